@@ -1,0 +1,81 @@
+#include "core/block.h"
+
+#include <new>
+
+#if defined(_WIN32)
+#include <windows.h>
+#else
+#include <sys/mman.h>
+#endif
+
+namespace cuckoo {
+namespace {
+
+#if defined(CUCKOO_HEAP_ONLY)
+// Sanitizers and the failing allocator of the tests see only what goes through operator new.
+constexpr size_t kMapFrom = SIZE_MAX;
+#else
+// Windows reserves in units of 64 KiB, and no supported system has larger pages.
+constexpr size_t kMapFrom = size_t{64} << 10;
+#endif
+
+#if defined(_WIN32)
+
+void* mapPages(size_t size) {
+  return VirtualAlloc(nullptr, size, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
+}
+
+void unmapPages(void* pages, size_t /*size*/) { VirtualFree(pages, 0, MEM_RELEASE); }
+
+#else
+
+void unmapPages(void* pages, size_t size) {
+  if (size != 0) munmap(pages, size);
+}
+
+void* mapAnywhere(size_t size) {
+  void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  return pages == MAP_FAILED ? nullptr : pages;
+}
+
+void* mapPages(size_t size) {
+#if defined(MADV_HUGEPAGE)
+  // Random lookups miss the TLB on small pages. A huge page must be aligned to its size, so map
+  // one too many and trim both ends.
+  constexpr size_t kHugePage = size_t{2} << 20;
+  if (size % kHugePage == 0) {
+    auto* start = static_cast<uint8_t*>(mapAnywhere(size + kHugePage));
+    if (start == nullptr) return nullptr;
+    const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(start) % kHugePage;
+    unmapPages(start, lead);
+    unmapPages(start + lead + size, kHugePage - lead);
+    madvise(start + lead, size, MADV_HUGEPAGE);  // advice only: a refusal costs speed
+    return start + lead;
+  }
+#endif
+  return mapAnywhere(size);
+}
+
+#endif
+
+}  // namespace
+
+Block::Block(size_t size) : size_(size) {
+  if (size == 0) return;
+  if (size < kMapFrom) {
+    data_ = new uint8_t[size]();
+    return;
+  }
+  data_ = static_cast<uint8_t*>(mapPages(size));
+  if (data_ == nullptr) throw std::bad_alloc();
+}
+
+void Block::release() noexcept {
+  if (size_ < kMapFrom) {
+    delete[] data_;
+  } else {
+    unmapPages(data_, size_);
+  }
+}
+
+}  // namespace cuckoo

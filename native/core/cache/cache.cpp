@@ -1,0 +1,211 @@
+#include "core/cache/cache.h"
+
+namespace cuckoo {
+namespace {
+
+// Probation's share of the cache is one part in this many, as in the S3-FIFO paper.
+constexpr uint64_t kProbationShare = 10;
+// Entries passed over in one eviction. Without a cap, a cache in which everything has been used
+// would move every entry in one call.
+constexpr int kMaxRounds = 128;
+// Entries checked for expiry at each write. A write adds one at most, so expired entries stay
+// below about half the number of unexpired ones.
+constexpr int kSweepSteps = 4;
+
+}  // namespace
+
+uint64_t Cache::cost(const Entry& entry) {
+  const uint64_t value =
+      std::max<uint64_t>(entry.value.bytes.size, Meta::read(entry.meta.data).weight);
+  return kEntryOverhead + entry.meta.size + entry.key.bytes.size + value;
+}
+
+void Cache::account(const Meta& meta, uint64_t cost, int sign) {
+  charged_[meta.queue()] += sign > 0 ? cost : 0 - cost;
+  counts_[meta.queue()] += static_cast<uint32_t>(sign);
+  if (meta.timed()) timed_ += static_cast<uint32_t>(sign);
+}
+
+Ref Cache::get(const Field& key, Call call) noexcept {
+  const Lookup lookup = store_.find(key);
+  if (lookup.found()) {
+    uint8_t* bytes = store_.meta(lookup.place.ref);
+    Meta meta = Meta::read(bytes);
+    if (!meta.expired(call.now)) {
+      meta.countUse();
+      if (state_.limits.updateAgeOnGet) meta.deadline = call.now + meta.ttl;
+      meta.write(bytes);
+      ++state_.counters.hits;
+      return lookup.place.ref;
+    }
+    remove(lookup, Reason::Expire, call);
+  }
+  ++state_.counters.misses;
+  return kNoRef;
+}
+
+Ref Cache::peek(const Field& key, double now) const {
+  const Ref ref = store_.find(key).place.ref;
+  return ref == kNoRef || Meta::read(store_.entry(ref).meta.data).expired(now) ? kNoRef : ref;
+}
+
+bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call) {
+  const Tag tag = store_.hasher().tag(key);
+  state_.ghost.prefetchWords(tag);
+  const Lookup lookup = store_.find(key, tag);
+
+  Meta meta{0, call.now + ttl, ttl, weight};
+  Reason reason = Reason::Set;
+  if (lookup.found()) {
+    const Meta old = Meta::read(store_.meta(lookup.place.ref));
+    if (old.expired(call.now)) reason = Reason::Expire;
+    meta.flags = old.flags & (Meta::kUsesMask | Meta::kInMain);
+    meta.countUse();
+  } else if (state_.ghost.has(tag)) {
+    meta.flags = Meta::kInMain;
+  }
+  if (ttl > 0) meta.flags |= Meta::kTimed;
+  if (weight > value.bytes.size) meta.flags |= Meta::kWeighed;
+  Meta::Buffer buffer;
+  const Entry entry{key, value, meta.write(buffer.data())};
+
+  if (state_.limits.maxBytes != 0 && cost(entry) > state_.limits.maxBytes) {
+    if (lookup.found()) remove(lookup, reason, call);
+    return false;
+  }
+  // Storing comes first, as the one step that can fail.
+  if (lookup.found()) {
+    overwrite(lookup, entry, reason, call);
+  } else {
+    store_.insert(entry, tag, meta.queue());
+  }
+  admit(entry);
+  if (timed_ != 0) sweep(call);
+  while (overLimit()) evictOne(&key, call);
+  return true;
+}
+
+void Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call) {
+  const Entry old = store_.entry(lookup.place.ref);
+  const Meta oldMeta = Meta::read(old.meta.data);
+  const uint64_t oldCost = cost(old);
+  if (call.listener != nullptr) call.listener->removing(old, reason, true);
+  store_.replace(lookup, entry);
+  account(oldMeta, oldCost, -1);
+  if (reason == Reason::Expire) ++state_.counters.expirations;
+}
+
+void Cache::remove(const Lookup& lookup, Reason reason, Call call) noexcept {
+  const Entry entry = store_.entry(lookup.place.ref);
+  if (call.listener != nullptr) call.listener->removing(entry, reason, false);
+  account(Meta::read(entry.meta.data), cost(entry), -1);
+  if (reason == Reason::Evict) ++state_.counters.evictions;
+  if (reason == Reason::Expire) ++state_.counters.expirations;
+  store_.erase(lookup);
+}
+
+bool Cache::erase(const Field& key, Call call) noexcept {
+  const Lookup lookup = store_.find(key);
+  if (!lookup.found()) return false;
+  const bool expired = Meta::read(store_.meta(lookup.place.ref)).expired(call.now);
+  remove(lookup, expired ? Reason::Expire : Reason::Delete, call);
+  return !expired;
+}
+
+// Looks at one entry. False at the end of the queue.
+bool Cache::expireNext(unsigned queue, Cursor& cursor, Call call, uint32_t& removed) noexcept {
+  const Ref ref = store_.next(queue, cursor);
+  if (ref == kNoRef) return false;
+  if (Meta::read(store_.meta(ref)).expired(call.now)) {
+    remove(store_.locate({store_.tagOf(ref), ref}), Reason::Expire, call);
+    ++removed;
+  }
+  return true;
+}
+
+bool Cache::purge(unsigned queue, Cursor& cursor, uint32_t limit, Call call) noexcept {
+  for (uint32_t removed = 0; removed < limit;) {
+    if (timed_ == 0 || !expireNext(queue, cursor, call, removed)) return false;
+  }
+  return true;
+}
+
+void Cache::sweep(Call call) noexcept {
+  uint32_t removed = 0;
+  for (int step = 0; step < kSweepSteps; ++step) {
+    if (expireNext(state_.sweepQueue, state_.sweep, call, removed)) continue;
+    state_.sweepQueue ^= 1;
+    state_.sweep = {};
+  }
+}
+
+bool Cache::overLimit() const {
+  const CacheLimits& limits = state_.limits;
+  return (limits.max != 0 && store_.size() > limits.max) ||
+         (limits.maxBytes != 0 && charged() > limits.maxBytes);
+}
+
+// By the measure that is over its limit.
+bool Cache::probationIsFull() const {
+  if (state_.limits.max != 0 && store_.size() > state_.limits.max) {
+    return counts_[kProbationQueue] * kProbationShare > store_.size();
+  }
+  return charged_[kProbationQueue] * kProbationShare > charged();
+}
+
+Ref Cache::front(unsigned queue, const Field* spared) const {
+  Cursor cursor;
+  const Ref ref = store_.next(queue, cursor);
+  const bool skip = ref != kNoRef && spared != nullptr && store_.entry(ref).key == *spared;
+  return skip ? store_.next(queue, cursor) : ref;
+}
+
+// Moves a used entry to the back of the main queue. False if there is no memory for that.
+bool Cache::giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept {
+  Meta moved = meta;
+  const unsigned uses = meta.queue() == kMainQueue ? meta.uses() - 1 : 0;
+  moved.flags = static_cast<uint8_t>((meta.flags & ~Meta::kUsesMask) | Meta::kInMain | uses);
+  const uint64_t entryCost = cost(store_.entry(lookup.place.ref));
+  try {
+    store_.requeue(lookup, kMainQueue, moved.flags);
+  } catch (const std::exception&) {
+    return false;
+  }
+  account(meta, entryCost, -1);
+  account(moved, entryCost, 1);
+  return true;
+}
+
+// The cache is over a limit that `spared` alone is within, so there is another entry.
+void Cache::evictOne(const Field* spared, Call call) noexcept {
+  for (int round = 0;; ++round) {
+    const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
+    Ref ref = front(queue, spared);
+    if (ref == kNoRef) ref = front(queue ^ 1, spared);
+    const Lookup lookup = store_.locate({store_.tagOf(ref), ref});
+    const Meta meta = Meta::read(store_.meta(ref));
+    if (meta.expired(call.now)) {
+      remove(lookup, Reason::Expire, call);
+      return;
+    }
+    if (meta.uses() > 0 && round < kMaxRounds && giveAnotherRound(lookup, meta)) continue;
+    if (meta.queue() == kProbationQueue) state_.ghost.add(lookup.tag, store_.size());
+    remove(lookup, Reason::Evict, call);
+    return;
+  }
+}
+
+void Cache::setLimits(const CacheLimits& limits, Call call) noexcept {
+  state_.limits = limits;
+  while (overLimit()) evictOne(nullptr, call);
+}
+
+void Cache::clear() noexcept {
+  store_.clear();
+  state_ = {state_.limits, state_.counters, {}, 0, {}};
+  charged_ = {};
+  counts_ = {};
+  timed_ = 0;
+}
+
+}  // namespace cuckoo

@@ -1,0 +1,155 @@
+// Tags to record references. Grows and shrinks one segment at a time.
+#pragma once
+
+#include <vector>
+
+#include "core/index/segment.h"
+#include "core/settings.h"
+
+namespace cuckoo {
+
+// Where an entry is. It holds until the index next changes.
+struct Place {
+  static constexpr uint32_t kStash = UINT32_MAX;
+
+  Ref ref = kNoRef;
+  uint32_t bucket = 0;  // within its segment, or kStash
+  uint32_t slot = 0;    // within the bucket or the stash
+
+  [[nodiscard]] bool found() const { return ref != kNoRef; }
+};
+
+// A lone segment doubles until it is full size. From then on a directory, indexed by the top bits
+// of the tag, points to segments that split and merge on their own (extendible hashing).
+class Index {
+ public:
+  // Two buckets at the greatest depth.
+  static constexpr unsigned kMinSlotBits = 4;
+  // 2^13 full segments have twice as many slots as a store has entries at most.
+  static constexpr unsigned kMaxPrefixBits = 13;
+  // Chance puts a few keys in the stash at depth 1. This many means that keys collide.
+  static constexpr size_t kStashLimit = 32;
+
+  // What a snapshot needs to rebuild the index empty.
+  struct Shape {
+    unsigned slotBits = 0;
+    unsigned reservedBits = 0;
+    std::vector<uint8_t> prefixBits;  // of each segment, in tag order
+  };
+
+  explicit Index(const Settings& settings);
+
+  [[nodiscard]] uint32_t size() const { return size_; }
+  [[nodiscard]] uint64_t capacity() const { return uint64_t{segments_.size()} << slotBits_; }
+  [[nodiscard]] size_t stashed() const { return stash_.size(); }
+  [[nodiscard]] size_t bytes() const {
+    return (capacity() + stash_.capacity()) * sizeof(Slot) + directory_.capacity() * 2 +
+           segments_.capacity() * sizeof(Segment);
+  }
+  [[nodiscard]] const EvictionState& evictions() const { return evictions_; }
+
+  // The index must have a capacity.
+  [[nodiscard]] const Segment& segmentOf(Tag tag) const { return segments_[segmentId(tag)]; }
+
+  CUCKOO_INLINE void prefetchBuckets(Tag tag) const {
+    if (segments_.empty()) return;
+    const Segment& segment = segmentOf(tag);
+    prefetch(segment.words(segment.firstBucket(tag)));
+    prefetch(segment.words(segment.secondBucket(tag)));
+  }
+
+  // Finds the slot with this tag whose ref satisfies `accepts`.
+  template <class Accepts>
+  [[nodiscard]] CUCKOO_INLINE Place find(Tag tag, Accepts accepts) const {
+    if (size_ == 0) return {};
+    const Segment& segment = segmentOf(tag);
+    const uint32_t first = segment.firstBucket(tag);
+    const uint32_t second = segment.secondBucket(tag);
+    // Both buckets are read before any branch, so that their cache misses overlap.
+    uint32_t mask = segment.match(first, tag) | segment.match(second, tag) << 8;
+    for (; mask != 0; mask &= mask - 1) {
+      const unsigned bit = lowestBit(mask);
+      const uint32_t bucket = bit < 8 ? first : second;
+      const Ref ref = segment.at(bucket, bit % 8).ref;
+      if (accepts(ref)) return {ref, bucket, bit % 8};
+    }
+    if (stash_.empty()) return {};
+    for (uint32_t i = stashStart(tag); i < stash_.size() && stash_[i].tag == tag; ++i) {
+      if (accepts(stash_[i].ref)) return {stash_[i].ref, Place::kStash, i};
+    }
+    return {};
+  }
+
+  [[nodiscard]] Place findRef(Slot item) const {
+    return find(item.tag, [&](Ref ref) { return ref == item.ref; });
+  }
+
+  // False, with the item left out, if it needs the stash and that holds `stashLimit` already.
+  bool insert(Slot item, size_t stashLimit = SIZE_MAX);
+  void erase(Tag tag, Place place) noexcept;
+  void repoint(Tag tag, Place place, Ref ref);
+
+  // Grows so that `entries` fit, and stays at least that large.
+  void reserve(uint32_t entries) { reserveBits(bitsFor(entries)); }
+  void reserveBits(unsigned bits);
+
+  // The number of the first bucket of the tag's segment, counting through all segments.
+  [[nodiscard]] uint64_t bucketBase(Tag tag) const;
+
+  // Calls visit(segment) in tag order.
+  template <class Visit>
+  void forEachSegment(Visit visit) const {
+    for (size_t i = 0; i < directory_.size(); i += span(segments_[directory_[i]])) {
+      visit(segments_[directory_[i]]);
+    }
+  }
+
+  [[nodiscard]] Shape shape() const;
+  [[nodiscard]] bool allows(const Shape& shape) const;
+  // For an index that has no segments yet, and a shape that it allows.
+  void adopt(const Shape& shape, const EvictionState& evictions);
+  // Puts an item exactly where a snapshot says. False if the slot is taken.
+  bool fill(Slot item, uint32_t bucket, unsigned slot);
+
+ private:
+  [[nodiscard]] size_t directoryIndex(Tag tag) const {
+    return static_cast<size_t>(uint64_t{tag} >> (32 - directoryBits_));
+  }
+  [[nodiscard]] uint16_t segmentId(Tag tag) const { return directory_[directoryIndex(tag)]; }
+  // How many directory entries point to the segment.
+  [[nodiscard]] size_t span(const Segment& segment) const {
+    return size_t{1} << (directoryBits_ - segment.prefixBits());
+  }
+  // The stash has no segment of its own, but counts towards the load of a lone one.
+  [[nodiscard]] size_t occupancy(const Segment& segment) const {
+    return segments_.size() == 1 ? size_ : segment.count();
+  }
+  [[nodiscard]] uint32_t stashStart(Tag tag) const;
+  [[nodiscard]] unsigned bitsFor(uint32_t entries) const;
+
+  void setSlotBits(unsigned bits);
+  void stash(Slot item);
+  bool grow(Tag tag);
+  void split(Tag tag);
+  bool shrink(Tag tag);
+  Segment repack(std::initializer_list<const Segment*> sources, unsigned slotBits,
+                 unsigned prefixBits);
+
+  std::vector<uint16_t> directory_;
+  std::vector<Segment> segments_;
+  std::vector<Slot> stash_;  // sorted by tag; an item stays until it is erased
+  uint32_t size_ = 0;
+  unsigned directoryBits_ = 0;
+  unsigned slotBits_ = 0;
+  unsigned reservedBits_ = 0;  // log2 of the capacity not to shrink below
+  uint32_t growAt_ = 0;        // entries in a segment, like the next two
+  uint32_t growFloor_ = 0;
+  uint32_t shrinkBelow_ = 0;
+  EvictionState evictions_;
+  double maxLoad_;
+  uint32_t maxEvictions_;
+  unsigned depth_;
+  unsigned segmentBits_;
+};
+
+}  // namespace cuckoo

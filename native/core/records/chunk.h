@@ -1,0 +1,100 @@
+// The blocks that records lie in, and how a Ref finds one.
+#pragma once
+
+#include "core/block.h"
+#include "core/records/id_pool.h"
+#include "core/records/record.h"
+#include "core/settings.h"
+
+namespace cuckoo {
+
+// An entry's position in its log. Never reused, so an iterator needs nothing else.
+using Sequence = uint64_t;
+
+struct Chunk {
+  // A record boundary about this often lets a search by sequence number skip most of the chunk.
+  static constexpr uint32_t kMarkStride = 2048;
+
+  struct Mark {
+    uint32_t offset;
+    uint32_t stamp;
+  };
+
+  Block block;
+  Block marks;
+  Sequence base = 0;   // what the stamps are relative to
+  Sequence limit = 0;  // past the last record ever put here
+  uint32_t begin = 0;  // the first live record, or `end`
+  uint32_t end = 0;
+  uint32_t live = 0;  // bytes
+  uint32_t markCount = 0;
+  uint8_t log = 0;
+
+  [[nodiscard]] Record at(uint32_t offset) const { return Record(block.data() + offset); }
+  [[nodiscard]] uint32_t dead() const { return end - begin - live; }
+  [[nodiscard]] size_t bytes() const { return block.size() + marks.size(); }
+
+  [[nodiscard]] bool fits(uint32_t size, Sequence sequence) const {
+    return block.size() - end >= size && (end == 0 || sequence - base <= UINT32_MAX);
+  }
+
+  // Claims and stamps `size` bytes at the end, and returns their offset.
+  CUCKOO_INLINE uint32_t claim(uint32_t size, Sequence sequence) {
+    const uint32_t offset = end;
+    if (offset == 0) base = sequence;
+    const auto stamp = static_cast<uint32_t>(sequence - base);
+    if (offset / kMarkStride > markCount) marks.as<Mark>()[markCount++] = {offset, stamp};
+    at(offset).setStamp(stamp);
+    limit = sequence + 1;
+    end += size;
+    live += size;
+    return offset;
+  }
+
+  // A record boundary with no record numbered `sequence` or later before it.
+  [[nodiscard]] uint32_t offsetNear(Sequence sequence) const {
+    const Mark* first = marks.as<Mark>();
+    const Mark* after = std::partition_point(
+        first, first + markCount, [&](const Mark& mark) { return base + mark.stamp <= sequence; });
+    return after == first ? 0 : after[-1].offset;
+  }
+};
+
+class ChunkTable {
+ public:
+  // Offsets count words of four bytes, which leaves 13 bits for the chunk: 16 GiB in all.
+  static constexpr unsigned kOffsetBits = kChunkBits - 2;
+  static constexpr uint32_t kMaxChunks = 1U << (32 - kOffsetBits);
+
+  static Ref ref(uint32_t id, uint32_t offset) { return id << kOffsetBits | offset / 4; }
+  static uint32_t idOf(Ref ref) { return ref >> kOffsetBits; }
+  static uint32_t offsetOf(Ref ref) { return (ref & ((1U << kOffsetBits) - 1)) * 4; }
+
+  Chunk& operator[](uint32_t id) { return chunks_[id]; }
+  const Chunk& operator[](uint32_t id) const { return chunks_[id]; }
+  [[nodiscard]] Record at(Ref ref) const { return chunks_[idOf(ref)].at(offsetOf(ref)); }
+  [[nodiscard]] uint32_t count() const { return chunks_.count(); }
+  [[nodiscard]] size_t bytes() const { return bytes_ + chunks_.bytes(); }
+
+  // The caller keeps count() below kMaxChunks.
+  uint32_t open(size_t size, uint8_t log) {
+    Chunk chunk;
+    chunk.block = Block(size);
+    chunk.marks = Block(size / Chunk::kMarkStride * sizeof(Chunk::Mark));
+    chunk.log = log;
+    const uint32_t id = chunks_.add(std::move(chunk));
+    bytes_ += chunks_[id].bytes();
+    return id;
+  }
+
+  void close(uint32_t id) noexcept {
+    bytes_ -= chunks_[id].bytes();
+    chunks_.remove(id);
+  }
+
+ private:
+  IdPool<Chunk> chunks_;
+  size_t bytes_ = 0;
+};
+
+}  // namespace cuckoo

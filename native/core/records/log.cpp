@@ -1,0 +1,165 @@
+#include "core/records/log.h"
+
+#include <new>
+
+namespace cuckoo {
+namespace {
+
+// Room for a handful of small entries, which is all that most small maps ever hold.
+constexpr size_t kMinChunk = 256;
+// Less dead space than this is not worth a pass.
+constexpr uint64_t kMinDead = 512;
+// Appends leave these chunk ids to compaction, so that a full store can still be reclaimed.
+constexpr uint32_t kSpareChunks = 8;
+
+// Chunks that dwarf what is left in them, as after nearly everything was deleted from the front.
+bool oversized(uint64_t reserved, uint64_t live) { return reserved > 16 * live + 16 * kMinChunk; }
+
+}  // namespace
+
+// In proportion to the log, so that the unused end of the last chunk is within the slack.
+size_t Log::chunkSizeFor(uint32_t recordSize) const {
+  const uint64_t wanted = std::max(live_ >> (slackShift_ + 2), uint64_t{recordSize} * 4);
+  size_t size = kMinChunk;
+  while (size < wanted && size < size_t{1} << chunkBits_) size *= 2;
+  return size;
+}
+
+void Log::open(ChunkTable& chunks, uint32_t position, uint32_t recordSize) {
+  if (order_.size() == order_.capacity()) order_.reserve(order_.size() * 2 + 4);
+  const uint32_t id = chunks.open(chunkSizeFor(recordSize), id_);
+  order_.insert(order_.begin() + position, static_cast<uint16_t>(id));
+  reserved_ += chunks[id].block.size();
+}
+
+void Log::openTail(ChunkTable& chunks, uint32_t recordSize) {
+  if (chunks.count() >= ChunkTable::kMaxChunks - kSpareChunks) {
+    throw LimitError("The collection is full: its records fill the 16 GiB that it can address");
+  }
+  const auto position = static_cast<uint32_t>(order_.size());
+  open(chunks, position, recordSize);
+  if (position > 0 && chunks[order_[position - 1]].live == 0) close(chunks, order_[position - 1]);
+}
+
+void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
+  const auto found = std::find(order_.begin(), order_.end(), id);
+  if (source_ != kNoPass && found < order_.begin() + source_) --source_;
+  order_.erase(found);
+  if (source_ >= order_.size()) source_ = kNoPass;
+  reserved_ -= chunks[id].block.size();
+  chunks.close(id);
+  ++epoch_;
+}
+
+// Marks the bytes dead and keeps `begin` on a live record, so that the front is found at once.
+void Log::bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
+  Chunk& chunk = chunks[ChunkTable::idOf(ref)];
+  chunks.at(ref).makeDead(size);
+  dead_ -= chunk.dead();
+  chunk.live -= size;
+  live_ -= size;
+  if (chunk.live == 0) {
+    chunk.begin = chunk.end;
+  } else if (ChunkTable::offsetOf(ref) == chunk.begin) {
+    while (chunk.at(chunk.begin).form() == Record::Form::Dead) {
+      chunk.begin += chunk.at(chunk.begin).size();
+    }
+  }
+  dead_ += chunk.dead();
+}
+
+void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
+  bury(chunks, ref, size);
+  const uint32_t id = ChunkTable::idOf(ref);
+  Chunk& chunk = chunks[id];
+  if (chunk.live == 0) {
+    // The last chunk stays, or adding and deleting one key would map and unmap it every time.
+    if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(size)) {
+      chunk.begin = chunk.end = chunk.markCount = 0;
+      ++epoch_;
+    } else {
+      close(chunks, id);
+    }
+  }
+  if (source_ == kNoPass) {
+    startPassIfDue(chunks);
+  } else {
+    // At this rate a pass ends before the dead space has grown by another quarter.
+    debt_ += int64_t{size} << (slackShift_ + 2);
+  }
+}
+
+void Log::startPassIfDue(const ChunkTable& chunks) noexcept {
+  if (dead_ <= (live_ >> slackShift_) + kMinDead && !oversized(reserved_, live_)) return;
+  // Chunks at the front with little to gain stay as they are.
+  const auto first = std::find_if(order_.begin(), order_.end(), [&](uint32_t id) {
+    const Chunk& chunk = chunks[id];
+    return chunk.dead() > chunk.live >> (slackShift_ + 1) ||
+           (chunk.live != 0 && oversized(chunk.block.size(), chunk.live));
+  });
+  if (first == order_.end()) return;
+  source_ = static_cast<uint32_t>(first - order_.begin());
+  debt_ = kWorkUnit;
+}
+
+void Log::demandPass() {
+  if (order_.empty()) return;
+  source_ = 0;
+  debt_ = INT64_MAX / 2;
+}
+
+Move Log::compactOne(ChunkTable& chunks) noexcept {
+  if (source_ != kNoPass && chunks[order_[source_]].live == 0) close(chunks, order_[source_]);
+  if (source_ == kNoPass) debt_ = 0;
+  if (debt_ <= 0) return {};
+
+  const uint32_t sourceId = order_[source_];
+  const Ref from = ChunkTable::ref(sourceId, chunks[sourceId].begin);
+  const Record record = chunks.at(from);
+  const uint32_t size = record.size();
+  const bool ordered = id_ != kOverflowLog;
+  // The stamps of the overflow log are refs, which move with their records unchanged.
+  const Sequence sequence = ordered ? chunks[sourceId].base + record.stamp() : next_;
+  if (source_ == 0 || !chunks[order_[source_ - 1]].fits(size, sequence)) {
+    try {
+      if (chunks.count() == ChunkTable::kMaxChunks) throw std::bad_alloc();
+      open(chunks, source_, size);
+      ++source_;
+    } catch (const std::bad_alloc&) {
+      debt_ = 0;
+      return {};
+    }
+  }
+
+  const uint32_t targetId = order_[source_ - 1];
+  Chunk& target = chunks[targetId];
+  const uint32_t offset = target.claim(size, sequence);
+  Record copy = target.at(offset);
+  const uint32_t stamp = ordered ? copy.stamp() : record.stamp();
+  std::memcpy(copy.start(), record.start(), size);
+  copy.setStamp(stamp);
+  live_ += size;
+  debt_ -= size;
+  ++epoch_;
+  bury(chunks, from, size);
+  if (chunks[sourceId].live == 0) close(chunks, sourceId);
+  return {from, ChunkTable::ref(targetId, offset)};
+}
+
+void Log::seek(const ChunkTable& chunks, Cursor& cursor) const {
+  const auto holder = std::partition_point(order_.begin(), order_.end() - 1, [&](uint32_t id) {
+    return chunks[id].limit <= cursor.sequence;
+  });
+  cursor.position = static_cast<uint32_t>(holder - order_.begin());
+  cursor.offset = chunks[*holder].offsetNear(cursor.sequence);
+  cursor.epoch = epoch_;
+}
+
+void Log::clear() noexcept {
+  Log empty(id_, slackShift_, chunkBits_);
+  empty.next_ = next_;
+  empty.epoch_ = epoch_ + 1;
+  *this = std::move(empty);
+}
+
+}  // namespace cuckoo

@@ -1,0 +1,110 @@
+// Records in the order they were appended, with their dead space reclaimed a little at a time.
+#pragma once
+
+#include "core/records/chunk.h"
+
+namespace cuckoo {
+
+// A map or set keeps its entries in queue 0. A cache has two queues.
+constexpr unsigned kQueues = 2;
+// The log after the queues holds, in no order, the entries that outgrew their first record.
+constexpr unsigned kOverflowLog = kQueues;
+
+// A position in one log. Only `sequence` has meaning: the rest saves a search while it is fresh.
+struct Cursor {
+  Sequence sequence = 0;  // the next record is the first live one at or after this
+  uint64_t epoch = 0;
+  uint32_t position = 0;
+  uint32_t offset = 0;
+
+  void moveTo(Sequence target) {
+    // Stepping over this many records costs about as much as a search.
+    constexpr Sequence kNear = 64;
+    if (target < sequence || target > sequence + kNear) epoch = 0;
+    sequence = target;
+  }
+};
+
+struct Move {
+  Ref from = kNoRef;
+  Ref to = kNoRef;
+};
+
+// Compaction is a pass from front to back that copies each live record to the end of the chunk
+// before its own. Releases pay for it in proportion to their size.
+class Log {
+ public:
+  // A pass starts when dead bytes exceed live bytes >> slackShift.
+  Log(uint8_t id, unsigned slackShift, unsigned chunkBits)
+      : id_(id),
+        slackShift_(static_cast<uint8_t>(slackShift)),
+        chunkBits_(static_cast<uint8_t>(chunkBits)) {}
+
+  // Claims `size` bytes, which the caller must make a record of.
+  CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
+    if (order_.empty() || !chunks[order_.back()].fits(size, next_)) openTail(chunks, size);
+    live_ += size;
+    return ChunkTable::ref(order_.back(), chunks[order_.back()].claim(size, next_++));
+  }
+
+  // Makes dead a whole record or the end of one.
+  void release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
+
+  // The next live record or stub, or kNoRef. Afterwards cursor.sequence is one past its number.
+  CUCKOO_INLINE Ref next(const ChunkTable& chunks, Cursor& cursor) const {
+    if (order_.empty()) return kNoRef;
+    if (cursor.epoch != epoch_) seek(chunks, cursor);
+    for (;; ++cursor.position, cursor.offset = 0) {
+      const uint32_t id = order_[cursor.position];
+      const Chunk& chunk = chunks[id];
+      for (uint32_t offset = std::max(cursor.offset, chunk.begin); offset < chunk.end;) {
+        const Record record = chunk.at(offset);
+        const Ref ref = ChunkTable::ref(id, offset);
+        offset += record.size();
+        if (record.form() == Record::Form::Dead) continue;
+        if (chunk.base + record.stamp() < cursor.sequence) continue;
+        cursor.sequence = chunk.base + record.stamp() + 1;
+        cursor.offset = offset;
+        return ref;
+      }
+      cursor.offset = chunk.end;
+      if (cursor.position + 1 == order_.size()) return kNoRef;
+    }
+  }
+
+  [[nodiscard]] bool owesWork() const { return debt_ >= kWorkUnit; }
+  // Starts a pass over everything, and owes all of it.
+  void demandPass();
+  // Moves one record. Moves none, and owes nothing more, when paid up or out of memory.
+  Move compactOne(ChunkTable& chunks) noexcept;
+
+  // Forgets its chunks, which the caller frees. Sequence numbers go on, for open iterators.
+  void clear() noexcept;
+
+ private:
+  // Work waits until this many bytes are owed, so that its index updates can be prefetched.
+  static constexpr int64_t kWorkUnit = 2048;
+  static constexpr uint32_t kNoPass = UINT32_MAX;
+
+  [[nodiscard]] size_t chunkSizeFor(uint32_t recordSize) const;
+  void open(ChunkTable& chunks, uint32_t position, uint32_t recordSize);
+  void openTail(ChunkTable& chunks, uint32_t recordSize);
+  void close(ChunkTable& chunks, uint32_t id) noexcept;
+  void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
+  void startPassIfDue(const ChunkTable& chunks) noexcept;
+  void seek(const ChunkTable& chunks, Cursor& cursor) const;
+
+  std::vector<uint16_t> order_;  // chunk ids; only the last may be without live records
+  Sequence next_ = 0;
+  uint64_t epoch_ = 1;  // changes whenever a cursor's position or offset could mislead
+  uint64_t live_ = 0;   // bytes, like the next three
+  uint64_t dead_ = 0;
+  uint64_t reserved_ = 0;
+  int64_t debt_ = 0;
+  uint32_t source_ = kNoPass;  // the position that the pass is emptying
+  uint8_t id_;
+  uint8_t slackShift_;
+  uint8_t chunkBits_;
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,73 @@
+// The entries of a store, in insertion order.
+#pragma once
+
+#include <array>
+
+#include "core/records/log.h"
+
+namespace cuckoo {
+
+// Every Ref that comes out is that of a Short or Wide record. Stubs and blobs stay inside.
+// A call that throws has changed nothing.
+class Records {
+ public:
+  explicit Records(const Settings& settings);
+
+  [[nodiscard]] size_t bytes() const { return chunks_.bytes() + blobs_.bytes() + blobBytes_; }
+  [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
+
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const {
+    const Record record = at(ref);
+    if (record.form() == Record::Form::Short) return record.shortEntry();
+    const uint32_t blob = record.blob();
+    return record.wideEntry(blob == Record::kNoBlob ? nullptr : blobs_[blob].data());
+  }
+
+  // The next entry of a queue, or kNoRef.
+  CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
+    const Ref ref = logs_[queue].next(chunks_, cursor);
+    return ref != kNoRef && at(ref).form() == Record::Form::Stub ? at(ref).stubTarget() : ref;
+  }
+
+  CUCKOO_INLINE Ref append(unsigned queue, const Entry& entry, Tag tag) {
+    if (needsBlob(entry)) return appendWithBlob(queue, entry, tag);
+    const Ref ref = logs_[queue].append(chunks_, Record::sizeFor(entry, false));
+    at(ref).write(entry, tag, Record::kNoBlob);
+    return ref;
+  }
+
+  // Keeps the entry's place in its queue, and returns its ref, which may be a new one.
+  Ref replace(Ref ref, const Entry& entry, Tag tag);
+  // Moves the entry to the back of a queue, and returns its new ref.
+  Ref requeue(Ref ref, unsigned queue);
+  void erase(Ref ref) noexcept;
+  void clear() noexcept;
+
+  [[nodiscard]] bool owesWork() const {
+    return logs_[0].owesWork() || logs_[1].owesWork() || logs_[kOverflowLog].owesWork();
+  }
+  void demandPass();
+  // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
+  // apply to the index in that order, and returns how many.
+  size_t compact(Move* moves, size_t room) noexcept;
+
+ private:
+  [[nodiscard]] bool needsBlob(const Entry& entry) const {
+    return entry.key.bytes.size + entry.value.bytes.size > inlineLimit_;
+  }
+  [[nodiscard]] unsigned logOf(Ref ref) const { return chunks_[ChunkTable::idOf(ref)].log; }
+
+  uint32_t addBlob(const Entry& entry);
+  void dropBlob(uint32_t blob) noexcept;
+  Ref appendWithBlob(unsigned log, const Entry& entry, Tag tag);
+  void releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept;
+  void releaseWithStub(Ref ref) noexcept;
+
+  ChunkTable chunks_;
+  std::array<Log, kQueues + 1> logs_;
+  IdPool<Block> blobs_;  // the key and value of each entry too large for a chunk
+  size_t blobBytes_ = 0;
+  size_t inlineLimit_;
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,14 @@
+// How the index names a record.
+#pragma once
+
+#include <cstdint>
+
+namespace cuckoo {
+
+// A chunk id and an offset in it; see ChunkTable. Placement never depends on its value.
+using Ref = uint32_t;
+
+// The last four bytes of the last chunk, where no record fits.
+constexpr Ref kNoRef = UINT32_MAX;
+
+}  // namespace cuckoo

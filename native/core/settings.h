@@ -1,0 +1,65 @@
+// What a store is made with. None of it changes afterwards.
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+
+namespace cuckoo {
+
+// The numbers are written to snapshots.
+enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
+enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
+
+constexpr uint32_t MAX_EVICTIONS = 500;
+// The largest cap a caller may choose: a failing chain of this length takes tens of milliseconds.
+constexpr uint32_t kEvictionCapLimit = 1000000;
+// Below this an index would be nearly all empty slots.
+constexpr double kMinLoadFactor = 0.01;
+// The smallest records would fill the 16 GiB that a record reference can address a little later.
+constexpr uint32_t kMaxEntries = uint32_t{1} << 30;
+
+// 2^18 slots are 2 MiB, one huge page, and split in well under a millisecond.
+constexpr unsigned kSegmentBits = 18;
+// Chunks of records are at most one huge page too.
+constexpr unsigned kChunkBits = 21;
+
+// Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
+// through the growth floor, so a new default needs a new name.
+constexpr double usualMaxLoad(unsigned depth) {
+  if (depth == 1) return 0.45;
+  if (depth == 2) return 0.8;
+  return depth == 4 ? 0.9 : 0.95;
+}
+
+// Tests shrink these so that a few hundred entries reach the paths that millions do.
+struct Tuning {
+  unsigned segmentBits = kSegmentBits;
+  unsigned chunkBits = kChunkBits;
+  uint32_t maxEntries = kMaxEntries;
+  uint32_t tagMask = UINT32_MAX;  // 0 makes the hash constant
+};
+
+struct Settings {
+  CollectionKind kind = CollectionKind::Map;
+  CodecId keyCodec = CodecId::None;
+  CodecId valueCodec = CodecId::None;
+  uint64_t seed = 0;
+  unsigned depth = 8;
+  uint32_t maxEvictions = MAX_EVICTIONS;
+  double maxLoad = usualMaxLoad(8);
+  Tuning tuning;
+
+  [[nodiscard]] bool valid() const {
+    return kind >= CollectionKind::Map && kind <= CollectionKind::Cache &&
+           keyCodec <= CodecId::Json && valueCodec <= CodecId::Json &&
+           (depth == 1 || depth == 2 || depth == 4 || depth == 8) &&
+           maxEvictions <= kEvictionCapLimit && maxLoad >= kMinLoadFactor && maxLoad <= 1;
+  }
+};
+
+// A documented limit was reached. Nothing has changed.
+struct LimitError : std::length_error {
+  using std::length_error::length_error;
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,177 @@
+#include "core/snapshot/descriptor.h"
+
+#include "core/hash/xxh64.h"
+
+namespace cuckoo::snapshot {
+namespace {
+
+// One bit a slot. It makes a snapshot's size proportional to the index that it describes, so a
+// small file cannot ask for a large allocation.
+void writeOccupancy(uint8_t* bitmap, const Index& index) {
+  index.forEachSegment([&](const Segment& segment) {
+    const unsigned depth = segment.depth();
+    for (uint32_t bucket = 0; bucket < segment.buckets();) {
+      uint32_t byte = 0;
+      for (unsigned bit = 0; bit < 8; bit += depth, ++bucket) {
+        if (segment.count() != 0) byte |= segment.used(bucket) << bit;
+      }
+      *bitmap++ = static_cast<uint8_t>(byte);
+    }
+  });
+}
+
+void writeEvictions(Out& out, const EvictionState& evictions) {
+  out.put(evictions.prng.state);
+  out.put(evictions.displacements);
+  out.put(evictions.longestChain);
+}
+
+EvictionState readEvictions(In& in) {
+  EvictionState evictions(0);
+  evictions.prng.state = in.get<uint64_t>();
+  evictions.displacements = in.get<uint64_t>();
+  evictions.longestChain = in.get<uint32_t>();
+  return evictions;
+}
+
+void writeStore(Out& out, const Store& store) {
+  const Settings& settings = store.settings();
+  out.put(settings.seed);
+  out.put(settings.maxLoad);
+  out.put(settings.maxEvictions);
+  out.u8(settings.depth);
+  out.put(settings.keyCodec);
+  out.put(settings.valueCodec);
+  out.u8(store.hasher().keyed() ? 1 : 0);
+  writeEvictions(out, store.index().evictions());
+  out.put(store.size());
+  const Index::Shape shape = store.index().shape();
+  out.u8(shape.slotBits);
+  out.u8(shape.reservedBits);
+  out.varint(shape.prefixBits.size());
+  out.bytes({shape.prefixBits.data(), shape.prefixBits.size()});
+  if (uint8_t* bitmap = out.skip(store.index().capacity() / 8)) {
+    writeOccupancy(bitmap, store.index());
+  }
+}
+
+Descriptor readStore(In& in, CollectionKind kind, const Tuning& tuning) {
+  Settings settings;
+  settings.kind = kind;
+  settings.tuning = tuning;
+  settings.seed = in.get<uint64_t>();
+  settings.maxLoad = in.get<double>();
+  settings.maxEvictions = in.get<uint32_t>();
+  settings.depth = in.u8();
+  settings.keyCodec = in.get<CodecId>();
+  settings.valueCodec = in.get<CodecId>();
+  require(settings.valid() && (kind != CollectionKind::Set || settings.valueCodec == CodecId::None),
+          "an option is out of range");
+  Store store(settings, in.flag());
+  const EvictionState evictions = readEvictions(in);
+  const auto entries = in.get<uint32_t>();
+
+  Index::Shape shape;
+  shape.slotBits = in.u8();
+  shape.reservedBits = in.u8();
+  const Bytes prefixBits = in.bytes(in.varint());
+  shape.prefixBits.assign(prefixBits.data, prefixBits.data + prefixBits.size);
+  require(store.index().allows(shape), "the index has an impossible shape");
+  require(entries <= kMaxEntries && (entries == 0 || prefixBits.size != 0),
+          "the entry count is impossible");
+  const Bytes bitmap = in.bytes((uint64_t{prefixBits.size} << shape.slotBits) / 8);
+  store.adoptShape(shape, evictions);
+  return {std::move(store), entries, xxh64(bitmap, 0)};
+}
+
+void writeCacheState(Out& out, const Cache::State& state) {
+  out.put(state.limits.max);
+  out.put(state.limits.maxBytes);
+  out.put(state.limits.ttl);
+  out.u8(state.limits.updateAgeOnGet ? 1 : 0);
+  const CacheCounters& counters = state.counters;
+  for (const uint64_t count :
+       {counters.hits, counters.misses, counters.evictions, counters.expirations}) {
+    out.put(count);
+  }
+  out.u8(state.sweepQueue);
+  out.put(state.ghost.room);
+  for (const Block& filter : state.ghost.filters) {
+    out.varint(filter.size() / 8);
+    out.bytes({filter.data(), filter.size()});
+  }
+}
+
+Cache::State readCacheState(In& in) {
+  Cache::State state;
+  // Braces evaluate in order.
+  state.limits = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.flag()};
+  require(state.limits.valid(), "a cache limit is out of range");
+  state.counters = {in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>()};
+  state.sweepQueue = in.flag() ? 1 : 0;
+  state.ghost.room = in.get<uint32_t>();
+  for (Block& filter : state.ghost.filters) {
+    const Bytes words = in.bytes(in.varint() * 8);
+    filter = Block(words.size);
+    copyBytes(filter.data(), words);
+  }
+  require(state.ghost.room <= state.ghost.filters[0].size() / 8 * Ghost::kKeysPerWord,
+          "the ghost filter claims more room than it has");
+  return state;
+}
+
+void writeTable(Out& out, const FixedTable& table) {
+  const TableSettings& settings = table.settings();
+  out.put(settings.seed);
+  for (const uint32_t number :
+       {settings.buckets, settings.depth, settings.itemSize, settings.maxEvictions}) {
+    out.put(number);
+  }
+  writeEvictions(out, table.evictions());
+  out.varint(settings.name.size());
+  for (const char16_t unit : settings.name) out.put(unit);
+}
+
+Descriptor readTable(In& in, uint64_t bytesLeft) {
+  TableSettings settings;
+  settings.seed = in.get<uint64_t>();
+  for (uint32_t* number :
+       {&settings.buckets, &settings.depth, &settings.itemSize, &settings.maxEvictions}) {
+    *number = in.get<uint32_t>();
+  }
+  require(settings.valid(), "an option is out of range");
+  const EvictionState evictions = readEvictions(in);
+  const uint64_t nameLength = in.varint();
+  require(nameLength <= kMaxFieldUnits, "the name is too long");
+  for (uint64_t i = 0; i < nameLength; ++i) settings.name.push_back(in.get<char16_t>());
+  const uint64_t slots = settings.slots();
+  require(slots * (kSlotHead + settings.itemSize) <= bytesLeft, "it is truncated");
+  return {FixedTable(std::move(settings), evictions), slots, 0};
+}
+
+}  // namespace
+
+uint64_t occupancyHash(const Index& index) {
+  const Block bitmap(index.capacity() / 8);
+  writeOccupancy(bitmap.data(), index);
+  return xxh64({bitmap.data(), bitmap.size()}, 0);
+}
+
+void writeDescriptor(Out& out, const Collection& collection) {
+  if (const auto* table = std::get_if<FixedTable>(&collection)) writeTable(out, *table);
+  if (const Store* store = storeOf(collection)) writeStore(out, *store);
+  if (const auto* cache = std::get_if<Cache>(&collection)) writeCacheState(out, cache->state());
+}
+
+Descriptor readDescriptor(In& in, CollectionKind kind, uint64_t bytesLeft, const Tuning& tuning) {
+  if (kind == CollectionKind::Table) return readTable(in, bytesLeft);
+  Descriptor descriptor = readStore(in, kind, tuning);
+  if (kind == CollectionKind::Cache) {
+    Cache::State state = readCacheState(in);
+    descriptor.collection =
+        Cache(std::get<Store>(std::move(descriptor.collection)), std::move(state));
+  }
+  return descriptor;
+}
+
+}  // namespace cuckoo::snapshot

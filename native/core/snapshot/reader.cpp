@@ -1,0 +1,176 @@
+#include "core/snapshot/reader.h"
+
+#include "core/hash/xxh64.h"
+#include "core/snapshot/fields.h"
+
+namespace cuckoo::snapshot {
+namespace {
+
+std::string className(uint32_t kind) {
+  constexpr std::array<const char*, 4> kNames = {"CuckooMap", "CuckooSet", "CuckooCache",
+                                                 "CuckooTable"};
+  require(kind >= 1 && kind <= kNames.size(), "it is of no known kind");
+  return kNames[kind - 1];
+}
+
+bool allZero(Bytes bytes) {
+  return std::all_of(bytes.data, bytes.data + bytes.size, [](uint8_t byte) { return byte == 0; });
+}
+
+}  // namespace
+
+// A piece is the preamble or the rest of a frame, followed by the size of the next frame if the
+// snapshot goes on. That way each piece says how long the next one is.
+void Reader::feed(const uint8_t* piece, uint8_t* data) {
+  const Bytes bytes{piece, static_cast<size_t>(std::exchange(wanted_, 0))};
+  left_ -= bytes.size;
+  if (frameSize_ == 0) {
+    readPreamble(bytes);
+  } else {
+    readFrame(bytes, data);
+  }
+}
+
+void Reader::readPreamble(Bytes piece) {
+  if (std::memcmp(piece.data, &kMagic, std::min(piece.size, sizeof kMagic)) != 0) {
+    throw Error("ERR_SNAPSHOT_FOREIGN", "This is not a cuckoo-collections snapshot");
+  }
+  require(piece.size >= kPreambleSize, "it is truncated");
+  In in(piece);
+  in.get<uint64_t>();
+  const auto version = in.get<uint32_t>();
+  const auto kind = in.get<uint32_t>();
+  checksum_ = xxh64({piece.data, kPreambleSize - kFrameTail}, 0);
+  require(in.get<uint64_t>() == checksum_ && version != 0, "its preamble fails the checksum");
+  if (version > kVersion) {
+    throw Error("ERR_SNAPSHOT_VERSION", "The snapshot has format " + std::to_string(version) +
+                                            ", but this release reads up to format " +
+                                            std::to_string(kVersion) +
+                                            ": upgrade cuckoo-collections");
+  }
+  if (kind != static_cast<uint32_t>(kind_)) {
+    throw Error("ERR_SNAPSHOT_KIND", "The snapshot holds a " + className(kind) + ", not a " +
+                                         className(static_cast<uint32_t>(kind_)));
+  }
+  expectFrame(in.bytes(piece.size - kPreambleSize));
+}
+
+void Reader::expectFrame(Bytes rest) {
+  require(rest.size == kFrameHead, "it is truncated");
+  frameSize_ = load<uint32_t>(rest.data);
+  require(frameSize_ != 0, "a frame is empty");
+  require(uint64_t{frameSize_} + kFrameTail <= left_,
+          "it is truncated, or a frame's size is wrong");
+  wanted_ = std::min<uint64_t>(left_, uint64_t{frameSize_} + kFrameTail + kFrameHead);
+}
+
+void Reader::readFrame(Bytes piece, uint8_t* data) {
+  In frame(piece);
+  const Bytes payload = frame.bytes(frameSize_);
+  checksum_ = xxh64(payload, checksum_);
+  require(frame.get<uint64_t>() == checksum_, "a frame fails its checksum");
+  const Bytes rest = frame.bytes(piece.size - payload.size - kFrameTail);
+
+  In in(payload);
+  if (!descriptor_) {
+    descriptor_ = readDescriptor(in, kind_, left_, tuning_);
+    expected_ = descriptor_->items;
+  } else if (auto* table = std::get_if<FixedTable>(&descriptor_->collection)) {
+    readSlots(in, *table, data);
+  } else {
+    readEntries(in, descriptor_->collection);
+  }
+  require(in.atEnd(), "a frame holds more than it should");
+  if (read_ < expected_) {
+    expectFrame(rest);
+  } else {
+    require(rest.size == 0, "there are bytes after its end");
+  }
+}
+
+Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
+  Parsed parsed;
+  Entry& entry = parsed.entry;
+  const unsigned kinds = in.u8();
+  parsed.placement = in.u8();
+  entry.key = readField(in, kinds & 15, Role::Key, store.settings().keyCodec);
+  entry.value = readField(in, kinds >> 4, Role::Value, store.settings().valueCodec);
+  require(kind_ != CollectionKind::Set || entry.value.kind == Kind::Undefined, "a set has a value");
+  if (kind_ == CollectionKind::Cache) entry.meta = in.bytes(Meta::sizeFor(In(in).u8()));
+  parsed.tag = store.hasher().tag(entry.key);
+  return parsed;
+}
+
+void Reader::readEntries(In& in, Collection& collection) {
+  Store& store = *storeOf(collection);
+  auto* cache = std::get_if<Cache>(&collection);
+  std::array<Parsed, kEntryBatch> batch;
+  while (!in.atEnd() && read_ < expected_) {
+    size_t count = 0;
+    for (; count < batch.size() && !in.atEnd() && read_ < expected_; ++count, ++read_) {
+      batch[count] = parseEntry(in, store);
+      store.index().prefetchBuckets(batch[count].tag);
+    }
+    for (size_t i = 0; i < count; ++i) {
+      const auto& [entry, tag, placement] = batch[i];
+      const unsigned queue = cache != nullptr ? admitToCache(*cache, batch[i]) : 0;
+      const unsigned where = cache != nullptr ? placement & ~unsigned{kAwaitsSweep} : placement;
+      require(where <= kStashed, "an entry has an impossible place");
+      require(!store.find(entry.key, tag).found(), "a key occurs twice");
+      const Segment& segment = store.index().segmentOf(tag);
+      uint32_t bucket =
+          where >= kSecondBucket ? segment.secondBucket(tag) : segment.firstBucket(tag);
+      if (where == kStashed) bucket = Place::kStash;
+      require(store.adopt(entry, tag, queue, bucket, where & kSlotMask),
+              "an entry's slot is taken or does not exist");
+    }
+  }
+}
+
+// Returns the entry's queue.
+unsigned Reader::admitToCache(Cache& cache, const Parsed& parsed) {
+  const Meta meta = Meta::read(parsed.entry.meta.data);
+  require(meta.valid() && meta.queue() >= queue_, "an entry has impossible cache data");
+  queue_ = meta.queue();
+  const bool awaitsSweep = (parsed.placement & kAwaitsSweep) != 0;
+  const bool inSweptQueue = queue_ == cache.state().sweepQueue;
+  require(inSweptQueue ? awaitsSweep || !sweepFound_ : !awaitsSweep,
+          "the expiry sweep has no single position");
+  sweepFound_ = sweepFound_ || awaitsSweep;
+  if (inSweptQueue && !awaitsSweep) cache.resumeSweepAt(++swept_);
+  cache.admit(parsed.entry);
+  const CacheLimits& limits = cache.state().limits;
+  require((limits.max == 0 || expected_ <= limits.max) &&
+              (limits.maxBytes == 0 || cache.charged() <= limits.maxBytes),
+          "the cache exceeds its own limits");
+  return queue_;
+}
+
+void Reader::readSlots(In& in, FixedTable& table, uint8_t* data) {
+  const TableSettings& settings = table.settings();
+  for (; !in.atEnd() && read_ < expected_; ++read_) {
+    if (!in.flag()) {
+      require(allZero(in.bytes(kSlotHead - 1 + settings.itemSize)), "an empty slot is not blank");
+      continue;
+    }
+    const TableItem item{in.get<uint64_t>(), in.get<uint32_t>(), in.get<uint32_t>()};
+    const uint64_t bucket = read_ / settings.depth;
+    require(table.inRange(item) && (bucket == item.bucket1 || bucket == item.bucket2),
+            "an item is in neither of its buckets");
+    copyBytes(data + read_ * settings.itemSize, in.bytes(settings.itemSize));
+    table.fill(static_cast<uint32_t>(read_), item);
+  }
+}
+
+Collection Reader::finish() {
+  if (!descriptor_ || read_ != expected_) damaged("it is truncated");
+  Descriptor descriptor = std::move(*descriptor_);
+  descriptor_.reset();
+  if (const Store* store = storeOf(descriptor.collection)) {
+    require(occupancyHash(store->index()) == descriptor.occupancyHash,
+            "the entries do not match the map of slots in use");
+  }
+  return std::move(descriptor.collection);
+}
+
+}  // namespace cuckoo::snapshot

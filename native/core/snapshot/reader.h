@@ -1,0 +1,59 @@
+// Rebuilds a collection from a snapshot, a piece at a time, trusting none of it.
+#pragma once
+
+#include <optional>
+
+#include "core/snapshot/descriptor.h"
+
+namespace cuckoo::snapshot {
+
+// The caller passes exactly wanted() bytes to feed() until that is 0, and then calls finish().
+// wanted() never exceeds what is left of `totalSize`. After an Error the reader is of no use.
+class Reader {
+ public:
+  Reader(CollectionKind kind, uint64_t totalSize, const Tuning& tuning = {})
+      : kind_(kind),
+        left_(totalSize),
+        wanted_(std::min<uint64_t>(totalSize, kPreambleSize + kFrameHead)),
+        tuning_(tuning) {}
+
+  [[nodiscard]] uint64_t wanted() const { return wanted_; }
+  // The collection so far, once its descriptor has been read.
+  [[nodiscard]] const Collection* collection() const {
+    return descriptor_ ? &descriptor_->collection : nullptr;
+  }
+
+  // `data` is where a table's data goes, and is needed once collection() is there.
+  void feed(const uint8_t* piece, uint8_t* data);
+  Collection finish();
+
+ private:
+  struct Parsed {
+    Entry entry;
+    Tag tag = 0;
+    uint8_t placement = 0;
+  };
+
+  void readPreamble(Bytes piece);
+  void readFrame(Bytes piece, uint8_t* data);
+  void expectFrame(Bytes rest);
+  void readEntries(In& in, Collection& collection);
+  [[nodiscard]] Parsed parseEntry(In& in, const Store& store) const;
+  unsigned admitToCache(Cache& cache, const Parsed& parsed);
+  void readSlots(In& in, FixedTable& table, uint8_t* data);
+
+  CollectionKind kind_;
+  uint64_t left_;
+  uint64_t wanted_;
+  Tuning tuning_;
+  uint32_t frameSize_ = 0;  // 0 until the preamble has been read
+  uint64_t checksum_ = 0;
+  std::optional<Descriptor> descriptor_;
+  uint64_t expected_ = 0;
+  uint64_t read_ = 0;
+  unsigned queue_ = 0;
+  Sequence swept_ = 0;
+  bool sweepFound_ = false;
+};
+
+}  // namespace cuckoo::snapshot

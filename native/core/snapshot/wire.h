@@ -1,0 +1,123 @@
+// The primitives of the snapshot format, which docs/snapshot-format.md specifies.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+#include "core/bytes.h"
+
+namespace cuckoo::snapshot {
+
+constexpr uint32_t kVersion = 1;
+// "CUCKOO" between two bytes that a 7-bit or text-mode transfer would change.
+constexpr uint64_t kMagic = 0x0a4f4f4b43554389;
+constexpr size_t kPreambleSize = 24;
+// A frame is a 32-bit payload size, the payload and a 64-bit checksum.
+constexpr size_t kFrameHead = 4;
+constexpr size_t kFrameTail = 8;
+// A frame ends with the entry that brings it to this size: a millisecond or two of work.
+constexpr size_t kFrameTarget = size_t{1} << 20;
+
+// The byte that says where an entry is.
+constexpr uint8_t kSlotMask = 7;
+constexpr uint8_t kSecondBucket = 8;
+constexpr uint8_t kStashed = 16;
+constexpr uint8_t kAwaitsSweep = 32;
+
+// Entries handled together, so that the cache misses on their buckets overlap.
+constexpr size_t kEntryBatch = 16;
+
+struct Error : std::runtime_error {
+  const char* code;  // as in SnapshotError
+
+  Error(const char* errorCode, const std::string& message)
+      : std::runtime_error(message), code(errorCode) {}
+};
+
+[[noreturn]] inline void damaged(const char* what) {
+  throw Error("ERR_SNAPSHOT_DAMAGED", std::string("The snapshot is damaged: ") + what);
+}
+
+inline void require(bool holds, const char* otherwise) {
+  if (!holds) damaged(otherwise);
+}
+
+// Writes to memory that is large enough, or only counts when given none.
+class Out {
+ public:
+  explicit Out(uint8_t* start) : start_(start) {}
+
+  [[nodiscard]] bool counting() const { return start_ == nullptr; }
+  [[nodiscard]] size_t size() const { return size_; }
+
+  // Returns the place to fill in, or null when counting.
+  uint8_t* skip(size_t size) {
+    size_ += size;
+    return counting() ? nullptr : start_ + size_ - size;
+  }
+
+  void bytes(Bytes bytes) {
+    if (uint8_t* to = skip(bytes.size)) copyBytes(to, bytes);
+  }
+
+  template <class T>
+  void put(T value) {
+    if (uint8_t* to = skip(sizeof value)) store(to, value);
+  }
+
+  void u8(unsigned value) { put(static_cast<uint8_t>(value)); }
+
+  void varint(size_t value) {
+    for (; value >= 128; value >>= 7) u8(static_cast<unsigned>(value & 127) | 128);
+    u8(static_cast<unsigned>(value));
+  }
+
+ private:
+  uint8_t* start_;
+  size_t size_ = 0;
+};
+
+// Reads one frame's payload, and never past it.
+class In {
+ public:
+  explicit In(Bytes payload) : rest_(payload) {}
+
+  [[nodiscard]] bool atEnd() const { return rest_.size == 0; }
+
+  Bytes bytes(uint64_t size) {
+    require(size <= rest_.size, "a length runs past the end of its frame");
+    const Bytes taken{rest_.data, static_cast<size_t>(size)};
+    rest_ = {rest_.data + size, rest_.size - taken.size};
+    return taken;
+  }
+
+  template <class T>
+  T get() {
+    return load<T>(bytes(sizeof(T)).data);
+  }
+
+  uint8_t u8() { return get<uint8_t>(); }
+
+  bool flag() {
+    const uint8_t value = u8();
+    require(value <= 1, "a flag is neither 0 nor 1");
+    return value == 1;
+  }
+
+  uint64_t varint() {
+    uint64_t value = 0;
+    for (unsigned shift = 0; shift < 35; shift += 7) {
+      const uint8_t byte = u8();
+      value |= uint64_t{byte & 127U} << shift;
+      if (byte >= 128) continue;
+      require(byte != 0 || shift == 0, "a length is not in its shortest form");
+      return value;
+    }
+    damaged("a length is too long");
+  }
+
+ private:
+  Bytes rest_;
+};
+
+}  // namespace cuckoo::snapshot

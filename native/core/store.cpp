@@ -1,0 +1,119 @@
+#include "core/store.h"
+
+namespace cuckoo {
+namespace {
+
+// Records moved between two rounds of index updates: about as many misses as a core keeps going.
+constexpr size_t kMoveBatch = 16;
+// Batches in one operation, whatever is owed, which keeps it to tens of microseconds.
+constexpr int kBatchesPerStep = 64;
+
+[[noreturn]] void throwTooManyEntries() {
+  throw LimitError("A collection holds at most 2^30 entries");
+}
+
+}  // namespace
+
+void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
+  if (size() >= settings_.tuning.maxEntries) throwTooManyEntries();
+  const Ref ref = records_.append(queue, entry, tag);
+  try {
+    // Once the hash is keyed there is no further defence, and the stash takes what it must.
+    if (!index_.insert({tag, ref}, hasher_.keyed() ? SIZE_MAX : Index::kStashLimit)) {
+      switchToKeyedHash();
+    }
+  } catch (...) {
+    records_.erase(ref);
+    throw;
+  }
+}
+
+void Store::replace(const Lookup& lookup, const Entry& entry) {
+  const Ref ref = records_.replace(lookup.place.ref, entry, lookup.tag);
+  if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
+  payForDeadSpace();
+}
+
+void Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
+  const Ref ref = records_.requeue(lookup.place.ref, queue);
+  *meta(ref) = firstMetaByte;
+  index_.repoint(lookup.tag, lookup.place, ref);
+  payForDeadSpace();
+}
+
+void Store::erase(const Lookup& lookup) noexcept {
+  index_.erase(lookup.tag, lookup.place);
+  records_.erase(lookup.place.ref);
+  payForDeadSpace();
+}
+
+void Store::clear() noexcept {
+  hasher_ = KeyHasher(settings_.seed, false, settings_.tuning.tagMask);
+  index_ = Index(settings_);
+  records_.clear();
+}
+
+void Store::reserve(uint32_t entries) {
+  if (entries > settings_.tuning.maxEntries) throwTooManyEntries();
+  index_.reserve(entries);
+}
+
+void Store::shrinkToFit() {
+  if (size() == 0) {
+    clear();
+    return;
+  }
+  Index fitted(settings_);
+  fitted.adopt({}, index_.evictions());
+  // Growing from nothing, unlike reserving, splits only the segments that need it.
+  index_ = reindexed(hasher_, std::move(fitted));
+  records_.demandPass();
+  while (records_.owesWork()) compactSome();
+}
+
+template <class Visit>
+void Store::forEachRef(Visit visit) const {
+  for (unsigned queue = 0; queue < kQueues; ++queue) {
+    Cursor cursor;
+    for (Ref ref = next(queue, cursor); ref != kNoRef; ref = next(queue, cursor)) visit(ref);
+  }
+}
+
+Index Store::reindexed(const KeyHasher& hasher, Index index) const {
+  forEachRef([&](Ref ref) { index.insert({hasher.tag(entry(ref).key), ref}); });
+  return index;
+}
+
+// The one step that is proportional to the table. It happens at most once, and only under attack
+// or with an eviction cap too low for the depth.
+void Store::switchToKeyedHash() {
+  const KeyHasher keyed(settings_.seed, true, settings_.tuning.tagMask);
+  Index empty(settings_);
+  empty.adopt({}, index_.evictions());
+  empty.reserveBits(index_.shape().reservedBits);
+  index_ = reindexed(keyed, std::move(empty));
+  hasher_ = keyed;
+  forEachRef([&](Ref ref) {
+    Record record = records_.at(ref);
+    if (record.form() == Record::Form::Wide) record.setWideTag(keyed.tag(entry(ref).key));
+  });
+}
+
+void Store::payForDeadSpace() noexcept {
+  for (int batch = 0; batch < kBatchesPerStep && records_.owesWork(); ++batch) compactSome();
+}
+
+void Store::compactSome() noexcept {
+  std::array<Move, kMoveBatch> moves;
+  std::array<Tag, kMoveBatch> tags{};
+  const size_t count = records_.compact(moves.data(), moves.size());
+  for (size_t i = 0; i < count; ++i) {
+    tags[i] = tagOf(moves[i].to);
+    index_.prefetchBuckets(tags[i]);
+  }
+  for (size_t i = 0; i < count; ++i) {
+    index_.repoint(tags[i], index_.findRef({tags[i], moves[i].from}), moves[i].to);
+  }
+}
+
+}  // namespace cuckoo

@@ -1,0 +1,106 @@
+// An insertion-ordered hash table: what maps, sets and caches have in common.
+#pragma once
+
+#include "core/index/index.h"
+#include "core/records/records.h"
+
+namespace cuckoo {
+
+// The result of a lookup. It holds until the store next changes.
+struct Lookup {
+  Tag tag = 0;
+  Place place;
+
+  [[nodiscard]] bool found() const { return place.found(); }
+};
+
+// If a call throws, the entries and their order are as they were. Copying a store clones it.
+// Entries passed in must not view the store's own memory.
+class Store {
+ public:
+  explicit Store(const Settings& settings, bool keyed = false)
+      : hasher_(settings.seed, keyed, settings.tuning.tagMask),
+        index_(settings),
+        records_(settings),
+        settings_(settings) {}
+
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
+  [[nodiscard]] const Index& index() const { return index_; }
+  [[nodiscard]] uint32_t size() const { return index_.size(); }
+  [[nodiscard]] size_t bytes() const { return index_.bytes() + records_.bytes(); }
+
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return records_.entry(ref); }
+  // The entry's meta bytes, to change in place.
+  uint8_t* meta(Ref ref) { return records_.at(ref).meta(); }
+  CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
+    return records_.next(queue, cursor);
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key, Tag tag) const {
+    return {tag, index_.find(tag, [&](Ref ref) { return holdsKey(ref, key); })};
+  }
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key) const {
+    return find(key, hasher_.tag(key));
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const {
+    const Record record = records_.at(ref);
+    if (record.form() == Record::Form::Wide) return record.wideTag();
+    return hasher_.tag(record.shortEntry().key);
+  }
+  [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
+
+  // Starts loading the record that a lookup of this tag would read first.
+  CUCKOO_INLINE void prefetchRecord(Tag tag) const {
+    const Place place = index_.find(tag, [](Ref /*ref*/) { return true; });
+    if (place.found()) prefetch(records_.at(place.ref).start());
+  }
+
+  // For a key that is absent.
+  void insert(const Entry& entry, Tag tag, unsigned queue = 0);
+  void replace(const Lookup& lookup, const Entry& entry);
+  // Moves the entry to the back of a queue, with a new first byte of meta.
+  void requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
+  void erase(const Lookup& lookup) noexcept;
+
+  void set(const Lookup& lookup, const Entry& entry) {
+    if (lookup.found()) {
+      replace(lookup, entry);
+    } else {
+      insert(entry, lookup.tag);
+    }
+  }
+
+  // Frees everything. The store is then as if new, without a reservation.
+  void clear() noexcept;
+  void reserve(uint32_t entries);
+  void shrinkToFit();
+
+  // For the snapshot reader. A store for which `adopt` returned false must be discarded.
+  void adoptShape(const Index::Shape& shape, const EvictionState& evictions) {
+    index_.adopt(shape, evictions);
+  }
+  bool adopt(const Entry& entry, Tag tag, unsigned queue, uint32_t bucket, unsigned slot) {
+    return index_.fill({tag, records_.append(queue, entry, tag)}, bucket, slot);
+  }
+
+ private:
+  [[nodiscard]] CUCKOO_INLINE bool holdsKey(Ref ref, const Field& key) const {
+    return entry(ref).key == key;
+  }
+
+  template <class Visit>
+  void forEachRef(Visit visit) const;
+  [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
+  void switchToKeyedHash();
+  void compactSome() noexcept;
+  void payForDeadSpace() noexcept;
+
+  KeyHasher hasher_;
+  Index index_;
+  Records records_;
+  Settings settings_;
+};
+
+}  // namespace cuckoo
