@@ -1,0 +1,73 @@
+// The collections of one Node-API environment, and when they are freed.
+#pragma once
+
+#include <node_api.h>
+
+#include <memory>
+
+#include "core/collection.h"
+#include "core/snapshot/reader.h"
+#include "core/snapshot/writer.h"
+
+namespace cuckoo::binding {
+
+// Where iteration last stopped in a queue. Iterators share them, and hold only a sequence number.
+struct Cursors {
+  Cursor scan;
+  Cursor key;
+  Cursor value;
+};
+
+struct Held {
+  explicit Held(Collection contents) : collection(std::move(contents)) {}
+
+  Collection collection;
+  std::array<Cursors, kQueues> cursors;
+  snapshot::Writer writer;
+  std::unique_ptr<snapshot::Reader> reader;
+  napi_ref owner = nullptr;  // weak
+  size_t counted = 0;        // the bytes that the registry's total has for this
+};
+
+// Finalizers wait for the event loop, so collections dropped in a synchronous loop would pile up.
+// Instead each has a weak reference to its owner, and allocating sweeps up those that were cleared.
+class Registry {
+ public:
+  explicit Registry(napi_env env) : env_(env) {}
+  Registry(const Registry&) = delete;
+  Registry& operator=(const Registry&) = delete;
+  ~Registry();
+
+  [[nodiscard]] uint32_t count() const { return held_.count(); }
+
+  // Null if the handle is not in use.
+  CUCKOO_INLINE Held* find(int32_t handle) {
+    const auto id = static_cast<uint32_t>(handle);
+    return id < held_.limit() ? held_[id].get() : nullptr;
+  }
+
+  int32_t add(napi_value owner, std::unique_ptr<Held> held);
+
+  // Call last in anything that may have changed the size of `held`: it can free other collections.
+  CUCKOO_INLINE void settle(Held& held) {
+    size_t bytes = bytesOf(held.collection) + sizeof(Held);
+    if (held.reader && held.reader->collection() != nullptr) {
+      bytes += bytesOf(*held.reader->collection());
+    }
+    if (bytes != held.counted) recount(held, bytes);
+  }
+
+  void sweep();
+
+ private:
+  void recount(Held& held, size_t bytes);
+  void report();
+
+  napi_env env_;
+  IdPool<std::unique_ptr<Held>> held_;
+  int64_t total_ = 0;
+  int64_t reported_ = 0;
+  size_t grownSinceSweep_ = 0;
+};
+
+}  // namespace cuckoo::binding
