@@ -1,0 +1,235 @@
+import { CollectionKind, Info, Want } from '../../types/addon';
+import { checkFunction, checkOptions, wrongReceiver } from '../checks';
+import { type Disposes, defineMembers, defineTag, dispose } from '../members';
+import { figure, MISSING } from '../native/channel';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { type Snapshots, snapshotMembers } from '../snapshot/members';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { readStoreStats, type StoreStats } from '../stats';
+import { Cursor, drain } from '../store/cursor';
+import { defineIterator, type IteratorOf } from '../store/iterators';
+import { snapshottable, storeRecipe } from '../store/snapshots';
+import { Store } from '../store/store';
+import { exposeEntries, firstOf } from '../test-tools';
+import { BoundedStore, storedLimits } from './bounded-store';
+import { Loads } from './loads';
+import { type CacheOptions, checkTtl, readCacheSettings } from './options';
+
+/** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
+export interface CacheStats extends StoreStats {
+  /** Calls of `get` and `fetch` that found an entry. */
+  hits: number;
+  /** Calls of `get` and `fetch` that found none. */
+  misses: number;
+  /** Entries removed to stay within `max` or `maxBytes`. */
+  evictions: number;
+  /** Entries removed after their deadline. */
+  expirations: number;
+  /** The total that `maxBytes` limits. */
+  chargedBytes: number;
+}
+
+const iterate = defineIterator('CuckooCache Iterator');
+let expose: (cache: CuckooCache) => void;
+
+function create<K, V>(options: CacheOptions<K, V>): BoundedStore {
+  const { store, callbacks, limits } = readCacheSettings(options);
+  return new BoundedStore(Store.create(CollectionKind.Cache, store), callbacks, limits);
+}
+
+function recipe<K, V>(options: CacheOptions<K, V> | undefined): Recipe<Store, CuckooCache<K, V>> {
+  const { store: settings, callbacks, limits } = readCacheSettings(options);
+  return storeRecipe(CollectionKind.Cache, settings, (store) => {
+    // The constructor knows a BoundedStore, which users cannot have.
+    const restored: unknown = new BoundedStore(store, callbacks, limits, storedLimits(store));
+    return new CuckooCache(restored as CacheOptions<K, V>);
+  });
+}
+
+function readTtl(given: number | { ttl?: number | undefined }, fallback: number): number {
+  const ttl =
+    typeof given === 'object' && given !== null ? checkOptions(given, ['ttl']).ttl : given;
+  return ttl === undefined ? fallback : checkTtl('ttl', ttl);
+}
+
+function cursorOf(cache: BoundedStore, want: Want): Cursor {
+  return new Cursor(cache.store, want, cache);
+}
+
+export interface CuckooCache<K = unknown, V = unknown> extends Snapshots, Disposes {
+  /** The same function as `entries`. */
+  [Symbol.iterator](): IteratorOf<[K, V]>;
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A cache bounded by entries, bytes or time, with its entries and its policy (S3-FIFO) off the JS
+ * heap. Names follow `lru-cache`. It starts no timer.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class CuckooCache<K = unknown, V = unknown> {
+  readonly #cache: BoundedStore;
+  #loads: Loads | undefined = undefined;
+
+  /** @throws TypeError without one of `max`, `maxBytes` and `ttl`. */
+  constructor(options: CacheOptions<K, V>) {
+    this.#cache = options instanceof BoundedStore ? options : create(options);
+    expose(this);
+  }
+
+  static #of(receiver: unknown, member: string): BoundedStore {
+    if (typeof receiver === 'object' && receiver !== null && #cache in receiver)
+      return receiver.#cache;
+    throw wrongReceiver('CuckooCache', member, receiver);
+  }
+
+  /**
+   * The inverse of `snapshot`, deadlines and policy included. `options` brings back codecs,
+   * callbacks and the clock. A limit given there replaces the stored one.
+   * @throws SnapshotError if the bytes are not a whole snapshot of such a cache.
+   */
+  static restore<K = unknown, V = unknown>(
+    bytes: Uint8Array,
+    options?: CacheOptions<K, V>,
+  ): CuckooCache<K, V> {
+    return fromBytes(recipe(options), bytes);
+  }
+
+  /** The inverse of `save`; otherwise as `restore`. */
+  static async load<K = unknown, V = unknown>(
+    path: FilePath,
+    options?: CacheOptions<K, V>,
+  ): Promise<CuckooCache<K, V>> {
+    return fromFile(recipe(options), path);
+  }
+
+  /** The number of entries, with any expired ones that have not been reclaimed yet. */
+  get size(): number {
+    return CuckooCache.#of(this, 'size').store.size;
+  }
+
+  /** The key's value, or `undefined` if it is absent or expired. Counts as a use. */
+  get(key: K): V | undefined {
+    const cache = CuckooCache.#of(this, 'get');
+    return cache.store.decodeResult(cache.get(cache.store.encodeKey(key))) as V | undefined;
+  }
+
+  /** As `get`, but changes nothing. */
+  peek(key: K): V | undefined {
+    const cache = CuckooCache.#of(this, 'peek');
+    return cache.store.decodeResult(cache.peek(cache.store.encodeKey(key))) as V | undefined;
+  }
+
+  /** Whether the key is present and not expired. Changes nothing. */
+  has(key: K): boolean {
+    const cache = CuckooCache.#of(this, 'has');
+    return cache.timeLeft(cache.store.encodeKey(key)) !== undefined;
+  }
+
+  /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
+  getRemainingTTL(key: K): number {
+    const cache = CuckooCache.#of(this, 'getRemainingTTL');
+    return cache.timeLeft(cache.store.encodeKey(key)) ?? 0;
+  }
+
+  /**
+   * Stores a value, evicting others as needed. `ttl` is in milliseconds, and 0 means none.
+   * An entry larger than `maxBytes` is not stored, and removes the key's old value.
+   */
+  set(key: K, value: V, ttl?: number | { ttl?: number | undefined }): this {
+    const cache = CuckooCache.#of(this, 'set');
+    const lifetime = ttl === undefined ? cache.limits.ttl : readTtl(ttl, cache.limits.ttl);
+    cache.set(key, cache.store.encodeKey(key), value, lifetime, this.#loads?.supersede);
+    return this;
+  }
+
+  /** Removes the key, and returns whether it was present and not expired. */
+  delete(key: K): boolean {
+    const cache = CuckooCache.#of(this, 'delete');
+    const rawKey = cache.store.encodeKey(key);
+    this.#loads?.supersede(rawKey);
+    return cache.delete(rawKey);
+  }
+
+  /** Removes every entry, with the reason `'delete'`, and frees the native memory. */
+  clear(): void {
+    const cache = CuckooCache.#of(this, 'clear');
+    this.#loads?.supersedeAll();
+    cache.clear();
+  }
+
+  /**
+   * The key's value, from `fetchMethod` on a miss. Callers who overlap share one load. A failure is
+   * not cached. After a `set`, `delete` or `clear`, a load in flight answers its callers but is not
+   * stored. Without a `fetchMethod` this is `get`.
+   */
+  async fetch(key: K): Promise<V | undefined> {
+    const cache = CuckooCache.#of(this, 'fetch');
+    const rawKey = cache.store.encodeKey(key);
+    const found = cache.get(rawKey);
+    const { fetchMethod } = cache.callbacks;
+    if (found !== MISSING || fetchMethod === undefined)
+      return cache.store.decodeResult(found) as V | undefined;
+    this.#loads ??= new Loads(cache, fetchMethod);
+    return this.#loads.join(key, rawKey) as Promise<V | undefined>;
+  }
+
+  /** Removes every expired entry now, and returns whether there were any. */
+  purgeStale(): boolean {
+    return CuckooCache.#of(this, 'purgeStale').purge();
+  }
+
+  /** The keys that have not expired, in the policy's order, which is not that of recency. */
+  keys(): IteratorOf<K> {
+    return iterate(cursorOf(CuckooCache.#of(this, 'keys'), Want.Keys));
+  }
+
+  /** The values that have not expired, in the order of `keys`. */
+  values(): IteratorOf<V> {
+    return iterate(cursorOf(CuckooCache.#of(this, 'values'), Want.Values));
+  }
+
+  /** The `[key, value]` pairs that have not expired, in the order of `keys`. */
+  entries(): IteratorOf<[K, V]> {
+    return iterate(cursorOf(CuckooCache.#of(this, 'entries'), Want.Entries));
+  }
+
+  /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
+  forEach(callback: (value: V, key: K, cache: CuckooCache<K, V>) => void, thisArg?: unknown): void {
+    const cursor = cursorOf(CuckooCache.#of(this, 'forEach'), Want.Entries);
+    checkFunction('callback', callback);
+    for (const [key, value] of drain<[K, V]>(cursor))
+      Reflect.apply(callback, thisArg, [value, key, this]);
+  }
+
+  /** Figures on size, memory, hits and removals. */
+  stats(): CacheStats {
+    CuckooCache.#of(this, 'stats').store.describe();
+    return {
+      ...readStoreStats(),
+      hits: figure(Info.Hits),
+      misses: figure(Info.Misses),
+      evictions: figure(Info.Evictions),
+      expirations: figure(Info.Expirations),
+      chargedBytes: figure(Info.Charged),
+    };
+  }
+
+  static {
+    const prototype = CuckooCache.prototype;
+    defineMembers(prototype, { [Symbol.iterator]: prototype.entries, [dispose]: prototype.clear });
+    defineTag(prototype, 'CuckooCache');
+    defineMembers(
+      prototype,
+      snapshotMembers((receiver, member) =>
+        snapshottable(CuckooCache.#of(receiver, member).store, CollectionKind.Cache),
+      ),
+    );
+    expose = exposeEntries(prototype, {
+      size: (cache) => cache.#cache.store.size,
+      contents: (cache, limit) =>
+        new Map(firstOf(drain<[unknown, unknown]>(cursorOf(cache.#cache, Want.Entries)), limit)),
+      unordered: 'KEYED',
+    });
+  }
+}

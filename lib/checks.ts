@@ -1,0 +1,95 @@
+// Argument checks. Each error names the argument, what it got and what is allowed.
+import { types } from 'node:util';
+
+const LONGEST_QUOTE = 60;
+const MAX_UINT64 = 2n ** 64n - 1n;
+
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+/** True for a Uint8Array of any realm, where `instanceof` knows only this one. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return types.isUint8Array(value);
+}
+
+/** A value as an error message shows it. Runs none of the caller's code. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') {
+    return JSON.stringify(
+      value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value,
+    );
+  }
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'function') return 'a function';
+  if (!isObject(value)) return String(value);
+  if (isBytes(value)) return 'a Uint8Array';
+  return !types.isProxy(value) && Array.isArray(value) ? 'an array' : 'an object';
+}
+
+export function wrongType(name: string, allowed: string, got: unknown): TypeError {
+  return new TypeError(`${name} must be ${allowed}; got ${show(got)}`);
+}
+
+export function outOfRange(name: string, allowed: string, got: unknown): RangeError {
+  return new RangeError(`${name} must be ${allowed}; got ${show(got)}`);
+}
+
+/** A RangeError for a number, which is at least of the right type, and a TypeError for the rest. */
+export function badNumber(name: string, allowed: string, got: unknown): Error {
+  return (typeof got === 'number' ? outOfRange : wrongType)(name, allowed, got);
+}
+
+export function wrongReceiver(className: string, member: string, got: unknown): TypeError {
+  return wrongType(`The receiver of ${className}.prototype.${member}`, `a ${className}`, got);
+}
+
+export function checkInteger(name: string, value: unknown, min: number, max: number): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) {
+    return value + 0; // -0 becomes 0
+  }
+  throw badNumber(name, `an integer from ${min} to ${max}`, value);
+}
+
+export function checkUint64(name: string, value: unknown): bigint {
+  const allowed = 'an integer from 0 to 2^64-1';
+  if (typeof value !== 'bigint' && !Number.isInteger(value)) throw badNumber(name, allowed, value);
+  const whole = BigInt(value as bigint | number);
+  if (whole < 0n || whole > MAX_UINT64) throw outOfRange(name, allowed, value);
+  return whole;
+}
+
+export function checkFunction<F>(name: string, value: F): F {
+  if (typeof value !== 'function') throw wrongType(name, 'a function', value);
+  return value;
+}
+
+export function checkBytes(name: string, value: unknown): Uint8Array {
+  if (!isBytes(value)) throw wrongType(name, 'a Uint8Array', value);
+  return value;
+}
+
+/** Applies `check` unless the option was left out. */
+export function optional<T, R>(
+  name: string,
+  value: T | undefined,
+  check: (name: string, value: T) => R,
+): R | undefined {
+  return value === undefined ? undefined : check(name, value);
+}
+
+/** Returns the options, or an empty object for `undefined`. */
+export function checkOptions<T extends object>(
+  options: T | undefined,
+  known: readonly string[],
+): Partial<T> {
+  if (options === undefined) return {};
+  if (typeof options !== 'object' || options === null)
+    throw wrongType('options', 'an object', options);
+  for (const name of Object.keys(options)) {
+    if (!known.includes(name)) {
+      throw new TypeError(`Unknown option ${show(name)}; the options are ${known.join(', ')}`);
+    }
+  }
+  return options;
+}

@@ -1,0 +1,89 @@
+// The members that CuckooMap and CuckooSet share beyond the standard's.
+import type { CollectionKind } from '../../types/addon';
+import { type Disposes, defineMembers, dispose } from '../members';
+import { checkEntryCount } from '../options';
+import { type Snapshots, snapshotMembers } from '../snapshot/members';
+import { readStats, readStoreStats, type StoreStats } from '../stats';
+import { deleteBatch, hasBatch } from '../store/batch';
+import { type Location, locate, snapshottable } from '../store/snapshots';
+import type { Store } from '../store/store';
+
+/** An array or a typed array. */
+export type Batch<T> = readonly T[] | (ArrayLike<T> & ArrayBufferView);
+
+/** What maps and sets have beyond the standard. */
+export interface CollectionMembers<K> extends Snapshots, Disposes {
+  /** Slots in the index. 0 until the first entry. */
+  readonly capacity: number;
+  /** `size / capacity`, or 0 with no capacity. */
+  readonly loadFactor: number;
+  /** The seed, whether it was given or drawn. */
+  readonly seed: bigint;
+  /** For each key, 1 if it is present and 0 if not. Several times faster than single calls. */
+  hasBatch(keys: Batch<K>): Uint8Array;
+  /** Deletes each key in turn, and returns how many were present. */
+  deleteBatch(keys: Batch<K>): number;
+  /** Makes room in the index for this many entries in all, until `clear` or `shrinkToFit`. */
+  reserve(entries: number): void;
+  /** Frees all spare memory now, in time proportional to the size. Changes the placement. */
+  shrinkToFit(): void;
+  /** Figures on size, memory and eviction chains. */
+  stats(): StoreStats;
+  /** Where the key is in the index, or `undefined` if it is absent. */
+  locate(key: K): Location | undefined;
+}
+
+/** Returns the receiver's store, or throws if it is of another class. */
+export type StoreOf = (receiver: unknown, member: string) => Store;
+
+/** The standard turns -0 into 0 before a key is stored or passed to a callback. */
+export function canonical<K>(key: K): K {
+  return key === 0 ? (0 as K) : key;
+}
+
+export function defineCommonMembers(
+  prototype: object,
+  kind: CollectionKind,
+  storeOf: StoreOf,
+): void {
+  defineMembers(
+    prototype,
+    snapshotMembers((receiver, member) => snapshottable(storeOf(receiver, member), kind)),
+  );
+  defineMembers(prototype, {
+    get capacity(): number {
+      storeOf(this, 'capacity').describe();
+      return readStats().capacity;
+    },
+    get loadFactor(): number {
+      storeOf(this, 'loadFactor').describe();
+      return readStats().loadFactor;
+    },
+    get seed(): bigint {
+      return storeOf(this, 'seed').placement().seed;
+    },
+    hasBatch(keys: unknown): Uint8Array {
+      return hasBatch(storeOf(this, 'hasBatch'), keys);
+    },
+    deleteBatch(keys: unknown): number {
+      return deleteBatch(storeOf(this, 'deleteBatch'), keys);
+    },
+    reserve(entries: unknown): void {
+      storeOf(this, 'reserve').reserve(checkEntryCount('entries', entries));
+    },
+    shrinkToFit(): void {
+      storeOf(this, 'shrinkToFit').shrinkToFit();
+    },
+    stats(): StoreStats {
+      storeOf(this, 'stats').describe();
+      return readStoreStats();
+    },
+    locate(key: unknown): Location | undefined {
+      const store = storeOf(this, 'locate');
+      return locate(store, store.encodeKey(key));
+    },
+    [dispose](): void {
+      storeOf(this, '[Symbol.dispose]').clear();
+    },
+  });
+}

@@ -1,0 +1,232 @@
+import { CollectionKind, Want } from '../../types/addon';
+import { checkFunction, isObject, wrongReceiver, wrongType } from '../checks';
+import { defineMembers, defineTag } from '../members';
+import { MISSING } from '../native/channel';
+import { MAP_OPTIONS, type Options, readSettings } from '../options';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { getBatch, getBatchInto, setBatch } from '../store/batch';
+import { Cursor, drain } from '../store/cursor';
+import { defineIterator, type IteratorOf } from '../store/iterators';
+import { storeRecipe } from '../store/snapshots';
+import { Store } from '../store/store';
+import { exposeEntries, firstOf } from '../test-tools';
+import { type Batch, type CollectionMembers, canonical, defineCommonMembers } from './common';
+import { mapEquals } from './equality';
+
+const iterate = defineIterator('CuckooMap Iterator');
+let expose: (map: CuckooMap) => void;
+
+/** A map around a store that exists. The constructor knows a store, which users cannot have. */
+function wrap<K, V>(store: Store): CuckooMap<K, V> {
+  return new CuckooMap<K, V>(undefined, store as Options<K, V>);
+}
+
+function recipe<K, V>(options: Options<K, V> | undefined): Recipe<Store, CuckooMap<K, V>> {
+  return storeRecipe(CollectionKind.Map, readSettings(options, MAP_OPTIONS), wrap<K, V>);
+}
+
+export interface CuckooMap<K = unknown, V = unknown> extends CollectionMembers<K> {
+  /** The same function as `entries`. */
+  [Symbol.iterator](): IteratorOf<[K, V]>;
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A `Map` whose primitive keys and values live off the JS heap, in a cuckoo hash table.
+ * It has `Map`'s semantics, insertion order and live iterators included, but does not extend it.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class CuckooMap<K = unknown, V = unknown> {
+  readonly #store: Store;
+
+  /** Calls `set` for each `[key, value]` of `entries`. */
+  constructor(
+    entries: Iterable<readonly [K, V]> | null | undefined = undefined,
+    options: Options<K, V> | undefined = undefined,
+  ) {
+    this.#store =
+      options instanceof Store
+        ? options
+        : Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS));
+    expose(this);
+    if (entries === undefined || entries === null) return;
+    const set = checkFunction('this.set', this.set);
+    for (const entry of entries) {
+      if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
+      Reflect.apply(set, this, [entry[0], entry[1]]);
+    }
+  }
+
+  static #of(receiver: unknown, member: string): Store {
+    if (typeof receiver === 'object' && receiver !== null && #store in receiver)
+      return receiver.#store;
+    throw wrongReceiver('CuckooMap', member, receiver);
+  }
+
+  static get [Symbol.species](): typeof CuckooMap {
+    // biome-ignore lint/complexity/noThisInStatic: the standard returns the receiver
+    return this;
+  }
+
+  /** Groups items under the keys that `callback` gives them, as `Map.groupBy` does. */
+  static groupBy<K, T>(
+    items: Iterable<T>,
+    callback: (item: T, index: number) => K,
+  ): CuckooMap<K, T[]> {
+    if (items === undefined || items === null) throw wrongType('items', 'iterable', items);
+    checkFunction('callback', callback);
+    const store = Store.create(CollectionKind.Map, {});
+    let index = 0;
+    for (const item of items) {
+      const key = callback(item, index++);
+      const group = store.get(key);
+      if (group === MISSING) store.set(key, [item]);
+      else (group as T[]).push(item);
+    }
+    return wrap(store);
+  }
+
+  /**
+   * The inverse of `snapshot`. `options` must have the codecs that the map had.
+   * @throws SnapshotError if the bytes are not a whole snapshot of such a map.
+   */
+  static restore<K = unknown, V = unknown>(
+    bytes: Uint8Array,
+    options?: Options<K, V>,
+  ): CuckooMap<K, V> {
+    return fromBytes(recipe(options), bytes);
+  }
+
+  /** The inverse of `save`; otherwise as `restore`. */
+  static async load<K = unknown, V = unknown>(
+    path: FilePath,
+    options?: Options<K, V>,
+  ): Promise<CuckooMap<K, V>> {
+    return fromFile(recipe(options), path);
+  }
+
+  /** The number of entries. */
+  get size(): number {
+    return CuckooMap.#of(this, 'size').size;
+  }
+
+  /** The key's value, or `undefined`. */
+  get(key: K): V | undefined {
+    const store = CuckooMap.#of(this, 'get');
+    return store.decodeResult(store.get(store.encodeKey(key))) as V | undefined;
+  }
+
+  /** Whether the key is present. */
+  has(key: K): boolean {
+    const store = CuckooMap.#of(this, 'has');
+    return store.has(store.encodeKey(key));
+  }
+
+  /** Adds an entry at the end, or gives a key a new value in its old place. */
+  set(key: K, value: V): this {
+    const store = CuckooMap.#of(this, 'set');
+    store.set(store.encodeKey(key), store.encodeValue(value));
+    return this;
+  }
+
+  /** Removes the key, and returns whether it was present. */
+  delete(key: K): boolean {
+    const store = CuckooMap.#of(this, 'delete');
+    return store.delete(store.encodeKey(key));
+  }
+
+  /** Removes every entry and frees the native memory. */
+  clear(): void {
+    CuckooMap.#of(this, 'clear').clear();
+  }
+
+  /** The key's value, after setting it to `value` if the key was absent. */
+  getOrInsert(key: K, value: V): V {
+    return CuckooMap.#upsert(CuckooMap.#of(this, 'getOrInsert'), key, () => value);
+  }
+
+  /** The key's value, after setting it to `callback(key)` if the key was absent. */
+  getOrInsertComputed(key: K, callback: (key: K) => V): V {
+    const store = CuckooMap.#of(this, 'getOrInsertComputed');
+    return CuckooMap.#upsert(store, key, checkFunction('callback', callback));
+  }
+
+  static #upsert<K, V>(store: Store, key: K, compute: (key: K) => V): V {
+    const rawKey = store.encodeKey(key);
+    const found = store.get(rawKey);
+    if (found !== MISSING) return store.decodeValue(found) as V;
+    const value = compute(canonical(key));
+    store.set(rawKey, store.encodeValue(value));
+    return value;
+  }
+
+  /** Calls `callback` for each entry in order, including entries added meanwhile. */
+  forEach(
+    callback: (value: V, key: K, map: CuckooMap<K, V>) => void,
+    thisArg: unknown = undefined,
+  ): void {
+    const cursor = new Cursor(CuckooMap.#of(this, 'forEach'), Want.Entries);
+    checkFunction('callback', callback);
+    while (cursor.advance()) {
+      const entry = cursor.take() as [K, V];
+      Reflect.apply(callback, thisArg, [entry[1], entry[0], this]);
+    }
+  }
+
+  /** The keys in insertion order. The iterator stays valid through any change. */
+  keys(): IteratorOf<K> {
+    return iterate(new Cursor(CuckooMap.#of(this, 'keys'), Want.Keys));
+  }
+
+  /** The values in insertion order. The iterator stays valid through any change. */
+  values(): IteratorOf<V> {
+    return iterate(new Cursor(CuckooMap.#of(this, 'values'), Want.Values));
+  }
+
+  /** The `[key, value]` pairs in insertion order. The iterator stays valid through any change. */
+  entries(): IteratorOf<[K, V]> {
+    return iterate(new Cursor(CuckooMap.#of(this, 'entries'), Want.Entries));
+  }
+
+  /** The value of each key, or `undefined`. Several times faster than single calls. */
+  getBatch(keys: Batch<K>): (V | undefined)[];
+  /**
+   * Fills and returns `out`, with `NaN` for a missing key.
+   * @throws TypeError at the first value that is not a number.
+   */
+  getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
+  getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
+    const store = CuckooMap.#of(this, 'getBatch');
+    return out === undefined ? getBatch(store, keys) : getBatchInto(store, keys, out);
+  }
+
+  /** Sets `keys[i]` to `values[i]` in turn. The two must be equally long. */
+  setBatch(keys: Batch<K>, values: Batch<V>): this {
+    setBatch(CuckooMap.#of(this, 'setBatch'), keys, values);
+    return this;
+  }
+
+  /** Whether both have the same entries, in any order. Values compare as keys would. */
+  equals(other: ReadonlyMap<K, V>): boolean {
+    return mapEquals(CuckooMap.#of(this, 'equals'), other);
+  }
+
+  /** An independent copy with the same state. Objects held by reference are shared. */
+  clone(): CuckooMap<K, V> {
+    return wrap(CuckooMap.#of(this, 'clone').clone());
+  }
+
+  static {
+    const prototype = CuckooMap.prototype;
+    defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
+    defineTag(prototype, 'CuckooMap');
+    defineCommonMembers(prototype, CollectionKind.Map, CuckooMap.#of);
+    expose = exposeEntries(prototype, {
+      size: (map) => map.#store.size,
+      contents: (map, limit) =>
+        new Map(firstOf(drain<[unknown, unknown]>(new Cursor(map.#store, Want.Entries)), limit)),
+      unordered: 'KEYED',
+    });
+  }
+}

@@ -1,0 +1,252 @@
+import { CollectionKind, Want } from '../../types/addon';
+import { checkFunction, wrongReceiver } from '../checks';
+import { defineMembers, defineTag } from '../members';
+import { type Options, readSettings, SET_OPTIONS } from '../options';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { addBatch } from '../store/batch';
+import { Cursor, drain } from '../store/cursor';
+import { defineIterator, type IteratorOf } from '../store/iterators';
+import { storeRecipe } from '../store/snapshots';
+import { Store } from '../store/store';
+import { exposeEntries, firstOf } from '../test-tools';
+import { type Batch, type CollectionMembers, defineCommonMembers } from './common';
+import * as algebra from './set-algebra';
+import { type SetLike, SetRecord } from './set-like';
+
+/** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
+export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
+
+const iterate = defineIterator('CuckooSet Iterator');
+let expose: (set: CuckooSet) => void;
+
+/** A set's entries have its value twice. */
+class PairCursor extends Cursor {
+  override take(): unknown {
+    const value = super.take();
+    return [value, value];
+  }
+}
+
+/** A set around a store that exists. The constructor knows a store, which users cannot have. */
+function wrap<T>(store: Store): CuckooSet<T> {
+  return new CuckooSet<T>(undefined, store as SetOptions<T>);
+}
+
+function recipe<T>(options: SetOptions<T> | undefined): Recipe<Store, CuckooSet<T>> {
+  return storeRecipe(CollectionKind.Set, readSettings(options, SET_OPTIONS), wrap<T>);
+}
+
+export interface CuckooSet<T = unknown> extends CollectionMembers<T> {
+  /** The same function as `values`. */
+  keys(): IteratorOf<T>;
+  /** The same function as `values`. */
+  [Symbol.iterator](): IteratorOf<T>;
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A `Set` whose primitive values live off the JS heap, in a cuckoo hash table.
+ * It has `Set`'s semantics, insertion order and live iterators included, but does not extend it.
+ * The sets that its methods return have its seed, its options and its codec.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class CuckooSet<T = unknown> {
+  readonly #store: Store;
+
+  /** Calls `add` for each of `values`. */
+  constructor(
+    values: Iterable<T> | null | undefined = undefined,
+    options: SetOptions<T> | undefined = undefined,
+  ) {
+    this.#store =
+      options instanceof Store
+        ? options
+        : Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS));
+    expose(this);
+    if (values === undefined || values === null) return;
+    const add = checkFunction('this.add', this.add);
+    for (const value of values) Reflect.apply(add, this, [value]);
+  }
+
+  static #of(receiver: unknown, member: string): Store {
+    if (typeof receiver === 'object' && receiver !== null && #store in receiver)
+      return receiver.#store;
+    throw wrongReceiver('CuckooSet', member, receiver);
+  }
+
+  static get [Symbol.species](): typeof CuckooSet {
+    // biome-ignore lint/complexity/noThisInStatic: the standard returns the receiver
+    return this;
+  }
+
+  /**
+   * The inverse of `snapshot`. `options` must have the codec that the set had.
+   * @throws SnapshotError if the bytes are not a whole snapshot of such a set.
+   */
+  static restore<T = unknown>(bytes: Uint8Array, options?: SetOptions<T>): CuckooSet<T> {
+    return fromBytes(recipe(options), bytes);
+  }
+
+  /** The inverse of `save`; otherwise as `restore`. */
+  static async load<T = unknown>(path: FilePath, options?: SetOptions<T>): Promise<CuckooSet<T>> {
+    return fromFile(recipe(options), path);
+  }
+
+  /** The number of values. */
+  get size(): number {
+    return CuckooSet.#of(this, 'size').size;
+  }
+
+  /** Whether the value is present. */
+  has(value: T): boolean {
+    const store = CuckooSet.#of(this, 'has');
+    return store.has(store.encodeKey(value));
+  }
+
+  /** Adds the value at the end, unless it is present. */
+  add(value: T): this {
+    const store = CuckooSet.#of(this, 'add');
+    store.set(store.encodeKey(value), undefined);
+    return this;
+  }
+
+  /** Adds each value in turn. Several times faster than single calls. */
+  addBatch(values: Batch<T>): this {
+    addBatch(CuckooSet.#of(this, 'addBatch'), values);
+    return this;
+  }
+
+  /** Removes the value, and returns whether it was present. */
+  delete(value: T): boolean {
+    const store = CuckooSet.#of(this, 'delete');
+    return store.delete(store.encodeKey(value));
+  }
+
+  /** Removes every value and frees the native memory. */
+  clear(): void {
+    CuckooSet.#of(this, 'clear').clear();
+  }
+
+  /** Calls `callback` for each value in order, including values added meanwhile. */
+  forEach(
+    callback: (value: T, sameValue: T, set: CuckooSet<T>) => void,
+    thisArg: unknown = undefined,
+  ): void {
+    const cursor = new Cursor(CuckooSet.#of(this, 'forEach'), Want.Keys);
+    checkFunction('callback', callback);
+    while (cursor.advance()) {
+      const value = cursor.take();
+      Reflect.apply(callback, thisArg, [value, value, this]);
+    }
+  }
+
+  /** The values in insertion order. The iterator stays valid through any change. */
+  values(): IteratorOf<T> {
+    return iterate(new Cursor(CuckooSet.#of(this, 'values'), Want.Keys));
+  }
+
+  /** A `[value, value]` pair for each value, as `Set` gives. */
+  entries(): IteratorOf<[T, T]> {
+    return iterate(new PairCursor(CuckooSet.#of(this, 'entries'), Want.Keys));
+  }
+
+  /** A new set with the values of this one and then those of `other`. */
+  union<U>(other: SetLike<U>): CuckooSet<T | U> {
+    return wrap(algebra.union(CuckooSet.#of(this, 'union'), new SetRecord(other)));
+  }
+
+  /** A new set with the values that are in both. */
+  intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
+    return wrap(algebra.intersection(CuckooSet.#of(this, 'intersection'), new SetRecord(other)));
+  }
+
+  /** A new set with the values of this one that are not in `other`. */
+  difference<U>(other: SetLike<U>): CuckooSet<T> {
+    return wrap(algebra.difference(CuckooSet.#of(this, 'difference'), new SetRecord(other)));
+  }
+
+  /** A new set with the values that are in exactly one of the two. */
+  symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
+    return wrap(
+      algebra.symmetricDifference(CuckooSet.#of(this, 'symmetricDifference'), new SetRecord(other)),
+    );
+  }
+
+  /** Whether `other` has every value of this set. */
+  isSubsetOf(other: SetLike<unknown>): boolean {
+    return algebra.isSubsetOf(CuckooSet.#of(this, 'isSubsetOf'), new SetRecord(other));
+  }
+
+  /** Whether this set has every value of `other`. */
+  isSupersetOf(other: SetLike<unknown>): boolean {
+    return algebra.isSupersetOf(CuckooSet.#of(this, 'isSupersetOf'), new SetRecord(other));
+  }
+
+  /** Whether the two have no value in common. */
+  isDisjointFrom(other: SetLike<unknown>): boolean {
+    return algebra.isDisjointFrom(CuckooSet.#of(this, 'isDisjointFrom'), new SetRecord(other));
+  }
+
+  /** Whether `other` has every value of this set, and more. */
+  isStrictSubsetOf(other: SetLike<unknown>): boolean {
+    return algebra.isStrictSubsetOf(CuckooSet.#of(this, 'isStrictSubsetOf'), new SetRecord(other));
+  }
+
+  /** Whether this set has every value of `other`, and more. */
+  isStrictSupersetOf(other: SetLike<unknown>): boolean {
+    return algebra.isStrictSupersetOf(
+      CuckooSet.#of(this, 'isStrictSupersetOf'),
+      new SetRecord(other),
+    );
+  }
+
+  /** Whether both have the same values, in any order. */
+  equals(other: SetLike<unknown>): boolean {
+    return algebra.equals(CuckooSet.#of(this, 'equals'), new SetRecord(other));
+  }
+
+  /** Adds the values of `other`. */
+  formUnion(other: SetLike<T>): this {
+    algebra.formUnion(CuckooSet.#of(this, 'formUnion'), new SetRecord(other));
+    return this;
+  }
+
+  /** Deletes the values that are not in `other`. The rest keep their order. */
+  formIntersection(other: SetLike<unknown>): this {
+    algebra.formIntersection(CuckooSet.#of(this, 'formIntersection'), new SetRecord(other));
+    return this;
+  }
+
+  /** Deletes the values that are also in `other`, and adds its others. */
+  formSymmetricDifference(other: SetLike<T>): this {
+    algebra.formSymmetricDifference(
+      CuckooSet.#of(this, 'formSymmetricDifference'),
+      new SetRecord(other),
+    );
+    return this;
+  }
+
+  /** Deletes the values that are in `other`. */
+  subtract(other: SetLike<unknown>): this {
+    algebra.subtract(CuckooSet.#of(this, 'subtract'), new SetRecord(other));
+    return this;
+  }
+
+  /** An independent copy with the same state. Objects held by reference are shared. */
+  clone(): CuckooSet<T> {
+    return wrap(CuckooSet.#of(this, 'clone').clone());
+  }
+
+  static {
+    const prototype = CuckooSet.prototype;
+    defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
+    defineTag(prototype, 'CuckooSet');
+    defineCommonMembers(prototype, CollectionKind.Set, CuckooSet.#of);
+    expose = exposeEntries(prototype, {
+      size: (set) => set.#store.size,
+      contents: (set, limit) => new Set(firstOf(drain(new Cursor(set.#store, Want.Keys)), limit)),
+      unordered: 'SET',
+    });
+  }
+}

@@ -1,0 +1,23 @@
+export { type CacheStats, CuckooCache } from './cache/cache';
+export type { CacheOptions, DisposeReason } from './cache/options';
+export { type Codec, codecs } from './codecs';
+export { CuckooMap } from './collections/map';
+export { CuckooSet, type SetOptions } from './collections/set';
+export type { SetLike } from './collections/set-like';
+export {
+  createFnv,
+  type FnvHash,
+  type FnvName,
+  fnv32,
+  fnv32a,
+  fnv64,
+  fnv64a,
+  xorFold,
+} from './fnv';
+export { MAX_EVICTIONS, type Options } from './options';
+export { SnapshotError, type SnapshotErrorCode } from './snapshot/error';
+export type { Stats, StoreStats } from './stats';
+export type { Location } from './store/snapshots';
+export { copyItem, type Item, type ItemKey, itemsEqual, type StoredItem } from './table/item';
+export type { TableOptions } from './table/options';
+export { CuckooTable } from './table/table';

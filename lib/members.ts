@@ -1,0 +1,24 @@
+// The classes have no base class, as Map and Set have none. They share members by copying them.
+
+/** `Symbol.dispose`, if the consumer's standard library declares it. */
+type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol }
+  ? Key
+  : never;
+
+/** `[Symbol.dispose]()` frees the memory as `clear()` does, so `using` works. */
+export type Disposes = Record<DisposeKey, () => void>;
+
+/** Copies methods and accessors to a prototype, with the attributes that a class would give them. */
+export function defineMembers(prototype: object, members: object): void {
+  for (const key of Reflect.ownKeys(members)) {
+    const descriptor = Object.getOwnPropertyDescriptor(members, key);
+    Object.defineProperty(prototype, key, { ...descriptor, enumerable: false });
+  }
+}
+
+export function defineTag(prototype: object, name: string): void {
+  Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
+}
+
+/** Early releases of Node 20 lack the symbol; later ones define it as this. */
+export const dispose: symbol = Symbol.dispose ?? Symbol.for('nodejs.dispose');

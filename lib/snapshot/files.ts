@@ -1,0 +1,70 @@
+// Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
+import { type FileHandle, open } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isObject, wrongType } from '../checks';
+import { MAX_TRANSFER, replaceFile } from './atomic-file';
+import { SnapshotError } from './error';
+import { type Owner, Reader, type Recipe } from './reader';
+import { pieces, type Source } from './writer';
+
+/** A path, or a `file:` URL. */
+export type FilePath = string | { readonly href: string; readonly protocol: string };
+
+function checkPath(path: FilePath): string {
+  if (typeof path === 'string' && path !== '') return resolve(path);
+  if (isObject(path) && path.protocol === 'file:') return fileURLToPath(path.href);
+  throw wrongType('path', 'a non-empty string or a file URL', path);
+}
+
+/** `capture` makes a private copy at once, which is written at leisure and then freed. */
+export async function toFile(path: FilePath, capture: () => Source & Owner): Promise<void> {
+  const target = checkPath(path);
+  const copy = capture();
+  try {
+    await replaceFile(target, pieces(copy));
+  } finally {
+    copy.release();
+  }
+}
+
+async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): Promise<void> {
+  for (let offset = 0; offset < size; ) {
+    const { bytesRead } = await file.read(
+      buffer,
+      offset,
+      Math.min(size - offset, MAX_TRANSFER),
+      null,
+    );
+    if (bytesRead === 0) {
+      throw new SnapshotError(
+        'ERR_SNAPSHOT_DAMAGED',
+        'The snapshot was truncated while it was being read',
+      );
+    }
+    offset += bytesRead;
+  }
+}
+
+export async function fromFile<O extends Owner, T>(
+  recipe: Recipe<O, T>,
+  path: FilePath,
+): Promise<T> {
+  const file = await open(checkPath(path), 'r');
+  try {
+    const reader = new Reader(recipe, (await file.stat()).size);
+    try {
+      let buffer = new Uint8Array(0);
+      while (reader.wanted !== 0) {
+        if (buffer.length < reader.wanted) buffer = new Uint8Array(reader.wanted);
+        await readExactly(file, buffer, reader.wanted);
+        reader.feed(buffer, 0);
+      }
+      return reader.finish();
+    } catch (error) {
+      throw reader.abandon(error);
+    }
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,31 @@
+// The text of layout(). Users pin it in tests, so it owes nothing to util.inspect or the locale.
+import { Buffer } from 'node:buffer';
+import { isBytes, isObject } from '../checks';
+
+export interface Line {
+  /** -1 for the stash. */
+  bucket: number;
+  slot: number;
+  text: string;
+}
+
+export function hex(bytes: Uint8Array): string {
+  return `<${Buffer.from(bytes).toString('hex')}>`;
+}
+
+/** A raw key or value. Only with a codec is a Uint8Array stored by content. */
+export function formatRaw(raw: unknown, encoded: boolean): string {
+  if (typeof raw === 'string') return JSON.stringify(raw);
+  if (typeof raw === 'bigint') return `${raw}n`;
+  if (encoded && isBytes(raw)) return hex(raw);
+  if (isObject(raw)) return `[${typeof raw}]`;
+  return Object.is(raw, -0) ? '-0' : String(raw);
+}
+
+export function formatLayout(buckets: number, depth: number, lines: Line[]): string {
+  lines.sort((a, b) => a.bucket - b.bucket || a.slot - b.slot);
+  const rows = lines.map(
+    ({ bucket, slot, text }) => `${bucket < 0 ? 'stash' : `${bucket}.${slot}`}: ${text}`,
+  );
+  return [`${buckets} buckets of ${depth}, ${lines.length} in use`, ...rows].join('\n');
+}

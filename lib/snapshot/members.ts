@@ -1,0 +1,53 @@
+import { type FilePath, toFile } from './files';
+import type { Owner } from './reader';
+import { digestOf, type Source, toBytes } from './writer';
+
+/** The snapshot methods of every collection. */
+export interface Snapshots {
+  /**
+   * The whole state, placement and PRNG included, for the class's `restore`.
+   * @throws TypeError if an entry is held by reference.
+   */
+  snapshot(): Uint8Array;
+  /**
+   * Writes the state as of this call to a file, for the class's `load`. The file is replaced
+   * atomically. Until the promise settles, a copy of the collection takes as much memory again.
+   */
+  save(path: FilePath): Promise<void>;
+  /** Sixteen hex digits that change whenever the snapshot would. Not cryptographic. */
+  digest(): string;
+  /** The slots in use, one a line, as text that is stable for a seed. */
+  layout(): string;
+}
+
+/** What a class provides for {@link Snapshots}. */
+export interface Snapshottable extends Source {
+  /** Throws if the collection cannot be written. */
+  check(): void;
+  copy(): Source & Owner;
+  layout(): string;
+}
+
+export function snapshotMembers(
+  of: (receiver: unknown, member: string) => Snapshottable,
+): Snapshots {
+  const checked = (receiver: unknown, member: string): Snapshottable => {
+    const collection = of(receiver, member);
+    collection.check();
+    return collection;
+  };
+  return {
+    snapshot(): Uint8Array {
+      return toBytes(checked(this, 'snapshot'));
+    },
+    save(path: FilePath): Promise<void> {
+      return toFile(path, () => checked(this, 'save').copy());
+    },
+    digest(): string {
+      return digestOf(checked(this, 'digest'));
+    },
+    layout(): string {
+      return of(this, 'layout').layout();
+    },
+  };
+}

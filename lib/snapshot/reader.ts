@@ -1,0 +1,81 @@
+import { types } from 'node:util';
+import { Cell, type CollectionKind } from '../../types/addon';
+import { checkBytes } from '../checks';
+import { addon, channel } from '../native/channel';
+import { SnapshotError, type SnapshotErrorCode } from './error';
+
+/** The JavaScript owner of a native collection. */
+export interface Owner {
+  select(): void;
+  release(): void;
+}
+
+/** How a class takes part in reading. */
+export interface Recipe<O extends Owner, T> {
+  kind: CollectionKind;
+  /** Makes an owner, which passes itself to `make`. */
+  own(make: (owner: object) => void): O;
+  /** Makes the result, once the owner holds the collection. `data` is a table's. */
+  finish(owner: O, data: Uint8Array | undefined): T;
+}
+
+function translate(error: unknown): unknown {
+  const { code, message } = error as Partial<Record<'code' | 'message', string>>;
+  const native =
+    !(error instanceof SnapshotError) &&
+    typeof code === 'string' &&
+    code.startsWith('ERR_SNAPSHOT_');
+  return native ? new SnapshotError(code as SnapshotErrorCode, message ?? '') : error;
+}
+
+/** Reads one snapshot: `feed` it `wanted` bytes until that is 0, then `finish`. */
+export class Reader<O extends Owner, T> {
+  wanted: number;
+  private readonly owner: O;
+  private data: Uint8Array | undefined = undefined;
+
+  constructor(
+    private readonly recipe: Recipe<O, T>,
+    totalSize: number,
+  ) {
+    this.owner = recipe.own((owner) => addon.restoreStart(owner, recipe.kind, totalSize));
+    this.wanted = channel.numbers[Cell.Result];
+  }
+
+  feed(source: Uint8Array, offset: number): void {
+    this.owner.select();
+    addon.restoreFeed(source, offset, this.data);
+    this.wanted = channel.numbers[Cell.Result];
+    const dataSize = channel.numbers[Cell.Value];
+    if (dataSize !== 0) this.data ??= new Uint8Array(dataSize);
+  }
+
+  finish(): T {
+    this.owner.select();
+    addon.restoreFinish();
+    return this.recipe.finish(this.owner, this.data);
+  }
+
+  /** Frees what was read so far, and returns the error to throw. */
+  abandon(error: unknown): unknown {
+    this.owner.release();
+    return translate(error);
+  }
+}
+
+export function fromBytes<O extends Owner, T>(recipe: Recipe<O, T>, input: unknown): T {
+  const given = checkBytes('bytes', input);
+  // Another thread could change shared memory between its validation and its use.
+  const bytes = types.isSharedArrayBuffer(given.buffer) ? new Uint8Array(given) : given;
+  const reader = new Reader(recipe, bytes.length);
+  try {
+    for (let offset = 0; reader.wanted !== 0; ) {
+      const size = reader.wanted;
+      reader.feed(bytes, offset);
+      offset += size;
+    }
+    return reader.finish();
+  } catch (error) {
+    throw reader.abandon(error);
+  }
+}

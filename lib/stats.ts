@@ -1,0 +1,49 @@
+import { Info } from '../types/addon';
+import { figure } from './native/channel';
+
+/** What `stats()` returns. */
+export interface Stats {
+  /** Entries. */
+  size: number;
+  /** Slots in the index. */
+  capacity: number;
+  /** `size / capacity`, or 0 with no capacity. */
+  loadFactor: number;
+  /** Native memory held, in bytes. */
+  bytes: number;
+  /** Entries moved to their other bucket by eviction chains. */
+  displacements: number;
+  /** The most entries that one successful chain has moved. */
+  longestChain: number;
+}
+
+/** What `stats()` of a map or a set returns. */
+export interface StoreStats extends Stats {
+  /** Entries that found no slot and are kept in a side list. */
+  stashed: number;
+  /** `'siphash'` once colliding keys have made the table give up on FNV. */
+  hash: 'fnv' | 'siphash';
+}
+
+/** Follows `addon.describe()`. */
+export function readStats(): Stats {
+  const size = figure(Info.Size);
+  const capacity = figure(Info.Capacity);
+  return {
+    size,
+    capacity,
+    loadFactor: capacity === 0 ? 0 : size / capacity,
+    bytes: figure(Info.Bytes),
+    displacements: figure(Info.Displacements),
+    longestChain: figure(Info.LongestChain),
+  };
+}
+
+/** Follows `addon.describe()` of a store. */
+export function readStoreStats(): StoreStats {
+  return {
+    ...readStats(),
+    stashed: figure(Info.Stashed),
+    hash: figure(Info.Keyed) ? 'siphash' : 'fnv',
+  };
+}

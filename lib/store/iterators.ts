@@ -1,0 +1,38 @@
+import { wrongReceiver } from '../checks';
+import type { Cursor } from './cursor';
+
+/** The iterator type of a `Map`, in whichever version of the standard library is in use. */
+export type IteratorOf<T> = ReturnType<Map<T, never>['keys']>;
+
+const iteratorPrototype: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
+
+/**
+ * Makes an iterator type like %MapIteratorPrototype%: with `next` and a tag, inheriting the rest,
+ * and refusing the iterators of every other type.
+ */
+export function defineIterator(name: string): <T>(cursor: Cursor) => IteratorOf<T> {
+  class CollectionIterator {
+    #cursor: Cursor | undefined;
+
+    constructor(cursor: Cursor) {
+      this.#cursor = cursor;
+    }
+
+    next(): IteratorResult<unknown, undefined> {
+      if (typeof this !== 'object' || this === null || !(#cursor in this)) {
+        throw wrongReceiver(name, 'next', this);
+      }
+      const cursor = this.#cursor;
+      if (cursor?.advance()) return { value: cursor.take(), done: false };
+      this.#cursor = undefined; // once done, always done
+      return { value: undefined, done: true };
+    }
+  }
+
+  const prototype = CollectionIterator.prototype;
+  Object.setPrototypeOf(prototype, iteratorPrototype);
+  Reflect.deleteProperty(prototype, 'constructor');
+  Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
+  return <T>(cursor: Cursor): IteratorOf<T> =>
+    new CollectionIterator(cursor) as unknown as IteratorOf<T>;
+}

@@ -1,0 +1,74 @@
+// V8 refuses arrays of about 2^27 elements, and copying a long one to grow it would stall.
+const CHUNK_BITS = 16;
+const CHUNK_MASK = (1 << CHUNK_BITS) - 1;
+// A Map stops at 2^24 slots, and deleted keys use some up. (A WeakMap turns quadratic far sooner.)
+const KEYS_PER_MAP = 2 ** 23;
+const NO_ID = -1;
+
+/**
+ * The objects, functions and symbols of one store, under the ids that native code knows them by.
+ * They stay in JavaScript so that the garbage collector sees every cycle.
+ */
+export class References {
+  /** Keys and values held. */
+  count = 0;
+  /** By id. A free id holds the next free id. */
+  private chunks: unknown[][] = [];
+  private keyIds: Map<unknown, number>[] = [];
+  private firstFree = NO_ID;
+  private limit = 0;
+
+  at(id: number): unknown {
+    return this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK];
+  }
+
+  idOfKey(key: unknown): number | undefined {
+    for (const ids of this.keyIds) {
+      const id = ids.get(key);
+      if (id !== undefined) return id;
+    }
+    return undefined;
+  }
+
+  add(value: unknown): number {
+    let id = this.firstFree;
+    if (id === NO_ID) {
+      id = this.limit++;
+      if ((id & CHUNK_MASK) === 0) this.chunks.push([]);
+    } else {
+      this.firstFree = this.at(id) as number;
+    }
+    this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK] = value;
+    this.count++;
+    return id;
+  }
+
+  addKey(key: unknown): number {
+    let ids = this.keyIds.find((candidate) => candidate.size < KEYS_PER_MAP);
+    if (ids === undefined) {
+      ids = new Map();
+      this.keyIds.push(ids);
+    }
+    const id = this.add(key);
+    ids.set(key, id);
+    return id;
+  }
+
+  remove(id: number): void {
+    this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK] = this.firstFree;
+    this.firstFree = id;
+    if (--this.count === 0) Object.assign(this, new References());
+  }
+
+  removeKey(id: number): void {
+    for (const ids of this.keyIds) ids.delete(this.at(id));
+    this.remove(id);
+  }
+
+  clone(): References {
+    return Object.assign(new References(), this, {
+      chunks: this.chunks.map((chunk) => chunk.slice()),
+      keyIds: this.keyIds.map((ids) => new Map(ids)),
+    });
+  }
+}

@@ -1,0 +1,160 @@
+import { CollectionKind } from '../../types/addon';
+import { checkUint64, wrongReceiver } from '../checks';
+import { defineMembers, defineTag } from '../members';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { type Snapshots, snapshotMembers } from '../snapshot/members';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { readStats, type Stats } from '../stats';
+import { exposeEntries, firstOf } from '../test-tools';
+import type { Item, ItemKey, StoredItem } from './item';
+import { readTableOptions, type TableOptions } from './options';
+import { Slots } from './slots';
+
+let expose: (table: CuckooTable) => void;
+
+function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, CuckooTable> {
+  const given = readTableOptions(options);
+  return {
+    kind: CollectionKind.Table,
+    own: (make) => new Slots(make),
+    finish(slots: Slots, data: Uint8Array | undefined): CuckooTable {
+      slots.adopt(data as Uint8Array, given);
+      // The constructor knows Slots, which users cannot have.
+      return new CuckooTable(slots as unknown as TableOptions);
+    },
+  };
+}
+
+function* itemsOf(slots: Slots): Generator<StoredItem, void> {
+  for (const [, item] of slots.entries()) yield item;
+}
+
+function* byPosition(slots: Slots): Generator<[string, StoredItem], void> {
+  const depth = slots.settings.bucketDepth;
+  for (const [slot, item] of slots.entries())
+    yield [`${Math.floor(slot / depth)}.${slot % depth}`, item];
+}
+
+export interface CuckooTable extends Snapshots {
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A cuckoo table of fixed size, for callers who choose each item's two buckets and own the memory.
+ * It never grows, and allows duplicates.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class CuckooTable {
+  readonly #slots: Slots;
+
+  /** An empty table. An array given as `data` is not cleared. */
+  constructor(options: TableOptions) {
+    this.#slots = options instanceof Slots ? options : Slots.create(options);
+    expose(this);
+  }
+
+  static #of(receiver: unknown, member: string): Slots {
+    if (typeof receiver === 'object' && receiver !== null && #slots in receiver)
+      return receiver.#slots;
+    throw wrongReceiver('CuckooTable', member, receiver);
+  }
+
+  /**
+   * The inverse of `snapshot`. With `options.data`, the items are written into that array.
+   * @throws SnapshotError if the bytes are not a whole snapshot of a table.
+   */
+  static restore(bytes: Uint8Array, options?: Partial<TableOptions>): CuckooTable {
+    return fromBytes(recipe(options), bytes);
+  }
+
+  /** The inverse of `save`; otherwise as `restore`. */
+  static async load(path: FilePath, options?: Partial<TableOptions>): Promise<CuckooTable> {
+    return fromFile(recipe(options), path);
+  }
+
+  /** The items' bytes. Slot `s` of bucket `b` is at `(b * bucketDepth + s) * itemSize`. */
+  get data(): Uint8Array {
+    return CuckooTable.#of(this, 'data').data;
+  }
+
+  /** The label from the options, or `''`. */
+  get name(): string {
+    return CuckooTable.#of(this, 'name').settings.name;
+  }
+
+  /** The number of items. */
+  get size(): number {
+    return CuckooTable.#stats(this, 'size').size;
+  }
+
+  /** The number of slots: `numBuckets * bucketDepth`. */
+  get capacity(): number {
+    return CuckooTable.#stats(this, 'capacity').capacity;
+  }
+
+  /** `size / capacity`. */
+  get loadFactor(): number {
+    return CuckooTable.#stats(this, 'loadFactor').loadFactor;
+  }
+
+  static #stats(receiver: unknown, member: string): Stats {
+    CuckooTable.#of(receiver, member).describe();
+    return readStats();
+  }
+
+  /**
+   * Adds the item, moving others to their other bucket if need be. Returns `false`, with nothing
+   * changed, if that would take more than `maxEvictions` moves.
+   * @throws RangeError for data of the wrong size or a bucket out of range.
+   */
+  insert(item: Item): boolean {
+    return CuckooTable.#of(this, 'insert').insert(item);
+  }
+
+  /** Whether an item has this id and these buckets. */
+  contains(item: ItemKey): boolean {
+    return CuckooTable.#of(this, 'contains').find(item) !== undefined;
+  }
+
+  /** Removes one copy of the item and zeroes its bytes. Returns whether there was one. */
+  remove(item: ItemKey): boolean {
+    const slots = CuckooTable.#of(this, 'remove');
+    const slot = slots.find(item);
+    if (slot !== undefined) slots.remove(slot);
+    return slot !== undefined;
+  }
+
+  /** The bucket that the item is in, or `undefined`. */
+  bucketOf(item: ItemKey): number | undefined {
+    const slots = CuckooTable.#of(this, 'bucketOf');
+    const slot = slots.find(item);
+    return slot === undefined ? undefined : Math.floor(slot / slots.settings.bucketDepth);
+  }
+
+  /** A copy of the item's data, or `undefined`. */
+  get(item: ItemKey): Uint8Array | undefined {
+    const slots = CuckooTable.#of(this, 'get');
+    const slot = slots.find(item);
+    return slot === undefined ? undefined : slots.dataAt(slot);
+  }
+
+  /** Two buckets for an id, from the seed and FNV-64. They differ unless there is only one. */
+  bucketsFor(id: bigint | number): [number, number] {
+    return CuckooTable.#of(this, 'bucketsFor').bucketsFor(checkUint64('id', id));
+  }
+
+  /** Copies of the items, in slot order. An insert meanwhile may move items past the iterator. */
+  [Symbol.iterator](): IterableIterator<StoredItem> {
+    return itemsOf(CuckooTable.#of(this, '[Symbol.iterator]'));
+  }
+
+  static {
+    const prototype = CuckooTable.prototype;
+    defineTag(prototype, 'CuckooTable');
+    defineMembers(prototype, snapshotMembers(CuckooTable.#of));
+    expose = exposeEntries(prototype, {
+      size: (table) => CuckooTable.#stats(table, 'size').size,
+      contents: (table, limit) => new Map(firstOf(byPosition(table.#slots), limit)),
+    });
+  }
+}

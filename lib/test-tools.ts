@@ -1,0 +1,85 @@
+// Lets consoles and test tools see entries that live in native memory.
+import type { InspectOptionsStylized, inspect } from 'node:util';
+import { defineMembers } from './members';
+
+const ENTRIES = Symbol('entries');
+
+export interface View<T> {
+  size(self: T): number;
+  /** At most `limit` entries, in the built-in collection that compares and prints as wanted. */
+  contents(self: T, limit: number): Map<unknown, unknown> | Set<unknown>;
+  /**
+   * Jest and Vitest compare iterables in order, except for the built-ins and those that carry one
+   * of Immutable.js's marks.
+   */
+  unordered?: 'KEYED' | 'SET';
+}
+
+export function* firstOf<T>(items: Iterable<T>, limit: number): Generator<T, void> {
+  let left = limit;
+  if (left <= 0) return;
+  for (const item of items) {
+    yield item;
+    if (--left <= 0) return;
+  }
+}
+
+// Collections being printed. Each is printed by an inspect call of its own, which cannot see cycles.
+const printing = new Set<object>();
+
+function print<T extends object>(
+  self: T,
+  view: View<T>,
+  depth: number | null,
+  options: InspectOptionsStylized,
+  format: typeof inspect,
+): string {
+  const name = self.constructor?.name || Object.prototype.toString.call(self).slice(8, -1);
+  if (printing.has(self)) return options.stylize('[Circular]', 'special');
+  if (depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');
+  const size = view.size(self);
+  const shown = view.contents(self, options.maxArrayLength ?? Number.POSITIVE_INFINITY);
+  printing.add(self);
+  try {
+    const body = format(shown, { ...options, depth }).replace(/^[^{]*/, '');
+    const rest = size - shown.size;
+    if (rest <= 0) return `${name}(${size}) ${body}`;
+    const more = `... ${rest} more item${rest === 1 ? '' : 's'}`;
+    if (shown.size === 0) return `${name}(${size}) { ${more} }`;
+    return `${name}(${size}) ${body.slice(0, -2)}${body.endsWith('\n}') ? `,\n  ${more}\n}` : `, ${more} }`}`;
+  } finally {
+    printing.delete(self);
+  }
+}
+
+/**
+ * Sets up a prototype for `util.inspect`, and returns what its constructor must call. That gives
+ * each instance an enumerable getter of its contents: deep comparison reads own properties only, and
+ * would find any two instances equal. It has a symbol key, so `Object.keys` stays empty as for Map.
+ */
+export function exposeEntries<T extends object>(prototype: T, view: View<T>): (self: T) => void {
+  defineMembers(prototype, {
+    [Symbol.for('nodejs.util.inspect.custom')](
+      this: T,
+      depth: number | null,
+      options: InspectOptionsStylized,
+      format: typeof inspect,
+    ): unknown {
+      // Returning the object itself asks for the default, as a prototype needs.
+      return Object.hasOwn(this, ENTRIES) ? print(this, view, depth, options, format) : this;
+    },
+  });
+  if (view.unordered !== undefined) {
+    Object.defineProperty(prototype, `@@__IMMUTABLE_${view.unordered}__@@`, {
+      value: true,
+      configurable: true,
+    });
+  }
+  const descriptor: PropertyDescriptor = {
+    enumerable: true,
+    get(this: T): unknown {
+      return view.contents(this, Number.POSITIVE_INFINITY);
+    },
+  };
+  return (self) => Object.defineProperty(self, ENTRIES, descriptor);
+}
