@@ -13,6 +13,8 @@ export interface View<T> {
    * of Immutable.js's marks.
    */
   unordered?: 'KEYED' | 'SET';
+  /** A name for the getter. Without one of those marks, Jest and Vitest skip a symbol key. */
+  key?: string;
 }
 
 export function* firstOf<T>(items: Iterable<T>, limit: number): Generator<T, void> {
@@ -58,6 +60,7 @@ function print<T extends object>(
  * would find any two instances equal. It has a symbol key, so `Object.keys` stays empty as for Map.
  */
 export function exposeEntries<T extends object>(prototype: T, view: View<T>): (self: T) => void {
+  const key = view.key ?? ENTRIES;
   defineMembers(prototype, {
     [Symbol.for('nodejs.util.inspect.custom')](
       this: T,
@@ -66,7 +69,7 @@ export function exposeEntries<T extends object>(prototype: T, view: View<T>): (s
       format: typeof inspect,
     ): unknown {
       // Returning the object itself asks for the default, as a prototype needs.
-      return Object.hasOwn(this, ENTRIES) ? print(this, view, depth, options, format) : this;
+      return Object.hasOwn(this, key) ? print(this, view, depth, options, format) : this;
     },
   });
   if (view.unordered !== undefined) {
@@ -81,5 +84,5 @@ export function exposeEntries<T extends object>(prototype: T, view: View<T>): (s
       return view.contents(this, Number.POSITIVE_INFINITY);
     },
   };
-  return (self) => Object.defineProperty(self, ENTRIES, descriptor);
+  return (self) => Object.defineProperty(self, key, descriptor);
 }

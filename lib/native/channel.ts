@@ -3,7 +3,8 @@ import { Buffer } from 'node:buffer';
 import { type Addon, Cell, type Channel, Kind, Register } from '../../types/addon';
 import { loadAddon } from './load';
 
-export const addon: Addon = loadAddon();
+// A copy, because V8 looks up each property of the loaded object in a dictionary.
+export const addon: Addon = { ...loadAddon() };
 export const channel: Channel = addon.channel;
 const { kinds, numbers, registers } = channel;
 

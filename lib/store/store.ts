@@ -1,3 +1,4 @@
+import { Buffer } from 'node:buffer';
 import { Cell, CodecId, type CollectionKind, Info, Kind, Register } from '../../types/addon';
 import { isBytes, wrongType } from '../checks';
 import { type Codec, codecs } from '../codecs';
@@ -20,7 +21,9 @@ export function codecId(codec: Codec<unknown> | undefined): CodecId {
 
 function encode(option: string, codec: Codec<unknown>, value: unknown): unknown {
   const encoded = codec.encode(value);
-  if (typeof encoded === 'string' || isBytes(encoded)) return encoded;
+  if (typeof encoded === 'string' || codec === codecs.bytes) return encoded;
+  // A codec may fill the same buffer every time, and be called again before this one is stored.
+  if (isBytes(encoded)) return Buffer.from(encoded);
   throw wrongType(`The result of ${option}.encode`, 'a string or a Uint8Array', encoded);
 }
 

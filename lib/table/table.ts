@@ -155,6 +155,7 @@ export class CuckooTable {
     expose = exposeEntries(prototype, {
       size: (table) => CuckooTable.#stats(table, 'size').size,
       contents: (table, limit) => new Map(firstOf(byPosition(table.#slots), limit)),
+      key: 'slots',
     });
   }
 }

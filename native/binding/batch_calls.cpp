@@ -43,7 +43,6 @@ class Text {  // NOLINT(*-member-init): only the bytes written are read
   size_t size_ = 0;
 };
 
-// Three passes, so that the cache misses of each overlap: buckets, records, then the work itself.
 napi_value batch(const Call& call) {
   Held& held = call.held();
   auto& store = Call::as<Store>(held);
@@ -56,16 +55,21 @@ napi_value batch(const Call& call) {
   std::array<Field, kBatchLimit> keys;
   std::array<Tag, kBatchLimit> tags{};
   for (size_t i = 0; i < count; ++i) {
-    keys[i] = readers[i].read(call, kBatchCell + i, call.args[i], Role::Key);
-    tags[i] = store.hasher().tag(keys[i]);
-    store.index().prefetchBuckets(tags[i]);
+    const Field key = readers[i].read(call, kBatchCell + i, call.args[i], Role::Key);
+    // Member by member: GCC copies the whole through the stack, and stalls on the reload.
+    keys[i] = {key.kind, {key.bytes.data, key.bytes.size}};
+    tags[i] = store.hasher().tag(key);
   }
-  for (size_t i = 0; i < count; ++i) store.prefetchRecord(tags[i]);
+  static_assert(kBatchLimit <= Store::kMaxPrefetch);
+  store.prefetchEntries(tags.data(), count);
 
   Text text(call);
+  const bool keyed = store.hasher().keyed();
   channel.outcome = 0;
   for (size_t i = 0; i < count; ++i) {
-    const Lookup lookup = store.find(keys[i], tags[i]);
+    // An insert may have changed the hash function since the tags were made.
+    const Lookup lookup =
+        store.hasher().keyed() == keyed ? store.find(keys[i], tags[i]) : store.find(keys[i]);
     channel.kinds[kBatchCell + i] = lookup.found() ? kTrue : kMissing;
     if (op == kSet) {
       FieldReader value;

@@ -18,11 +18,15 @@
 
 namespace cuckoo {
 
-CUCKOO_INLINE void prefetch([[maybe_unused]] const void* address) {
+// The offset may reach past the end of the allocation: a prefetch never faults.
+CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic must stay within bounds
+  [[maybe_unused]] const auto* address =
+      reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(base) + offset);
 #if defined(__GNUC__)
   __builtin_prefetch(address);
 #elif defined(CUCKOO_SSE2)
-  _mm_prefetch(static_cast<const char*>(address), _MM_HINT_T0);
+  _mm_prefetch(address, _MM_HINT_T0);
 #endif
 }
 
@@ -35,6 +39,11 @@ CUCKOO_INLINE unsigned lowestBit(uint32_t mask) {
 #else
   return static_cast<unsigned>(__builtin_ctz(mask));
 #endif
+}
+
+// For a condition that is a coin toss, which compilers would otherwise branch on.
+constexpr uint32_t choose(bool condition, uint32_t ifTrue, uint32_t ifFalse) {
+  return ifFalse ^ ((ifTrue ^ ifFalse) & (0U - static_cast<uint32_t>(condition)));
 }
 
 // POPCNT is beyond the x64 baseline. The multiply spreads the eight bits one to a nibble.

@@ -3,16 +3,25 @@
 namespace cuckoo {
 namespace {
 
-// Records moved between two rounds of index updates: about as many misses as a core keeps going.
-constexpr size_t kMoveBatch = 16;
-// Batches in one operation, whatever is owed, which keeps it to tens of microseconds.
-constexpr int kBatchesPerStep = 64;
+// Records moved between two rounds of index updates: enough misses to keep a core busy.
+constexpr size_t kMoveBatch = 32;
 
 [[noreturn]] void throwTooManyEntries() {
   throw LimitError("A collection holds at most 2^30 entries");
 }
 
 }  // namespace
+
+void Store::prefetchEntries(const Tag* tags, size_t count) const {
+  index_.prefetchBuckets(tags, count);
+  std::array<const uint8_t*, kMaxPrefetch> records{};
+  size_t found = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const Place place = index_.find(tags[i], [](Ref /*ref*/) { return true; });
+    if (place.found()) records[found++] = records_.at(place.ref).start();
+  }
+  for (size_t i = 0; i < found; ++i) prefetch(records[i]);
+}
 
 void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
   if (size() >= settings_.tuning.maxEntries) throwTooManyEntries();
@@ -26,6 +35,7 @@ void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
     records_.erase(ref);
     throw;
   }
+  payForDeadSpace();
 }
 
 void Store::replace(const Lookup& lookup, const Entry& entry) {
@@ -99,18 +109,12 @@ void Store::switchToKeyedHash() {
   });
 }
 
-void Store::payForDeadSpace() noexcept {
-  for (int batch = 0; batch < kBatchesPerStep && records_.owesWork(); ++batch) compactSome();
-}
-
 void Store::compactSome() noexcept {
   std::array<Move, kMoveBatch> moves;
   std::array<Tag, kMoveBatch> tags{};
   const size_t count = records_.compact(moves.data(), moves.size());
-  for (size_t i = 0; i < count; ++i) {
-    tags[i] = tagOf(moves[i].to);
-    index_.prefetchBuckets(tags[i]);
-  }
+  for (size_t i = 0; i < count; ++i) tags[i] = tagOf(moves[i].to);
+  index_.prefetchBuckets(tags.data(), count);
   for (size_t i = 0; i < count; ++i) {
     index_.repoint(tags[i], index_.findRef({tags[i], moves[i].from}), moves[i].to);
   }

@@ -18,6 +18,8 @@ struct Lookup {
 // Entries passed in must not view the store's own memory.
 class Store {
  public:
+  static constexpr size_t kMaxPrefetch = 64;
+
   explicit Store(const Settings& settings, bool keyed = false)
       : hasher_(settings.seed, keyed, settings.tuning.tagMask),
         index_(settings),
@@ -51,11 +53,8 @@ class Store {
   }
   [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
 
-  // Starts loading the record that a lookup of this tag would read first.
-  CUCKOO_INLINE void prefetchRecord(Tag tag) const {
-    const Place place = index_.find(tag, [](Ref /*ref*/) { return true; });
-    if (place.found()) prefetch(records_.at(place.ref).start());
-  }
+  // Starts loading all that lookups of up to kMaxPrefetch tags will read.
+  void prefetchEntries(const Tag* tags, size_t count) const;
 
   // For a key that is absent.
   void insert(const Entry& entry, Tag tag, unsigned queue = 0);
@@ -87,6 +86,8 @@ class Store {
 
  private:
   [[nodiscard]] CUCKOO_INLINE bool holdsKey(Ref ref, const Field& key) const {
+    // Most likely this is the key, and the rest of its record is about to be read.
+    records_.at(ref).prefetchRest();
     return entry(ref).key == key;
   }
 
@@ -95,7 +96,11 @@ class Store {
   [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
   void switchToKeyedHash();
   void compactSome() noexcept;
-  void payForDeadSpace() noexcept;
+  void payForDeadSpace() noexcept {
+    // Whatever is owed, one operation stays within tens of microseconds.
+    constexpr int kMaxBatches = 32;
+    for (int batch = 0; batch < kMaxBatches && records_.owesWork(); ++batch) compactSome();
+  }
 
   KeyHasher hasher_;
   Index index_;

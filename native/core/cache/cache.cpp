@@ -11,6 +11,8 @@ constexpr int kMaxRounds = 128;
 // Entries checked for expiry at each write. A write adds one at most, so expired entries stay
 // below about half the number of unexpired ones.
 constexpr int kSweepSteps = 4;
+// Bytes past the next victim at which the ones after it are likely to lie.
+constexpr size_t kVictimLookahead = 256;
 
 }  // namespace
 
@@ -51,7 +53,11 @@ Ref Cache::peek(const Field& key, double now) const {
 
 bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call) {
   const Tag tag = store_.hasher().tag(key);
-  state_.ghost.prefetchWords(tag);
+  // All together, so that these misses overlap.
+  for (const Tag wanted : {tag, likelyVictim_}) {
+    store_.index().prefetchBuckets(wanted);
+    state_.ghost.prefetchWords(wanted);
+  }
   const Lookup lookup = store_.find(key, tag);
 
   Meta meta{0, call.now + ttl, ttl, weight};
@@ -81,8 +87,18 @@ bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weigh
   }
   admit(entry);
   if (timed_ != 0) sweep(call);
+  if (!overLimit()) return true;
   while (overLimit()) evictOne(&key, call);
+  guessNextVictim();
   return true;
+}
+
+// A cache that has evicted will do so at its next insert, most likely from the same queue.
+void Cache::guessNextVictim() {
+  const Ref ref = front(lastVictimQueue_, nullptr);
+  if (ref == kNoRef) return;
+  likelyVictim_ = store_.tagOf(ref);
+  prefetch(store_.meta(ref), kVictimLookahead);
 }
 
 void Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call) {
@@ -182,8 +198,10 @@ void Cache::evictOne(const Field* spared, Call call) noexcept {
     const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
     Ref ref = front(queue, spared);
     if (ref == kNoRef) ref = front(queue ^ 1, spared);
-    const Lookup lookup = store_.locate({store_.tagOf(ref), ref});
+    Lookup lookup = store_.locate({likelyVictim_, ref});
+    if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
     const Meta meta = Meta::read(store_.meta(ref));
+    lastVictimQueue_ = meta.queue();
     if (meta.expired(call.now)) {
       remove(lookup, Reason::Expire, call);
       return;

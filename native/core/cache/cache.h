@@ -97,6 +97,7 @@ class Cache {
   void sweep(Call call) noexcept;
   [[nodiscard]] bool overLimit() const;
   [[nodiscard]] bool probationIsFull() const;
+  void guessNextVictim();
   Ref front(unsigned queue, const Field* spared) const;
   bool giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept;
   void evictOne(const Field* spared, Call call) noexcept;
@@ -106,6 +107,9 @@ class Cache {
   std::array<uint64_t, kQueues> charged_{};
   std::array<uint32_t, kQueues> counts_{};
   uint32_t timed_ = 0;
+  // Guesses that save time and decide nothing.
+  unsigned lastVictimQueue_ = 0;
+  Tag likelyVictim_ = 1;
 };
 
 }  // namespace cuckoo

@@ -28,9 +28,9 @@ void Index::setSlotBits(unsigned bits) {
   const auto usual = static_cast<uint32_t>(slots * std::min(maxLoad_, usualMaxLoad(depth_)));
   growAt_ = static_cast<uint32_t>(slots * maxLoad_);
   // A chain that fails below the floor means colliding keys, which growing would not separate.
-  growFloor_ = usual / 2;
-  // Well under the load that growth at the floor leaves, so the two cannot alternate.
-  shrinkBelow_ = usual / 8;
+  growFloor_ = usual * 3 / 5;
+  // Under the load that growth at the floor leaves, so the two cannot alternate.
+  shrinkBelow_ = usual / 4;
 }
 
 uint32_t Index::stashStart(Tag tag) const {

@@ -58,6 +58,12 @@ class Index {
     prefetch(segment.words(segment.secondBucket(tag)));
   }
 
+  // A prefetch that misses the TLB can hold up retirement, so only those that are a few
+  // instructions apart overlap. Hence a loop that does nothing else.
+  void prefetchBuckets(const Tag* tags, size_t count) const {
+    for (size_t i = 0; i < count; ++i) prefetchBuckets(tags[i]);
+  }
+
   // Finds the slot with this tag whose ref satisfies `accepts`.
   template <class Accepts>
   [[nodiscard]] CUCKOO_INLINE Place find(Tag tag, Accepts accepts) const {
@@ -69,7 +75,7 @@ class Index {
     uint32_t mask = segment.match(first, tag) | segment.match(second, tag) << 8;
     for (; mask != 0; mask &= mask - 1) {
       const unsigned bit = lowestBit(mask);
-      const uint32_t bucket = bit < 8 ? first : second;
+      const uint32_t bucket = choose(bit < 8, first, second);
       const Ref ref = segment.at(bucket, bit % 8).ref;
       if (accepts(ref)) return {ref, bucket, bit % 8};
     }

@@ -21,6 +21,8 @@ class Segment {
   Segment(unsigned slotBits, unsigned depth, unsigned prefixBits)
       : block_(sizeof(Slot) << slotBits),
         bucketMask_((1U << slotBits) / depth - 1),
+        // At depth 1, near buckets would close cycles so often that the load would suffer.
+        nearMask_(depth == 1 ? bucketMask_ : bucketMask_ & (kNearSlots / depth - 1)),
         depth_(static_cast<uint8_t>(depth)),
         slotBits_(static_cast<uint8_t>(slotBits)),
         prefixBits_(static_cast<uint8_t>(prefixBits)) {}
@@ -34,9 +36,12 @@ class Segment {
   [[nodiscard]] uint32_t firstBucket(Tag tag) const { return tag & bucketMask_; }
 
   // XOR makes the alternate of the alternate the first, and an odd offset keeps the two apart.
-  // Both keep their low bits when the segment doubles.
+  // Both keep their low bits when the segment doubles. Three keys in four have both buckets in
+  // one 4 KiB page, which saves a TLB miss; the fourth is enough to even out the pages' loads.
   [[nodiscard]] uint32_t alternate(Slot item, uint32_t bucket) const {
-    return (bucket ^ (static_cast<uint32_t>((item.tag * kGolden) >> 32) | 1)) & bucketMask_;
+    const uint64_t mixed = item.tag * kGolden;
+    const uint32_t reach = choose(mixed >> 62 == 0, bucketMask_, nearMask_);
+    return bucket ^ ((static_cast<uint32_t>(mixed >> 32) | 1) & reach);
   }
 
   [[nodiscard]] uint32_t secondBucket(Tag tag) const { return alternate({tag}, firstBucket(tag)); }
@@ -87,7 +92,8 @@ class Segment {
       return placeByEviction(*this, item, first, maxEvictions, state);
     }
     const bool takeSecond = countBitsOfByte(freeSecond) > countBitsOfByte(freeFirst);
-    fill(takeSecond ? second : first, lowestBit(takeSecond ? freeSecond : freeFirst), item);
+    fill(choose(takeSecond, second, first), lowestBit(choose(takeSecond, freeSecond, freeFirst)),
+         item);
     return true;
   }
 
@@ -108,8 +114,11 @@ class Segment {
   Segment splitOff();
 
  private:
+  static constexpr uint32_t kNearSlots = 4096 / sizeof(Slot);
+
   Block block_;
   uint32_t bucketMask_;
+  uint32_t nearMask_;
   uint32_t count_ = 0;
   uint8_t depth_;
   uint8_t slotBits_;

@@ -39,6 +39,7 @@ void Log::openTail(ChunkTable& chunks, uint32_t recordSize) {
   const auto position = static_cast<uint32_t>(order_.size());
   open(chunks, position, recordSize);
   if (position > 0 && chunks[order_[position - 1]].live == 0) close(chunks, order_[position - 1]);
+  startPassIfDue(chunks, live_ >> slackShift_);
 }
 
 void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
@@ -81,16 +82,16 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
       close(chunks, id);
     }
   }
-  if (source_ == kNoPass) {
-    startPassIfDue(chunks);
-  } else {
-    // At this rate a pass ends before the dead space has grown by another quarter.
-    debt_ += int64_t{size} << (slackShift_ + 2);
-  }
+  if (source_ != kNoPass) charge(size);
+  // A log that only shrinks takes no more memory by waiting, and saves most of the moves.
+  // Near the limit on chunks it cannot wait, or the next append would be refused.
+  const bool nearLimit = chunks.count() > ChunkTable::kMaxChunks / 8 * 7;
+  startPassIfDue(chunks, nearLimit ? live_ >> slackShift_ : 2 * live_);
 }
 
-void Log::startPassIfDue(const ChunkTable& chunks) noexcept {
-  if (dead_ <= (live_ >> slackShift_) + kMinDead && !oversized(reserved_, live_)) return;
+void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept {
+  if (source_ != kNoPass) return;
+  if (dead_ <= deadAllowed + kMinDead && !oversized(reserved_, live_)) return;
   // Chunks at the front with little to gain stay as they are.
   const auto first = std::find_if(order_.begin(), order_.end(), [&](uint32_t id) {
     const Chunk& chunk = chunks[id];
@@ -147,6 +148,10 @@ Move Log::compactOne(ChunkTable& chunks) noexcept {
 }
 
 void Log::seek(const ChunkTable& chunks, Cursor& cursor) const {
+  if (cursor.sequence == 0) {
+    cursor = {0, epoch_, 0, 0};
+    return;
+  }
   const auto holder = std::partition_point(order_.begin(), order_.end() - 1, [&](uint32_t id) {
     return chunks[id].limit <= cursor.sequence;
   });

@@ -31,10 +31,10 @@ struct Move {
 };
 
 // Compaction is a pass from front to back that copies each live record to the end of the chunk
-// before its own. Releases pay for it in proportion to their size.
+// before its own. Appends and releases pay for it in proportion to their size.
 class Log {
  public:
-  // A pass starts when dead bytes exceed live bytes >> slackShift.
+  // A log that needs another chunk starts a pass if dead bytes exceed live bytes >> slackShift.
   Log(uint8_t id, unsigned slackShift, unsigned chunkBits)
       : id_(id),
         slackShift_(static_cast<uint8_t>(slackShift)),
@@ -44,6 +44,7 @@ class Log {
   CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
     if (order_.empty() || !chunks[order_.back()].fits(size, next_)) openTail(chunks, size);
     live_ += size;
+    if (source_ != kNoPass) charge(size);
     return ChunkTable::ref(order_.back(), chunks[order_.back()].claim(size, next_++));
   }
 
@@ -91,7 +92,9 @@ class Log {
   void openTail(ChunkTable& chunks, uint32_t recordSize);
   void close(ChunkTable& chunks, uint32_t id) noexcept;
   void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
-  void startPassIfDue(const ChunkTable& chunks) noexcept;
+  void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
+  // At this rate a pass ends before the dead space has grown by another quarter.
+  void charge(uint32_t size) { debt_ += int64_t{size} << (slackShift_ + 2); }
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
   std::vector<uint16_t> order_;  // chunk ids; only the last may be without live records

@@ -6,6 +6,7 @@
 #include "core/field.h"
 #include "core/hash/key_hasher.h"
 #include "core/ref.h"
+#include "core/simd.h"
 
 namespace cuckoo {
 
@@ -44,6 +45,12 @@ class Record {
   static uint32_t sizeFor(const Entry& entry, bool inBlob) {
     const size_t payload = inBlob ? 4 : entry.key.bytes.size + entry.value.bytes.size;
     return padded((isShort(entry, inBlob) ? kShortHead : kWideHead) + entry.meta.size + payload);
+  }
+
+  // The two cache lines after the header's, which would otherwise be fetched one after another.
+  CUCKOO_INLINE void prefetchRest() const {
+    prefetch(start_, 64);
+    prefetch(start_, 128);
   }
 
   [[nodiscard]] uint8_t* meta() const {

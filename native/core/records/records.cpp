@@ -4,7 +4,7 @@ namespace cuckoo {
 namespace {
 
 Log makeLog(uint8_t id, const Settings& settings) {
-  // A map lets dead space reach half its live bytes, which costs two moves for each deletion.
+  // A map under churn lets dead space reach half its live bytes: two moves for each deletion.
   // A cache has a budget to keep and allows an eighth; most of its records leave from the front.
   return {id, settings.kind == CollectionKind::Cache ? 3U : 1U, settings.tuning.chunkBits};
 }

@@ -97,7 +97,6 @@ Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
   entry.value = readField(in, kinds >> 4, Role::Value, store.settings().valueCodec);
   require(kind_ != CollectionKind::Set || entry.value.kind == Kind::Undefined, "a set has a value");
   if (kind_ == CollectionKind::Cache) entry.meta = in.bytes(Meta::sizeFor(In(in).u8()));
-  parsed.tag = store.hasher().tag(entry.key);
   return parsed;
 }
 
@@ -105,21 +104,24 @@ void Reader::readEntries(In& in, Collection& collection) {
   Store& store = *storeOf(collection);
   auto* cache = std::get_if<Cache>(&collection);
   std::array<Parsed, kEntryBatch> batch;
+  std::array<Tag, kEntryBatch> tags{};
   while (!in.atEnd() && read_ < expected_) {
     size_t count = 0;
     for (; count < batch.size() && !in.atEnd() && read_ < expected_; ++count, ++read_) {
       batch[count] = parseEntry(in, store);
-      store.index().prefetchBuckets(batch[count].tag);
+      tags[count] = store.hasher().tag(batch[count].entry.key);
     }
+    store.index().prefetchBuckets(tags.data(), count);
     for (size_t i = 0; i < count; ++i) {
-      const auto& [entry, tag, placement] = batch[i];
+      const auto& [entry, placement] = batch[i];
+      const Tag tag = tags[i];
       const unsigned queue = cache != nullptr ? admitToCache(*cache, batch[i]) : 0;
       const unsigned where = cache != nullptr ? placement & ~unsigned{kAwaitsSweep} : placement;
       require(where <= kStashed, "an entry has an impossible place");
       require(!store.find(entry.key, tag).found(), "a key occurs twice");
       const Segment& segment = store.index().segmentOf(tag);
       uint32_t bucket =
-          where >= kSecondBucket ? segment.secondBucket(tag) : segment.firstBucket(tag);
+          choose(where >= kSecondBucket, segment.secondBucket(tag), segment.firstBucket(tag));
       if (where == kStashed) bucket = Place::kStash;
       require(store.adopt(entry, tag, queue, bucket, where & kSlotMask),
               "an entry's slot is taken or does not exist");

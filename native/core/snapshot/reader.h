@@ -30,7 +30,6 @@ class Reader {
  private:
   struct Parsed {
     Entry entry;
-    Tag tag = 0;
     uint8_t placement = 0;
   };
 

@@ -25,7 +25,7 @@ constexpr uint8_t kStashed = 16;
 constexpr uint8_t kAwaitsSweep = 32;
 
 // Entries handled together, so that the cache misses on their buckets overlap.
-constexpr size_t kEntryBatch = 16;
+constexpr size_t kEntryBatch = 64;
 
 struct Error : std::runtime_error {
   const char* code;  // as in SnapshotError

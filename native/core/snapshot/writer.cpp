@@ -13,32 +13,30 @@ class PlacementWriter {
   explicit PlacementWriter(const Store& store) : store_(store) {}
 
   void add(uint8_t* byte, Ref ref) {
-    const Tag tag = store_.tagOf(ref);
-    store_.index().prefetchBuckets(tag);
-    pending_[count_++] = {byte, {tag, ref}};
-    if (count_ == pending_.size()) flush();
+    bytes_[count_] = byte;
+    refs_[count_] = ref;
+    tags_[count_] = store_.tagOf(ref);
+    if (++count_ == kEntryBatch) flush();
   }
 
   void flush() {
-    for (size_t i = 0; i < count_; ++i) *pending_[i].byte |= placement(pending_[i].item);
+    store_.index().prefetchBuckets(tags_.data(), count_);
+    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement({tags_[i], refs_[i]});
     count_ = 0;
   }
 
  private:
-  struct Pending {
-    uint8_t* byte = nullptr;
-    Slot item;
-  };
-
   [[nodiscard]] uint8_t placement(Slot item) const {
     const Place place = store_.index().findRef(item);
     if (place.bucket == Place::kStash) return kStashed;
     const bool first = place.bucket == store_.index().segmentOf(item.tag).firstBucket(item.tag);
-    return static_cast<uint8_t>(place.slot | (first ? 0 : kSecondBucket));
+    return static_cast<uint8_t>(place.slot | choose(first, 0, kSecondBucket));
   }
 
   const Store& store_;
-  std::array<Pending, kEntryBatch> pending_;
+  std::array<uint8_t*, kEntryBatch> bytes_{};
+  std::array<Ref, kEntryBatch> refs_{};
+  std::array<Tag, kEntryBatch> tags_{};
   size_t count_ = 0;
 };
 
