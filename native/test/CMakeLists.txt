@@ -1,0 +1,22 @@
+# Every allocation goes through operator new, where the tests can count it and make it fail.
+add_compile_definitions(CUCKOO_HEAP_ONLY)
+
+add_library(core OBJECT ${CUCKOO_CORE_SOURCES} operations.cpp support.cpp)
+file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
+add_executable(core_tests main.cpp allocator.cpp ${tests})
+target_link_libraries(core_tests PRIVATE core)
+
+option(CUCKOO_PORTABLE "Use no vector instructions" OFF)
+if(CUCKOO_PORTABLE)
+  target_compile_definitions(core PUBLIC CUCKOO_PORTABLE)
+endif()
+
+option(CUCKOO_FUZZ "Build the libFuzzer targets, with clang" OFF)
+if(CUCKOO_FUZZ)
+  target_compile_options(core PUBLIC -fsanitize=fuzzer-no-link)
+  foreach(name operations snapshot)
+    add_executable(fuzz_${name} fuzz_${name}.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE core)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()

@@ -1,0 +1,260 @@
+// Random programs for a store and a cache, each beside a model and a twin. The twin is replaced by
+// a clone or a restored snapshot from time to time, and must stay byte-identical.
+#include <map>
+
+#include "test/support.h"
+
+namespace cuckoo::test {
+namespace {
+
+class Program {
+ public:
+  explicit Program(Bytes bytes) : bytes_(bytes) {}
+
+  [[nodiscard]] bool done() const { return at_ >= bytes_.size; }
+  unsigned byte() { return done() ? 0 : bytes_.data[at_++]; }
+
+  // Some keys make wide records or blobs.
+  static std::string key(unsigned number) {
+    return keyFor(number) + std::string(number % 37 == 0 ? number % 300 : 0, 'k');
+  }
+  std::string value() {
+    const unsigned choice = byte();
+    return std::string(choice < 224 ? choice % 24 : (choice - 224) * 20, static_cast<char>(at_));
+  }
+
+  Settings settings(CollectionKind kind) {
+    const unsigned choice = byte();
+    Settings settings = tinySettings(1U << (choice % 4), kind);
+    settings.maxEvictions = std::array<uint32_t, 4>{MAX_EVICTIONS, 20, 1, 0}[choice / 4 % 4];
+    if (choice / 16 % 4 == 0) settings.maxLoad = 1;
+    // Few tags, so that keys collide.
+    if (choice / 64 == 3) settings.tuning.tagMask = 0xc0000007;
+    // Chunks large enough for search marks and for wide records without a blob.
+    if (choice / 64 == 2) settings.tuning.chunkBits = 14;
+    settings.seed = byte();
+    return settings;
+  }
+
+ private:
+  Bytes bytes_;
+  size_t at_ = 0;
+};
+
+template <class T>
+void renewTwin(const T& subject, T& twin, const Settings& settings, bool byCloning) {
+  const Buffer bytes = snapshotOf(subject);
+  CHECK(snapshotOf(twin) == bytes);
+  twin = byCloning ? T(subject) : std::get<T>(restore(bytes, settings.kind, settings.tuning));
+}
+
+class StoreRun {
+ public:
+  explicit StoreRun(Program& program)
+      : program_(program), store_(program.settings(CollectionKind::Map)), twin_(store_) {}
+
+  void step() {
+    const unsigned op = program_.byte();
+    const unsigned first = program_.byte() + op % 2 * 256;
+    // Runs of keys let a short program grow and drain the store.
+    const unsigned count = op % 16 >= 14 ? program_.byte() : 1;
+    if (op < 112) {
+      const std::string value = program_.value();
+      for (unsigned i = 0; i < count; ++i) put(Program::key(first + i), value);
+    } else if (op < 208) {
+      for (unsigned i = 0; i < count; ++i) remove(Program::key(first + i));
+    } else if (op < 248) {
+      for (unsigned i = 0; i < count; ++i) advance(first % readers_.size());
+    } else {
+      rare(op, first);
+    }
+  }
+
+  void verify() {
+    Pairs expected;
+    for (const auto& [order, pair] : entries_) expected.push_back(pair);
+    CHECK(contents(store_) == expected);
+    CHECK(snapshotOf(twin_) == snapshotOf(store_));
+  }
+
+ private:
+  struct Reader {
+    Cursor cursor;
+    uint64_t order = 0;
+  };
+
+  void put(const std::string& key, const std::string& value) {
+    set(store_, key, value);
+    set(twin_, key, value);
+    entries_[orders_.emplace(key, next_++).first->second] = {key, value};
+  }
+
+  void remove(const std::string& key) {
+    const auto found = orders_.find(key);
+    CHECK(erase(store_, key) == (found != orders_.end()));
+    erase(twin_, key);
+    if (found == orders_.end()) return;
+    entries_.erase(found->second);
+    orders_.erase(found);
+  }
+
+  void advance(size_t which) {
+    Reader& reader = readers_[which];
+    const Ref ref = store_.next(0, reader.cursor);
+    const auto expected = entries_.lower_bound(reader.order);
+    CHECK((ref == kNoRef) == (expected == entries_.end()));
+    if (ref == kNoRef) {
+      // The first reader waits at the end, to see what is added later.
+      if (which != 0) reader = {};
+      return;
+    }
+    CHECK(stringOf(store_.entry(ref).key) == expected->second.first);
+    CHECK(stringOf(store_.entry(ref).value) == expected->second.second);
+    reader.order = expected->first + 1;
+  }
+
+  void rare(unsigned op, unsigned number) {
+    for (Store* store : {&store_, &twin_}) {
+      if (op == 248) store->shrinkToFit();
+      if (op == 249 && number % 4 == 0) store->reserve(number);
+      if (op == 250 && number % 4 == 0) store->clear();
+    }
+    if (store_.size() == 0 && op == 250) {
+      entries_.clear();
+      orders_.clear();
+    }
+    if (op == 251) verify();
+    if (op > 251) renewTwin(store_, twin_, store_.settings(), op == 252);
+  }
+
+  Program& program_;
+  Store store_;
+  Store twin_;
+  std::map<std::string, uint64_t> orders_;
+  std::map<uint64_t, std::pair<std::string, std::string>> entries_;
+  uint64_t next_ = 0;
+  std::array<Reader, 3> readers_;
+};
+
+// The model does not choose victims. It follows the removals that the cache reports.
+class CacheRun final : RemovalListener {
+ public:
+  explicit CacheRun(Program& program)
+      : program_(program),
+        cache_(Store(program.settings(CollectionKind::Cache)), {}),
+        twin_(cache_) {
+    const unsigned choice = program.byte();
+    limits_ = {choice % 3 == 0 ? 0 : program.byte() + 1,
+               choice % 3 == 1 ? 0 : uint64_t{program.byte()} * 40 + 1, 0, choice >= 128};
+    cache_.setLimits(limits_, {});
+    twin_.setLimits(limits_, {});
+  }
+
+  void step() {
+    const unsigned op = program_.byte();
+    const unsigned number = program_.byte();
+    const std::string key = Program::key(number);
+    if (op < 120) {
+      put(key, program_.value(), op % 3 == 0 ? op : 0, op % 7 == 0 ? number : 0);
+    } else if (op < 210) {
+      get(key);
+    } else if (op < 230) {
+      const bool expected = holds(key);
+      CHECK(cache_.erase(text(key), {now_, this}) == expected && entries_.count(key) == 0);
+      twin_.erase(text(key), {now_});
+    } else if (op < 250) {
+      now_ += number % 16;
+    } else if (op == 250) {
+      purge();
+    } else {
+      renewTwin(cache_, twin_, cache_.store().settings(), op == 251);
+    }
+    CHECK(cache_.store().size() == entries_.size());
+    CHECK(limits_.max == 0 || entries_.size() <= limits_.max);
+    CHECK(limits_.maxBytes == 0 || cache_.charged() <= limits_.maxBytes);
+  }
+
+  void verify() {
+    for (const auto& [key, value] : contents(cache_.store()))
+      CHECK(entries_.at(key).value == value);
+    CHECK(snapshotOf(twin_) == snapshotOf(cache_));
+    const Collection recounted =
+        restore(snapshotOf(cache_), CollectionKind::Cache, cache_.store().settings().tuning);
+    CHECK(std::get<Cache>(recounted).charged() == cache_.charged());
+    CHECK(std::get<Cache>(recounted).timedCount() == cache_.timedCount());
+  }
+
+ private:
+  struct Held {
+    std::string value;
+    double ttl = 0;
+    double start = 0;
+  };
+
+  [[nodiscard]] bool holds(const std::string& key) const {
+    const auto found = entries_.find(key);
+    return found != entries_.end() &&
+           (found->second.ttl == 0 || now_ <= found->second.start + found->second.ttl);
+  }
+
+  void removing(const Entry& entry, Reason reason, bool /*keyStays*/) noexcept override {
+    const std::string key = stringOf(entry.key);
+    CHECK(entries_.count(key) == 1 && entries_[key].value == stringOf(entry.value));
+    CHECK((reason == Reason::Expire) == !holds(key));
+    entries_.erase(key);
+  }
+
+  void put(const std::string& key, const std::string& value, double ttl, uint64_t weight) {
+    const bool stored = cache_.set(text(key), text(value), ttl, weight, {now_, this});
+    twin_.set(text(key), text(value), ttl, weight, {now_});
+    CHECK(entries_.count(key) == 0 && (stored || limits_.maxBytes != 0));
+    if (stored) entries_[key] = {value, ttl, now_};
+  }
+
+  void get(const std::string& key) {
+    const bool expected = holds(key);
+    const Ref ref = cache_.get(text(key), {now_, this});
+    twin_.get(text(key), {now_});
+    CHECK((ref != kNoRef) == expected);
+    if (!expected) return;
+    CHECK(stringOf(cache_.store().entry(ref).value) == entries_[key].value);
+    if (limits_.updateAgeOnGet) entries_[key].start = now_;
+  }
+
+  void purge() {
+    for (unsigned queue = 0; queue < kQueues; ++queue) {
+      for (Cursor cursor; cache_.purge(queue, cursor, 3, {now_, this});) {
+      }
+      Cursor cursor;
+      twin_.purge(queue, cursor, UINT32_MAX, {now_});
+    }
+    for (const auto& [key, held] : entries_) CHECK(holds(key));
+  }
+
+  Program& program_;
+  Cache cache_;
+  Cache twin_;
+  CacheLimits limits_;
+  std::map<std::string, Held> entries_;
+  double now_ = 0;
+};
+
+template <class Run>
+void runToEnd(Program& program) {
+  Run run(program);
+  while (!program.done()) run.step();
+  run.verify();
+}
+
+}  // namespace
+
+void exerciseOperations(Bytes bytes) {
+  Program program(bytes);
+  if (program.byte() % 2 == 0) {
+    runToEnd<StoreRun>(program);
+  } else {
+    runToEnd<CacheRun>(program);
+  }
+}
+
+}  // namespace cuckoo::test
