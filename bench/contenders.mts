@@ -1,0 +1,67 @@
+// The tables that are compared, behind the part of Map's interface that the workloads use.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { CuckooMap } from 'cuckoo-collections';
+import { root } from '../scripts/shell.mjs';
+
+export interface Table<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+  delete(key: K): boolean;
+}
+
+type Transfer = (key: Buffer, keyOffset: number, value: Buffer, valueOffset: number) => number;
+interface BufferTable {
+  get: Transfer;
+  set: Transfer;
+  unset(key: Buffer, keyOffset: number): number;
+}
+
+export const OURS = 'cuckoo';
+export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
+const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
+
+export function isAvailable(contender: string): boolean {
+  try {
+    return !NATIVE_PEERS.includes(contender) || requirePeer(contender) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** It takes keys of one size, in buffers: here 20 Latin-1 characters, or an integer. */
+function ronomon(keySize: number): Table<string | number, number> {
+  const HashTable = requirePeer('@ronomon/hash-table') as new (
+    keySize: number,
+    valueSize: number,
+  ) => BufferTable;
+  const table = new HashTable(keySize, 4);
+  const keyBytes = Buffer.alloc(keySize);
+  const valueBytes = Buffer.alloc(4);
+  const load = (key: string | number): Buffer => {
+    if (typeof key === 'string') keyBytes.write(key, 'latin1');
+    else keyBytes.writeInt32LE(key);
+    return keyBytes;
+  };
+  return {
+    get: (key) =>
+      table.get(load(key), 0, valueBytes, 0) === 1 ? valueBytes.readInt32LE() : undefined,
+    set(key, value): void {
+      valueBytes.writeInt32LE(value);
+      table.set(load(key), 0, valueBytes, 0);
+    },
+    delete: (key) => table.unset(load(key), 0) === 1,
+  };
+}
+
+export function makeMap<K, V>(contender: string): Map<K, V> {
+  return contender === OURS ? new CuckooMap<K, V>() : new Map<K, V>();
+}
+
+export function makeTable<K extends string | number>(
+  contender: string,
+  keySize: number,
+): Table<K, number> {
+  if (contender === 'megahash') return new (requirePeer(contender) as new () => Table<K, number>)();
+  return contender === '@ronomon/hash-table' ? ronomon(keySize) : makeMap(contender);
+}

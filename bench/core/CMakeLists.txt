@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.19)
+project(core_bench LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+find_package(Threads REQUIRED)
+
+set(native ${CMAKE_CURRENT_LIST_DIR}/../../native)
+file(GLOB_RECURSE core CONFIGURE_DEPENDS ${native}/core/*.cpp)
+add_executable(core_bench core_bench.cpp ${core})
+target_include_directories(core_bench PRIVATE ${native})
+target_compile_options(core_bench PRIVATE -fno-strict-aliasing)
+target_link_libraries(core_bench PRIVATE Threads::Threads)

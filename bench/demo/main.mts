@@ -1,0 +1,71 @@
+// npm run demo [-- --keys N]    fills a CuckooMap and a Map, and compares them
+// npm run demo -- FILE          counts the distinct lines of a text file
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { CuckooSet } from 'cuckoo-collections';
+import { output, root } from '../../scripts/shell.mjs';
+import type { Figures } from '../measure.mjs';
+import { forEachLine } from './lines.mjs';
+
+async function countLines(file: string): Promise<void> {
+  const distinct = new CuckooSet<string>();
+  let lines = 0;
+  try {
+    // npm runs scripts from the project's root, and says where the user was.
+    await forEachLine(resolve(process.env.INIT_CWD ?? '.', file), (line) => {
+      lines++;
+      distinct.add(line);
+    });
+  } catch (error) {
+    throw new Error(`Cannot read ${file}: ${(error as Error).message}`);
+  }
+  console.log(`${distinct.size} distinct lines of ${lines}`);
+}
+
+function compareWithMap(keys: number): void {
+  if (!Number.isInteger(keys) || keys < 1 || keys > 2 ** 24) {
+    throw new Error('--keys must be a whole number from 1 to 16777216, where Map stops');
+  }
+  const [ours, theirs] = ['CuckooMap', 'Map'].map((name): Figures => {
+    console.log(
+      `Filling a ${name} with ${keys.toLocaleString('en-US')} string keys, and reading them back...`,
+    );
+    const script = join(root, 'out', 'bench', 'demo', 'fill.mjs');
+    return JSON.parse(
+      output(process.execPath, [
+        '--expose-gc',
+        '--max-old-space-size=4000',
+        script,
+        name,
+        String(keys),
+      ]),
+    );
+  });
+  const row = (label: string, ...cells: string[]): void =>
+    console.log(label.padEnd(24) + cells.map((cell) => cell.padStart(12)).join(''));
+  row('', 'CuckooMap', 'Map');
+  for (const [name, label, unit] of [
+    ['fill', 'Fill', 'ms'],
+    ['read', 'Read in random order', 'ms'],
+    ['memory', 'Resident memory', 'MiB'],
+    ['gc', 'Full GC pause', 'ms'],
+  ]) {
+    row(label, ...[ours, theirs].map((figures) => `${Math.round(figures[name])} ${unit}`));
+  }
+  console.log(
+    `Saved in ${Math.round(ours.save)} ms, loaded in ${Math.round(ours.load)} ms, and verified every entry.`,
+  );
+}
+
+try {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { keys: { type: 'string', default: '5000000' } },
+  });
+  if (positionals.length > 1) throw new Error('Give one file at most');
+  if (positionals.length === 1) await countLines(positionals[0]);
+  else compareWithMap(Number(values.keys));
+} catch (error) {
+  console.error((error as Error).message);
+  process.exitCode = 1;
+}

@@ -1,0 +1,119 @@
+// npm run bench -- [--quick] [--large] [--only id,id] [--rounds N] [--data DIR] [--out FILE]
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative } from 'node:path';
+import { parseArgs } from 'node:util';
+import { nodeBinary } from '../scripts/runtimes.mjs';
+import { isInstalled, output, root } from '../scripts/shell.mjs';
+import { isAvailable } from './contenders.mjs';
+import { comparisonTable } from './report/tables.mjs';
+import { describeMachine, type Results } from './results.mjs';
+import { SUITES, type Suite } from './suites.mjs';
+import type { Order } from './worker.mjs';
+import { buildCoreBenchmark } from './workloads/core.mjs';
+
+const QUICK_DIVISOR = 50;
+const QUICK_FLOOR = 10_000;
+// Map needs far more heap than the default limit.
+const NODE_FLAGS = ['--expose-gc', '--max-old-space-size=12000'];
+
+const { values: flags } = parseArgs({
+  options: {
+    quick: { type: 'boolean', default: false },
+    large: { type: 'boolean', default: false },
+    only: { type: 'string' },
+    rounds: { type: 'string' },
+    data: { type: 'string', default: process.env.CUCKOO_DATA },
+    out: { type: 'string' },
+  },
+});
+const rounds = Number(flags.rounds ?? (flags.quick ? 1 : 3));
+if (!Number.isInteger(rounds) || rounds < 1)
+  throw new RangeError('--rounds must be a whole number, 1 or more');
+
+function chosenSuites(): Suite[] {
+  if (flags.only === undefined) return SUITES.filter((suite) => flags.large || !suite.large);
+  return flags.only.split(',').map((id) => {
+    const suite = SUITES.find((candidate) => candidate.id === id);
+    if (suite === undefined)
+      throw new RangeError(`No suite ${id}; there are ${SUITES.map((each) => each.id).join(', ')}`);
+    return suite;
+  });
+}
+
+function reasonToSkip(suite: Suite): string | undefined {
+  if (suite.id === 'traces' && !existsSync(flags.data ?? ''))
+    return 'give the folder of traces with --data';
+  if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
+  if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
+    return 'it needs linux-x64';
+  return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;
+}
+
+function runSuite(suite: Suite): Results['suites'][string] {
+  const size = flags.quick
+    ? Math.max(QUICK_FLOOR, Math.floor(suite.size / QUICK_DIVISOR))
+    : suite.size;
+  const node = suite.node === undefined ? process.execPath : nodeBinary(suite.node);
+  const contenders = suite.contenders.filter(isAvailable);
+  const samples: Results['suites'][string] = Object.fromEntries(
+    contenders.map((name) => [name, []]),
+  );
+  for (let round = 0; round < (suite.exact ? 1 : rounds); round++) {
+    for (const contender of round % 2 === 0 ? contenders : contenders.toReversed()) {
+      console.error(`${suite.id}, round ${round + 1}: ${contender}`);
+      const order: Order = {
+        workload: suite.workload,
+        variant: suite.variant,
+        data: flags.data,
+        contender,
+        size,
+      };
+      const worker = join(root, 'out', 'bench', 'worker.mjs');
+      samples[contender].push(
+        JSON.parse(output(node, [...NODE_FLAGS, worker, JSON.stringify(order)])),
+      );
+    }
+  }
+  return samples;
+}
+
+const suites = chosenSuites();
+const binary: string = createRequire(import.meta.url)('node-gyp-build').path(root);
+const results: Results = { machine: describeMachine(), binary: relative(root, binary), suites: {} };
+// With --only, the suites that are not run keep their results in the file.
+if (flags.only !== undefined && flags.out !== undefined && existsSync(flags.out)) {
+  results.suites = (JSON.parse(readFileSync(flags.out, 'utf8')) as Results).suites;
+}
+
+const missing = new Set(
+  suites.flatMap((suite) => suite.contenders).filter((name) => !isAvailable(name)),
+);
+if (missing.size > 0)
+  console.error(`Skipping ${[...missing].join(' and ')}: install with npm run bench:peers`);
+for (const suite of suites) {
+  const reason = reasonToSkip(suite);
+  if (reason === undefined) results.suites[suite.id] = runSuite(suite);
+  else console.error(`Skipping ${suite.id}: ${reason}`);
+  if (flags.out === undefined) continue;
+  mkdirSync(dirname(flags.out), { recursive: true });
+  writeFileSync(
+    flags.out,
+    `${JSON.stringify(results, (_, v) => (typeof v === 'number' ? Number(v.toPrecision(5)) : v), 1)}\n`,
+  );
+}
+
+console.log(`\n${results.machine}; ${results.binary}`);
+if (flags.quick)
+  console.log(
+    `Quick mode: sizes are 1/${QUICK_DIVISOR} of those named, so the targets do not apply.`,
+  );
+const shown = flags.quick
+  ? suites.map((suite) => ({
+      ...suite,
+      rows: suite.rows.map((row) => ({ ...row, target: undefined })),
+    }))
+  : suites;
+for (const peer of [undefined, ...new Set(suites.flatMap((suite) => suite.contenders.slice(2)))]) {
+  console.log(`\n${comparisonTable(results, shown, peer)}`);
+}

@@ -1,0 +1,91 @@
+// Timing and memory, inside a contender's process.
+import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
+import { median } from 'simple-statistics';
+
+/** Figures by name. For every timing and size, lower is better. */
+export type Figures = Record<string, number>;
+
+export interface Job {
+  contender: string;
+  size: number;
+  /** Selects among a workload's variants. */
+  variant?: string;
+  /** The folder with the public traces. */
+  data?: string;
+}
+
+export type Workload = (job: Job) => Figures | Promise<Figures>;
+
+// Few enough that the inputs are still in the CPU's cache when they are used.
+const INPUTS_AT_ONCE = 1000;
+
+export function expect(actual: unknown, expected: unknown, what: string): void {
+  if (actual !== expected) throw new Error(`Wrong result in ${what}: ${actual}, not ${expected}`);
+}
+
+/**
+ * Nanoseconds for each call of `operation`. Its inputs are made outside the timed part. It returns
+ * whether the result was right, and all must be.
+ */
+export function timeEach<T>(
+  count: number,
+  make: (i: number) => T,
+  operation: (input: T, i: number) => boolean,
+): number {
+  const inputs: T[] = [];
+  let total = 0;
+  let right = 0;
+  for (let start = 0; start < count; start += INPUTS_AT_ONCE) {
+    const length = Math.min(INPUTS_AT_ONCE, count - start);
+    for (let i = 0; i < length; i++) inputs[i] = make(start + i);
+    const began = performance.now();
+    for (let i = 0; i < length; i++) if (operation(inputs[i], start + i)) right++;
+    total += performance.now() - began;
+  }
+  expect(right, count, operation.toString());
+  return (total * 1e6) / count;
+}
+
+export function milliseconds(body: () => void): number {
+  const began = performance.now();
+  body();
+  return performance.now() - began;
+}
+
+export function collectGarbage(): void {
+  if (globalThis.gc === undefined) throw new Error('Run node with --expose-gc');
+  globalThis.gc();
+}
+
+export function fullGcPause(): number {
+  return median([0, 1, 2].map(() => milliseconds(collectGarbage)));
+}
+
+/** Resident bytes, once garbage has been collected and its pages given back. */
+export async function settledRss(): Promise<number> {
+  for (let i = 0; i < 2; i++) {
+    collectGarbage();
+    await sleep(100);
+  }
+  return process.memoryUsage.rss();
+}
+
+/** The longest that the event loop goes without a turn while `task` runs, in milliseconds. */
+export async function longestStall(task: () => Promise<unknown>): Promise<number> {
+  let longest = 0;
+  let running = true;
+  const watch = async (): Promise<void> => {
+    for (let last = performance.now(); running; ) {
+      await turn();
+      longest = Math.max(longest, performance.now() - last);
+      last = performance.now();
+    }
+  };
+  await Promise.all([
+    watch(),
+    task().finally(() => {
+      running = false;
+    }),
+  ]);
+  return longest;
+}

@@ -1,0 +1,40 @@
+// npm run bench:report: rewrites the tables and charts in the docs from bench/results.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from '../../scripts/shell.mjs';
+import type { Profile, Results } from '../results.mjs';
+import { SUITES, type Suite } from '../suites.mjs';
+import { profileChart, speedChart } from './charts.mjs';
+import { comparisonTable, profileTables } from './tables.mjs';
+
+const read = (path: string): string => readFileSync(join(root, path), 'utf8');
+const results: Results = JSON.parse(read('bench/results/bench.json'));
+const profile: Profile = JSON.parse(read('bench/results/profile.json'));
+
+const isCache = (suite: Suite): boolean => /^(caches|server)\./.test(suite.workload);
+const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
+const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
+const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
+const against = (suites: Suite[], ...peers: (string | undefined)[]): string =>
+  peers.map((peer) => comparisonTable(results, suites, peer)).join('\n\n');
+
+const sections: Record<string, string> = {
+  machine: `Measured on ${results.machine}, with \`${results.binary}\`.`,
+  targets: against(maps.filter(hasTarget), undefined),
+  others: against(
+    maps.filter((suite) => !hasTarget(suite)),
+    undefined,
+  ),
+  peers: against(maps, 'megahash', '@ronomon/hash-table'),
+  core: against(SUITES.filter(isCore), undefined, 'boost'),
+  cache: against(SUITES.filter(isCache), undefined, 'mnemonist'),
+  profile: profileTables(profile),
+};
+
+const page = read('docs/performance.md').replace(
+  /<!-- generated: (\w+) -->[\s\S]*?<!-- end -->/g,
+  (_, name: string) => `<!-- generated: ${name} -->\n${sections[name]}\n<!-- end -->`,
+);
+writeFileSync(join(root, 'docs', 'performance.md'), page);
+writeFileSync(join(root, 'docs', 'speed.svg'), speedChart(results));
+writeFileSync(join(root, 'docs', 'profile.svg'), profileChart(profile));

@@ -1,0 +1,105 @@
+// Results as Markdown tables, for the terminal and the docs.
+import { compare, isCeiling, type Profile, type Results, summarize } from '../results.mjs';
+import { MEGAHASH_TARGET, type Row, type Suite } from '../suites.mjs';
+
+export function round(value: number): string {
+  return Math.abs(value) >= 100
+    ? Math.round(value).toLocaleString('en-US')
+    : value.toPrecision(Math.abs(value) < 1 ? 2 : 3);
+}
+
+export function markdownTable(head: string[], rows: string[][]): string {
+  return [head, head.map(() => '---'), ...rows]
+    .map((cells) => `| ${cells.join(' | ')} |`)
+    .join('\n');
+}
+
+function figureCell(results: Results, suite: Suite, row: Row, contender: string): string {
+  const summary = summarize(results, suite, row, contender);
+  if (summary === undefined) return '';
+  const spread = suite.exact ? '' : ` ±${Math.round(summary.spread * 100)}%`;
+  return `${round(summary.median)} ${row.unit}`.trim() + spread;
+}
+
+function ratioCell(row: Row, ratio: number | undefined): string {
+  if (ratio === undefined || row.comparison === 'own') return '';
+  if (row.comparison === 'points') return `${ratio < 0 ? '' : '+'}${ratio.toFixed(1)} points`;
+  return row.comparison === 'share' ? `${round(ratio)} of it` : `${round(ratio)}x`;
+}
+
+function targetCell(row: Row, ratio: number | undefined): string {
+  if (row.target === undefined || ratio === undefined) return '';
+  const met = isCeiling(row) ? ratio <= row.target : ratio >= row.target;
+  return `${isCeiling(row) ? '≤' : '≥'} ${row.target}${met ? '' : ' **missed**'}`;
+}
+
+/** Ours against one other contender: for each suite its baseline, unless `peer` is given. */
+export function comparisonTable(results: Results, suites: Suite[], peer?: string): string {
+  const others = new Set<string>();
+  const rows = suites.flatMap((suite) => {
+    const other = peer ?? suite.contenders[1];
+    if (results.suites[suite.id]?.[other ?? suite.contenders[0]] === undefined) return [];
+    if (other !== undefined) others.add(other);
+    return suite.rows.map((given, i) => {
+      const peerTarget = peer === 'megahash' && given.unit === 'ns' ? MEGAHASH_TARGET : undefined;
+      const row = peer === undefined ? given : { ...given, target: peerTarget };
+      const ratio = compare(results, suite, row, other);
+      const figures = [suite.contenders[0], other].map((name) =>
+        figureCell(results, suite, row, name),
+      );
+      return [
+        i === 0 ? suite.title : '',
+        row.label,
+        ...figures,
+        ratioCell(row, ratio),
+        targetCell(row, ratio),
+      ];
+    });
+  });
+  const head = ['Workload', 'Measure', 'Ours', [...others].join(' / '), 'Ratio', 'Target'];
+  const used = (_: string, column: number): boolean => rows.some((cells) => cells[column] !== '');
+  return rows.length === 0
+    ? ''
+    : markdownTable(
+        head.filter(used),
+        rows.map((cells) => cells.filter(used)),
+      );
+}
+
+export function profileTables(profile: Profile): string {
+  const depths = profile.defaults.map((run) => {
+    const uncapped = profile.byLoadCap.find(
+      (other) => other.bucketDepth === run.bucketDepth && other.maxLoadFactor === 1,
+    );
+    const loads = [uncapped?.loadReached.toFixed(3) ?? '', run.loadReached.toFixed(3)];
+    return [
+      String(run.bucketDepth),
+      ...loads,
+      `${round(run.insertNs)} ns`,
+      `${round(run.hitNs)} ns`,
+    ];
+  });
+  const quality = [
+    ...Object.entries(profile.avalanche).map(([length, bias]) => [
+      `Avalanche, keys of ${length} bytes`,
+      `worst bias ${bias.toFixed(3)}`,
+    ]),
+    ...Object.entries(profile.spread).map(([name, score]) => [
+      `Spread, ${name}`,
+      `${score.toFixed(1)} σ`,
+    ]),
+  ];
+  return [
+    markdownTable(
+      [
+        'Depth',
+        'Load reached with no load cap',
+        'With the default cap',
+        'Batch insert',
+        'Batch hit',
+      ],
+      depths,
+    ),
+    markdownTable(['Hash check', 'Result'], quality),
+  ].join('\n\n');
+}
