@@ -20,9 +20,9 @@ namespace cuckoo {
 
 // The offset may reach past the end of the allocation: a prefetch never faults.
 CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
+  const uintptr_t number = reinterpret_cast<uintptr_t>(base) + offset;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic must stay within bounds
-  [[maybe_unused]] const auto* address =
-      reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(base) + offset);
+  [[maybe_unused]] const auto* address = reinterpret_cast<const char*>(number);
 #if defined(__GNUC__)
   __builtin_prefetch(address);
 #elif defined(CUCKOO_SSE2)

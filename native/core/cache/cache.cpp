@@ -8,6 +8,8 @@ constexpr uint64_t kProbationShare = 10;
 // Entries passed over in one eviction. Without a cap, a cache in which everything has been used
 // would move every entry in one call.
 constexpr int kMaxRounds = 128;
+// Slots searched for another victim when the rounds run out, at about the cost of those rounds.
+constexpr uint32_t kSampledSlots = 256;
 // Entries checked for expiry at each write. A write adds one at most, so expired entries stay
 // below about half the number of unexpired ones.
 constexpr int kSweepSteps = 4;
@@ -192,8 +194,25 @@ bool Cache::giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept {
   return true;
 }
 
+// An entry on probation that was never used, from the buckets that follow the tag's: a random
+// sample, yet one that placement alone decides.
+Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
+  const Segment& segment = store_.index().segmentOf(tag);
+  for (uint32_t i = 0; i < std::min(segment.buckets(), kSampledSlots / segment.depth()); ++i) {
+    const uint32_t bucket = segment.firstBucket(tag + i);
+    for (uint32_t mask = segment.used(bucket); mask != 0; mask &= mask - 1) {
+      const Slot item = segment.at(bucket, lowestBit(mask));
+      const Entry entry = store_.entry(item.ref);
+      const Meta meta = Meta::read(entry.meta.data);
+      if (meta.uses() != 0 || meta.queue() != kProbationQueue) continue;
+      if (spared == nullptr || !(entry.key == *spared)) return store_.locate(item);
+    }
+  }
+  return {};
+}
+
 // The cache is over a limit that `spared` alone is within, so there is another entry.
-void Cache::evictOne(const Field* spared, Call call) noexcept {
+Lookup Cache::chooseVictim(const Field* spared, double now) noexcept {
   for (int round = 0;; ++round) {
     const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
     Ref ref = front(queue, spared);
@@ -201,16 +220,20 @@ void Cache::evictOne(const Field* spared, Call call) noexcept {
     Lookup lookup = store_.locate({likelyVictim_, ref});
     if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
     const Meta meta = Meta::read(store_.meta(ref));
-    lastVictimQueue_ = meta.queue();
-    if (meta.expired(call.now)) {
-      remove(lookup, Reason::Expire, call);
-      return;
-    }
-    if (meta.uses() > 0 && round < kMaxRounds && giveAnotherRound(lookup, meta)) continue;
-    if (meta.queue() == kProbationQueue) state_.ghost.add(lookup.tag, store_.size());
-    remove(lookup, Reason::Evict, call);
-    return;
+    if (meta.uses() == 0 || meta.expired(now)) return lookup;
+    if (round < kMaxRounds && giveAnotherRound(lookup, meta)) continue;
+    const Lookup unused = sampleUnused(lookup.tag, spared);
+    return unused.found() ? unused : lookup;
   }
+}
+
+void Cache::evictOne(const Field* spared, Call call) noexcept {
+  const Lookup victim = chooseVictim(spared, call.now);
+  const Meta meta = Meta::read(store_.meta(victim.place.ref));
+  const bool expired = meta.expired(call.now);
+  lastVictimQueue_ = meta.queue();
+  if (!expired && meta.queue() == kProbationQueue) state_.ghost.add(victim.tag, store_.size());
+  remove(victim, expired ? Reason::Expire : Reason::Evict, call);
 }
 
 void Cache::setLimits(const CacheLimits& limits, Call call) noexcept {

@@ -100,6 +100,8 @@ class Cache {
   void guessNextVictim();
   Ref front(unsigned queue, const Field* spared) const;
   bool giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept;
+  [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* spared) const;
+  Lookup chooseVictim(const Field* spared, double now) noexcept;
   void evictOne(const Field* spared, Call call) noexcept;
 
   Store store_;
