@@ -38,8 +38,8 @@ function print<T extends object>(
 ): string {
   const name = self.constructor?.name || Object.prototype.toString.call(self).slice(8, -1);
   if (printing.has(self)) return options.stylize('[Circular]', 'special');
-  if (depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');
   const size = view.size(self);
+  if (size !== 0 && depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');
   const shown = view.contents(self, options.maxArrayLength ?? Number.POSITIVE_INFINITY);
   printing.add(self);
   try {
