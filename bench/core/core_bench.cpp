@@ -20,7 +20,7 @@ void makeKey(uint32_t index, uint32_t& key) { key = index * 0x9e3779b1U; }
 
 void makeKey(uint32_t index, std::string& key) {
   key = "user:###########:etc";
-  uint64_t bits = mix64(index) << 32 | (index * 0x9e3779b1U);
+  uint64_t bits = mix64(index) << 32 | uint32_t{index * 0x9e3779b1U};
   for (size_t at = 5; at < 16; ++at, bits >>= 4) key[at] = "0123456789abcdef"[bits & 15];
 }
 
@@ -41,7 +41,8 @@ struct Ours {
   }
   uint32_t get(const Key& key) {
     const Ref ref = store.find(fieldOf(key)).place.ref;
-    return ref == kNoRef ? kAbsent : load<uint32_t>(store.entry(ref).value.bytes.data);
+    const uint8_t* value = ref == kNoRef ? nullptr : store.entry(ref).value.bytes.data;
+    return value == nullptr ? kAbsent : load<uint32_t>(value);
   }
 };
 

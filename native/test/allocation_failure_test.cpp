@@ -5,17 +5,17 @@
 namespace cuckoo::test {
 namespace {
 
-const Store& storeIn(const Store& store) { return store; }
-const Store& storeIn(const Cache& cache) { return cache.store(); }
+Pairs entriesOf(const Store& store) { return contents(store); }
+Pairs entriesOf(const Cache& cache) { return contents(cache.store()); }
 
 // Leaves `subject` with the operation applied, and returns how many tries threw. A cache that
 // succeeds without memory may evict another entry than it would have, hence `exact`.
 template <class T, class Operation>
 int failEachAllocation(T& subject, Operation operation, bool exact = true) {
   const T original = subject;
-  const Pairs before = contents(storeIn(subject));
+  const Pairs before = entriesOf(subject);
   operation(subject);
-  const Pairs after = contents(storeIn(subject));
+  const Pairs after = entriesOf(subject);
   for (int allowed = 0, thrown = 0;; ++allowed) {
     T trial = original;
     failAllocationsAfter(allowed);
@@ -23,10 +23,10 @@ int failEachAllocation(T& subject, Operation operation, bool exact = true) {
     if (!stopFailingAllocations()) return thrown;
     if (threw) {
       ++thrown;
-      CHECK(contents(storeIn(trial)) == before);
+      CHECK(entriesOf(trial) == before);
       operation(trial);
     }
-    const Pairs result = contents(storeIn(trial));
+    const Pairs result = entriesOf(trial);
     CHECK(exact ? result == after : result.size() == after.size());
   }
 }

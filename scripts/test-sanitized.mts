@@ -1,0 +1,39 @@
+// Runs the TypeScript suite against an addon built with ASan and UBSan (Linux, GCC).
+import { join } from 'node:path';
+import { cacheDir, output, run } from './shell.mjs';
+
+const folder = join(cacheDir, 'addon-sanitized');
+run(
+  'npx',
+  [
+    'cmake-js',
+    'build',
+    '--log-level',
+    'warn',
+    '--out',
+    join(folder, 'build'),
+    '--CDCUCKOO_SANITIZE=ON',
+    '--CDCMAKE_CXX_FLAGS_RELEASE=-O1',
+  ],
+  {
+    env: { ...process.env, CXX: 'g++' },
+  },
+);
+
+// ASan must come before everything, and the C++ library early enough for it to intercept throws.
+const libraries = ['libasan.so', 'libstdc++.so'].map((name) =>
+  output('g++', [`-print-file-name=${name}`]),
+);
+// The tests of resident memory would measure the sanitizer.
+run(
+  process.execPath,
+  ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', '--exclude', 'test/memory/**'],
+  {
+    env: {
+      ...process.env,
+      CUCKOO_COLLECTIONS_PREBUILD: folder, // read by node-gyp-build
+      LD_PRELOAD: libraries.join(' '),
+      ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    },
+  },
+);

@@ -1,0 +1,108 @@
+import { CuckooCache } from 'cuckoo-collections';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { inChild } from '../support/child';
+import { range } from '../support/values';
+
+// Installed after the import, and starting at time 0.
+beforeEach(() => void vi.useFakeTimers({ now: 0 }));
+afterEach(() => void vi.useRealTimers());
+
+test('an entry is good up to its deadline, and then is neither returned nor iterated', () => {
+  const cache = new CuckooCache({ ttl: 100 })
+    .set('a', 1)
+    .set('for ever', 2, 0)
+    .set('longer', 3, { ttl: 500 });
+  vi.advanceTimersByTime(100);
+  expect(['a', 'for ever', 'longer', 'absent'].map((key) => cache.getRemainingTTL(key))).toEqual([
+    0,
+    Number.POSITIVE_INFINITY,
+    400,
+    0,
+  ]);
+  expect(cache.get('a')).toBe(1);
+  vi.advanceTimersByTime(1);
+  expect([cache.has('a'), cache.peek('a'), [...cache.values()], cache.size]).toEqual([
+    false,
+    undefined,
+    [2, 3],
+    3,
+  ]);
+  expect([cache.get('a'), cache.size]).toEqual([undefined, 2]);
+  expect(cache.stats()).toMatchObject({ hits: 1, misses: 1, expirations: 1 });
+});
+
+test('an entry that expires during iteration is skipped', () => {
+  const cache = new CuckooCache({ ttl: 100 });
+  for (const i of range(20)) cache.set(i, i);
+  const seen = [];
+  for (const key of cache.keys()) if (seen.push(key) === 3) vi.advanceTimersByTime(101);
+  expect(seen).toEqual([0, 1, 2]);
+});
+
+test('a TTL of 90 days', () => {
+  const days = 86_400_000;
+  const cache = new CuckooCache({ max: 1 }).set('a', 1, 90 * days);
+  vi.advanceTimersByTime(89 * days);
+  expect(cache.getRemainingTTL('a')).toBe(days);
+  vi.advanceTimersByTime(days + 1);
+  expect(cache.has('a')).toBe(false);
+});
+
+test("updateAgeOnGet restarts the entry's own TTL, for get alone", () => {
+  const cache = new CuckooCache({ ttl: 100, updateAgeOnGet: true })
+    .set('got', 1, 200)
+    .set('peeked', 1, 200);
+  vi.advanceTimersByTime(150);
+  cache.get('got');
+  cache.peek('peeked');
+  expect([cache.getRemainingTTL('got'), cache.getRemainingTTL('peeked')]).toEqual([200, 50]);
+});
+
+test('purgeStale leaves nothing after staggered and refreshed deadlines', () => {
+  const dispose = vi.fn();
+  const cache = new CuckooCache({ max: 5000, updateAgeOnGet: true, dispose });
+  for (const i of range(6000)) {
+    cache.set(i, i, 10_000 + ((i * 37) % 900)).get(i >> 1);
+    vi.advanceTimersByTime(1);
+  }
+  expect(cache.purgeStale()).toBe(false);
+  vi.advanceTimersByTime(11_000);
+  expect([cache.purgeStale(), cache.size, cache.stats().expirations]).toEqual([true, 0, 5000]);
+  expect(dispose).toHaveBeenCalledTimes(6000);
+});
+
+test('writes alone keep a cache with only a TTL bounded', () => {
+  let time = 0;
+  const cache = new CuckooCache({ ttl: 1000, now: () => time });
+  let largest = 0;
+  for (; time < 100_000; time++) largest = Math.max(largest, cache.set(time, 'v').size);
+  expect(largest).toBeGreaterThan(1000);
+  expect(largest).toBeLessThan(1600);
+});
+
+test('an entry whose deadline passed while it was saved is absent after loading', () => {
+  const bytes = new CuckooCache({ max: 9 }).set('short', 1, 100).set('long', 2, 1000).snapshot();
+  vi.advanceTimersByTime(300);
+  const restored = CuckooCache.restore(bytes);
+  expect([restored.has('short'), [...restored], restored.getRemainingTTL('long')]).toEqual([
+    false,
+    [['long', 2]],
+    700,
+  ]);
+});
+
+test('a bad TTL or clock changes nothing', () => {
+  const cache = new CuckooCache({ max: 2, now: () => Number.NaN }).set('a', 1);
+  for (const ttl of [-1, Number.POSITIVE_INFINITY, { ttl: -1 }])
+    expect(() => cache.set('a', 2, ttl)).toThrow(/^ttl must be/);
+  expect(() => cache.set('a', 2, { size: 1 })).toThrow('Unknown option "size"');
+  const digest = cache.digest();
+  expect(() => cache.set('a', 2, 5)).toThrow(/now\(\) must be a finite number/);
+  expect(cache.digest()).toBe(digest);
+});
+
+test('no timer keeps the process alive', () => {
+  const resources = ({ CuckooCache }) =>
+    new CuckooCache({ ttl: 1e9 }).set(1, 1) && process.getActiveResourcesInfo();
+  expect(inChild(resources)).not.toContain('Timeout');
+});

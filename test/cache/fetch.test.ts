@@ -1,0 +1,87 @@
+import { CuckooCache, codecs } from 'cuckoo-collections';
+import { expect, test, vi } from 'vitest';
+import { range } from '../support/values';
+
+function setUp(options = {}) {
+  const loads = [];
+  const fetchMethod = (key) =>
+    new Promise((resolve, reject) => loads.push({ key, resolve, reject }));
+  return { loads, cache: new CuckooCache({ max: 2, fetchMethod, ...options }) };
+}
+
+test('waiters share one load, which is then cached with the TTL', async () => {
+  const { cache, loads } = setUp({ keyCodec: codecs.json, ttl: 50, now: () => 0 });
+  const waiting = range(5).map(() => cache.fetch({ id: 1 }));
+  loads[0].resolve('v');
+  expect(await Promise.all([...waiting, cache.fetch({ id: 1 })])).toEqual(new Array(6).fill('v'));
+  expect([await cache.fetch({ id: 1 }), loads.length, cache.getRemainingTTL({ id: 1 })]).toEqual([
+    'v',
+    1,
+    50,
+  ]);
+});
+
+test('a failure reaches every waiter and is not cached, nor is undefined', async () => {
+  const { cache, loads } = setUp();
+  const waiting = Promise.allSettled([cache.fetch('a'), cache.fetch('a')]);
+  loads[0].reject('down');
+  expect((await waiting).map((result) => result.reason)).toEqual(['down', 'down']);
+  const retry = cache.fetch('a');
+  loads[1].resolve(undefined);
+  expect([await retry, cache.size]).toEqual([undefined, 0]);
+});
+
+test.each([
+  ['set', (cache) => cache.set('a', 'newer'), 'newer'],
+  ['delete', (cache) => cache.delete('a'), undefined],
+  ['clear', (cache) => cache.clear(), undefined],
+])('a %s during a load wins', async (_, change, expected) => {
+  const { cache, loads } = setUp();
+  const waiting = cache.fetch('a');
+  change(cache);
+  loads[0].resolve('stale');
+  expect([await waiting, cache.get('a')]).toEqual(['stale', expected]);
+});
+
+test('a load begun after a delete is not disturbed by the one before', async () => {
+  const { cache, loads } = setUp();
+  const first = cache.fetch('a');
+  cache.delete('a');
+  const second = cache.fetch('a');
+  loads[0].resolve('stale');
+  await first;
+  loads[1].resolve('fresh');
+  expect([await second, cache.get('a')]).toEqual(['fresh', 'fresh']);
+});
+
+test('ten fetches in flight with max 2 all resolve', async () => {
+  const { cache, loads } = setUp();
+  const waiting = range(10).map((i) => cache.fetch(i));
+  for (const { key, resolve } of loads) resolve(key * 2);
+  expect(await Promise.all(waiting)).toEqual(range(10).map((i) => i * 2));
+  expect(cache.size).toBe(2);
+});
+
+test('fetchMethod may throw at once, return at once, or set the key itself', async () => {
+  const fetchMethod = vi.fn((key) =>
+    key === 'bad' ? JSON.parse('{') : cache.set('own', 'set') && 'loaded',
+  );
+  const cache = new CuckooCache({ max: 5, fetchMethod });
+  await expect(cache.fetch('bad')).rejects.toThrow(SyntaxError);
+  expect([await cache.fetch('own'), cache.get('own')]).toEqual(['loaded', 'set']);
+});
+
+test('the bytes of a key may be reused while it loads', async () => {
+  const { cache, loads } = setUp({ keyCodec: codecs.bytes });
+  const key = Uint8Array.of(1);
+  const waiting = cache.fetch(key);
+  key[0] = 2;
+  loads[0].resolve('v');
+  await waiting;
+  expect([...cache]).toEqual([[Uint8Array.of(1), 'v']]);
+});
+
+test('without a fetchMethod, fetch is get', async () => {
+  const cache = new CuckooCache({ max: 1 }).set('a', 1);
+  expect([await cache.fetch('a'), await cache.fetch('b')]).toEqual([1, undefined]);
+});

@@ -1,0 +1,52 @@
+import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { root, temporaryFolder } from './support/child';
+
+const demo = (...args) =>
+  spawnSync(process.execPath, ['out/bench/demo/main.mjs', ...args], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+
+function count(contents) {
+  const path = join(temporaryFolder(), 'lines.txt');
+  writeFileSync(path, contents);
+  return demo(path);
+}
+
+const TEXT = 'é\nb\n\né\nè\nb';
+
+test.each([
+  ['UTF-8', TEXT],
+  ['a final newline', `${TEXT}\n`],
+  ['a byte-order mark and CRLF', `\ufeff${TEXT.replaceAll('\n', '\r\n')}\r\n`],
+  ['UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
+  ['Latin-1', Buffer.from(TEXT, 'latin1')],
+])('counts distinct lines with %s', (_, contents) => {
+  expect(count(contents).stdout).toBe('4 distinct lines of 6\n');
+});
+
+test('a CRLF across two reads is one line ending', () => {
+  expect(count(`${'x'.repeat(2 ** 20 - 1)}\r\ny\r\n`).stdout).toBe('2 distinct lines of 2\n');
+});
+
+test('names the cause when it cannot read a file', () => {
+  expect(demo('no-such-file')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/no-such-file.*no such file/),
+  });
+  expect(count(Buffer.from(TEXT, 'utf16le'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('UTF-16 without'),
+  });
+});
+
+test('fills, compares, saves and verifies', () => {
+  expect(demo('--keys', '20000')).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Full GC pause.*verified/s),
+  });
+});

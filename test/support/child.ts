@@ -1,0 +1,48 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+export const root = join(import.meta.dirname, '..', '..');
+export const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
+
+/** A program that calls `body(library, input)`, which must use nothing else from its surroundings. */
+export function programOf(body, input?) {
+  return `
+    globalThis.settledRss = async () => {
+      for (let i = 0; i < 3; i++) { gc(); await new Promise((done) => setTimeout(done, 30)); }
+      return process.memoryUsage.rss() / 2 ** 20;
+    };
+    globalThis.peakRss = () => process.resourceUsage().maxRSS / 1024;
+    Promise.resolve((${body})(require(${JSON.stringify(root)}), ${JSON.stringify(input)}))
+      .then((result) => console.log(JSON.stringify(result ?? null)));`;
+}
+
+/** Runs `body` in a new process, and returns its result. `limit` is the arguments of `ulimit`. */
+export function inChild(body, { input = undefined, node = process.execPath, limit = '' } = {}) {
+  const command = [node, '--expose-gc', '--max-old-space-size=8000', '-e', programOf(body, input)];
+  const [file, ...args] = limit
+    ? ['bash', '-c', `ulimit ${limit} && exec "$@"`, 'bash', ...command]
+    : command;
+  const { status, signal, stdout, stderr } = spawnSync(file, args, {
+    cwd: root,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  if (status !== 0) throw new Error(`The child ended with ${signal ?? status}:\n${stderr}`);
+  return JSON.parse(stdout);
+}
+
+/** Starts a process that is killed, at the latest, when the test ends. */
+export function start(file, args, options = {}) {
+  const child = spawn(file, args, { cwd: root, stdio: ['pipe', 'pipe', 'inherit'], ...options });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return child;
+}
+
+export function temporaryFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'cuckoo-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

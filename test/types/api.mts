@@ -1,0 +1,81 @@
+// Compiled, never run. The install tests compile it again as a consumer on TypeScript 5.
+import {
+  type Codec,
+  CuckooCache,
+  CuckooMap,
+  CuckooSet,
+  CuckooTable,
+  codecs,
+  createFnv,
+  type Options,
+  SnapshotError,
+} from 'cuckoo-collections';
+
+interface User {
+  name: string;
+}
+
+const map = new CuckooMap([['a', 1]]);
+export const asMap: Map<string, number> = map;
+export const asSet: Set<string> = new CuckooSet(['a']);
+export const pairs: [string, number][] = [...map];
+export const found: (number | undefined)[] = map.getBatch(['a']);
+export const filled: Float64Array = new CuckooMap<number, number>().getBatch(
+  new Int32Array(1),
+  new Float64Array(1),
+);
+export const union: CuckooSet<string | number> = new CuckooSet(['a']).union(new Set([1]));
+export const groups: CuckooMap<boolean, number[]> = CuckooMap.groupBy([1], (n) => n > 0);
+export const digests: [number, bigint] = [
+  createFnv('fnv32a').update('a').digest(),
+  createFnv('fnv64').digest(),
+];
+
+const textCodec: Codec<User, string> = {
+  encode: (user) => user.name,
+  decode: (name) => ({ name }),
+};
+const byteCodec: Codec<number, Uint8Array> = {
+  encode: (n) => Uint8Array.of(n),
+  decode: (bytes) => bytes[0] ?? 0,
+};
+export const inferred: CuckooMap<number, User> = new CuckooMap(null, {
+  keyCodec: byteCodec,
+  valueCodec: textCodec,
+});
+export const inline: Options<User, number> = {
+  keyCodec: { encode: (user) => user.name, decode: (stored) => ({ name: stored }) },
+  valueCodec: { encode: (n) => Uint8Array.of(n), decode: (stored) => stored.byteLength },
+};
+export const builtIn = new CuckooMap<Uint8Array, User>(null, {
+  keyCodec: codecs.bytes,
+  valueCodec: codecs.json,
+});
+export const loaded: Promise<CuckooMap<string, User>> = CuckooMap.load<string, User>('file', {
+  valueCodec: codecs.json,
+});
+
+const cache = new CuckooCache<string, User>({
+  max: 1,
+  fetchMethod: async (name) => ({ name }),
+  dispose: (user) => user.name,
+});
+export const fetched: Promise<User | undefined> = cache
+  .set('a', { name: 'a' }, { ttl: 1 })
+  .fetch('a');
+export const ids: bigint[] = [...new CuckooTable({ numBuckets: 1, itemSize: 1 })].map(
+  (item) => item.id,
+);
+export const isDamage = (error: unknown): boolean =>
+  error instanceof SnapshotError && error.code === 'ERR_SNAPSHOT_DAMAGED';
+
+// @ts-expect-error: the wrong type of value
+map.set('a', 'b');
+// @ts-expect-error: a string is not a batch
+map.hasBatch('a');
+// @ts-expect-error: no such depth
+new CuckooMap(null, { bucketDepth: 3 });
+// @ts-expect-error: a codec for another type
+new CuckooMap<string, number>(null, { valueCodec: textCodec });
+// @ts-expect-error: a set has no values to encode
+new CuckooSet(null, { valueCodec: codecs.json });

@@ -1,0 +1,16 @@
+// Compiled, never run.
+import { CuckooCache, CuckooMap } from 'cuckoo-collections';
+import { Keyv as Keyv5 } from 'keyv';
+import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
+
+using cache = new CuckooCache<string, string>({ max: 1 });
+new Keyv5({ store: cache });
+new Keyv6({ store: cache });
+// `store` takes anything, so this is the check with teeth.
+export const mapLike: KeyvMapType = cache;
+
+using map = new CuckooMap<string, number>();
+export const doubled: number[] = map
+  .values()
+  .map((n) => n * 2)
+  .toArray();

@@ -1,0 +1,24 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const MINUTE = 60_000;
+
+function project(name: string, include: string, exclude: string[], minutes: number) {
+  const timeouts = { testTimeout: minutes * MINUTE, hookTimeout: minutes * MINUTE };
+  return { extends: true as const, test: { name, include: [include], exclude, ...timeouts } };
+}
+
+// The tests run against dist/, as users do, and Node loads it rather than Vite.
+export default defineConfig({
+  resolve: {
+    alias: { 'cuckoo-collections': fileURLToPath(new URL('dist/index.js', import.meta.url)) },
+  },
+  test: {
+    server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      project('unit', 'test/**/*.test.ts', ['test/large/**', 'test/install/**'], 3),
+      project('large', 'test/large/*.test.ts', [], 30),
+      project('install', 'test/install/*.test.ts', [], 8),
+    ],
+  },
+});
