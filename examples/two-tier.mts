@@ -11,7 +11,7 @@ class FirstTier extends CuckooCache<string, string> {
   }
 
   override set(key: string, value: string, ttl?: number): this {
-    return super.set(key, value, Math.min(ttl || this.staleMs, this.staleMs));
+    return super.set(key, value, Math.max(1, Math.min(ttl || this.staleMs, this.staleMs)));
   }
 }
 

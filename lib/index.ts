@@ -17,7 +17,7 @@ export {
 export { MAX_EVICTIONS, type Options } from './options';
 export { SnapshotError, type SnapshotErrorCode } from './snapshot/error';
 export type { Stats, StoreStats } from './stats';
-export type { Location } from './store/snapshots';
+export type { Location } from './store/placement';
 export { copyItem, type Item, type ItemKey, itemsEqual, type StoredItem } from './table/item';
 export type { TableOptions } from './table/options';
 export { CuckooTable } from './table/table';

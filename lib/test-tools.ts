@@ -40,12 +40,14 @@ function print<T extends object>(
   if (printing.has(self)) return options.stylize('[Circular]', 'special');
   const size = view.size(self);
   if (size !== 0 && depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');
-  const shown = view.contents(self, options.maxArrayLength ?? Number.POSITIVE_INFINITY);
+  const limit = options.maxArrayLength ?? Number.POSITIVE_INFINITY;
+  const shown = view.contents(self, limit);
   printing.add(self);
   try {
     const body = format(shown, { ...options, depth }).replace(/^[^{]*/, '');
     const rest = size - shown.size;
-    if (rest <= 0) return `${name}(${size}) ${body}`;
+    // A cache's size includes expired entries, which are not shown.
+    if (rest <= 0 || shown.size < limit) return `${name}(${shown.size}) ${body}`;
     const more = `... ${rest} more item${rest === 1 ? '' : 's'}`;
     if (shown.size === 0) return `${name}(${size}) { ${more} }`;
     return `${name}(${size}) ${body.slice(0, -2)}${body.endsWith('\n}') ? `,\n  ${more}\n}` : `, ${more} }`}`;

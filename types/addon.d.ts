@@ -98,7 +98,6 @@ export const enum Info {
   LongestChain,
   Depth,
   MaxEvictions,
-  /** A table has its item size here. */
   MaxLoad,
   KeyCodec,
   ValueCodec,
@@ -114,6 +113,8 @@ export const enum Info {
   Expirations,
   Charged,
   Timed,
+  /** A table's figures end with this, in place of a load. */
+  ItemSize = MaxLoad,
 }
 
 /**

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { output, root } from '../../scripts/shell.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
 
-const SECONDS = 30;
+const SECONDS = 20;
 
 export async function server({ contender, size }: Job): Promise<Figures> {
   const script = join(root, 'out', 'bench', 'server.mjs');

@@ -9,8 +9,8 @@ import {
 } from '../../types/addon';
 import { badNumber, checkInteger, show } from '../checks';
 import * as native from '../native/channel';
-import type { Expiry } from '../store/cursor';
-import { everyEntry, isReference } from '../store/snapshots';
+import { type Expiry, everyEntry } from '../store/cursor';
+import { isReference } from '../store/references';
 import type { Store } from '../store/store';
 import { type Callbacks, completeLimits, type Limits } from './options';
 import { disposeAll, type Removal, takeRemovals } from './removals';

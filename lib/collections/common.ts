@@ -5,7 +5,8 @@ import { checkEntryCount } from '../options';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { readStats, readStoreStats, type StoreStats } from '../stats';
 import { deleteBatch, hasBatch } from '../store/batch';
-import { type Location, locate, snapshottable } from '../store/snapshots';
+import { type Location, locate } from '../store/placement';
+import { snapshottable } from '../store/snapshots';
 import type { Store } from '../store/store';
 
 /** An array or a typed array. */

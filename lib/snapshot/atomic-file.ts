@@ -48,8 +48,17 @@ async function syncDirectory(path: string): Promise<void> {
 async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<void> {
   const stem = basename(target).slice(0, MAX_STEM);
   const temporary = join(dirname(target), `${stem}.${randomBytes(6).toString('hex')}.tmp`);
+  const existing = await stat(target).catch(ignore);
+  // Renaming would put a plain file in the place of a device or a pipe.
+  if (existing !== undefined && !existing.isFile()) {
+    const code = existing.isDirectory() ? 'EISDIR' : 'EINVAL';
+    throw Object.assign(
+      new Error(`${code}: cannot save to ${target}, which is not a regular file`),
+      { code },
+    );
+  }
   // The new file is never readable by more people than the old one was.
-  const mode = (await stat(target).catch(ignore))?.mode;
+  const mode = existing?.mode;
   const file = await open(temporary, 'wx', mode === undefined ? 0o666 : 0o600);
   try {
     try {

@@ -1,4 +1,4 @@
-import { Cell, Kind, Limit, Register, Want } from '../../types/addon';
+import { Cell, CollectionKind, Kind, Limit, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from './store';
 
@@ -107,4 +107,14 @@ export class Cursor {
 /** Everything that is left, decoded. */
 export function* drain<T = unknown>(cursor: Cursor): Generator<T, void> {
   while (cursor.advance()) yield cursor.take() as T;
+}
+
+/** Visits every entry, a cache's expired ones included. */
+export function everyEntry(store: Store, kind: CollectionKind): Cursor {
+  const beforeAllDeadlines = { time: (): number => Number.NEGATIVE_INFINITY };
+  return new Cursor(
+    store,
+    Want.Entries,
+    kind === CollectionKind.Cache ? beforeAllDeadlines : undefined,
+  );
 }

@@ -72,3 +72,13 @@ export class References {
     });
   }
 }
+
+/** Whether a raw key or value is held by reference. */
+export function isReference(raw: unknown, codec: unknown): boolean {
+  const type = typeof raw;
+  return (
+    codec === undefined &&
+    raw !== null &&
+    (type === 'object' || type === 'function' || type === 'symbol')
+  );
+}

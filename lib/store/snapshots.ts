@@ -1,74 +1,30 @@
 // What maps, sets and caches add to the general snapshot machinery.
-import { CodecId, CollectionKind, Info, Register, Want } from '../../types/addon';
+import { CodecId, type CollectionKind, Info } from '../../types/addon';
 import { show } from '../checks';
-import { addon, channel, figure } from '../native/channel';
+import { figure } from '../native/channel';
 import { checkUnchanged, type Settings } from '../options';
 import { SnapshotError } from '../snapshot/error';
-import { formatLayout, formatRaw, type Line } from '../snapshot/layout';
 import type { Snapshottable } from '../snapshot/members';
 import type { Recipe } from '../snapshot/reader';
-import { Cursor } from './cursor';
+import { everyEntry } from './cursor';
+import { layout } from './placement';
+import { isReference } from './references';
 import { codecId, Store } from './store';
-
-/** Where a key is in the index. */
-export interface Location {
-  /** One of the candidates; or -1 for the rare key that found no slot and is in the stash. */
-  bucket: number;
-  /** From 0 to `bucketDepth - 1`. */
-  slot: number;
-  /** The key's two buckets. */
-  candidates: [number, number];
-}
-
-export function locate(store: Store, rawKey: unknown): Location | undefined {
-  store.putKey(rawKey);
-  addon.locate(rawKey);
-  if (channel.registers[Register.Outcome] === 0) return undefined;
-  return { bucket: figure(0), slot: figure(1), candidates: [figure(2), figure(3)] };
-}
-
-/** Visits every entry, a cache's expired ones included. */
-export function everyEntry(store: Store, kind: CollectionKind): Cursor {
-  const beforeAllDeadlines = { time: (): number => Number.NEGATIVE_INFINITY };
-  return new Cursor(
-    store,
-    Want.Entries,
-    kind === CollectionKind.Cache ? beforeAllDeadlines : undefined,
-  );
-}
-
-export function isReference(raw: unknown, codec: unknown): boolean {
-  const type = typeof raw;
-  return (
-    codec === undefined &&
-    raw !== null &&
-    (type === 'object' || type === 'function' || type === 'symbol')
-  );
-}
 
 function refuseReferences(store: Store, kind: CollectionKind): void {
   if (!store.holdsReferences) return;
   for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
     const inKey = isReference(cursor.key, store.keyCodec);
     if (!inKey && !isReference(cursor.value, store.valueCodec)) continue;
-    const part = inKey ? 'A key' : 'The value';
+    const key = show(cursor.key);
+    const [part, option] = inKey
+      ? [`A key (${key})`, 'keyCodec']
+      : [`The value of key ${key}`, 'valueCodec'];
     throw new TypeError(
-      `${part} ${inKey ? `(${show(cursor.key)})` : `of key ${show(cursor.key)}`} is held by reference, ` +
-        `so it cannot go in a snapshot; give the collection a ${inKey ? 'keyCodec' : 'valueCodec'}, such as codecs.json`,
+      `${part} is held by reference, so it cannot go in a snapshot; ` +
+        `give the collection a ${option}, such as codecs.json`,
     );
   }
-}
-
-function layout(store: Store, kind: CollectionKind): string {
-  const lines: Line[] = [];
-  for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
-    const { bucket, slot } = locate(store, cursor.key) as Location;
-    const key = formatRaw(cursor.key, store.keyCodec !== undefined);
-    const value = formatRaw(cursor.value, store.valueCodec !== undefined);
-    lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
-  }
-  store.describe();
-  return formatLayout(figure(Info.Capacity) / figure(Info.Depth), figure(Info.Depth), lines);
 }
 
 export function snapshottable(store: Store, kind: CollectionKind): Snapshottable {

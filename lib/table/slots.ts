@@ -73,7 +73,7 @@ export class Slots implements Snapshottable {
       name: this.describe(),
       numBuckets: figure(Info.Capacity) / figure(Info.Depth),
       bucketDepth: figure(Info.Depth),
-      itemSize: figure(Info.MaxLoad),
+      itemSize: figure(Info.ItemSize),
       seed: word[0],
       maxEvictions: figure(Info.MaxEvictions),
     };

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chmodSync,
@@ -76,7 +77,7 @@ test('failures reject, leave no litter, and do not block later saves', async () 
   const folder = temporaryFolder();
   const map = new CuckooMap([[1, 2]]);
   mkdirSync(join(folder, 'taken'));
-  await expect(map.save(join(folder, 'taken'))).rejects.toHaveProperty('code');
+  await expect(map.save(join(folder, 'taken'))).rejects.toHaveProperty('code', 'EISDIR');
   await expect(map.save(join(folder, 'no', 'such'))).rejects.toHaveProperty('code', 'ENOENT');
   await expect(map.save(5)).rejects.toThrow(/^path must be/);
   await expect(CuckooMap.load(join(folder, 'absent'))).rejects.toHaveProperty('code', 'ENOENT');
@@ -84,6 +85,13 @@ test('failures reject, leave no litter, and do not block later saves', async () 
   expect(readdirSync(folder).sort()).toEqual(['map', 'taken']);
   truncateSync(join(folder, 'map'), 60);
   await expect(CuckooMap.load(join(folder, 'map'))).rejects.toThrow(SnapshotError);
+});
+
+posix('a pipe is not replaced by a file', async () => {
+  const path = join(temporaryFolder(), 'pipe');
+  execFileSync('mkfifo', [path]);
+  await expect(new CuckooMap().save(path)).rejects.toThrow('not a regular file');
+  expect(statSync(path).isFIFO()).toBe(true);
 });
 
 posix('running out of room leaves the previous file whole and no litter', async () => {

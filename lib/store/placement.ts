@@ -1,0 +1,35 @@
+// Where a store's entries are in its index.
+import { CollectionKind, Info, Register } from '../../types/addon';
+import { addon, channel, figure } from '../native/channel';
+import { formatLayout, formatRaw, type Line } from '../snapshot/layout';
+import { everyEntry } from './cursor';
+import type { Store } from './store';
+
+/** Where a key is in the index. */
+export interface Location {
+  /** One of the candidates; or -1 for the rare key that found no slot and is in the stash. */
+  bucket: number;
+  /** From 0 to `bucketDepth - 1`. */
+  slot: number;
+  /** The key's two buckets. */
+  candidates: [number, number];
+}
+
+export function locate(store: Store, rawKey: unknown): Location | undefined {
+  store.putKey(rawKey);
+  addon.locate(rawKey);
+  if (channel.registers[Register.Outcome] === 0) return undefined;
+  return { bucket: figure(0), slot: figure(1), candidates: [figure(2), figure(3)] };
+}
+
+export function layout(store: Store, kind: CollectionKind): string {
+  const lines: Line[] = [];
+  for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
+    const { bucket, slot } = locate(store, cursor.key) as Location;
+    const key = formatRaw(cursor.key, store.keyCodec !== undefined);
+    const value = formatRaw(cursor.value, store.valueCodec !== undefined);
+    lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
+  }
+  store.describe();
+  return formatLayout(figure(Info.Capacity) / figure(Info.Depth), figure(Info.Depth), lines);
+}
