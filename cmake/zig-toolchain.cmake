@@ -1,0 +1,12 @@
+# Cross-compiles with Zig. scripts/prebuild.mts sets the variables.
+set(CMAKE_SYSTEM_NAME $ENV{ZIG_SYSTEM})
+set(CMAKE_CXX_COMPILER $ENV{ZIG} c++ -target $ENV{ZIG_TARGET})
+
+# Without these, CMake's own checks link, and Zig builds its C++ library once more for them.
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+set(CMAKE_CXX_COMPILER_ID_FLAGS_ALWAYS -c)
+
+set(CMAKE_CXX_FLAGS_RELEASE_INIT "-g0")
+set(CMAKE_SHARED_LINKER_FLAGS_INIT "-s")
+# CMake asks for this macOS tool, though nothing here uses it.
+set(CMAKE_INSTALL_NAME_TOOL false)

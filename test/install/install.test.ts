@@ -1,0 +1,183 @@
+// The package as users get it, in empty folders outside the checkout. The git install is of HEAD.
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { sourceHash } from '../../out/scripts/prebuilds.mjs';
+import { output } from '../../out/scripts/shell.mjs';
+import { root } from '../support/child';
+
+const work = mkdtempSync(join(tmpdir(), 'cuckoo-install-'));
+const tools = join(root, 'test', 'install', 'tools');
+const tool = (name) => join(tools, 'node_modules', '.bin', name);
+// Without the variables that `npm run` sets, which would point a nested npm at the checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name),
+  ),
+);
+const noCompiler = { ...env, PATH: join(work, 'bin') };
+let tarball = '';
+
+const MAIN_JOB = `
+  const map = new CuckooMap();
+  for (let i = 0; i < 2e6; i++) map.set('key:' + i, i);
+  let right = 0;
+  for (let i = 0; i < 2e6; i++) if (map.get('key:' + i) === i) right++;
+  map.save('map.snapshot').then(() => CuckooMap.load('map.snapshot')).then((copy) => console.log(right, copy.digest() === map.digest()));`;
+
+function project(name, files = {}) {
+  const cwd = join(work, name);
+  mkdirSync(cwd);
+  const all = {
+    'package.json': '{}',
+    'job.js': `const { CuckooMap } = require('cuckoo-collections');${MAIN_JOB}`,
+    ...files,
+  };
+  for (const [file, text] of Object.entries(all)) writeFileSync(join(cwd, file), text);
+  return { cwd, run: (command, ...args) => output(command, args, { cwd, env: noCompiler }) };
+}
+
+function installed(name, files?) {
+  const app = project(name, files);
+  app.run('npm', 'install', '--ignore-scripts', tarball);
+  return app;
+}
+
+beforeAll(() => {
+  mkdirSync(noCompiler.PATH);
+  for (const name of ['node', 'npm', 'sh', 'git', 'env', 'sed', 'dirname', 'uname', 'basename']) {
+    symlinkSync(output('sh', ['-c', `command -v ${name}`]), join(noCompiler.PATH, name));
+  }
+  output('npm', ['ci', '--ignore-scripts'], { cwd: tools, env });
+  tarball = join(work, output('npm', ['pack', '--silent', '--pack-destination', work], { env }));
+});
+afterAll(() => rmSync(work, { recursive: true, force: true }));
+
+test('the main job runs from the tarball, with scripts off and no compiler', () => {
+  const app = installed('tarball');
+  expect(app.run('node', 'job.js')).toBe('2000000 true');
+  expect(app.run('npm', 'ls', '--all', '--parseable').split('\n')).toHaveLength(3);
+  const { scripts, dependencies } = JSON.parse(
+    readFileSync(join(app.cwd, 'node_modules/cuckoo-collections/package.json'), 'utf8'),
+  );
+  expect(Object.keys(dependencies)).toEqual(['node-gyp-build']);
+  expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+});
+
+test('the main job runs from a git URL, with no compiler', () => {
+  const app = project('git');
+  app.run('npm', 'install', `git+file://${root}`);
+  expect(app.run('node', 'job.js')).toBe('2000000 true');
+});
+
+test('import and require give the same objects', () => {
+  const app = installed('esm', {
+    'both.mjs': `import * as imported from 'cuckoo-collections';
+      import { createRequire } from 'node:module';
+      const required = createRequire(import.meta.url)('cuckoo-collections');
+      console.log(Object.keys(required).filter((name) => imported[name] === required[name]).sort().join(' '));`,
+  });
+  expect(app.run('node', 'both.mjs')).toBe(
+    'CuckooCache CuckooMap CuckooSet CuckooTable MAX_EVICTIONS SnapshotError codecs copyItem createFnv fnv32 fnv32a fnv64 fnv64a itemsEqual xorFold',
+  );
+});
+
+test('publint and arethetypeswrong accept it', () => {
+  expect(output(tool('publint'), ['run', '--strict', tarball], { env })).not.toMatch(
+    /Errors:|Warnings:/,
+  );
+  expect(output(tool('attw'), [tarball], { env })).toContain('No problems found');
+});
+
+test.each(['typescript', 'typescript-newest-5'])(
+  'its types compile on %s, with ES2022 or ESNext and no @types/node',
+  (compiler) => {
+    const app = installed(compiler);
+    copyFileSync(join(root, 'test', 'types', 'api.mts'), join(app.cwd, 'api.mts'));
+    for (const lib of ['es2022', 'esnext']) {
+      const flags = [
+        '--strict',
+        '--noEmit',
+        '--isolatedModules',
+        '--exactOptionalPropertyTypes',
+        '--module',
+        'node16',
+        '--target',
+        'es2022',
+        '--lib',
+        lib,
+      ];
+      expect(
+        app.run('node', join(tools, 'node_modules', compiler, 'bin', 'tsc'), ...flags, 'api.mts'),
+      ).toBe('');
+    }
+  },
+);
+
+test('works under Jest, whose matchers see the entries', () => {
+  const spec = `const { CuckooMap, SnapshotError, codecs } = require('cuckoo-collections');
+    test('map', async () => {
+      expect(new CuckooMap([[1, 2], [3, 4]])).toEqual(new CuckooMap([[3, 4], [1, 2]]));
+      expect(new CuckooMap([[1, 2]])).not.toEqual(new CuckooMap([[1, 3]]));
+      const map = new CuckooMap([[Buffer.from('a'), 1]], { keyCodec: codecs.bytes });
+      await map.save(__filename + '.snapshot');
+      expect((await CuckooMap.load(__filename + '.snapshot', { keyCodec: codecs.bytes })).get(Uint8Array.of(97))).toBe(1);
+      expect(() => CuckooMap.restore(new Uint8Array(9))).toThrow(SnapshotError);
+    });`;
+  const app = installed('jest', { 'a.test.js': spec, 'b.test.js': spec });
+  expect(JSON.parse(app.run(tool('jest'), '--runInBand', '--json')).numPassedTests).toBe(2);
+});
+
+test('works under pnpm', () => {
+  const app = project('pnpm');
+  app.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), tarball);
+  expect(app.run('node', 'job.js')).toBe('2000000 true');
+});
+
+test('an esbuild bundle runs with the package external, and otherwise names that remedy', () => {
+  const app = installed('esbuild');
+  const bundle = (...flags) => {
+    app.run(
+      tool('esbuild'),
+      'job.js',
+      '--bundle',
+      '--platform=node',
+      '--outfile=bundle/job.js',
+      ...flags,
+    );
+    return app.run('node', 'bundle/job.js');
+  };
+  expect(bundle('--external:cuckoo-collections')).toBe('2000000 true');
+  expect(bundle).toThrow('--external:cuckoo-collections');
+});
+
+test('with no binary, the error names the platform and commands that build one', () => {
+  const app = installed('source');
+  const loaded = () =>
+    app.run(
+      'node',
+      '-p',
+      "require('./node_modules/cuckoo-collections/dist/native/channel.js').addon.build",
+    );
+  expect(loaded()).toBe(`cuckoo-sources:${sourceHash()}`);
+  rmSync(join(app.cwd, 'node_modules/cuckoo-collections/prebuilds'), { recursive: true });
+  const message = app.run(
+    'node',
+    '-e',
+    "try { require('cuckoo-collections') } catch (error) { console.log(error.message) }",
+  );
+  expect(message).toContain(`${process.platform}-${process.arch}`);
+  for (const command of message.match(/^ {2}np.*/gm))
+    output('sh', ['-c', command], { cwd: app.cwd, env });
+  expect(loaded()).toBe('cuckoo-sources:local');
+  expect(app.run('node', 'job.js')).toBe('2000000 true');
+});

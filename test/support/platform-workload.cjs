@@ -1,0 +1,53 @@
+// A real workload with no test framework, for any runtime: node test/support/platform-workload.cjs
+const assert = require('node:assert');
+const { mkdtempSync, readdirSync, readFileSync, rmSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const { join } = require('node:path');
+const library = require('../../dist/index.js');
+const digests = require('../golden/digests.json');
+const { largeSamples, samples } = require('./samples.cjs');
+
+const { CuckooMap, CuckooSet, SnapshotError } = library;
+
+async function main(folder) {
+  for (const [name, { subject, options }] of Object.entries(samples(library))) {
+    const golden = readFileSync(join(__dirname, '..', 'golden', `${name}.v1.snapshot`));
+    assert.ok(golden.equals(subject.snapshot()), `the bytes of the ${name} differ`);
+    assert.deepStrictEqual([...subject.constructor.restore(golden, options)], [...subject]);
+  }
+
+  // Growth, deletion and the cache; the second save replaces the first.
+  const path = join(folder, 'state');
+  for (const [name, subject] of Object.entries(largeSamples(library))) {
+    assert.strictEqual(subject.digest(), digests[name]);
+    await subject.save(path);
+    assert.strictEqual((await subject.constructor.load(path)).digest(), digests[name]);
+  }
+  assert.deepStrictEqual(readdirSync(folder), ['state']);
+
+  // A C++ exception, from its throw to JavaScript.
+  await assert.rejects(
+    CuckooMap.load(path),
+    (error) => error instanceof SnapshotError && error.code === 'ERR_SNAPSHOT_KIND',
+  );
+
+  const map = new CuckooMap().setBatch(['a', 1, ''], ['é', 2n, '']);
+  assert.deepStrictEqual(map.getBatch(['a', 1, '', 2]), ['é', 2n, '', undefined]);
+  assert.strictEqual(map.set(0, 'x'.repeat(3e6)).get(0).length, 3e6);
+  assert.strictEqual(library.fnv32a('HelloWorld'), 926844193);
+
+  // Enough dropped tables for the engine to collect some, and the addon to sweep them.
+  for (let i = 0; i < 3000; i++) assert.strictEqual(new CuckooSet(['v'.repeat(30_000)]).size, 1);
+  assert.strictEqual(map.get('a'), 'é');
+
+  const { build } = require('../../dist/native/channel.js').addon;
+  console.log(`ok ${process.platform}-${process.arch} ${build}`);
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'cuckoo-platform-'));
+main(folder)
+  .catch((error) => {
+    console.error(error);
+    process.exitCode = 1;
+  })
+  .finally(() => rmSync(folder, { recursive: true }));
