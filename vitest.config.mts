@@ -16,7 +16,8 @@ export default defineConfig({
   test: {
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('unit', 'test/**/*.test.ts', ['test/large/**', 'test/install/**'], 3),
+      project('unit', 'test/**/*.test.ts', ['test/{memory,large,install}/**'], 3),
+      project('memory', 'test/memory/*.test.ts', [], 3),
       project('large', 'test/large/*.test.ts', [], 30),
       project('install', 'test/install/*.test.ts', [], 8),
     ],

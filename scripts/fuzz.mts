@@ -14,6 +14,7 @@ const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [...SANITIZED, '-DCUCKO
 const limits = [
   `-max_total_time=${seconds}`,
   '-max_len=4096',
+  '-len_control=0',
   '-timeout=30',
   '-malloc_limit_mb=64',
 ];

@@ -3,6 +3,8 @@
 
 #include <napi.h>
 
+#include <limits>
+
 #include "binding/channel.h"
 #include "binding/errors.h"
 #include "binding/registry.h"

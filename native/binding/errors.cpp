@@ -5,6 +5,13 @@
 #include "core/snapshot/wire.h"
 
 namespace cuckoo::binding {
+namespace {
+
+void throwOutOfMemory(napi_env env) {
+  napi_throw_range_error(env, "ERR_CUCKOO_NO_MEMORY", "Out of native memory");
+}
+
+}  // namespace
 
 // The statuses are ignored: these fail only if an exception is pending or the thread is stopping.
 void throwToJavaScript(napi_env env) noexcept {
@@ -13,13 +20,16 @@ void throwToJavaScript(napi_env env) noexcept {
   } catch (const snapshot::Error& error) {
     napi_throw_error(env, error.code, error.what());
   } catch (const std::bad_alloc&) {
-    napi_throw_range_error(env, "ERR_CUCKOO_NO_MEMORY", "Out of native memory");
+    throwOutOfMemory(env);
   } catch (const std::length_error& error) {
     napi_throw_range_error(env, "ERR_CUCKOO_LIMIT", error.what());
   } catch (const std::invalid_argument& error) {
     napi_throw_type_error(env, nullptr, error.what());
   } catch (const std::exception& error) {
     napi_throw_error(env, nullptr, error.what());
+  } catch (...) {
+    // On macOS operator new may be the host's, whose std::bad_alloc is not this binary's.
+    throwOutOfMemory(env);
   }
 }
 

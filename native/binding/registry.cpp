@@ -1,5 +1,7 @@
 #include "binding/registry.h"
 
+#include <cstdlib>
+
 #include "binding/errors.h"
 
 namespace cuckoo::binding {

@@ -1,7 +1,9 @@
 // Objects under small ids that are used again.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 namespace cuckoo {
