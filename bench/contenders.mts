@@ -30,12 +30,15 @@ export function isAvailable(contender: string): boolean {
 }
 
 /** It takes keys of one size, in buffers: here 20 Latin-1 characters, or an integer. */
-function ronomon(keySize: number): Table<string | number, number> {
+function ronomon(keySize: number, size: number): Table<string | number, number> {
   const HashTable = requirePeer('@ronomon/hash-table') as new (
     keySize: number,
     valueSize: number,
+    elementsMin: number,
+    elementsMax: number,
   ) => BufferTable;
-  const table = new HashTable(keySize, 4);
+  // It starts small and grows, but throws at a few million keys unless it is told what to expect.
+  const table = new HashTable(keySize, 4, 1024, size);
   const keyBytes = Buffer.alloc(keySize);
   const valueBytes = Buffer.alloc(4);
   const load = (key: string | number): Buffer => {
@@ -61,7 +64,8 @@ export function makeMap<K, V>(contender: string): Map<K, V> {
 export function makeTable<K extends string | number>(
   contender: string,
   keySize: number,
+  size: number,
 ): Table<K, number> {
   if (contender === 'megahash') return new (requirePeer(contender) as new () => Table<K, number>)();
-  return contender === '@ronomon/hash-table' ? ronomon(keySize) : makeMap(contender);
+  return contender === '@ronomon/hash-table' ? ronomon(keySize, size) : makeMap(contender);
 }

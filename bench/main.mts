@@ -61,6 +61,7 @@ function runSuite(suite: Suite): Results['suites'][string] {
   );
   for (let round = 0; round < (suite.exact ? 1 : rounds); round++) {
     for (const contender of round % 2 === 0 ? contenders : contenders.toReversed()) {
+      if (round > 0 && contender === suite.once) continue;
       console.error(`${suite.id}, round ${round + 1}: ${contender}`);
       const order: Order = {
         workload: suite.workload,

@@ -14,8 +14,8 @@ export interface Results {
 
 export interface Summary {
   median: number;
-  /** Half the range, as a share of the median. */
-  spread: number;
+  /** Half the range, as a share of the median; `undefined` for a single run. */
+  spread: number | undefined;
 }
 
 export function describeMachine(): string {
@@ -31,7 +31,10 @@ export function summarize(
 ): Summary | undefined {
   const samples = results.suites[suite.id]?.[contender]?.map((figures) => figures[row.metric]);
   if (samples === undefined) return undefined;
-  return { median: median(samples), spread: (max(samples) - min(samples)) / 2 / median(samples) };
+  return {
+    median: median(samples),
+    spread: samples.length === 1 ? undefined : (max(samples) - min(samples)) / 2 / median(samples),
+  };
 }
 
 /** Our median against another contender's, by default the baseline's. */

@@ -30,6 +30,8 @@ export interface Suite {
   node?: number;
   /** Its figures involve no timing, so one round is enough. */
   exact?: boolean;
+  /** A contender so slow here that it runs in the first round only. */
+  once?: string;
   /** Runs only with --large. */
   large?: boolean;
 }
@@ -85,6 +87,7 @@ export const SUITES: Suite[] = [
     10 * M,
     [...MAPS, ...NATIVE_PEERS],
     [...atScale, memory(0.55), ms('gc', 'full GC pause', 50)],
+    { once: 'megahash' },
   ),
   suite('set', '10M strings in a set', 'strings.stringSet', 10 * M, SETS, [
     ...atScale,
@@ -190,7 +193,7 @@ export const SUITES: Suite[] = [
       own('hitGrowth', 'hit, over a hit at 10M', 1.5),
       own('peakOverFinal', 'peak memory over final', 1.15),
     ],
-    { large: true },
+    { large: true, once: OURS },
   ),
   suite('cache', 'Cache of 5M, 100-byte values', 'caches.cache', 5 * M, CACHES, [
     ns('hit', 'hit', 2),

@@ -17,7 +17,7 @@ export function markdownTable(head: string[], rows: string[][]): string {
 function figureCell(results: Results, suite: Suite, row: Row, contender: string): string {
   const summary = summarize(results, suite, row, contender);
   if (summary === undefined) return '';
-  const spread = suite.exact ? '' : ` ±${Math.round(summary.spread * 100)}%`;
+  const spread = summary.spread === undefined ? '' : ` ±${Math.round(summary.spread * 100)}%`;
   return `${round(summary.median)} ${row.unit}`.trim() + spread;
 }
 

@@ -13,7 +13,7 @@ export async function integers({ contender, size }: Job): Promise<Figures> {
   const keys = Int32Array.from(picks, scramble);
   const out = new Float64Array(LOOKUPS).fill(1);
   const before = await settledRss();
-  const table = makeTable<number>(contender, 4);
+  const table = makeTable<number>(contender, 4, size);
   const insert = milliseconds(() => {
     for (let i = 0; i < size; i++) table.set(scramble(i), successor[i]);
   });

@@ -17,7 +17,7 @@ export async function strings({ contender, size, variant = 'short' }: Job): Prom
   const picks = randomIndexes(size);
   const order = shuffled(size);
   const before = await settledRss();
-  const table = makeTable<string>(contender, key(0).length);
+  const table = makeTable<string>(contender, key(0).length, size);
   const insert = timeEach(size, key, (k, i) => table.set(k, i) !== null);
   const memory = ((await settledRss()) - before) / size;
   const gc = fullGcPause();
@@ -101,11 +101,13 @@ export function stalls({ contender, size }: Job): Figures {
   const set = (k: string): unknown => map.set(k, 1);
   const remove = (k: string): boolean => map.delete(k);
   for (let i = 0; i < size; i++) timed(set, key(i));
-  for (let i = 0; i < size; i++) {
+  // Replacing all of 10M keys makes Map throw "maximum size exceeded": deleted ones use up slots.
+  const churned = size / 2;
+  for (let i = 0; i < churned; i++) {
     timed(remove, key(order[i]));
     timed(set, key(size + order[i]));
   }
-  for (let i = 0; i < size; i++) timed(remove, key(size + i));
+  for (let i = 0; i < size; i++) timed(remove, key(i < churned ? size + order[i] : order[i]));
   expect(map.size, 0, 'size');
   return { slowest };
 }
