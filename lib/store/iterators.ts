@@ -1,4 +1,5 @@
 import { wrongReceiver } from '../checks';
+import { defineTag } from '../members';
 import type { Cursor } from './cursor';
 
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
@@ -32,7 +33,7 @@ export function defineIterator(name: string): <T>(cursor: Cursor) => IteratorOf<
   const prototype = CollectionIterator.prototype;
   Object.setPrototypeOf(prototype, iteratorPrototype);
   Reflect.deleteProperty(prototype, 'constructor');
-  Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
+  defineTag(prototype, name);
   return <T>(cursor: Cursor): IteratorOf<T> =>
     new CollectionIterator(cursor) as unknown as IteratorOf<T>;
 }

@@ -1,3 +1,5 @@
+import { isObject } from '../checks';
+
 // V8 refuses arrays of about 2^27 elements, and copying a long one to grow it would stall.
 const CHUNK_BITS = 16;
 const CHUNK_MASK = (1 << CHUNK_BITS) - 1;
@@ -75,10 +77,5 @@ export class References {
 
 /** Whether a raw key or value is held by reference. */
 export function isReference(raw: unknown, codec: unknown): boolean {
-  const type = typeof raw;
-  return (
-    codec === undefined &&
-    raw !== null &&
-    (type === 'object' || type === 'function' || type === 'symbol')
-  );
+  return codec === undefined && (isObject(raw) || typeof raw === 'symbol');
 }

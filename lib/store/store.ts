@@ -74,7 +74,7 @@ export class Store {
 
   /** As `select`, for a call that may change entries. */
   selectToChange(): void {
-    registers[Register.Handle] = this.handle;
+    this.select();
     this.version++;
   }
 
@@ -127,7 +127,7 @@ export class Store {
 
   /** Selects the store and fills the key cell. */
   putKey(key: unknown): void {
-    registers[Register.Handle] = this.handle;
+    this.select();
     if (put(Cell.Key, key, this.keyCodec !== undefined)) return;
     // An object that is not a key gets an id that no entry has.
     numbers[Cell.Key] = this.references?.idOfKey(key) ?? 0xffff_ffff;
