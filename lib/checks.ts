@@ -8,6 +8,10 @@ export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && typeof (value as Partial<PromiseLike<unknown>>).then === 'function';
+}
+
 /** True for a Uint8Array of any realm, where `instanceof` knows only this one. */
 export function isBytes(value: unknown): value is Uint8Array {
   return types.isUint8Array(value);

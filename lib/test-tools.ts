@@ -2,7 +2,8 @@
 import type { InspectOptionsStylized, inspect } from 'node:util';
 import { defineMembers } from './members';
 
-const ENTRIES = Symbol('entries');
+// Registered, so that collections from two copies of the library compare by their entries.
+const ENTRIES = Symbol.for('entries');
 
 export interface View<T> {
   size(self: T): number;
@@ -13,6 +14,11 @@ export interface View<T> {
    * of Immutable.js's marks.
    */
   unordered?: 'KEYED' | 'SET';
+  /**
+   * Given a mark, they check the sizes and that the second has the first's entries. That is sound
+   * only if `size` counts no more than iteration gives, so the mark shows only then. Default: always.
+   */
+  sizeIsExact?(self: T): boolean;
   /** A name for the getter. Without one of those marks, Jest and Vitest skip a symbol key. */
   key?: string;
 }
@@ -41,19 +47,32 @@ function print<T extends object>(
   const size = view.size(self);
   if (size !== 0 && depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');
   const limit = options.maxArrayLength ?? Number.POSITIVE_INFINITY;
-  const shown = view.contents(self, limit);
+  // One more than is shown, since a cache's size includes expired entries.
+  const shown = view.contents(self, limit + 1);
+  const complete = shown.size <= limit;
+  if (!complete) shown.delete([...shown.keys()].at(-1));
   printing.add(self);
   try {
     const body = format(shown, { ...options, depth }).replace(/^[^{]*/, '');
     const rest = size - shown.size;
-    // A cache's size includes expired entries, which are not shown.
-    if (rest <= 0 || shown.size < limit) return `${name}(${shown.size}) ${body}`;
+    if (complete) return `${name}(${shown.size}) ${body}`;
     const more = `... ${rest} more item${rest === 1 ? '' : 's'}`;
     if (shown.size === 0) return `${name}(${size}) { ${more} }`;
     return `${name}(${size}) ${body.slice(0, -2)}${body.endsWith('\n}') ? `,\n  ${more}\n}` : `, ${more} }`}`;
   } finally {
     printing.delete(self);
   }
+}
+
+/**
+ * Spreading an instance reads its getter, and must not copy every entry. Deep comparison goes on to
+ * `contents`, and the printers of Jest and Vitest call `toJSON`.
+ */
+function deferred(contents: () => unknown): object {
+  return Object.defineProperties(
+    {},
+    { contents: { enumerable: true, get: contents }, toJSON: { value: contents } },
+  );
 }
 
 /**
@@ -76,14 +95,17 @@ export function exposeEntries<T extends object>(prototype: T, view: View<T>): (s
   });
   if (view.unordered !== undefined) {
     Object.defineProperty(prototype, `@@__IMMUTABLE_${view.unordered}__@@`, {
-      value: true,
+      get(this: T): boolean {
+        return !Object.hasOwn(this, key) || (view.sizeIsExact?.(this) ?? true);
+      },
       configurable: true,
     });
   }
   const descriptor: PropertyDescriptor = {
     enumerable: true,
     get(this: T): unknown {
-      return view.contents(this, Number.POSITIVE_INFINITY);
+      const contents = (): unknown => view.contents(this, Number.POSITIVE_INFINITY);
+      return view.key === undefined ? deferred(contents) : contents();
     },
   };
   return (self) => Object.defineProperty(self, key, descriptor);

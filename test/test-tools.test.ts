@@ -105,7 +105,32 @@ test('printing copes with cycles, subclasses and prototypes', () => {
   expect(inspect(CuckooMap.prototype)).toContain('CuckooMap');
 });
 
+test('legacy deepEqual sees nothing of the entries', () => {
+  expect(() => assert.deepEqual(new CuckooMap([[1, 2]]), new CuckooMap([[1, 3]]))).not.toThrow();
+});
+
 test('JSON.stringify and structuredClone give an empty object', () => {
   expect(JSON.stringify(new CuckooMap([[1, 2]]))).toBe('{}');
   expect(structuredClone(new CuckooSet([1]))).toEqual({});
+});
+
+test('expired entries never make different caches equal, nor show in print', () => {
+  let time = 0;
+  const make = () => new CuckooCache({ max: 9, now: () => time });
+  const [expired, alsoExpired, other] = [
+    make().set('a', 1, 5),
+    make().set('c', 3, 5),
+    make().set('b', 2),
+  ];
+  const mixed = make().set('a', 1, 5).set('b', 2);
+  time = 6;
+  for (const [a, b] of [
+    [expired, other],
+    [mixed, make().set('b', 2).set('c', 3)],
+  ]) {
+    expectDifferent(a, b);
+    expectDifferent(b, a);
+  }
+  expectSame(expired, alsoExpired);
+  expect(inspect(mixed, { maxArrayLength: 1 })).toBe("CuckooCache(1) { 'b' => 2 }");
 });

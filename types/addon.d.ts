@@ -15,7 +15,7 @@ export const enum Kind {
   /** Any string. Going in, the cell's number is its length. */
   String = 6,
   BigInt = 8,
-  /** A `Uint8Array` going in. It comes out as a Latin-1 string, so that JavaScript allocates it. */
+  /** A `Uint8Array`. Coming out, the cell's number is its size; see `copyResult`. */
   Binary = 10,
   /** The cell's number is the id of an object that JavaScript holds. */
   Reference = 11,
@@ -23,6 +23,9 @@ export const enum Kind {
   Missing = 12,
   /** Left out of a batch's text, to be fetched alone. */
   Deferred = 13,
+  /** A string too long for the JS heap, which comes out as bytes do. */
+  LongLatin1 = 14,
+  LongUtf16 = 15,
 }
 
 /** A cell is an index into both `kinds` and `numbers`. */
@@ -34,6 +37,8 @@ export const enum Cell {
   Now = 3,
   Ttl = 4,
   Weight = 5,
+  /** Counts scans, so that a cursor can tell whether the channel still holds its own. */
+  Scans = 6,
   /** The keys of a batch, then as many values. Results replace the keys. */
   Batch = 8,
   /** A key and a value for each entry of a scan. Only the next scan overwrites them. */
@@ -43,6 +48,8 @@ export const enum Cell {
 export const enum Limit {
   /** Entries in one batch or scan. */
   Batch = 64,
+  /** Up to this length V8 keeps a typed array on the heap, where native code cannot fill it cheaply. */
+  SmallBytes = 64,
 }
 
 /** Indexes into `registers`. */
@@ -51,18 +58,47 @@ export const enum Register {
   Handle = 0,
   /** Whether the key was found or the entry stored; or how many were. */
   Outcome = 1,
-  /** A `Notify`, in cache calls. */
+  /** `Notify` flags, in cache calls. */
   Notify = 2,
+  /** How many reports a cache call that can remove entries has made. */
+  Reports = 3,
+  /** The index of the first, or -1 if there is no need to call `dropReports`. */
+  FirstReport = 4,
 }
 
-/** Which removals a cache call reports. */
+/** What a cache call reports. */
 export const enum Notify {
-  None = 0,
+  /** Of each removed entry, only the ids. */
   References = 1,
-  All = 2,
+  /** Each removed entry. */
+  Entries = 2,
+  /** The key of each entry that goes to the back of the main queue. */
+  Moves = 4,
+}
+
+/** What happened to a reported entry. */
+export const enum Event {
+  Evict = 0,
+  Expire = 1,
+  Set = 2,
+  Delete = 3,
+  Move = 4,
+}
+
+/** Where `describeReport` leaves each figure, counted from `Cell.Batch`. */
+export const enum Report {
+  Event = 0,
+  /** 1 if only the value has gone. */
+  KeyStays = 1,
+  /** -1 unless it is held by reference. */
+  KeyId = 2,
+  ValueId = 3,
+  /** Where it moved from: twice the sequence number, plus the queue. */
+  Position = 4,
 }
 
 export const enum Want {
+  Nothing = 0,
   Keys = 1,
   Values = 2,
   Entries = 3,
@@ -117,13 +153,7 @@ export const enum Info {
   ItemSize = MaxLoad,
 }
 
-/**
- * Three items for each removal: a number, the key and the value. The number's bits are the key's
- * kind (0-3), the value's kind (4-7), the reason (8-9) and whether the key stays (10).
- */
-export type Removals = unknown[] | undefined;
-
-/** What a call returns for a cell of kind String, BigInt or Binary. */
+/** What a call returns for a cell of kind String or BigInt. */
 export type Payload = string | bigint | undefined;
 
 export interface Channel {
@@ -136,6 +166,8 @@ export interface Channel {
   readonly registers: Int32Array;
   /** One element: a seed, an item's id or a hash. */
   readonly word: BigUint64Array;
+  /** A result of up to `Limit.SmallBytes` bytes. */
+  readonly smallBytes: Uint8Array;
 }
 
 /**
@@ -166,6 +198,8 @@ export interface Addon {
   describe(): string | undefined;
 
   get(key: unknown): Payload;
+  /** Copies out the bytes of the last call's result, if there are more than `Limit.SmallBytes`. */
+  copyResult(target: Uint8Array): void;
   has(key: unknown): void;
   /** Like `delete`, leaves the id of a value that is no longer held in Result. */
   set(key: unknown, value: unknown): void;
@@ -185,15 +219,22 @@ export interface Addon {
 
   /** Turns a new store into a cache, or changes a cache's limits. */
   cacheConfigure(max: number, maxBytes: number, ttl: number, updateAgeOnGet: number): void;
-  /** Returns removals instead of a payload on a miss. */
-  cacheGet(key: unknown): Payload | Removals;
+  /** Counts its reports only on a miss. */
+  cacheGet(key: unknown): Payload;
   cachePeek(key: unknown): Payload;
   /** Leaves the time that an unexpired entry has left in Result's number. */
   cacheHas(key: unknown): void;
-  cacheSet(key: unknown, value: unknown): Removals;
-  cacheDelete(key: unknown): Removals;
+  cacheSet(key: unknown, value: unknown): void;
+  cacheDelete(key: unknown): void;
   /** Counts removals in Outcome, and leaves where to go on in Result's number, or -1. */
-  cachePurge(queue: number, sequence: number): Removals;
+  cachePurge(queue: number, sequence: number): void;
+  /** Clears the cache by giving its entries to a new collection. */
+  cacheTake(owner: object): void;
+  describeReport(index: number): void;
+  /** The key or the value of a report, in Result. */
+  reportField(index: number, want: Want): Payload;
+  /** Forgets the reports from `first` on. Throws if any could not be made, for lack of memory. */
+  dropReports(first: number): void;
 
   createTable(
     owner: object,
@@ -224,4 +265,11 @@ export interface Addon {
 
   /** Continues the hash in `word`. `variant` is 1 for FNV-1a and 0 for FNV-1. */
   fnv(bits: number, variant: number, input: Uint8Array): void;
+
+  /** Copies a file's access list and extended attributes, as far as it may. Paths are UTF-8. */
+  copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
+  /** Until it is forgotten, the file is removed if the thread ends, or by `removeTemporaries`. */
+  addTemporary(path: Uint8Array): void;
+  forgetTemporary(path: Uint8Array): void;
+  removeTemporaries(): void;
 }

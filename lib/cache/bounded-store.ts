@@ -1,22 +1,16 @@
-import {
-  Cell,
-  CollectionKind,
-  Info,
-  Kind,
-  Notify,
-  Register,
-  type Removals,
-} from '../../types/addon';
+import { Cell, CollectionKind, Info, Notify, Register } from '../../types/addon';
 import { badNumber, checkInteger, show } from '../checks';
 import * as native from '../native/channel';
 import { type Expiry, everyEntry } from '../store/cursor';
 import { isReference } from '../store/references';
 import type { Store } from '../store/store';
+import { Loads } from './loads';
 import { type Callbacks, completeLimits, type Limits } from './options';
-import { disposeAll, type Removal, takeRemovals } from './removals';
+import { Disposal, Removals } from './removals';
+import { Trails } from './trails';
 
 const { addon, figure } = native;
-const { kinds, numbers, registers } = native.channel;
+const { numbers, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
 export function storedLimits(store: Store): Limits {
@@ -32,6 +26,8 @@ export function storedLimits(store: Store): Limits {
 /** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
 export class BoundedStore implements Expiry {
   readonly limits: Limits;
+  readonly trails: Trails;
+  private loads: Loads | undefined = undefined;
   /** Whether any entry may have a deadline. Until then the clock is never read. */
   private timed: boolean;
 
@@ -43,6 +39,7 @@ export class BoundedStore implements Expiry {
     stored?: Limits,
   ) {
     this.limits = completeLimits(given, stored);
+    this.trails = new Trails(store);
     store.describe();
     this.timed = stored !== undefined && figure(Info.Timed) !== 0;
     const { max, maxBytes, ttl, updateAgeOnGet } = this.limits;
@@ -52,17 +49,28 @@ export class BoundedStore implements Expiry {
   }
 
   time(): number | undefined {
-    if (!this.timed) return undefined;
+    return this.timed ? this.readClock() : undefined;
+  }
+
+  private readClock(): number {
     const { now } = this.callbacks;
     const time = now === undefined ? Date.now() : now();
     if (!Number.isFinite(time)) throw badNumber('The result of now()', 'a finite number', time);
     return time;
   }
 
+  /** The raw key for a lookup, which reads the clock first. */
+  rawKey(key: unknown): unknown {
+    const { keys } = this.store;
+    return this.callbacks.now === undefined ? keys.borrow(key) : keys.keep(key);
+  }
+
   private prepare(now: number | undefined): void {
     numbers[Cell.Now] = now ?? 0;
-    if (this.callbacks.dispose !== undefined) registers[Register.Notify] = Notify.All;
-    else registers[Register.Notify] = this.store.holdsReferences ? Notify.References : Notify.None;
+    registers[Register.Notify] =
+      (this.callbacks.dispose === undefined ? 0 : Notify.Entries) |
+      (this.store.holdsReferences ? Notify.References : 0) |
+      (this.trails.wantsMoves ? Notify.Moves : 0);
   }
 
   private putKey(key: unknown): void {
@@ -70,22 +78,31 @@ export class BoundedStore implements Expiry {
     this.store.putKey(key);
   }
 
-  private notify(removals: Iterable<Removal>): void {
-    disposeAll(this.store, this.callbacks.dispose, removals);
-  }
-
-  private settle(items: Removals): void {
-    if (items !== undefined) this.notify(takeRemovals(this.store, items));
+  /** Follows a call that can remove entries. */
+  private removals(): Removals | undefined {
+    return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.trails);
   }
 
   /** The raw value, or MISSING. */
   get(key: unknown): unknown {
     this.putKey(key);
-    const result = addon.cacheGet(key);
-    if (kinds[Cell.Result] !== Kind.Missing) return this.store.takeResult(result);
+    const value = this.store.takeResult(addon.cacheGet(key));
+    if (value !== MISSING) return value;
     this.store.version++;
-    this.settle(result as Removals);
+    this.removals()?.dispose(this.callbacks.dispose);
     return MISSING;
+  }
+
+  /** The decoded value, or a promise of it. */
+  fetch(key: unknown): unknown {
+    const { keys } = this.store;
+    const { fetchMethod } = this.callbacks;
+    const ownKey = keys.detach(key);
+    const rawKey = keys.keep(ownKey);
+    const found = this.get(rawKey);
+    if (found !== MISSING || fetchMethod === undefined) return this.store.decodeResult(found);
+    this.loads ??= new Loads(this, fetchMethod);
+    return this.loads.join(ownKey, rawKey);
   }
 
   peek(key: unknown): unknown {
@@ -101,7 +118,7 @@ export class BoundedStore implements Expiry {
   }
 
   /** The size that `maxBytes` charges for a value, or 0 for its stored size. */
-  private weigh(key: unknown, value: unknown): number {
+  weigh(key: unknown, value: unknown): number {
     const { sizeCalculation } = this.callbacks;
     if (this.limits.maxBytes === 0) return 0;
     if (sizeCalculation !== undefined) {
@@ -119,77 +136,75 @@ export class BoundedStore implements Expiry {
     );
   }
 
-  /** Takes the key both ways, and the user's value. `onStored` runs once they are in, before any `dispose`. */
-  set(
-    key: unknown,
-    rawKey: unknown,
-    value: unknown,
-    ttl: number,
-    onStored?: (rawKey: unknown) => void,
-  ): void {
+  /** Takes the user's key and value. */
+  set(key: unknown, value: unknown, ttl: number): void {
+    const { keys, values } = this.store;
+    const { now, sizeCalculation } = this.callbacks;
+    const rawKey = keys.keep(key);
+    const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
+    const rawValue = userCodeFollows ? values.keep(value) : values.borrow(value);
+    this.put(rawKey, rawValue, this.weigh(key, value), ttl);
+  }
+
+  put(key: unknown, value: unknown, weight: number, ttl: number): void {
     const { store } = this;
-    const rawValue = store.encodeValue(value);
-    const weight = this.weigh(key, value);
-    if (ttl !== 0) this.timed = true;
-    this.prepare(this.time());
+    this.prepare(ttl > 0 ? this.readClock() : this.time());
     numbers[Cell.Ttl] = ttl;
     numbers[Cell.Weight] = weight;
-    const items = store.putEntry(rawKey, rawValue)
-      ? addon.cacheSet(rawKey, rawValue)
-      : store.setByReference(rawKey, rawValue, addon.cacheSet, true);
-    const removals = items && takeRemovals(store, items);
-    onStored?.(rawKey);
-    if (removals === undefined) return;
-    // As in lru-cache, setting a key to the value that it has disposes of nothing.
-    const kept =
-      store.valueCodec === undefined && removals[0].overwritten && removals[0].value === value;
-    this.notify(kept ? removals.slice(1) : removals);
+    if (store.putEntry(key, value)) addon.cacheSet(key, value);
+    else store.setByReference(key, value, addon.cacheSet, true);
+    if (ttl > 0) this.timed = true;
+    const removals = this.removals();
+    this.loads?.supersede(key);
+    removals?.dispose(this.callbacks.dispose, value);
   }
 
   delete(key: unknown): boolean {
     this.putKey(key);
     this.store.version++;
-    const items = addon.cacheDelete(key);
+    addon.cacheDelete(key);
     const found = registers[Register.Outcome] !== 0;
-    this.settle(items);
+    const removals = this.removals();
+    this.loads?.supersede(key);
+    removals?.dispose(this.callbacks.dispose);
     return found;
   }
 
   purge(): boolean {
     const now = this.time();
     if (now === undefined) return false;
-    const tally = { removed: 0 };
-    this.notify(this.purgeInBatches(now, tally));
-    return tally.removed !== 0;
-  }
-
-  private *purgeInBatches(now: number, tally: { removed: number }): Generator<Removal, void> {
+    const disposal = new Disposal(this.store, this.callbacks.dispose);
+    let removed = 0;
     for (const queue of [0, 1]) {
       for (let sequence = 0; sequence >= 0; ) {
         this.prepare(now);
         this.store.selectToChange();
-        const items = addon.cachePurge(queue, sequence);
-        tally.removed += registers[Register.Outcome];
+        addon.cachePurge(queue, sequence);
+        removed += registers[Register.Outcome];
         sequence = numbers[Cell.Result];
-        if (items !== undefined) yield* takeRemovals(this.store, items);
+        disposal.attempt(() => this.removals()?.dispose(this.callbacks.dispose));
       }
     }
+    disposal.finish();
+    return removed !== 0;
   }
 
   clear(): void {
-    // `dispose` must find the cache empty, so it is fed from a copy.
-    const copy = this.callbacks.dispose && this.store.clone();
+    const { dispose } = this.callbacks;
+    // `dispose` must find the cache empty.
+    const removed = dispose && this.store.takeEntries();
     this.store.clear();
-    if (copy === undefined) return;
-    const removals = function* (): Generator<Removal, void> {
-      for (const cursor = everyEntry(copy, CollectionKind.Cache); cursor.advance(); ) {
-        yield { key: cursor.key, value: cursor.value, reason: 'delete', overwritten: false };
-      }
-    };
+    this.trails.clear();
+    this.loads?.supersedeAll();
+    if (removed === undefined) return;
+    const disposal = new Disposal(removed, dispose);
     try {
-      this.notify(removals());
+      for (const cursor = everyEntry(removed, CollectionKind.Cache); cursor.advance(); ) {
+        disposal.attempt(() => disposal.tell(cursor.key, cursor.value, 'delete'));
+      }
     } finally {
-      copy.release();
+      removed.release();
     }
+    disposal.finish();
   }
 }

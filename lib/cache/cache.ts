@@ -1,7 +1,7 @@
 import { CollectionKind, Info, Want } from '../../types/addon';
-import { checkFunction, checkOptions, wrongReceiver } from '../checks';
+import { checkFunction, wrongReceiver } from '../checks';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
-import { figure, MISSING } from '../native/channel';
+import { figure } from '../native/channel';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
@@ -12,8 +12,8 @@ import { snapshottable, storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { BoundedStore, storedLimits } from './bounded-store';
-import { Loads } from './loads';
-import { type CacheOptions, checkTtl, readCacheSettings } from './options';
+import { type CacheOptions, type EntryTtl, readCacheSettings, readEntryTtl } from './options';
+import { Walk } from './walk';
 
 /** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
 export interface CacheStats extends StoreStats {
@@ -46,14 +46,10 @@ function recipe<K, V>(options: CacheOptions<K, V> | undefined): Recipe<Store, Cu
   });
 }
 
-function readTtl(given: number | { ttl?: number | undefined }, fallback: number): number {
-  const ttl =
-    typeof given === 'object' && given !== null ? checkOptions(given, ['ttl']).ttl : given;
-  return ttl === undefined ? fallback : checkTtl('ttl', ttl);
-}
-
-function cursorOf(cache: BoundedStore, want: Want): Cursor {
-  return new Cursor(cache.store, want, cache);
+function holdsNothingExpired(cache: BoundedStore): boolean {
+  let left = cache.store.size;
+  for (const cursor = new Cursor(cache.store, Want.Keys, cache); cursor.advance(); ) left--;
+  return left === 0;
 }
 
 export interface CuckooCache<K = unknown, V = unknown> extends Snapshots, Disposes {
@@ -69,7 +65,6 @@ export interface CuckooCache<K = unknown, V = unknown> extends Snapshots, Dispos
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooCache<K = unknown, V = unknown> {
   readonly #cache: BoundedStore;
-  #loads: Loads | undefined = undefined;
 
   /** @throws TypeError without one of `max`, `maxBytes` and `ttl`. */
   constructor(options: CacheOptions<K, V>) {
@@ -85,7 +80,7 @@ export class CuckooCache<K = unknown, V = unknown> {
 
   /**
    * The inverse of `snapshot`, deadlines and policy included. `options` brings back codecs,
-   * callbacks and the clock. A limit given there replaces the stored one.
+   * callbacks and the clock. A limit given there replaces the stored one, and 0 removes it.
    * @throws SnapshotError if the bytes are not a whole snapshot of such a cache.
    */
   static restore<K = unknown, V = unknown>(
@@ -111,51 +106,47 @@ export class CuckooCache<K = unknown, V = unknown> {
   /** The key's value, or `undefined` if it is absent or expired. Counts as a use. */
   get(key: K): V | undefined {
     const cache = CuckooCache.#of(this, 'get');
-    return cache.store.decodeResult(cache.get(cache.store.encodeKey(key))) as V | undefined;
+    return cache.store.decodeResult(cache.get(cache.rawKey(key))) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
   peek(key: K): V | undefined {
     const cache = CuckooCache.#of(this, 'peek');
-    return cache.store.decodeResult(cache.peek(cache.store.encodeKey(key))) as V | undefined;
+    return cache.store.decodeResult(cache.peek(cache.rawKey(key))) as V | undefined;
   }
 
   /** Whether the key is present and not expired. Changes nothing. */
   has(key: K): boolean {
     const cache = CuckooCache.#of(this, 'has');
-    return cache.timeLeft(cache.store.encodeKey(key)) !== undefined;
+    return cache.timeLeft(cache.rawKey(key)) !== undefined;
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
   getRemainingTTL(key: K): number {
     const cache = CuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.store.encodeKey(key)) ?? 0;
+    return cache.timeLeft(cache.rawKey(key)) ?? 0;
   }
 
   /**
-   * Stores a value, evicting others as needed. `ttl` is in milliseconds, and 0 means none.
-   * An entry larger than `maxBytes` is not stored, and removes the key's old value.
+   * Stores a value, evicting others as needed. `ttl` is in milliseconds; 0 and `Infinity` mean none.
+   * An entry with a negative `ttl`, or larger than `maxBytes`, is not stored, and removes the key's
+   * old value.
    */
-  set(key: K, value: V, ttl?: number | { ttl?: number | undefined }): this {
+  set(key: K, value: V, ttl?: EntryTtl): this {
     const cache = CuckooCache.#of(this, 'set');
-    const lifetime = ttl === undefined ? cache.limits.ttl : readTtl(ttl, cache.limits.ttl);
-    cache.set(key, cache.store.encodeKey(key), value, lifetime, this.#loads?.supersede);
+    cache.set(key, value, readEntryTtl(ttl) ?? cache.limits.ttl);
     return this;
   }
 
   /** Removes the key, and returns whether it was present and not expired. */
   delete(key: K): boolean {
     const cache = CuckooCache.#of(this, 'delete');
-    const rawKey = cache.store.encodeKey(key);
-    this.#loads?.supersede(rawKey);
-    return cache.delete(rawKey);
+    return cache.delete(cache.rawKey(key));
   }
 
   /** Removes every entry, with the reason `'delete'`, and frees the native memory. */
   clear(): void {
-    const cache = CuckooCache.#of(this, 'clear');
-    this.#loads?.supersedeAll();
-    cache.clear();
+    CuckooCache.#of(this, 'clear').clear();
   }
 
   /**
@@ -164,14 +155,7 @@ export class CuckooCache<K = unknown, V = unknown> {
    * stored. Without a `fetchMethod` this is `get`.
    */
   async fetch(key: K): Promise<V | undefined> {
-    const cache = CuckooCache.#of(this, 'fetch');
-    const rawKey = cache.store.encodeKey(key);
-    const found = cache.get(rawKey);
-    const { fetchMethod } = cache.callbacks;
-    if (found !== MISSING || fetchMethod === undefined)
-      return cache.store.decodeResult(found) as V | undefined;
-    this.#loads ??= new Loads(cache, fetchMethod);
-    return this.#loads.join(key, rawKey) as Promise<V | undefined>;
+    return CuckooCache.#of(this, 'fetch').fetch(key) as V | undefined | Promise<V | undefined>;
   }
 
   /** Removes every expired entry now, and returns whether there were any. */
@@ -179,24 +163,27 @@ export class CuckooCache<K = unknown, V = unknown> {
     return CuckooCache.#of(this, 'purgeStale').purge();
   }
 
-  /** The keys that have not expired, in the policy's order, which is not that of recency. */
+  /**
+   * The keys that have not expired, in the policy's order, which is not that of recency. Whatever is
+   * done to the cache meanwhile, each key that stays in it comes exactly once.
+   */
   keys(): IteratorOf<K> {
-    return iterate(cursorOf(CuckooCache.#of(this, 'keys'), Want.Keys));
+    return iterate(new Walk(CuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
   /** The values that have not expired, in the order of `keys`. */
   values(): IteratorOf<V> {
-    return iterate(cursorOf(CuckooCache.#of(this, 'values'), Want.Values));
+    return iterate(new Walk(CuckooCache.#of(this, 'values'), Want.Values));
   }
 
   /** The `[key, value]` pairs that have not expired, in the order of `keys`. */
   entries(): IteratorOf<[K, V]> {
-    return iterate(cursorOf(CuckooCache.#of(this, 'entries'), Want.Entries));
+    return iterate(new Walk(CuckooCache.#of(this, 'entries'), Want.Entries));
   }
 
   /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
   forEach(callback: (value: V, key: K, cache: CuckooCache<K, V>) => void, thisArg?: unknown): void {
-    const cursor = cursorOf(CuckooCache.#of(this, 'forEach'), Want.Entries);
+    const cursor = new Walk(CuckooCache.#of(this, 'forEach'), Want.Entries);
     checkFunction('callback', callback);
     for (const [key, value] of drain<[K, V]>(cursor))
       Reflect.apply(callback, thisArg, [value, key, this]);
@@ -228,8 +215,9 @@ export class CuckooCache<K = unknown, V = unknown> {
     expose = exposeEntries(prototype, {
       size: (cache) => cache.#cache.store.size,
       contents: (cache, limit) =>
-        new Map(firstOf(drain<[unknown, unknown]>(cursorOf(cache.#cache, Want.Entries)), limit)),
+        new Map(firstOf(drain<[unknown, unknown]>(new Walk(cache.#cache, Want.Entries)), limit)),
       unordered: 'KEYED',
+      sizeIsExact: (cache) => holdsNothingExpired(cache.#cache),
     });
   }
 }

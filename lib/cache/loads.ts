@@ -1,7 +1,14 @@
 import { CollectionKind } from '../../types/addon';
+import { isThenable } from '../checks';
 import { MISSING } from '../native/channel';
 import { Store } from '../store/store';
 import type { BoundedStore } from './bounded-store';
+
+/** What a load has brought. */
+interface Loaded {
+  raw: unknown;
+  weight: number;
+}
 
 /** The loads in flight. They are kept apart from the entries, so eviction cannot disturb them. */
 export class Loads {
@@ -15,26 +22,34 @@ export class Loads {
     this.pending = Store.create(CollectionKind.Map, { keyCodec: cache.store.keyCodec });
   }
 
-  /** Joins the key's load, or starts it. */
-  join(key: unknown, rawKey: unknown): Promise<unknown> {
+  /** Joins the key's load, or starts it. Each caller gets what a hit would give. */
+  async join(key: unknown, rawKey: unknown): Promise<unknown> {
     const running = this.pending.get(rawKey);
-    if (running !== MISSING) return running as Promise<unknown>;
-    // The caller may reuse the bytes of its key before the load ends.
-    const ownKey =
-      this.pending.keyCodec && typeof rawKey !== 'string'
-        ? new Uint8Array(rawKey as Uint8Array)
-        : rawKey;
+    const load = running === MISSING ? this.start(key, rawKey) : running;
+    const loaded = await (load as Promise<Loaded | undefined>);
+    return loaded && this.cache.store.values.decodeCopy(loaded.raw);
+  }
 
+  private start(key: unknown, rawKey: unknown): Promise<Loaded | undefined> {
+    const { cache, fetchMethod, pending } = this;
+    const counts = (): boolean => pending.get(rawKey) === load;
     // Whether this load is still the one that counts. If so, it no longer is.
-    const claim = (): boolean => this.pending.get(ownKey) === load && this.pending.delete(ownKey);
-    let start: (result: unknown) => void = () => undefined;
-    const load: Promise<unknown> = new Promise((resolve) => {
-      start = resolve;
+    const claim = (): boolean => counts() && pending.delete(rawKey);
+    const capture = (value: unknown): Loaded | undefined => {
+      if (value === undefined) return undefined;
+      return {
+        raw: cache.store.values.keep(value),
+        weight: counts() ? cache.weigh(key, value) : 0,
+      };
+    };
+
+    let begin: (result: Promise<Loaded | undefined>) => void = () => undefined;
+    const load = new Promise<Loaded | undefined>((resolve) => {
+      begin = resolve;
     }).then(
-      (value) => {
-        if (claim() && value !== undefined)
-          this.cache.set(key, ownKey, value, this.cache.limits.ttl);
-        return value;
+      (loaded) => {
+        if (claim() && loaded) cache.put(rawKey, loaded.raw, loaded.weight, cache.limits.ttl);
+        return loaded;
       },
       (error: unknown) => {
         claim();
@@ -42,16 +57,21 @@ export class Loads {
       },
     );
     // Registered first, because fetchMethod may itself use the cache before it returns.
-    this.pending.set(ownKey, load);
-    const { fetchMethod } = this;
-    start(new Promise((resolve) => resolve(fetchMethod(key))));
+    pending.set(rawKey, load);
+    begin(
+      new Promise((resolve) => {
+        const result = fetchMethod(key);
+        // Without waiting, if it can: the next call may fill the same array.
+        resolve(isThenable(result) ? Promise.resolve(result).then(capture) : capture(result));
+      }),
+    );
     return load;
   }
 
   /** The key's load still answers those who wait for it, but will not be stored. */
-  readonly supersede = (rawKey: unknown): void => {
+  supersede(rawKey: unknown): void {
     if (this.pending.holdsReferences) this.pending.delete(rawKey);
-  };
+  }
 
   supersedeAll(): void {
     this.pending.clear();

@@ -1,4 +1,11 @@
-import { badNumber, checkFunction, checkInteger, optional, wrongType } from '../checks';
+import {
+  badNumber,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  optional,
+  wrongType,
+} from '../checks';
 import { MAP_OPTIONS, MAX_ENTRIES, type Options, readSettings, type Settings } from '../options';
 
 /** Why an entry left the cache. `'set'` means that it was overwritten. */
@@ -6,11 +13,11 @@ export type DisposeReason = 'evict' | 'expire' | 'set' | 'delete';
 
 /** The options of a cache. It needs at least one of `max`, `maxBytes` and `ttl`. */
 export interface CacheOptions<K = unknown, V = unknown> extends Options<K, V> {
-  /** The most entries. Memory is taken as entries arrive, not in advance. */
+  /** The most entries, or 0 for no such limit. Memory is taken as entries arrive, not in advance. */
   max?: number | undefined;
-  /** The budget for keys, values and bookkeeping, in bytes. */
+  /** The budget for keys, values and bookkeeping, in bytes, or 0 for none. */
   maxBytes?: number | undefined;
-  /** How long an entry lives, in milliseconds, unless `set` says otherwise. 0 means for ever. */
+  /** How long an entry lives, in milliseconds, unless `set` says otherwise. 0 and `Infinity` mean for ever. */
   ttl?: number | undefined;
   /** Whether `get` and `fetch` start an entry's TTL again. Default: `false`. */
   updateAgeOnGet?: boolean | undefined;
@@ -55,9 +62,22 @@ const CACHE_OPTIONS = [
   ...MAP_OPTIONS,
 ];
 
-export function checkTtl(name: string, value: unknown): number {
-  if (typeof value === 'number' && value >= 0 && Number.isFinite(value)) return value + 0;
-  throw badNumber(name, 'a finite number of milliseconds, 0 or more', value);
+/** What `set` takes for a TTL. `null` and `undefined` stand for the cache's. */
+export type EntryTtl = number | null | undefined | { ttl?: number | null | undefined };
+
+/** The native cache knows "for ever" only as 0. */
+function checkTtl(name: string, value: unknown, least = 0): number {
+  if (typeof value === 'number' && value >= least)
+    return value === Number.POSITIVE_INFINITY ? 0 : value + 0;
+  throw badNumber(name, `a number of milliseconds${least === 0 ? ', 0 or more' : ''}`, value);
+}
+
+/** Callers pass what is left until a deadline, which can be less than nothing. */
+export function readEntryTtl(given: EntryTtl): number | undefined {
+  const ttl =
+    typeof given === 'object' && given !== null ? checkOptions(given, ['ttl']).ttl : given;
+  if (ttl === undefined || ttl === null) return undefined;
+  return checkTtl('ttl', ttl, Number.NEGATIVE_INFINITY);
 }
 
 function checkBoolean(name: string, value: unknown): boolean {
@@ -72,10 +92,10 @@ export function readCacheSettings<K, V>(options: CacheOptions<K, V> | undefined)
     store,
     limits: {
       max: optional('max', given.max, (name, value) =>
-        checkInteger(name, value, 1, MAX_ENTRIES - 1),
+        checkInteger(name, value, 0, MAX_ENTRIES - 1),
       ),
       maxBytes: optional('maxBytes', given.maxBytes, (name, value) =>
-        checkInteger(name, value, 1, Number.MAX_SAFE_INTEGER),
+        checkInteger(name, value, 0, Number.MAX_SAFE_INTEGER),
       ),
       ttl: optional('ttl', given.ttl, checkTtl),
       updateAgeOnGet: optional('updateAgeOnGet', given.updateAgeOnGet, checkBoolean),
@@ -98,8 +118,9 @@ export function completeLimits(given: Partial<Limits>, stored?: Limits): Limits 
     updateAgeOnGet: given.updateAgeOnGet ?? stored?.updateAgeOnGet ?? false,
   };
   if (limits.max === 0 && limits.maxBytes === 0 && limits.ttl === 0) {
-    throw new TypeError(
-      'options must have at least one of max, maxBytes and a ttl above 0; got none',
+    const Type = given.max === 0 || given.maxBytes === 0 ? RangeError : TypeError;
+    throw new Type(
+      'options must have at least one of max, maxBytes and a finite ttl above 0; got none',
     );
   }
   return limits;

@@ -1,54 +1,106 @@
 // What follows a native call that removed entries: letting go of objects, then telling the user.
-import { Kind } from '../../types/addon';
+import { Event, Register, Report, Want } from '../../types/addon';
+import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import type { Callbacks, DisposeReason } from './options';
+import type { Trails } from './trails';
+
+const { addon, figure } = native;
+const { registers } = native.channel;
+const MISSING: symbol = native.MISSING;
 
 const REASONS: readonly DisposeReason[] = ['evict', 'expire', 'set', 'delete'];
 
-/** A removed entry, raw. */
-export interface Removal {
-  key: unknown;
-  value: unknown;
-  reason: DisposeReason;
-  /** Whether a new value has taken its place. */
-  overwritten: boolean;
-}
+/** Calls `dispose` for every removal even if it throws for some, and then throws the first error. */
+export class Disposal {
+  private failure: { error: unknown } | undefined = undefined;
 
-/** Reads the addon's `Removals`, and frees their ids. Runs none of the user's code. */
-export function takeRemovals(store: Store, items: unknown[]): Removal[] {
-  const removals: Removal[] = [];
-  for (let i = 0; i < items.length; i += 3) {
-    const bits = items[i] as number;
-    const keyKind: Kind = bits & 15;
-    const valueKind: Kind = (bits >> 4) & 15;
-    const overwritten = bits >> 10 === 1;
-    const key = items[i + 1] as number;
-    const value = items[i + 2] as number;
-    removals.push({
-      key: store.toRaw(keyKind, key, key),
-      value: store.toRaw(valueKind, value, value),
-      reason: REASONS[(bits >> 8) & 3],
-      overwritten,
-    });
-    if (valueKind === Kind.Reference) store.references?.remove(value);
-    if (keyKind === Kind.Reference && !overwritten) store.references?.removeKey(key);
-  }
-  return removals;
-}
+  constructor(
+    private readonly store: Store,
+    private readonly dispose: Callbacks['dispose'],
+  ) {}
 
-/** Goes through every removal even if `dispose` throws for some, and then throws the first error. */
-export function disposeAll(
-  store: Store,
-  dispose: Callbacks['dispose'],
-  removals: Iterable<Removal>,
-): void {
-  let failure: { error: unknown } | undefined;
-  for (const { key, value, reason } of removals) {
+  /** Runs `step`, and keeps its error for the end. */
+  attempt(step: () => void): void {
     try {
-      dispose?.(store.decodeValue(value), store.decodeKey(key), reason);
+      step();
     } catch (error) {
-      failure ??= { error };
+      this.failure ??= { error };
     }
   }
-  if (failure !== undefined) throw failure.error;
+
+  tell(rawKey: unknown, rawValue: unknown, reason: DisposeReason): void {
+    const { store, dispose } = this;
+    dispose?.(store.values.decode(rawValue), store.keys.decode(rawKey), reason);
+  }
+
+  finish(): void {
+    if (this.failure !== undefined) throw this.failure.error;
+  }
+}
+
+/** The reports of the last cache call, which must have made some. */
+export class Removals {
+  private readonly first = registers[Register.FirstReport];
+  private readonly end = this.first + registers[Register.Reports];
+  /** The objects of the removed entries, in order. Their ids are free again. */
+  private readonly objects: unknown[] = [];
+  private taken = 0;
+
+  /** Brings the ids and the trails up to date. Runs none of the user's code. */
+  constructor(
+    private readonly store: Store,
+    trails: Trails,
+  ) {
+    if (!store.holdsReferences && !trails.wantsMoves) return;
+    for (let index = this.first; index < this.end; index++) {
+      addon.describeReport(index);
+      if (figure(Report.Event) === Event.Move) {
+        const position = figure(Report.Position);
+        trails.note(position % 2, Math.floor(position / 2), () => this.field(index, Want.Keys));
+      } else {
+        this.freeIds();
+      }
+    }
+    trails.tidy();
+  }
+
+  private freeIds(): void {
+    const { references } = this.store;
+    if (references === undefined) return;
+    const keyId = figure(Report.KeyId);
+    const valueId = figure(Report.ValueId);
+    if (keyId >= 0) this.objects.push(references.at(keyId));
+    if (valueId >= 0) this.objects.push(references.at(valueId));
+    if (valueId >= 0) references.remove(valueId);
+    if (keyId >= 0 && figure(Report.KeyStays) === 0) references.removeKey(keyId);
+  }
+
+  private field(index: number, which: Want): unknown {
+    return this.store.takeResult(addon.reportField(index, which));
+  }
+
+  /** `newValue` is the raw value that the call has set, or MISSING. */
+  dispose(dispose: Callbacks['dispose'], newValue: unknown = MISSING): void {
+    const disposal = new Disposal(this.store, dispose);
+    for (let index = this.first; dispose !== undefined && index < this.end; index++) {
+      disposal.attempt(() => this.tell(index, disposal, newValue));
+    }
+    addon.dropReports(this.first);
+    disposal.finish();
+  }
+
+  private tell(index: number, disposal: Disposal, newValue: unknown): void {
+    addon.describeReport(index);
+    const event: Event = figure(Report.Event);
+    if (event === Event.Move) return;
+    const overwritten = figure(Report.KeyStays) !== 0;
+    const keyObject = figure(Report.KeyId) < 0 ? undefined : this.objects[this.taken++];
+    const valueObject = figure(Report.ValueId) < 0 ? undefined : this.objects[this.taken++];
+    const value = valueObject ?? this.field(index, Want.Values);
+    // As in lru-cache, setting a key to the value that it has disposes of nothing. This is the
+    // call's first report, so no user code has run since `newValue` was encoded.
+    if (overwritten && this.store.values.same(value, newValue)) return;
+    disposal.tell(keyObject ?? this.field(index, Want.Keys), value, REASONS[event]);
+  }
 }

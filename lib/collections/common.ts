@@ -1,5 +1,6 @@
 // The members that CuckooMap and CuckooSet share beyond the standard's.
 import type { CollectionKind } from '../../types/addon';
+import type { OwnBytes } from '../codecs';
 import { type Disposes, defineMembers, dispose } from '../members';
 import { checkEntryCount } from '../options';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
@@ -21,7 +22,7 @@ export interface CollectionMembers<K> extends Snapshots, Disposes {
   /** The seed, whether it was given or drawn. */
   readonly seed: bigint;
   /** For each key, 1 if it is present and 0 if not. Several times faster than single calls. */
-  hasBatch(keys: Batch<K>): Uint8Array;
+  hasBatch(keys: Batch<K>): OwnBytes;
   /** Deletes each key in turn, and returns how many were present. */
   deleteBatch(keys: Batch<K>): number;
   /** Makes room in the index for this many entries in all, until `clear` or `shrinkToFit`. */
@@ -81,7 +82,7 @@ export function defineCommonMembers(
     },
     locate(key: unknown): Location | undefined {
       const store = storeOf(this, 'locate');
-      return locate(store, store.encodeKey(key));
+      return locate(store, store.keys.borrow(key));
     },
     [dispose](): void {
       storeOf(this, '[Symbol.dispose]').clear();

@@ -13,6 +13,7 @@ import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, canonical, defineCommonMembers } from './common';
 import { mapEquals } from './equality';
+import { noteKeyCodec } from './operand';
 
 const iterate = defineIterator('CuckooMap Iterator');
 let expose: (map: CuckooMap) => void;
@@ -50,6 +51,7 @@ export class CuckooMap<K = unknown, V = unknown> {
         ? options
         : Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS));
     expose(this);
+    noteKeyCodec(this, this.#store);
     if (entries === undefined || entries === null) return;
     const set = checkFunction('this.set', this.set);
     for (const entry of entries) {
@@ -114,26 +116,26 @@ export class CuckooMap<K = unknown, V = unknown> {
   /** The key's value, or `undefined`. */
   get(key: K): V | undefined {
     const store = CuckooMap.#of(this, 'get');
-    return store.decodeResult(store.get(store.encodeKey(key))) as V | undefined;
+    return store.decodeResult(store.get(store.keys.borrow(key))) as V | undefined;
   }
 
   /** Whether the key is present. */
   has(key: K): boolean {
     const store = CuckooMap.#of(this, 'has');
-    return store.has(store.encodeKey(key));
+    return store.has(store.keys.borrow(key));
   }
 
   /** Adds an entry at the end, or gives a key a new value in its old place. */
   set(key: K, value: V): this {
     const store = CuckooMap.#of(this, 'set');
-    store.set(store.encodeKey(key), store.encodeValue(value));
+    store.set(store.keys.keep(key), store.values.borrow(value));
     return this;
   }
 
   /** Removes the key, and returns whether it was present. */
   delete(key: K): boolean {
     const store = CuckooMap.#of(this, 'delete');
-    return store.delete(store.encodeKey(key));
+    return store.delete(store.keys.borrow(key));
   }
 
   /** Removes every entry and frees the native memory. */
@@ -153,11 +155,13 @@ export class CuckooMap<K = unknown, V = unknown> {
   }
 
   static #upsert<K, V>(store: Store, key: K, compute: (key: K) => V): V {
-    const rawKey = store.encodeKey(key);
+    const rawKey = store.keys.keep(key);
     const found = store.get(rawKey);
-    if (found !== MISSING) return store.decodeValue(found) as V;
-    const value = compute(canonical(key));
-    store.set(rawKey, store.encodeValue(value));
+    if (found !== MISSING) return store.values.decode(found) as V;
+    const rawValue = store.values.keep(compute(canonical(key)));
+    // What a hit would give. It is decoded first, since that may throw.
+    const value = store.values.decodeCopy(rawValue) as V;
+    store.set(rawKey, rawValue);
     return value;
   }
 

@@ -11,11 +11,15 @@ import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, defineCommonMembers } from './common';
+import { noteKeyCodec, operandOf } from './operand';
 import * as algebra from './set-algebra';
-import { type SetLike, SetRecord } from './set-like';
+import type { SetLike } from './set-like';
 
 /** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
 export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
+
+type Algebra = typeof algebra;
+const ALGEBRA: Algebra = algebra;
 
 const iterate = defineIterator('CuckooSet Iterator');
 let expose: (set: CuckooSet) => void;
@@ -64,6 +68,7 @@ export class CuckooSet<T = unknown> {
         ? options
         : Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS));
     expose(this);
+    noteKeyCodec(this, this.#store);
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
     for (const value of values) Reflect.apply(add, this, [value]);
@@ -73,6 +78,15 @@ export class CuckooSet<T = unknown> {
     if (typeof receiver === 'object' && receiver !== null && #store in receiver)
       return receiver.#store;
     throw wrongReceiver('CuckooSet', member, receiver);
+  }
+
+  static #apply<Name extends keyof Algebra>(
+    receiver: unknown,
+    name: Name,
+    other: SetLike<unknown>,
+  ): ReturnType<Algebra[Name]> {
+    const store = CuckooSet.#of(receiver, name);
+    return ALGEBRA[name](store, operandOf(store, other)) as ReturnType<Algebra[Name]>;
   }
 
   static get [Symbol.species](): typeof CuckooSet {
@@ -101,13 +115,13 @@ export class CuckooSet<T = unknown> {
   /** Whether the value is present. */
   has(value: T): boolean {
     const store = CuckooSet.#of(this, 'has');
-    return store.has(store.encodeKey(value));
+    return store.has(store.keys.borrow(value));
   }
 
   /** Adds the value at the end, unless it is present. */
   add(value: T): this {
     const store = CuckooSet.#of(this, 'add');
-    store.set(store.encodeKey(value), undefined);
+    store.set(store.keys.borrow(value), undefined);
     return this;
   }
 
@@ -120,7 +134,7 @@ export class CuckooSet<T = unknown> {
   /** Removes the value, and returns whether it was present. */
   delete(value: T): boolean {
     const store = CuckooSet.#of(this, 'delete');
-    return store.delete(store.encodeKey(value));
+    return store.delete(store.keys.borrow(value));
   }
 
   /** Removes every value and frees the native memory. */
@@ -153,83 +167,75 @@ export class CuckooSet<T = unknown> {
 
   /** A new set with the values of this one and then those of `other`. */
   union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(algebra.union(CuckooSet.#of(this, 'union'), new SetRecord(other)));
+    return wrap(CuckooSet.#apply(this, 'union', other));
   }
 
   /** A new set with the values that are in both. */
   intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrap(algebra.intersection(CuckooSet.#of(this, 'intersection'), new SetRecord(other)));
+    return wrap(CuckooSet.#apply(this, 'intersection', other));
   }
 
   /** A new set with the values of this one that are not in `other`. */
   difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrap(algebra.difference(CuckooSet.#of(this, 'difference'), new SetRecord(other)));
+    return wrap(CuckooSet.#apply(this, 'difference', other));
   }
 
   /** A new set with the values that are in exactly one of the two. */
   symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(
-      algebra.symmetricDifference(CuckooSet.#of(this, 'symmetricDifference'), new SetRecord(other)),
-    );
+    return wrap(CuckooSet.#apply(this, 'symmetricDifference', other));
   }
 
   /** Whether `other` has every value of this set. */
   isSubsetOf(other: SetLike<unknown>): boolean {
-    return algebra.isSubsetOf(CuckooSet.#of(this, 'isSubsetOf'), new SetRecord(other));
+    return CuckooSet.#apply(this, 'isSubsetOf', other);
   }
 
   /** Whether this set has every value of `other`. */
   isSupersetOf(other: SetLike<unknown>): boolean {
-    return algebra.isSupersetOf(CuckooSet.#of(this, 'isSupersetOf'), new SetRecord(other));
+    return CuckooSet.#apply(this, 'isSupersetOf', other);
   }
 
   /** Whether the two have no value in common. */
   isDisjointFrom(other: SetLike<unknown>): boolean {
-    return algebra.isDisjointFrom(CuckooSet.#of(this, 'isDisjointFrom'), new SetRecord(other));
+    return CuckooSet.#apply(this, 'isDisjointFrom', other);
   }
 
   /** Whether `other` has every value of this set, and more. */
   isStrictSubsetOf(other: SetLike<unknown>): boolean {
-    return algebra.isStrictSubsetOf(CuckooSet.#of(this, 'isStrictSubsetOf'), new SetRecord(other));
+    return CuckooSet.#apply(this, 'isStrictSubsetOf', other);
   }
 
   /** Whether this set has every value of `other`, and more. */
   isStrictSupersetOf(other: SetLike<unknown>): boolean {
-    return algebra.isStrictSupersetOf(
-      CuckooSet.#of(this, 'isStrictSupersetOf'),
-      new SetRecord(other),
-    );
+    return CuckooSet.#apply(this, 'isStrictSupersetOf', other);
   }
 
   /** Whether both have the same values, in any order. */
   equals(other: SetLike<unknown>): boolean {
-    return algebra.equals(CuckooSet.#of(this, 'equals'), new SetRecord(other));
+    return CuckooSet.#apply(this, 'equals', other);
   }
 
   /** Adds the values of `other`. */
   formUnion(other: SetLike<T>): this {
-    algebra.formUnion(CuckooSet.#of(this, 'formUnion'), new SetRecord(other));
+    CuckooSet.#apply(this, 'formUnion', other);
     return this;
   }
 
   /** Deletes the values that are not in `other`. The rest keep their order. */
   formIntersection(other: SetLike<unknown>): this {
-    algebra.formIntersection(CuckooSet.#of(this, 'formIntersection'), new SetRecord(other));
+    CuckooSet.#apply(this, 'formIntersection', other);
     return this;
   }
 
   /** Deletes the values that are also in `other`, and adds its others. */
   formSymmetricDifference(other: SetLike<T>): this {
-    algebra.formSymmetricDifference(
-      CuckooSet.#of(this, 'formSymmetricDifference'),
-      new SetRecord(other),
-    );
+    CuckooSet.#apply(this, 'formSymmetricDifference', other);
     return this;
   }
 
   /** Deletes the values that are in `other`. */
   subtract(other: SetLike<unknown>): this {
-    algebra.subtract(CuckooSet.#of(this, 'subtract'), new SetRecord(other));
+    CuckooSet.#apply(this, 'subtract', other);
     return this;
   }
 

@@ -6,7 +6,7 @@ function isOurs(loaded: unknown): loaded is Addon {
   return typeof build === 'string' && build.startsWith('cuckoo-sources:');
 }
 
-function loadFailure(root: string, cause: unknown): Error {
+function loadFailure(cause: unknown): Error {
   const reason = cause instanceof Error ? cause.message.trim().split('\n')[0] : String(cause);
   return new Error(
     [
@@ -22,15 +22,17 @@ function loadFailure(root: string, cause: unknown): Error {
   );
 }
 
+/** An ES module bundle has no __dirname, and should get the same advice as any other. */
+export const root: string =
+  typeof __dirname === 'string' ? join(__dirname, '..', '..') : 'a bundle';
+
 /** Loads a local build if there is one, and otherwise the prebuild for this platform. */
 export function loadAddon(): Addon {
-  // An ES module bundle has no __dirname, and should get the same advice as any other.
-  const root = typeof __dirname === 'string' ? join(__dirname, '..', '..') : 'a bundle';
   try {
     const loaded = (require('node-gyp-build') as (directory: string) => unknown)(root);
     if (isOurs(loaded)) return loaded;
     throw new Error("it found another package's addon");
   } catch (cause) {
-    throw loadFailure(root, cause);
+    throw loadFailure(cause);
   }
 }

@@ -1,32 +1,31 @@
 // Replaces a file so that, whatever happens, it holds either its old contents or its new ones.
-import { randomBytes } from 'node:crypto';
-import { type FileHandle, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sharedState } from '../realm';
+import { ignore, TemporaryFile } from './temporary-file';
 
-/** Some systems refuse a single read or write of 2 GiB. */
-export const MAX_TRANSFER = 2 ** 30;
-// Leaves room for the suffix within the usual 255 bytes, at up to four bytes a character.
-const MAX_STEM = 56;
 // On Windows a reader or a virus scanner can hold the target for a moment.
 const RENAME_DELAYS_MS = process.platform === 'win32' ? [10, 50, 200, 800] : [];
 
-const ignore = (): undefined => undefined;
+/** Outside Windows, `link/..` is the parent of the link's target, which `resolve` cannot know. */
+export function absolute(path: string, folder: () => string): string {
+  if (isAbsolute(path)) return process.platform === 'win32' ? resolve(path) : path;
+  return process.platform === 'win32' ? resolve(folder(), path) : `${folder()}${sep}${path}`;
+}
 
 /** Follows links, so that the file is replaced and not a link to it, and aliases share a queue. */
 async function realTarget(path: string): Promise<string> {
   try {
     return await realpath(path);
-  } catch {
-    return join(await realpath(dirname(path)), basename(path));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ELOOP') throw error;
   }
-}
-
-async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
-  for (let offset = 0; offset < bytes.length; ) {
-    offset += (await file.write(bytes, offset, Math.min(bytes.length - offset, MAX_TRANSFER)))
-      .bytesWritten;
-  }
+  // There is no such file yet, though there may be a link to it.
+  const folder = await realpath(dirname(path));
+  const name = join(folder, basename(path));
+  const link = await readlink(name).catch(ignore);
+  return link === undefined ? name : realTarget(absolute(link, () => folder));
 }
 
 async function renamePatiently(from: string, to: string): Promise<void> {
@@ -46,8 +45,6 @@ async function syncDirectory(path: string): Promise<void> {
 }
 
 async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<void> {
-  const stem = basename(target).slice(0, MAX_STEM);
-  const temporary = join(dirname(target), `${stem}.${randomBytes(6).toString('hex')}.tmp`);
   const existing = await stat(target).catch(ignore);
   // Renaming would put a plain file in the place of a device or a pipe.
   if (existing !== undefined && !existing.isFile()) {
@@ -57,33 +54,30 @@ async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<vo
       { code },
     );
   }
-  // The new file is never readable by more people than the old one was.
-  const mode = existing?.mode;
-  const file = await open(temporary, 'wx', mode === undefined ? 0o666 : 0o600);
+  const temporary = new TemporaryFile(target, existing);
   try {
-    try {
-      for (const piece of pieces) await writeAll(file, piece);
-      if (mode !== undefined) await file.chmod(mode & 0o777).catch(ignore);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    await renamePatiently(temporary, target);
+    await temporary.fill(pieces);
+    await renamePatiently(temporary.path, target);
   } catch (error) {
-    await rm(temporary, { force: true }).catch(ignore);
+    await rm(temporary.path, { force: true }).catch(ignore);
     throw error;
+  } finally {
+    temporary.forget();
   }
   // Makes the rename durable where that is possible. Windows cannot sync a directory.
   await syncDirectory(dirname(target)).catch(ignore);
 }
 
 // Calls join their target's queue in the order that they were made.
-let lastJoin: Promise<unknown> = Promise.resolve();
-const queues = new Map<string, Promise<undefined>>();
+const saves = sharedState('saves', () => ({
+  lastJoin: Promise.resolve<unknown>(undefined),
+  queues: new Map<string, Promise<undefined>>(),
+}));
+const { queues } = saves;
 
 /** `path` is absolute. Of overlapping calls for one file, the last made is the last to write. */
 export async function replaceFile(path: string, pieces: Iterable<Uint8Array>): Promise<void> {
-  const joined = lastJoin.then(async () => {
+  const joined = saves.lastJoin.then(async () => {
     const target = await realTarget(path);
     const written = Promise.resolve(queues.get(target)).then(() => replace(target, pieces));
     const settled = written.then(ignore, ignore);
@@ -91,6 +85,6 @@ export async function replaceFile(path: string, pieces: Iterable<Uint8Array>): P
     void settled.then(() => queues.get(target) === settled && queues.delete(target));
     return { written };
   });
-  lastJoin = joined.then(ignore, ignore);
+  saves.lastJoin = joined.then(ignore, ignore);
   await (await joined).written;
 }

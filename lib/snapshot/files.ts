@@ -1,18 +1,18 @@
 // Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
 import { type FileHandle, open } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isObject, wrongType } from '../checks';
-import { MAX_TRANSFER, replaceFile } from './atomic-file';
+import { absolute, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
 import { type Owner, Reader, type Recipe } from './reader';
+import { MAX_TRANSFER } from './temporary-file';
 import { pieces, type Source } from './writer';
 
 /** A path, or a `file:` URL. */
 export type FilePath = string | { readonly href: string; readonly protocol: string };
 
 function checkPath(path: FilePath): string {
-  if (typeof path === 'string' && path !== '') return resolve(path);
+  if (typeof path === 'string' && path !== '') return absolute(path, () => process.cwd());
   if (isObject(path) && path.protocol === 'file:') return fileURLToPath(path.href);
   throw wrongType('path', 'a non-empty string or a file URL', path);
 }

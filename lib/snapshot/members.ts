@@ -1,3 +1,4 @@
+import type { OwnBytes } from '../codecs';
 import { type FilePath, toFile } from './files';
 import type { Owner } from './reader';
 import { digestOf, type Source, toBytes } from './writer';
@@ -8,7 +9,7 @@ export interface Snapshots {
    * The whole state, placement and PRNG included, for the class's `restore`.
    * @throws TypeError if an entry is held by reference.
    */
-  snapshot(): Uint8Array;
+  snapshot(): OwnBytes;
   /**
    * Writes the state as of this call to a file, for the class's `load`. The file is replaced
    * atomically. Until the promise settles, a copy of the collection takes as much memory again.
@@ -37,7 +38,7 @@ export function snapshotMembers(
     return collection;
   };
   return {
-    snapshot(): Uint8Array {
+    snapshot(): OwnBytes {
       return toBytes(checked(this, 'snapshot'));
     },
     save(path: FilePath): Promise<void> {

@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { Cell } from '../../types/addon';
+import type { OwnBytes } from '../codecs';
 import { addon, channel } from '../native/channel';
 
 /** A native collection that can be written. Nothing may change it until its last piece. */
@@ -32,7 +33,7 @@ export function* pieces(source: Source): Generator<Uint8Array, void> {
   }
 }
 
-function allocateWhole(size: number): Uint8Array {
+function allocateWhole(size: number): OwnBytes {
   try {
     return new Uint8Array(size);
   } catch (cause) {
@@ -47,7 +48,7 @@ function allocateWhole(size: number): Uint8Array {
   }
 }
 
-export function toBytes(source: Source): Uint8Array {
+export function toBytes(source: Source): OwnBytes {
   source.select();
   addon.snapshotStart(1);
   const bytes = allocateWhole(channel.numbers[Cell.Result]);

@@ -4,6 +4,7 @@ import { BatchOp, Cell, Kind, Limit, Register } from '../../types/addon';
 import { outOfRange, wrongType } from '../checks';
 import * as native from '../native/channel';
 import { rawOfCell } from './cursor';
+import type { Encoding } from './encoding';
 import type { Store } from './store';
 
 const { addon, put } = native;
@@ -21,15 +22,15 @@ function checkList(name: string, list: unknown): List {
  * The raw keys or values. Getters and codecs all run here, before anything has changed and before
  * the channel is filled. Reading a typed array runs no code, so it needs no copy.
  */
-function rawList(list: List, encode: ((item: unknown) => unknown) | undefined): List {
-  if (encode === undefined && !Array.isArray(list)) return list;
+function rawList(list: List, encoding: Encoding): List {
+  if (encoding.codec === undefined && !Array.isArray(list)) return list;
   const raw = new Array<unknown>(list.length);
-  for (let i = 0; i < raw.length; i++) raw[i] = encode === undefined ? list[i] : encode(list[i]);
+  for (let i = 0; i < raw.length; i++) raw[i] = encoding.keep(list[i]);
   return raw;
 }
 
 function rawKeys(store: Store, name: string, keys: unknown): List {
-  return rawList(checkList(name, keys), store.keyCodec && ((key) => store.encodeKey(key)));
+  return rawList(checkList(name, keys), store.keys);
 }
 
 /** Fills cells from `first` on. False if an item must be held by reference. */
@@ -105,12 +106,15 @@ export function getBatch(store: Store, keys: unknown): unknown[] {
 
 export function getBatchInto(store: Store, keys: unknown, out: unknown): Float64Array {
   if (!types.isFloat64Array(out)) throw wrongType('out', 'a Float64Array', out);
-  const raw = rawKeys(store, 'keys', keys);
+  const given = rawKeys(store, 'keys', keys);
+  // A result could overwrite a key that has yet to be read.
+  const raw =
+    types.isTypedArray(given) && given.buffer === out.buffer ? Array.from<unknown>(given) : given;
   if (out.length < raw.length)
     throw outOfRange('out.length', `at least keys.length, ${raw.length}`, out.length);
   const toNumber = (index: number, found: unknown): number => {
     if (found === MISSING) return Number.NaN;
-    const value = store.decodeValue(found);
+    const value = store.values.decode(found);
     if (typeof value === 'number') return value;
     throw wrongType(`The value of keys[${index}]`, 'a number, to go in a Float64Array', value);
   };
@@ -170,7 +174,7 @@ function setAll(store: Store, keys: List, values: List | undefined): void {
 export function setBatch(store: Store, keys: unknown, values: unknown): void {
   const list = checkList('values', values);
   const raw = rawKeys(store, 'keys', keys);
-  const rawValues = rawList(list, store.valueCodec && ((value) => store.encodeValue(value)));
+  const rawValues = rawList(list, store.values);
   if (rawValues.length !== raw.length) {
     throw outOfRange('values.length', `equal to keys.length, ${raw.length}`, rawValues.length);
   }

@@ -2,13 +2,8 @@ import { Cell, CollectionKind, Kind, Limit, Register, Want } from '../../types/a
 import * as native from '../native/channel';
 import type { Store } from './store';
 
-const { addon } = native;
+const { addon, latin1ToBytes } = native;
 const { kinds, numbers, registers, sequences, spans } = native.channel;
-
-// The channel holds one scan at a time. These are the cursor that made it, and its text.
-let scanOwner = 0;
-let scanText = '';
-let cursorsMade = 0;
 
 // Reading ahead starts from one entry and grows by this factor, so that taking only the first
 // entry, or changing the store at every step, wastes little.
@@ -17,12 +12,10 @@ const READ_AHEAD_GROWTH = 4;
 /** The raw value of a cell that a batch or a scan filled. It must not be Deferred. */
 export function rawOfCell(store: Store, cell: number, text: string): unknown {
   const kind = kinds[cell];
-  const inText = kind === Kind.String || kind === Kind.Binary;
-  return store.toRaw(
-    kind,
-    numbers[cell],
-    inText ? text.slice(spans[2 * cell], spans[2 * cell + 1]) : undefined,
-  );
+  if (kind !== Kind.String && kind !== Kind.Binary)
+    return store.toRaw(kind, numbers[cell], undefined);
+  const piece = text.slice(spans[2 * cell], spans[2 * cell + 1]);
+  return kind === Kind.String ? piece : latin1ToBytes(piece);
 }
 
 /** What a cursor needs to walk a cache. */
@@ -40,9 +33,14 @@ export class Cursor {
   key: unknown = undefined;
   value: unknown = undefined;
 
-  private readonly id = ++cursorsMade;
-  private queue = 0;
-  private sequence = 0;
+  protected queue = 0;
+  /** One past that of the entry last visited. */
+  protected sequence = 0;
+  /** What is read, which may be more than `take` gives. */
+  protected reads: Want;
+  /** The channel holds one scan at a time, and counts them. */
+  private lastScan = -1;
+  private text = '';
   private version = 0;
   private index = 0;
   private count = 0;
@@ -52,13 +50,18 @@ export class Cursor {
     readonly store: Store,
     readonly want: Want,
     private readonly expiry: Expiry | undefined = undefined,
-  ) {}
+  ) {
+    this.reads = want;
+  }
 
   /** Moves to the next entry. False if there is none at present. */
   advance(): boolean {
     const now = this.expiry?.time();
     // An entry that was read ahead might expire before its turn.
-    const fresh = now === undefined && scanOwner === this.id && this.version === this.store.version;
+    const fresh =
+      now === undefined &&
+      this.lastScan === numbers[Cell.Scans] &&
+      this.version === this.store.version;
     if (!(fresh && this.index < this.count)) {
       const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
       if (!this.scan(limit, now ?? 0)) return false;
@@ -66,18 +69,18 @@ export class Cursor {
     const index = this.index++;
     const sequence = sequences[index];
     this.sequence = sequence + 1;
-    if (this.want !== Want.Values) this.key = this.read(Cell.Scan + 2 * index, sequence, Want.Keys);
-    if (this.want !== Want.Keys)
+    if (this.reads !== Want.Values)
+      this.key = this.read(Cell.Scan + 2 * index, sequence, Want.Keys);
+    if (this.reads !== Want.Keys)
       this.value = this.read(Cell.Scan + 2 * index + 1, sequence, Want.Values);
     return true;
   }
 
   private scan(limit: number, now: number): boolean {
-    scanOwner = 0;
     this.store.select();
     numbers[Cell.Now] = now;
-    scanText = addon.scan(this.queue, this.sequence, limit, this.want) ?? '';
-    scanOwner = this.id;
+    this.text = addon.scan(this.queue, this.sequence, limit, this.reads) ?? '';
+    this.lastScan = numbers[Cell.Scans];
     this.version = this.store.version;
     this.index = 0;
     this.count = registers[Register.Outcome];
@@ -89,7 +92,7 @@ export class Cursor {
   }
 
   private read(cell: number, sequence: number, which: Want): unknown {
-    if (kinds[cell] !== Kind.Deferred) return rawOfCell(this.store, cell, scanText);
+    if (kinds[cell] !== Kind.Deferred) return rawOfCell(this.store, cell, this.text);
     this.store.select();
     return this.store.takeResult(addon.field(this.queue, sequence, which));
   }
@@ -98,9 +101,9 @@ export class Cursor {
   take(): unknown {
     const { store, key, value } = this;
     this.key = this.value = undefined;
-    if (this.want === Want.Keys) return store.decodeKey(key);
-    if (this.want === Want.Values) return store.decodeValue(value);
-    return [store.decodeKey(key), store.decodeValue(value)];
+    if (this.want === Want.Keys) return store.keys.decode(key);
+    if (this.want === Want.Values) return store.values.decode(value);
+    return [store.keys.decode(key), store.values.decode(value)];
   }
 }
 

@@ -1,27 +1,27 @@
 import { isObject } from '../checks';
+import { SHELF_BITS, Shelf } from './shelf';
 
-// V8 refuses arrays of about 2^27 elements, and copying a long one to grow it would stall.
-const CHUNK_BITS = 16;
-const CHUNK_MASK = (1 << CHUNK_BITS) - 1;
+const SLOT_MASK = (1 << SHELF_BITS) - 1;
 // A Map stops at 2^24 slots, and deleted keys use some up. (A WeakMap turns quadratic far sooner.)
 const KEYS_PER_MAP = 2 ** 23;
 const NO_ID = -1;
 
 /**
  * The objects, functions and symbols of one store, under the ids that native code knows them by.
- * They stay in JavaScript so that the garbage collector sees every cycle.
+ * They stay in JavaScript so that the garbage collector sees every cycle. A key's id is what gets
+ * hashed, so the order in which ids are used again is part of placement.
  */
 export class References {
   /** Keys and values held. */
   count = 0;
-  /** By id. A free id holds the next free id. */
-  private chunks: unknown[][] = [];
+  /** Not one array: V8 refuses about 2^27 elements, and copying a long one to grow it would stall. */
+  private shelves: Shelf[] = [];
   private keyIds: Map<unknown, number>[] = [];
   private firstFree = NO_ID;
   private limit = 0;
 
   at(id: number): unknown {
-    return this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK];
+    return this.shelves[id >>> SHELF_BITS].at(id & SLOT_MASK);
   }
 
   idOfKey(key: unknown): number | undefined {
@@ -36,11 +36,11 @@ export class References {
     let id = this.firstFree;
     if (id === NO_ID) {
       id = this.limit++;
-      if ((id & CHUNK_MASK) === 0) this.chunks.push([]);
+      if ((id & SLOT_MASK) === 0) this.shelves.push(new Shelf());
     } else {
       this.firstFree = this.at(id) as number;
     }
-    this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK] = value;
+    this.shelves[id >>> SHELF_BITS].fill(id & SLOT_MASK, value);
     this.count++;
     return id;
   }
@@ -57,7 +57,7 @@ export class References {
   }
 
   remove(id: number): void {
-    this.chunks[id >>> CHUNK_BITS][id & CHUNK_MASK] = this.firstFree;
+    this.shelves[id >>> SHELF_BITS].vacate(id & SLOT_MASK, this.firstFree);
     this.firstFree = id;
     if (--this.count === 0) Object.assign(this, new References());
   }
@@ -69,7 +69,7 @@ export class References {
 
   clone(): References {
     return Object.assign(new References(), this, {
-      chunks: this.chunks.map((chunk) => chunk.slice()),
+      shelves: this.shelves.map((shelf) => shelf.clone()),
       keyIds: this.keyIds.map((ids) => new Map(ids)),
     });
   }

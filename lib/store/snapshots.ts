@@ -1,6 +1,7 @@
 // What maps, sets and caches add to the general snapshot machinery.
 import { CodecId, type CollectionKind, Info } from '../../types/addon';
 import { show } from '../checks';
+import { codecId } from '../codecs';
 import { figure } from '../native/channel';
 import { checkUnchanged, type Settings } from '../options';
 import { SnapshotError } from '../snapshot/error';
@@ -9,7 +10,7 @@ import type { Recipe } from '../snapshot/reader';
 import { everyEntry } from './cursor';
 import { layout } from './placement';
 import { isReference } from './references';
-import { codecId, Store } from './store';
+import { Store } from './store';
 
 function refuseReferences(store: Store, kind: CollectionKind): void {
   if (!store.holdsReferences) return;
@@ -61,7 +62,7 @@ export function storeRecipe<T>(
       checkCodec('keyCodec', figure(Info.KeyCodec), codecId(settings.keyCodec));
       checkCodec('valueCodec', figure(Info.ValueCodec), codecId(settings.valueCodec));
       checkUnchanged(settings, store.placement());
-      if (settings.capacity !== undefined) store.reserve(settings.capacity);
+      // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
       return wrap(store);
     },
   };

@@ -1,37 +1,22 @@
-import { Buffer } from 'node:buffer';
-import { Cell, CodecId, type CollectionKind, Info, Kind, Register } from '../../types/addon';
-import { isBytes, wrongType } from '../checks';
-import { type Codec, codecs } from '../codecs';
+import { Cell, type CollectionKind, Info, Kind, Register } from '../../types/addon';
+import { type Codec, codecId } from '../codecs';
 import * as native from '../native/channel';
 import { DEFAULT_DEPTH, MAX_EVICTIONS, randomSeed, type Settings } from '../options';
+import { type Encoding, encodingOf } from './encoding';
 import { References } from './references';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
-const { addon, figure, latin1ToBytes, newHandle, put } = native;
+const { addon, figure, newHandle, put, takeBytes } = native;
 const { kinds, numbers, registers, word } = native.channel;
 const MISSING: symbol = native.MISSING;
 
 export type Codecs = Pick<Settings, 'keyCodec' | 'valueCodec'>;
 
-export function codecId(codec: Codec<unknown> | undefined): CodecId {
-  if (codec === undefined) return CodecId.None;
-  if (codec === codecs.bytes) return CodecId.Binary;
-  return codec === codecs.json ? CodecId.Json : CodecId.Custom;
-}
-
-function encode(option: string, codec: Codec<unknown>, value: unknown): unknown {
-  const encoded = codec.encode(value);
-  if (typeof encoded === 'string' || codec === codecs.bytes) return encoded;
-  // A codec may fill the same buffer every time, and be called again before this one is stored.
-  if (isBytes(encoded)) return Buffer.from(encoded);
-  throw wrongType(`The result of ${option}.encode`, 'a string or a Uint8Array', encoded);
-}
-
 /**
  * The native store of a map, set or cache, with the objects that it holds by reference.
  *
- * Most methods take and return raw keys and values: encoded if there is a codec, and otherwise as
- * they are. Codecs can re-enter, so callers run them before and after, never in between.
+ * Most methods take and return raw keys and values. Codecs can re-enter, so callers run them before
+ * and after, never in between.
  */
 export class Store {
   handle = 0;
@@ -40,11 +25,15 @@ export class Store {
   references: References | undefined = undefined;
   readonly keyCodec: Codec<unknown> | undefined;
   readonly valueCodec: Codec<unknown> | undefined;
+  readonly keys: Encoding;
+  readonly values: Encoding;
 
   /** `make` creates the native side, with the store as its owner. */
   constructor({ keyCodec, valueCodec }: Codecs, make: (owner: object) => void) {
     this.keyCodec = keyCodec;
     this.valueCodec = valueCodec;
+    this.keys = encodingOf('keyCodec', keyCodec);
+    this.values = encodingOf('valueCodec', valueCodec);
     make(this);
     this.handle = newHandle();
   }
@@ -104,25 +93,9 @@ export class Store {
     };
   }
 
-  encodeKey(key: unknown): unknown {
-    return this.keyCodec === undefined ? key : encode('keyCodec', this.keyCodec, key);
-  }
-
-  encodeValue(value: unknown): unknown {
-    return this.valueCodec === undefined ? value : encode('valueCodec', this.valueCodec, value);
-  }
-
-  decodeKey(raw: unknown): unknown {
-    return this.keyCodec === undefined ? raw : this.keyCodec.decode(raw as string | Uint8Array);
-  }
-
-  decodeValue(raw: unknown): unknown {
-    return this.valueCodec === undefined ? raw : this.valueCodec.decode(raw as string | Uint8Array);
-  }
-
   /** The value of a lookup as the caller gets it: decoded, or `undefined` if missing. */
   decodeResult(raw: unknown): unknown {
-    return raw === MISSING ? undefined : this.decodeValue(raw);
+    return raw === MISSING ? undefined : this.values.decode(raw);
   }
 
   /** Selects the store and fills the key cell. */
@@ -139,7 +112,7 @@ export class Store {
     if (kind === Kind.String || kind === Kind.BigInt) return payload;
     if (kind === Kind.Missing) return MISSING;
     if (kind === Kind.Reference) return (this.references as References).at(number);
-    if (kind === Kind.Binary) return latin1ToBytes(payload as string);
+    if (kind >= Kind.Binary) return takeBytes(kind, number);
     if (kind === Kind.Undefined) return undefined;
     return kind === Kind.Null ? null : kind === Kind.True;
   }
@@ -245,6 +218,17 @@ export class Store {
     });
     copy.references = this.references?.clone();
     return copy;
+  }
+
+  /** Clears a cache by moving its entries to a new store, which takes no memory. */
+  takeEntries(): Store {
+    const heir = new Store(this, (owner) => {
+      this.selectToChange();
+      addon.cacheTake(owner);
+    });
+    heir.references = this.references;
+    this.references = undefined;
+    return heir;
   }
 
   /** Frees a private store now, rather than when it is collected. */

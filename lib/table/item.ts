@@ -1,4 +1,5 @@
 import { badNumber, checkBytes, checkUint64, isObject, wrongType } from '../checks';
+import type { OwnBytes } from '../codecs';
 
 /** What identifies an item of a `CuckooTable`. */
 export interface ItemKey {
@@ -39,7 +40,7 @@ export function readKey(name: string, item: ItemKey): ItemKey & { id: bigint } {
 }
 
 /** A copy of the item that shares no memory with it. */
-export function copyItem(item: Item): Item {
+export function copyItem(item: Item): Item & { data: OwnBytes } {
   const { bucket1, bucket2 } = readKey('item', item);
   return {
     id: item.id,

@@ -1,5 +1,6 @@
 import { Cell, Info, Register } from '../../types/addon';
 import { checkBytes, checkInteger, outOfRange } from '../checks';
+import type { OwnBytes } from '../codecs';
 import { addon, channel, figure, newHandle } from '../native/channel';
 import { checkUnchanged, MAX_ENTRIES, MAX_EVICTIONS, randomSeed } from '../options';
 import { formatLayout, hex } from '../snapshot/layout';
@@ -130,13 +131,13 @@ export class Slots implements Snapshottable {
   }
 
   /** A copy. (`slice` would not make one of a Buffer.) */
-  dataAt(slot: number): Uint8Array {
+  dataAt(slot: number): OwnBytes {
     const { itemSize } = this.settings;
     return new Uint8Array(this.data.subarray(slot * itemSize, (slot + 1) * itemSize));
   }
 
   /** The slots in use and their items, in order. */
-  *entries(): Generator<[number, StoredItem], void> {
+  *entries(): Generator<[number, StoredItem & { data: OwnBytes }], void> {
     for (let slot = 0; ; slot++) {
       this.check();
       this.select();

@@ -1,5 +1,6 @@
 import { CollectionKind } from '../../types/addon';
 import { checkUint64, wrongReceiver } from '../checks';
+import type { OwnBytes } from '../codecs';
 import { defineMembers, defineTag } from '../members';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
@@ -25,7 +26,7 @@ function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, Cucko
   };
 }
 
-function* itemsOf(slots: Slots): Generator<StoredItem, void> {
+function* itemsOf(slots: Slots): Generator<StoredItem & { data: OwnBytes }, void> {
   for (const [, item] of slots.entries()) yield item;
 }
 
@@ -132,7 +133,7 @@ export class CuckooTable {
   }
 
   /** A copy of the item's data, or `undefined`. */
-  get(item: ItemKey): Uint8Array | undefined {
+  get(item: ItemKey): OwnBytes | undefined {
     const slots = CuckooTable.#of(this, 'get');
     const slot = slots.find(item);
     return slot === undefined ? undefined : slots.dataAt(slot);
@@ -144,7 +145,7 @@ export class CuckooTable {
   }
 
   /** Copies of the items, in slot order. An insert meanwhile may move items past the iterator. */
-  [Symbol.iterator](): IterableIterator<StoredItem> {
+  [Symbol.iterator](): IterableIterator<StoredItem & { data: OwnBytes }> {
     return itemsOf(CuckooTable.#of(this, '[Symbol.iterator]'));
   }
 

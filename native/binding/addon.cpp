@@ -22,9 +22,10 @@ napi_value makeChannel(napi_env env, State& state) {
   view("numbers", napi_float64_array, kCells, offsetof(Channel, numbers));
   view("sequences", napi_float64_array, kBatchLimit, offsetof(Channel, sequences));
   view("word", napi_biguint64_array, 1, offsetof(Channel, word));
-  view("registers", napi_int32_array, 3, offsetof(Channel, handle));
+  view("registers", napi_int32_array, 5, offsetof(Channel, handle));
   view("kinds", napi_int32_array, kCells, offsetof(Channel, kinds));
   view("spans", napi_uint16_array, size_t{2} * kCells, offsetof(Channel, spans));
+  view("smallBytes", napi_uint8_array, kSmallBytes, offsetof(Channel, smallBytes));
   return channel;
 }
 
@@ -46,6 +47,7 @@ void fillExports(Napi::Env env, Napi::Object object) {
   addTableCalls(exports);
   addSnapshotCalls(exports);
   addFnvCalls(exports);
+  addFileCalls(exports);
 }
 
 }  // namespace

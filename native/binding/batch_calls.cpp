@@ -19,8 +19,7 @@ class Text {  // NOLINT(*-member-init): only the bytes written are read
     channel.kinds[cell] = wireKind(field.kind);
     if (!hasPayload(field.kind)) {
       channel.numbers[cell] = numberOf(field);
-    } else if ((field.kind == Kind::Latin1 || field.kind == Kind::Binary) &&
-               field.bytes.size <= std::min(kLongest, bytes_.size() - size_)) {
+    } else if (field.bytes.size <= bytes_.size() - size_ && isShort(field)) {
       channel.spans[2 * cell] = static_cast<uint16_t>(size_);
       copyBytes(bytes_.data() + size_, field.bytes);
       size_ += field.bytes.size;
@@ -37,6 +36,11 @@ class Text {  // NOLINT(*-member-init): only the bytes written are read
  private:
   // Copying a longer string twice would cost more than the crossing that it saves.
   static constexpr size_t kLongest = 256;
+
+  static bool isShort(const Field& field) {
+    if (field.kind == Kind::Binary) return field.bytes.size <= kSmallBytes;
+    return field.kind == Kind::Latin1 && field.bytes.size <= kLongest;
+  }
 
   const Call& call_;
   std::array<uint8_t, 4096> bytes_;
@@ -95,14 +99,16 @@ napi_value scan(const Call& call) {
   const size_t limit = std::min<size_t>(call.whole(2), kBatchLimit);
   const auto want = call.whole(3);
   const double now = call.channel.numbers[kNowCell];
+  auto* cache = std::get_if<Cache>(&held.collection);
+  ++call.channel.numbers[kScansCell];
 
   Text text(call);
   size_t count = 0;
   while (count < limit && text.hasRoomForEntry()) {
-    const Ref ref = store.next(queue, cursor);
+    const Ref ref =
+        cache != nullptr ? cache->nextUnexpired(queue, cursor, now) : store.next(queue, cursor);
     if (ref == kNoRef) break;
     const Entry entry = store.entry(ref);
-    if (entry.meta.size != 0 && Meta::read(entry.meta.data).expired(now)) continue;
     if ((want & kWantKeys) != 0) text.put(kScanCell + 2 * count, entry.key);
     if ((want & kWantValues) != 0) text.put(kScanCell + 2 * count + 1, entry.value);
     call.channel.sequences[count++] = static_cast<double>(cursor.sequence - 1);

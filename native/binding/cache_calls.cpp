@@ -4,68 +4,68 @@
 namespace cuckoo::binding {
 namespace {
 
-enum Notify : uint8_t { kNotifyNone = 0, kNotifyReferences = 1, kNotifyAll = 2 };
+enum Notify : uint8_t { kNotifyReferences = 1, kNotifyEntries = 2, kNotifyMoves = 4 };
 
-// Bounds the handles, and the array, of one purge call.
+// Bounds the reports of one purge call.
 constexpr uint32_t kPurgeBatch = 1024;
 
-// Builds the array of removals only once the cache is consistent, because setting an element can
-// run a setter that someone put on Array.prototype.
-class Removals final : public RemovalListener {
+// Makes the reports that JavaScript has asked for, and takes them back if the call throws.
+class Reporter final : public CacheListener {
  public:
-  explicit Removals(const Call& call) : call_(call) {}
-
-  Cache::Call context() {
-    return {call_.channel.numbers[kNowCell], call_.channel.notify == kNotifyNone ? nullptr : this};
+  explicit Reporter(const Call& call)
+      : call_(call), reports_(call.state.reports), notify_(call.channel.notify) {}
+  Reporter(const Reporter&) = delete;
+  Reporter& operator=(const Reporter&) = delete;
+  ~Reporter() {
+    for (; count_ != 0; --count_) reports_.items.pop_back();
   }
+
+  Cache::Call context() { return {call_.channel.numbers[kNowCell], notify_ == 0 ? nullptr : this}; }
 
   void removing(const Entry& entry, Reason reason, bool keyStays) noexcept override {
-    const bool holdsObject =
-        entry.key.kind == Kind::Reference || entry.value.kind == Kind::Reference;
-    if (call_.channel.notify != kNotifyAll && !holdsObject) return;
-    try {
-      const Field key = reported(entry.key);
-      const Field value = reported(entry.value);
-      const int bits = wireKind(key.kind) | wireKind(value.kind) << 4 |
-                       static_cast<int>(reason) << 8 | (keyStays ? 1 : 0) << 10;
-      items_.insert(items_.end(), {number(bits), item(key), item(value)});
-    } catch (...) {
-      failure_ = std::current_exception();
-    }
+    if (!wants(entry.key) && !wants(entry.value)) return;
+    add(static_cast<Event>(reason), keyStays, 0,
+        {wants(entry.key) ? entry.key : Field{}, wants(entry.value) ? entry.value : Field{}, {}});
   }
 
-  // Ends the call. JavaScript may run here, so nothing of the cache is touched afterwards.
+  void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override {
+    if ((notify_ & kNotifyMoves) != 0)
+      add(Event::Move, true, sequence * kQueues + queue, {key, {}, {}});
+  }
+
   napi_value finish(Held& held, int32_t outcome) {
-    call_.registry.settle(held);
-    if (failure_) std::rethrow_exception(failure_);
-    napi_value array = nullptr;
-    if (!items_.empty()) check(napi_create_array_with_length(call_.env, items_.size(), &array));
-    for (uint32_t i = 0; i < items_.size(); ++i) {
-      check(napi_set_element(call_.env, array, i, items_[i]));
-    }
     call_.channel.outcome = outcome;
-    call_.channel.kinds[kResultCell] = kMissing;
-    return array;
+    const bool silent = count_ == 0 && !failed_;
+    call_.channel.firstReport = silent ? -1 : static_cast<int32_t>(reports_.items.size()) - count_;
+    call_.channel.reports = std::exchange(count_, 0);
+    call_.registry.settle(held);
+    reports_.lost |= failed_;
+    return nullptr;
   }
 
  private:
-  [[nodiscard]] Field reported(const Field& field) const {
-    return call_.channel.notify == kNotifyAll || field.kind == Kind::Reference ? field : Field{};
+  [[nodiscard]] bool wants(const Field& field) const {
+    return (notify_ & kNotifyEntries) != 0 || field.kind == Kind::Reference;
   }
 
-  [[nodiscard]] napi_value number(double value) const {
-    napi_value result = nullptr;
-    check(napi_create_double(call_.env, value, &result));
-    return result;
-  }
-
-  [[nodiscard]] napi_value item(const Field& field) const {
-    return hasPayload(field.kind) ? makePayload(call_.env, field) : number(numberOf(field));
+  void add(Event event, bool keyStays, uint64_t position, const Entry& entry) noexcept {
+    const auto& [key, value, meta] = entry;
+    try {
+      std::string bytes(key.bytes.size + value.bytes.size, 0);
+      copyBytes(copyBytes(reinterpret_cast<uint8_t*>(bytes.data()), key.bytes), value.bytes);
+      reports_.items.push_back({event, keyStays, key.kind, value.kind,
+                                static_cast<uint32_t>(key.bytes.size), position, std::move(bytes)});
+      ++count_;
+    } catch (...) {
+      failed_ = true;
+    }
   }
 
   const Call& call_;
-  std::vector<napi_value> items_;
-  std::exception_ptr failure_;
+  Reports& reports_;
+  int32_t notify_;
+  int32_t count_ = 0;
+  bool failed_ = false;
 };
 
 napi_value configure(const Call& call) {
@@ -87,9 +87,10 @@ napi_value get(const Call& call) {
   Held& held = call.held();
   auto& cache = Call::as<Cache>(held);
   FieldReader key;
-  Removals removals(call);
-  const Ref ref = cache.get(key.key(call), removals.context());
-  return ref != kNoRef ? answerValue(call, cache.store(), ref) : removals.finish(held, 0);
+  Reporter reporter(call);
+  const Ref ref = cache.get(key.key(call), reporter.context());
+  if (ref == kNoRef) reporter.finish(held, 0);
+  return answerValue(call, cache.store(), ref);
 }
 
 napi_value peek(const Call& call) {
@@ -115,19 +116,19 @@ napi_value set(const Call& call) {
   Held& held = call.held();
   FieldReader key;
   FieldReader value;
-  Removals removals(call);
+  Reporter reporter(call);
   const bool stored = Call::as<Cache>(held).set(
       key.key(call), value.value(call), call.channel.numbers[kTtlCell],
-      Call::toWhole<uint64_t>(call.channel.numbers[kWeightCell]), removals.context());
-  return removals.finish(held, stored ? 1 : 0);
+      Call::toWhole<uint64_t>(call.channel.numbers[kWeightCell]), reporter.context());
+  return reporter.finish(held, stored ? 1 : 0);
 }
 
 napi_value erase(const Call& call) {
   Held& held = call.held();
   FieldReader key;
-  Removals removals(call);
-  const bool found = Call::as<Cache>(held).erase(key.key(call), removals.context());
-  return removals.finish(held, found ? 1 : 0);
+  Reporter reporter(call);
+  const bool found = Call::as<Cache>(held).erase(key.key(call), reporter.context());
+  return reporter.finish(held, found ? 1 : 0);
 }
 
 napi_value purge(const Call& call) {
@@ -135,11 +136,55 @@ napi_value purge(const Call& call) {
   auto& cache = Call::as<Cache>(held);
   const uint32_t before = cache.store().size();
   Cursor cursor{call.whole<Sequence>(1)};
-  Removals removals(call);
-  const bool more = cache.purge(call.queue(0), cursor, kPurgeBatch, removals.context());
-  napi_value array = removals.finish(held, static_cast<int32_t>(before - cache.store().size()));
+  Reporter reporter(call);
+  const bool more = cache.purge(call.queue(0), cursor, kPurgeBatch, reporter.context());
+  reporter.finish(held, static_cast<int32_t>(before - cache.store().size()));
   call.channel.numbers[kResultCell] = more ? static_cast<double>(cursor.sequence) : -1;
-  return array;
+  return nullptr;
+}
+
+napi_value take(const Call& call) {
+  Held& held = call.held();
+  auto& cache = Call::as<Cache>(held);
+  call.create(std::make_unique<Held>(Store(Settings{})));
+  Held& heir = *call.registry.find(call.channel.outcome);
+  heir.collection = cache.take();
+  call.registry.settle(held);
+  call.registry.settle(heir);
+  return nullptr;
+}
+
+const Report& reportAt(const Call& call) {
+  const std::deque<Report>& items = call.state.reports.items;
+  const size_t index = call.whole(0);
+  expect(index < items.size(), "No such report");
+  return items[index];
+}
+
+napi_value describeReport(const Call& call) {
+  const Report& report = reportAt(call);
+  const auto idOf = [](const Field& field) {
+    return field.kind == Kind::Reference ? numberOf(field) : -1;
+  };
+  double* out = &call.channel.numbers[kBatchCell];
+  out[0] = static_cast<double>(report.event);
+  out[1] = report.keyStays ? 1 : 0;
+  out[2] = idOf(report.key());
+  out[3] = idOf(report.value());
+  out[4] = static_cast<double>(report.position);
+  return nullptr;
+}
+
+napi_value reportField(const Call& call) {
+  const Report& report = reportAt(call);
+  return answer(call, call.whole(1) == kWantKeys ? report.key() : report.value());
+}
+
+napi_value dropReports(const Call& call) {
+  Reports& reports = call.state.reports;
+  for (const size_t first = call.whole(0); reports.items.size() > first;) reports.items.pop_back();
+  if (std::exchange(reports.lost, false)) throw std::bad_alloc();
+  return nullptr;
 }
 
 }  // namespace
@@ -152,6 +197,10 @@ void addCacheCalls(const Exports& exports) {
   exports.add<set, 2>("cacheSet");
   exports.add<erase, 1>("cacheDelete");
   exports.add<purge, 2>("cachePurge");
+  exports.add<take, 1>("cacheTake");
+  exports.add<describeReport, 1>("describeReport");
+  exports.add<reportField, 2>("reportField");
+  exports.add<dropReports, 1>("dropReports");
 }
 
 }  // namespace cuckoo::binding

@@ -8,16 +8,25 @@
 #include "binding/channel.h"
 #include "binding/errors.h"
 #include "binding/registry.h"
+#include "binding/reports.h"
+#include "binding/temporary_files.h"
 
 namespace cuckoo::binding {
 
-// One for each environment, since every worker loads the addon anew.
+// One for each time that the addon is loaded.
 struct State {
-  explicit State(napi_env env) : registry(env) {}
+  explicit State(napi_env env) : env(env), registry(Registry::join()) {}
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() { Registry::leave(env); }
 
+  napi_env env;
+  Registry& registry;
   Channel* channel = nullptr;
   Napi::Reference<Napi::Value> channelBuffer;  // keeps `channel` alive
-  Registry registry;
+  Reports reports;
+  TemporaryFiles temporaryFiles;
+  Bytes unread;  // the long result of the last call, for copyResult
 };
 
 struct Buffer {
@@ -43,6 +52,8 @@ struct Call {
   const napi_value* args;
   Channel& channel;
   Registry& registry;
+  State& state;
+  Bytes unread;  // what the call before this one left
 
   [[nodiscard]] CUCKOO_INLINE Held& held() const {
     Held* held = registry.find(channel.handle);
@@ -100,7 +111,7 @@ struct Call {
   // Registers a collection under the owner in the first argument.
   void create(std::unique_ptr<Held> held) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
-    channel.outcome = registry.add(args[0], std::move(held));
+    channel.outcome = registry.add(env, args[0], std::move(held));
   }
 };
 
@@ -113,7 +124,8 @@ napi_value callback(napi_env env, napi_callback_info info) {
   try {
     check(napi_get_cb_info(env, info, &count, args.data(), nullptr, &data));
     auto* state = static_cast<State*>(data);
-    return Function({env, args.data(), *state->channel, state->registry});
+    return Function({env, args.data(), *state->channel, state->registry, *state,
+                     std::exchange(state->unread, {})});
   } catch (...) {
     throwToJavaScript(env);
     return nullptr;
@@ -141,5 +153,6 @@ void addCacheCalls(const Exports& exports);
 void addTableCalls(const Exports& exports);
 void addSnapshotCalls(const Exports& exports);
 void addFnvCalls(const Exports& exports);
+void addFileCalls(const Exports& exports);
 
 }  // namespace cuckoo::binding

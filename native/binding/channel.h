@@ -8,6 +8,7 @@
 namespace cuckoo::binding {
 
 constexpr size_t kBatchLimit = 64;
+constexpr size_t kSmallBytes = 64;
 
 enum Cell : uint16_t {
   kKeyCell = 0,
@@ -16,6 +17,7 @@ enum Cell : uint16_t {
   kNowCell = 3,
   kTtlCell = 4,
   kWeightCell = 5,
+  kScansCell = 6,
   kBatchCell = 8,
   kScanCell = kBatchCell + 2 * kBatchLimit,
   kCells = kScanCell + 2 * kBatchLimit,
@@ -34,6 +36,8 @@ enum WireKind : int8_t {
   kReference = 11,
   kMissing = 12,
   kDeferred = 13,
+  kLongLatin1 = 14,
+  kLongUtf16 = 15,
 };
 
 enum Want : uint8_t { kWantKeys = 1, kWantValues = 2 };
@@ -45,8 +49,11 @@ struct Channel {
   int32_t handle;
   int32_t outcome;
   int32_t notify;
+  int32_t reports;
+  int32_t firstReport;
   std::array<int32_t, kCells> kinds;
   std::array<uint16_t, size_t{2} * kCells> spans;
+  std::array<uint8_t, kSmallBytes> smallBytes;
 };
 
 }  // namespace cuckoo::binding

@@ -51,10 +51,20 @@ Field FieldReader::readBigInt(napi_env env, napi_value bigint) {
   return {negative != 0 ? Kind::NegativeBigInt : Kind::PositiveBigInt, {bytes, count * 8}};
 }
 
+void answerBytes(const Call& call, WireKind kind, Bytes bytes) {
+  call.channel.kinds[kResultCell] = kind;
+  call.channel.numbers[kResultCell] = static_cast<double>(bytes.size);
+  if (bytes.size <= kSmallBytes) {
+    copyBytes(call.channel.smallBytes.data(), bytes);
+  } else {
+    call.state.unread = bytes;
+  }
+}
+
 napi_value makePayload(napi_env env, const Field& field) {
   const Bytes bytes = field.bytes;
   napi_value payload = nullptr;
-  if (field.kind == Kind::Latin1 || field.kind == Kind::Binary) {
+  if (field.kind == Kind::Latin1) {
     check(napi_create_string_latin1(env, reinterpret_cast<const char*>(bytes.data), bytes.size,
                                     &payload));
   } else if (field.kind == Kind::Utf16) {

@@ -67,14 +67,29 @@ CUCKOO_INLINE double numberOf(const Field& field) {
   return field.kind == Kind::Reference ? load<uint32_t>(field.bytes.data) : 0;
 }
 
-// The string or bigint of a field with a payload.
+// The string or bigint of a field that is one.
 napi_value makePayload(napi_env env, const Field& field);
+
+// V8 aborts when it cannot allocate for Node-API, where JavaScript would get an exception. So
+// JavaScript allocates for bytes, and for strings of more bytes than this, which Node then keeps
+// off the heap.
+constexpr size_t kLongString = size_t{1} << 21;
+
+// Leaves the size in the result cell, and the bytes in the channel or for copyResult.
+void answerBytes(const Call& call, WireKind kind, Bytes bytes);
 
 // Leaves the field in the result cell, and returns its payload.
 CUCKOO_INLINE napi_value answer(const Call& call, const Field& field) {
   call.channel.kinds[kResultCell] = wireKind(field.kind);
-  if (hasPayload(field.kind)) return makePayload(call.env, field);
-  call.channel.numbers[kResultCell] = numberOf(field);
+  if (!hasPayload(field.kind)) {
+    call.channel.numbers[kResultCell] = numberOf(field);
+  } else if (field.kind == Kind::Binary) {
+    answerBytes(call, kBinary, field.bytes);
+  } else if (field.bytes.size > kLongString && field.kind <= Kind::Utf16) {
+    answerBytes(call, field.kind == Kind::Latin1 ? kLongLatin1 : kLongUtf16, field.bytes);
+  } else {
+    return makePayload(call.env, field);
+  }
   return nullptr;
 }
 

@@ -35,7 +35,7 @@ napi_value release(const Call& call) {
 }
 
 napi_value sweep(const Call& call) {
-  call.registry.sweep();
+  call.registry.sweep(call.env);
   call.channel.outcome = static_cast<int32_t>(call.registry.count());
   return nullptr;
 }

@@ -12,53 +12,70 @@ constexpr int64_t kReportStep = int64_t{4} << 20;
 // A sweep visits every collection, so it waits for this much growth for each one.
 constexpr size_t kSweepBytesEach = 256;
 
-}  // namespace
+thread_local Registry* ofThisThread = nullptr;
 
-Registry::~Registry() {
-  for (uint32_t id = 0; id < held_.limit(); ++id) {
-    if (held_[id]) napi_delete_reference(env_, held_[id]->owner);
-  }
+bool ownerIsGone(const Held& held) {
+  napi_handle_scope scope = nullptr;
+  if (napi_open_handle_scope(held.env, &scope) != napi_ok) return false;
+  napi_value owner = nullptr;
+  const napi_status status = napi_get_reference_value(held.env, held.owner, &owner);
+  napi_close_handle_scope(held.env, scope);
+  return status == napi_ok && owner == nullptr;
 }
 
-int32_t Registry::add(napi_value owner, std::unique_ptr<Held> held) {
+}  // namespace
+
+Registry& Registry::join() {
+  if (ofThisThread == nullptr) ofThisThread = new Registry;
+  ++ofThisThread->environments_;
+  return *ofThisThread;
+}
+
+void Registry::leave(napi_env env) {
+  Registry& registry = *ofThisThread;
+  for (uint32_t id = 0; id < registry.held_.limit(); ++id) {
+    if (registry.held_[id] && registry.held_[id]->env == env) registry.drop(id);
+  }
+  if (--registry.environments_ == 0) delete std::exchange(ofThisThread, nullptr);
+}
+
+int32_t Registry::add(napi_env env, napi_value owner, std::unique_ptr<Held> held) {
+  held->env = env;
   const uint32_t id = held_.add(std::move(held));
-  const napi_status status = napi_create_reference(env_, owner, 0, &held_[id]->owner);
+  const napi_status status = napi_create_reference(env, owner, 0, &held_[id]->owner);
   if (status != napi_ok) held_.remove(id);
   check(status);
   settle(*held_[id]);
   return static_cast<int32_t>(id);
 }
 
+void Registry::drop(uint32_t id) {
+  napi_delete_reference(held_[id]->env, held_[id]->owner);
+  total_ -= static_cast<int64_t>(held_[id]->counted);
+  held_.remove(id);
+}
+
 void Registry::recount(Held& held, size_t bytes) {
   if (bytes > held.counted) grownSinceSweep_ += bytes - held.counted;
   total_ += static_cast<int64_t>(bytes) - static_cast<int64_t>(held.counted);
   held.counted = bytes;
-  report();
-  if (grownSinceSweep_ >= kReportStep + count() * kSweepBytesEach) sweep();
+  napi_env env = held.env;
+  report(env);
+  if (grownSinceSweep_ >= kReportStep + count() * kSweepBytesEach) sweep(env);
 }
 
-void Registry::report() {
+void Registry::report(napi_env env) {
   if (std::abs(total_ - reported_) < kReportStep) return;
   int64_t ignored = 0;
-  if (napi_adjust_external_memory(env_, total_ - reported_, &ignored) == napi_ok)
-    reported_ = total_;
+  if (napi_adjust_external_memory(env, total_ - reported_, &ignored) == napi_ok) reported_ = total_;
 }
 
-void Registry::sweep() {
+void Registry::sweep(napi_env env) {
   grownSinceSweep_ = 0;
   for (uint32_t id = 0; id < held_.limit(); ++id) {
-    if (!held_[id]) continue;
-    napi_handle_scope scope = nullptr;
-    if (napi_open_handle_scope(env_, &scope) != napi_ok) return;
-    napi_value owner = nullptr;
-    const napi_status status = napi_get_reference_value(env_, held_[id]->owner, &owner);
-    napi_close_handle_scope(env_, scope);
-    if (status != napi_ok || owner != nullptr) continue;
-    napi_delete_reference(env_, held_[id]->owner);
-    total_ -= static_cast<int64_t>(held_[id]->counted);
-    held_.remove(id);
+    if (held_[id] && ownerIsGone(*held_[id])) drop(id);
   }
-  report();
+  report(env);
 }
 
 }  // namespace cuckoo::binding

@@ -1,4 +1,4 @@
-// The collections of one Node-API environment, and when they are freed.
+// The collections of one thread, and when they are freed.
 #pragma once
 
 #include <node_api.h>
@@ -25,6 +25,7 @@ struct Held {
   std::array<Cursors, kQueues> cursors;
   snapshot::Writer writer;
   std::unique_ptr<snapshot::Reader> reader;
+  napi_env env = nullptr;
   napi_ref owner = nullptr;  // weak
   size_t counted = 0;        // the bytes that the registry's total has for this
 };
@@ -33,10 +34,11 @@ struct Held {
 // Instead each has a weak reference to its owner, and allocating sweeps up those that were cleared.
 class Registry {
  public:
-  explicit Registry(napi_env env) : env_(env) {}
-  Registry(const Registry&) = delete;
-  Registry& operator=(const Registry&) = delete;
-  ~Registry();
+  // A thread can load the addon again and again, each time as a new environment. They share one
+  // registry, since nothing calls an abandoned one to make it sweep.
+  static Registry& join();
+  // Frees the environment's collections.
+  static void leave(napi_env env);
 
   [[nodiscard]] uint32_t count() const { return held_.count(); }
 
@@ -46,7 +48,7 @@ class Registry {
     return id < held_.limit() ? held_[id].get() : nullptr;
   }
 
-  int32_t add(napi_value owner, std::unique_ptr<Held> held);
+  int32_t add(napi_env env, napi_value owner, std::unique_ptr<Held> held);
 
   // Call last in anything that may have changed the size of `held`: it can free other collections.
   CUCKOO_INLINE void settle(Held& held) {
@@ -57,13 +59,14 @@ class Registry {
     if (bytes != held.counted) recount(held, bytes);
   }
 
-  void sweep();
+  void sweep(napi_env env);
 
  private:
   void recount(Held& held, size_t bytes);
-  void report();
+  void report(napi_env env);
+  void drop(uint32_t id);
 
-  napi_env env_;
+  unsigned environments_ = 0;
   IdPool<std::unique_ptr<Held>> held_;
   int64_t total_ = 0;
   int64_t reported_ = 0;

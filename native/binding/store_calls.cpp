@@ -19,6 +19,13 @@ napi_value get(const Call& call) {
   return answerValue(call, store, store.find(key.key(call)).place.ref);
 }
 
+napi_value copyResult(const Call& call) {
+  const Buffer target = call.buffer(0);
+  expect(target.size == call.unread.size, "No result of that size is waiting");
+  copyBytes(target.data, call.unread);
+  return nullptr;
+}
+
 napi_value has(const Call& call) {
   const Store& store = Call::as<Store>(call.held());
   FieldReader key;
@@ -101,6 +108,7 @@ napi_value locate(const Call& call) {
 
 void addStoreCalls(const Exports& exports) {
   exports.add<get, 1>("get");
+  exports.add<copyResult, 1>("copyResult");
   exports.add<has, 1>("has");
   exports.add<set, 2>("set");
   exports.add<erase, 1>("delete");

@@ -35,7 +35,12 @@ void unmapPages(void* pages, size_t size) {
 
 void* mapAnywhere(size_t size) {
   void* pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  return pages == MAP_FAILED ? nullptr : pages;
+  if (pages == MAP_FAILED) return nullptr;
+#if defined(MADV_DONTFORK)
+  // Spawning a process forks this one, which would copy the page tables of every block.
+  madvise(pages, size, MADV_DONTFORK);
+#endif
+  return pages;
 }
 
 void* mapPages(size_t size) {

@@ -7,6 +7,9 @@
 
 namespace cuckoo {
 
+// Code that survives a failed allocation catches everything, not std::bad_alloc: on macOS operator
+// new may be the host's, whose exception type is not this binary's.
+//
 // Large blocks are mapped straight from the system, so that freeing one returns it at once.
 class Block {
  public:

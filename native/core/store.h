@@ -38,6 +38,7 @@ class Store {
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
     return records_.next(queue, cursor);
   }
+  [[nodiscard]] Sequence sequenceOf(Ref ref) const { return records_.sequenceOf(ref); }
 
   [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key, Tag tag) const {
     return {tag, index_.find(tag, [&](Ref ref) { return holdsKey(ref, key); })};

@@ -19,7 +19,7 @@ int failEachAllocation(T& subject, Operation operation, bool exact = true) {
   for (int allowed = 0, thrown = 0;; ++allowed) {
     T trial = original;
     failAllocationsAfter(allowed);
-    const bool threw = throws<std::bad_alloc>([&] { operation(trial); });
+    const bool threw = throws<NoMemory>([&] { operation(trial); });
     if (!stopFailingAllocations()) return thrown;
     if (threw) {
       ++thrown;
@@ -103,7 +103,7 @@ TEST(aTableIsUnchangedByAFailureInAChain) {
   const Buffer before = snapshotOf(table, data.data());
   for (int allowed = 0; allowed < 2; ++allowed) {
     failAllocationsAfter(allowed);
-    CHECK(throws<std::bad_alloc>([&] { table.insert({2, 0, 0}, &byte, data.data()); }));
+    CHECK(throws<NoMemory>([&] { table.insert({2, 0, 0}, &byte, data.data()); }));
     CHECK(stopFailingAllocations() && snapshotOf(table, data.data()) == before);
   }
   CHECK(table.insert({2, 0, 0}, &byte, data.data()));

@@ -23,7 +23,7 @@ bool cuckoo::test::stopFailingAllocations() {
 void* operator new(std::size_t size) {
   if (allowed == 0) {
     failed = true;
-    throw std::bad_alloc();
+    throw cuckoo::test::NoMemory();
   }
   if (allowed > 0) --allowed;
   void* memory = std::malloc(size == 0 ? 1 : size);

@@ -137,7 +137,7 @@ class StoreRun {
 };
 
 // The model does not choose victims. It follows the removals that the cache reports.
-class CacheRun final : RemovalListener {
+class CacheRun final : CacheListener {
  public:
   explicit CacheRun(Program& program)
       : program_(program),
@@ -164,6 +164,8 @@ class CacheRun final : RemovalListener {
       twin_.erase(text(key), {now_});
     } else if (op < 250) {
       now_ += number % 16;
+      if (op == 249) now_ -= 40;
+      if (op >= 246) iterate(number);
     } else if (op == 250) {
       purge();
     } else {
@@ -204,6 +206,12 @@ class CacheRun final : RemovalListener {
     entries_.erase(key);
   }
 
+  void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override {
+    Cursor cursor{sequence};
+    CHECK(cache_.store().entry(cache_.store().next(queue, cursor)).key == key);
+    CHECK(cursor.sequence == sequence + 1);
+  }
+
   void put(const std::string& key, const std::string& value, double ttl, uint64_t weight) {
     const bool stored = cache_.set(text(key), text(value), ttl, weight, {now_, this});
     twin_.set(text(key), text(value), ttl, weight, {now_});
@@ -219,6 +227,19 @@ class CacheRun final : RemovalListener {
     if (!expected) return;
     CHECK(stringOf(cache_.store().entry(ref).value) == entries_[key].value);
     if (limits_.updateAgeOnGet) entries_[key].start = now_;
+  }
+
+  // Passing over runs of expired entries must give what looking at each would.
+  void iterate(unsigned from) {
+    for (unsigned queue = 0; queue < kQueues; ++queue) {
+      Cursor plain{from % 2 == 0 ? 0 : from};
+      Cursor skipping = plain;
+      for (Ref ref = 0; ref != kNoRef;) {
+        ref = cache_.store().next(queue, plain);
+        if (ref != kNoRef && !holds(stringOf(cache_.store().entry(ref).key))) continue;
+        CHECK(cache_.nextUnexpired(queue, skipping, now_) == ref);
+      }
+    }
   }
 
   void purge() {

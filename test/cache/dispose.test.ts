@@ -66,16 +66,24 @@ test('a dispose that throws is still called for every removal', () => {
 });
 
 test('a setter on Array.prototype cannot catch the cache midway', () => {
-  const cache = new CuckooCache({ max: 1, dispose: () => {} }).set('a', 1);
+  const cache = new CuckooCache({ max: 1, dispose: () => {} }).set('a', {});
   const sizes = new Set();
-  Object.defineProperty(Array.prototype, 2, {
+  Object.defineProperty(Array.prototype, 0, {
     configurable: true,
-    set: () => void sizes.add(cache.size),
+    set(value) {
+      Object.defineProperty(this, 0, {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      });
+      sizes.add(cache.size);
+    },
   });
   try {
     cache.set('b', 2);
   } finally {
-    delete Array.prototype[2];
+    delete Array.prototype[0];
   }
   expect([...sizes]).toEqual([1]);
 });
@@ -133,4 +141,29 @@ test('a restored cache evicts and expires as the original does', () => {
     expect(twin.digest()).toBe(original.digest());
   });
   fc.assert(property, { seed: SEED });
+});
+
+test.each([
+  ['json', codecs.json, () => ({ a: [1] }), { a: [2] }],
+  ['bytes', codecs.bytes, () => new Uint8Array(100), new Uint8Array(101)],
+  ['no', undefined, () => Number.NaN, 1],
+])('with %s codec, setting an equal value disposes of nothing', (_, valueCodec, make, other) => {
+  const dispose = vi.fn();
+  const cache = new CuckooCache({ max: 2, dispose, valueCodec }).set('a', make()).set('a', make());
+  expect(dispose).not.toHaveBeenCalled();
+  cache.set('a', other);
+  expect(dispose.mock.calls).toEqual([[make(), 'a', 'set']]);
+});
+
+test('a dispose that overflows the stack leaves the cache, and later calls, right', () => {
+  let next = 1;
+  let runaway = true;
+  const disposed = [];
+  const dispose = (value, key) => (runaway ? cache.set(next, next++) : disposed.push([key, value]));
+  const cache = new CuckooCache({ max: 1, dispose }).set(0, 0);
+  expect(() => cache.set(next, next++)).toThrow(RangeError);
+  runaway = false;
+  const left = [...cache];
+  expect([...cache.set('a', 'b')]).toEqual([['a', 'b']]);
+  expect(disposed).toEqual(left);
 });

@@ -93,16 +93,67 @@ test('an entry whose deadline passed while it was saved is absent after loading'
 
 test('a bad TTL or clock changes nothing', () => {
   const cache = new CuckooCache({ max: 2, now: () => Number.NaN }).set('a', 1);
-  for (const ttl of [-1, Number.POSITIVE_INFINITY, { ttl: -1 }])
+  for (const ttl of [Number.NaN, '5', { ttl: Number.NaN }])
     expect(() => cache.set('a', 2, ttl)).toThrow(/^ttl must be/);
   expect(() => cache.set('a', 2, { size: 1 })).toThrow('Unknown option "size"');
   const digest = cache.digest();
   expect(() => cache.set('a', 2, 5)).toThrow(/now\(\) must be a finite number/);
-  expect(cache.digest()).toBe(digest);
+  expect([cache.digest(), cache.get('a')]).toEqual([digest, 1]);
 });
 
 test('no timer keeps the process alive', () => {
   const resources = ({ CuckooCache }) =>
     new CuckooCache({ ttl: 1e9 }).set(1, 1) && process.getActiveResourcesInfo();
   expect(inChild(resources)).not.toContain('Timeout');
+});
+
+test.each([Number.POSITIVE_INFINITY, { ttl: Number.POSITIVE_INFINITY }])(
+  'a TTL of %o is no deadline',
+  (ttl) => {
+    const make = (given) => new CuckooCache({ ttl: 100, seed: 1 }).set('a', 1).set('a', 2, given);
+    const cache = make(ttl);
+    expect(cache.digest()).toBe(make(0).digest());
+    vi.advanceTimersByTime(1e9);
+    expect([cache.get('a'), cache.getRemainingTTL('a')]).toEqual([2, Number.POSITIVE_INFINITY]);
+  },
+);
+
+test("the cache's own TTL may be Infinity, and null stands for it", () => {
+  const ttls = [Number.POSITIVE_INFINITY, 100];
+  const left = (ttl) => new CuckooCache({ max: 1, ttl }).set('a', 1, null).getRemainingTTL('a');
+  expect(ttls.map(left)).toEqual(ttls);
+});
+
+test.each([-1, -0.001, Number.NEGATIVE_INFINITY, { ttl: -5 }])(
+  'a TTL of %o has passed, so the old value goes',
+  (ttl) => {
+    const dispose = vi.fn();
+    const cache = new CuckooCache({ max: 2, dispose }).set('a', 1).set('b', 2);
+    cache.set('a', {}, ttl).set({}, 3, ttl);
+    expect([[...cache], cache.size, dispose.mock.calls]).toEqual([
+      [['b', 2]],
+      1,
+      [[1, 'a', 'set']],
+    ]);
+    expect(CuckooCache.restore(cache.snapshot()).size).toBe(1);
+  },
+);
+
+test('a new ttl for restore leaves the stored deadlines', () => {
+  const bytes = new CuckooCache({ max: 9, ttl: 100 }).set('a', 1).set('b', 2, 0).snapshot();
+  const restored = CuckooCache.restore(bytes, { ttl: 5 }).set('c', 3);
+  expect([...'abc'].map((key) => restored.getRemainingTTL(key))).toEqual([100, 1 / 0, 5]);
+});
+
+test('iteration finds entries again that it had passed as expired', () => {
+  const cache = new CuckooCache({ max: 2000, ttl: 100, updateAgeOnGet: true });
+  for (const i of range(1000)) cache.set(i, i);
+  vi.setSystemTime(101);
+  expect([...cache.keys()]).toEqual([]);
+  expect([...cache.set(900, 'longer than it was').keys()]).toEqual([900]);
+  vi.setSystemTime(100);
+  expect([...cache.keys()]).toHaveLength(cache.size);
+  cache.get(500);
+  vi.setSystemTime(150);
+  expect([...cache.keys()]).toEqual([500, 900]);
 });

@@ -85,3 +85,39 @@ test('without a fetchMethod, fetch is get', async () => {
   const cache = new CuckooCache({ max: 1 }).set('a', 1);
   expect([await cache.fetch('a'), await cache.fetch('b')]).toEqual([1, undefined]);
 });
+
+test('with a codec each caller gets a decoded copy, on a miss as on a hit', async () => {
+  const { cache, loads } = setUp({ valueCodec: codecs.json });
+  const waiting = [cache.fetch('a'), cache.fetch('a'), cache.fetch('superseded')];
+  cache.delete('superseded');
+  for (const { resolve } of loads) resolve({ at: new Date(0) });
+  const results = [...(await Promise.all(waiting)), await cache.fetch('a')];
+  expect(results).toEqual(new Array(4).fill({ at: '1970-01-01T00:00:00.000Z' }));
+  expect(new Set(results).size).toBe(4);
+});
+
+test('fetchMethod may read its key late, and may fill one array every time', async () => {
+  const [key, scratch] = [Buffer.alloc(1), new Uint8Array(1)];
+  const late = async (bytes) => (await 0) || Uint8Array.of(bytes.readUInt8() * 2);
+  for (const fetchMethod of [late, (bytes) => scratch.fill(bytes[0] * 2)]) {
+    const cache = new CuckooCache({
+      max: 9,
+      keyCodec: codecs.bytes,
+      valueCodec: codecs.bytes,
+      fetchMethod,
+    });
+    const results = await Promise.all([1, 2, 3].map((n) => cache.fetch(key.fill(n))));
+    expect(results.map(String)).toEqual(['2', '4', '6']);
+    expect([...cache].map(String)).toEqual(['1,2', '2,4', '3,6']);
+  }
+});
+
+test('a delete that throws leaves the load to be stored', async () => {
+  const now = vi.fn(() => 0);
+  const { cache, loads } = setUp({ now });
+  const waiting = cache.set('timed', 1, 5).fetch('a');
+  now.mockReturnValueOnce(Number.NaN);
+  expect(() => cache.delete('a')).toThrow('now()');
+  loads[0].resolve('v');
+  expect([await waiting, cache.get('a')]).toEqual(['v', 'v']);
+});

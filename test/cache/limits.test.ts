@@ -119,3 +119,13 @@ test('entries can be deleted while iterating over both queues', () => {
   expect(seen).toEqual(new Array(100).fill(['я', true]));
   expect(() => CuckooCache.prototype.get.call(new Map(), 1)).toThrow(/receiver/);
 });
+
+test('0 removes a stored limit, unless it is the last', () => {
+  const bytes = new CuckooCache({ max: 3, maxBytes: 200 }).snapshot();
+  const sizeWith = (options) =>
+    range(20).reduce((cache, i) => cache.set(i, i), CuckooCache.restore(bytes, options)).size;
+  const options = { max: 0, maxBytes: 1e9 };
+  expect([{ maxBytes: 1e9 }, options, { max: 10, maxBytes: 0 }].map(sizeWith)).toEqual([3, 20, 10]);
+  expect(() => sizeWith({ max: 0, maxBytes: 0 })).toThrow('at least one of');
+  expect(new CuckooCache(options).set(1, 1).size).toBe(1);
+});

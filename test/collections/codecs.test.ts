@@ -91,3 +91,61 @@ test('a getter in a batch may clear the map', () => {
   const keys = Object.defineProperty(range(100), 50, { get: () => map.clear() ?? 50 });
   expect(map.hasBatch(keys)).toEqual(new Uint8Array(100));
 });
+
+test('a memo table may use one scratch array for every key', () => {
+  const memo = new CuckooMap(null, { keyCodec: codecs.bytes });
+  const scratch = new Uint8Array(1);
+  const fib = (n) =>
+    memo.getOrInsertComputed(scratch.fill(n), () => (n < 2 ? n : fib(n - 1) + fib(n - 2)));
+  expect([fib(10), memo.size]).toEqual([55, 11]);
+});
+
+test('getOrInsert gives a decoded copy, on a miss as on a hit', () => {
+  const map = new CuckooMap(null, { valueCodec: codecs.json });
+  const text = '1970-01-01T00:00:00.000Z';
+  expect([map.getOrInsert(1, new Date(0)), map.getOrInsertComputed(2, () => new Date(0))]).toEqual([
+    text,
+    text,
+  ]);
+});
+
+test('json refuses what it would keep nothing of', () => {
+  const map = new CuckooMap([['a', 1]], { keyCodec: codecs.json, valueCodec: codecs.json });
+  expect(() => map.set('a', Promise.resolve(1))).toThrow(
+    new TypeError(
+      'codecs.json cannot store a promise, since JSON keeps nothing of one; await it first, or leave out the codec to hold it by reference',
+    ),
+  );
+  for (const lost of [
+    new Map([[1, 2]]),
+    new Set([1]),
+    /a/,
+    new Error('a'),
+    new ArrayBuffer(1),
+    map,
+  ]) {
+    expect(() => map.set('a', lost)).toThrow(/^codecs.json cannot store this \w+, since/);
+    expect(() => map.set(lost, 2)).toThrow(TypeError);
+  }
+  expect([...map]).toEqual([['a', 1]]);
+  const ownJson = Object.assign(new Map(), { toJSON: () => ({}) });
+  for (const empty of [{}, Object.create(null), new (class {})(), { a: undefined }, ownJson])
+    expect(map.set('a', empty).get('a')).toEqual({});
+});
+
+test('a batch with bytes beyond the limit changes nothing', () => {
+  const map = new CuckooMap(null, { valueCodec: codecs.bytes });
+  expect(() => map.setBatch([1, 2], [new Uint8Array(1), new Uint8Array(2 ** 29)])).toThrow(
+    RangeError,
+  );
+  expect(map.size).toBe(0);
+});
+
+test('getBatch may write into the memory of its keys', () => {
+  const memory = Float64Array.from(range(201));
+  new CuckooMap(range(200).map((i) => [i, -i - 1])).getBatch(
+    memory.subarray(0, 200),
+    memory.subarray(1),
+  );
+  expect([...memory.subarray(1)]).toEqual(range(200).map((i) => -i - 1));
+});

@@ -17,6 +17,17 @@ async function useKeyv({ CuckooCache }, name) {
   assert.deepEqual(await keyv.hasMany(['user', 'brief']), [true, false]);
   assert.deepEqual([await keyv.delete('user'), await keyv.delete('user')], [true, false]);
 
+  for (const [ttl, expected] of [
+    [Number.POSITIVE_INFINITY, 'new'],
+    [-1, undefined],
+  ]) {
+    await keyv.set('k', 'old');
+    await keyv.set('k', 'new', ttl);
+    // Keyv 6 decides for itself what these mean.
+    if (name === 'keyv') assert.equal(await keyv.get('k'), expected);
+    else assert.notEqual(await keyv.get('k'), 'old');
+  }
+
   await keyv.setMany(Array.from({ length: 300 }, (_, i) => ({ key: `k${i}`, value: i })));
   assert.equal(await keyv.get('k299'), 299);
   const full = store.size;

@@ -124,7 +124,7 @@ test.each(['typescript', 'typescript-newest-5'])(
 );
 
 test('works under Jest, whose matchers see the entries', () => {
-  const spec = `const { CuckooMap, SnapshotError, codecs } = require('cuckoo-collections');
+  const spec = `const { CuckooCache, CuckooMap, SnapshotError, codecs } = require('cuckoo-collections');
     test('map', async () => {
       expect(new CuckooMap([[1, 2], [3, 4]])).toEqual(new CuckooMap([[3, 4], [1, 2]]));
       expect(new CuckooMap([[1, 2]])).not.toEqual(new CuckooMap([[1, 3]]));
@@ -132,9 +132,25 @@ test('works under Jest, whose matchers see the entries', () => {
       await map.save(__filename + '.snapshot');
       expect((await CuckooMap.load(__filename + '.snapshot', { keyCodec: codecs.bytes })).get(Uint8Array.of(97))).toBe(1);
       expect(() => CuckooMap.restore(new Uint8Array(9))).toThrow(SnapshotError);
+    });
+    test('cache', () => {
+      let time = 0;
+      const cacheOf = (key, ttl) => new CuckooCache({ max: 9, now: () => time }).set(key, 1, ttl);
+      const [expired, other] = [cacheOf('a', 1), cacheOf('b', 0)];
+      time = 2;
+      expect(expired).not.toEqual(other);
+      expect(other).toEqual(cacheOf('b', 0));
+      expect(new CuckooMap([[1, 2]])).toMatchInlineSnapshot('CuckooMap {\\n  Symbol(entries): Map {\\n    1 => 2,\\n  },\\n}');
+    });
+    test('resetModules', () => {
+      const [outer, inner] = [0, 100].map((from) => {
+        jest.resetModules();
+        return new (require('cuckoo-collections').CuckooSet)([1, 2, 3, 4, 5, 6].map((n) => n + from));
+      });
+      expect(Array.from(outer, (n) => [...inner].length && n)).toEqual([1, 2, 3, 4, 5, 6]);
     });`;
   const app = installed('jest', { 'a.test.js': spec, 'b.test.js': spec });
-  expect(JSON.parse(app.run(tool('jest'), '--runInBand', '--json')).numPassedTests).toBe(2);
+  expect(JSON.parse(app.run(tool('jest'), '--runInBand', '--json')).numPassedTests).toBe(6);
 });
 
 test('works under pnpm', () => {

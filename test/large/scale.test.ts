@@ -1,4 +1,5 @@
 // About 12 GiB of memory and 5 GB of temporary disk. Sizes are in MiB.
+import { constants } from 'node:buffer';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inChild, temporaryFolder } from '../support/child';
@@ -42,12 +43,11 @@ test('one table holds over 4 GiB, and saves and loads it', () => {
       const value = (i) => String(i).padEnd(4000, 'v');
       const map = new CuckooMap();
       for (let i = 0; i < count; i++) map.set(i, value(i));
-      let snapshotError = 'save(path), which this Node does not need';
+      let snapshot: unknown;
       try {
-        if (require('node:buffer').constants.MAX_LENGTH <= 2 ** 32)
-          snapshotError = String(map.snapshot().length);
+        snapshot = map.snapshot().length;
       } catch (error) {
-        snapshotError = error.message;
+        snapshot = error.message;
       }
       const digest = map.digest();
       await map.save(path);
@@ -57,7 +57,7 @@ test('one table holds over 4 GiB, and saves and loads it', () => {
       for (const [key, held] of loaded)
         if (key === right && held === value(key) && loaded.has(key)) right++;
       return {
-        snapshotError,
+        snapshot,
         whole: right === count && loaded.digest() === digest,
         file: require('node:fs').statSync(path).size,
       };
@@ -66,7 +66,9 @@ test('one table holds over 4 GiB, and saves and loads it', () => {
   );
   expect(result.whole).toBe(true);
   expect(result.file).toBeGreaterThan(2 ** 32);
-  expect(result.snapshotError).toContain('save(path)');
+  // From Node 22 on, a Uint8Array can be that long.
+  if (constants.MAX_LENGTH > result.file) expect(result.snapshot).toBe(result.file);
+  else expect(result.snapshot).toContain('save(path)');
 });
 
 test('the longest string goes in and comes out', () => {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { CuckooMap, CuckooSet, codecs } from 'cuckoo-collections';
+import { CuckooCache, CuckooMap, CuckooSet, codecs } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { root } from '../support/child';
@@ -95,6 +95,16 @@ test('restore takes the options that the map was made with, and refuses to chang
   expect(() => CuckooMap.restore(bytes, { ...options, seed: 2 })).toThrow(
     "seed must be left out, or the snapshot's 1; got 2n",
   );
+});
+
+test.each([
+  ['map', CuckooMap, (options) => new CuckooMap(null, options)],
+  ['cache', CuckooCache, (options) => new CuckooCache({ max: 5, ...options })],
+])('a %s that was cleared is restored the same with its own options', (_, Class, make) => {
+  const options = { seed: 1, capacity: 1000 };
+  const original = make(options);
+  original.clear();
+  expect(Class.restore(original.set(1, 1).snapshot(), options).digest()).toBe(original.digest());
 });
 
 test('a snapshot carries a map to a worker', async () => {

@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chmodSync,
+  chownSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -10,13 +11,15 @@ import {
   symlinkSync,
   truncateSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import * as library from 'cuckoo-collections';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { randomSource } from '../../out/bench/keys.mjs';
-import { inChild, programOf, start, temporaryFolder } from '../support/child';
+import { nodeBinary } from '../../out/scripts/runtimes.mjs';
+import { inChild, isLinuxX64, programOf, start, temporaryFolder } from '../support/child';
 import { samples } from '../support/samples.cjs';
 import { range } from '../support/values';
 
@@ -41,19 +44,30 @@ test.each(['map', 'set', 'cache', 'table'])(
   },
 );
 
-test('the event loop turns while many frames are saved and loaded', async () => {
-  const map = large().set('big', 'x'.repeat(3_000_000));
+test('the event loop turns between the pieces of a save and of a load', async () => {
+  const map = new CuckooMap(range(200_000).map((i) => [i, 'v'.repeat(100)]));
   const path = join(temporaryFolder(), 'map');
-  let turns = 0;
-  let timer = setImmediate(function turn() {
-    turns++;
-    timer = setImmediate(turn);
+  let turn = 0;
+  let timer = setImmediate(function again() {
+    turn++;
+    timer = setImmediate(again);
+  });
+  const { addon } = createRequire(import.meta.url)('../../dist/native/channel.js');
+  const [writing, reading] = ['snapshotNext', 'restoreFeed'].map((name) => {
+    const [original, turns] = [addon[name], new Set()];
+    const spy = vi
+      .spyOn(addon, name)
+      .mockImplementation((...args) => turns.add(turn) && original(...args));
+    onTestFinished(() => spy.mockRestore());
+    return turns;
   });
   await map.save(path);
   const loaded = await CuckooMap.load(path);
   clearImmediate(timer);
+  const frames = Math.floor(statSync(path).size / 2 ** 20);
+  expect(frames).toBe(20);
+  expect(Math.min(writing.size, reading.size)).toBeGreaterThanOrEqual(frames);
   expect(loaded.digest()).toBe(map.digest());
-  expect(turns).toBeGreaterThan(6);
 });
 
 posix("overlapping saves leave the last call's state, through a link too", async () => {
@@ -85,6 +99,121 @@ test('failures reject, leave no litter, and do not block later saves', async () 
   expect(readdirSync(folder).sort()).toEqual(['map', 'taken']);
   truncateSync(join(folder, 'map'), 60);
   await expect(CuckooMap.load(join(folder, 'map'))).rejects.toThrow(SnapshotError);
+});
+
+posix('links are written through, even to a file that does not exist yet', async () => {
+  const folder = temporaryFolder();
+  mkdirSync(join(folder, 'real', 'inner'), { recursive: true });
+  const links = {
+    shortcut: 'real/inner',
+    first: 'shortcut/second',
+    'real/inner/second': '../map',
+    loop: 'loop',
+  };
+  for (const [name, target] of Object.entries(links)) symlinkSync(target, join(folder, name));
+  await new CuckooMap([[1, 2]]).save(join(folder, 'first'));
+  expect([...(await CuckooMap.load(`${folder}/shortcut/../map`))]).toEqual([[1, 2]]);
+  await expect(new CuckooMap().save(join(folder, 'loop'))).rejects.toHaveProperty('code', 'ELOOP');
+  expect(Object.keys(links).every((name) => lstatSync(join(folder, name)).isSymbolicLink())).toBe(
+    true,
+  );
+  expect(readdirSync(join(folder, 'real')).sort()).toEqual(['inner', 'map']);
+});
+
+const asRoot = test.runIf(process.getuid?.() === 0);
+const ownership = (path) => ['uid', 'gid', 'mode'].map((name) => statSync(path)[name]);
+
+async function savedFile(uid, gid, mode) {
+  const path = join(temporaryFolder(), 'map');
+  await new CuckooMap().save(path);
+  chownSync(path, uid, gid);
+  chmodSync(path, mode);
+  return path;
+}
+
+asRoot('a file keeps its owner, its group and all of its mode', async () => {
+  const path = await savedFile(1234, 5678, 0o6750);
+  await new CuckooMap([[1, 2]]).save(path);
+  expect(ownership(path)).toEqual([1234, 5678, 0o106750]);
+});
+
+asRoot.each([
+  ['its group, if the process is in it', [5678], [4321, 5678, 0o100664]],
+  ['no right for a group that it could not keep', [], [4321, 8765, 0o100644]],
+])("another user's file keeps %s", async (_, groups, expected) => {
+  const path = await savedFile(1234, 5678, 0o4664);
+  chmodSync(dirname(path), 0o777);
+  const save = ({ CuckooMap }, input) => {
+    process.setgroups(input.groups);
+    process.setgid(8765);
+    process.setuid(4321);
+    return new CuckooMap().save(input.path);
+  };
+  inChild(save, { input: { path, groups } });
+  expect(ownership(path)).toEqual(expected);
+});
+
+test('a file keeps its access list and extended attributes', async ({ skip }) => {
+  const folder = temporaryFolder();
+  const [path, plain] = [join(folder, 'map'), join(folder, 'plain')];
+  for (const each of [path, plain]) await new CuckooMap().save(each);
+  const refused = [
+    spawnSync('setfattr', ['-n', 'user.note', '-v', 'kept', path]),
+    spawnSync('setfacl', ['-m', 'u:1234:r,g::-', path]),
+    spawnSync('setfacl', ['-d', '-m', 'u:5678:rw', folder]),
+  ].some(({ status }) => status !== 0);
+  skip(refused, 'it needs setfattr and setfacl, and a file system with both');
+  const attributes = () =>
+    execFileSync('getfattr', ['-d', '-m', '-', 'map', 'plain'], { cwd: folder, encoding: 'utf8' });
+  const before = attributes();
+  for (const each of [path, plain]) await new CuckooMap([[1, 2]]).save(each);
+  expect(before).toContain('user.note="kept"');
+  expect(attributes()).toBe(before);
+});
+
+test("it saves under Node 24's permission model, and keeps the mode", async ({ skip }) => {
+  skip(!isLinuxX64, 'Node 24 is fetched for linux-x64 only');
+  const path = await savedFile(-1, -1, 0o640);
+  const flags = [
+    '--permission',
+    '--allow-addons',
+    '--allow-fs-read=*',
+    `--allow-fs-write=${dirname(path)}`,
+  ];
+  inChild(({ CuckooMap }, file) => new CuckooMap([[1, 2]]).save(file), {
+    input: path,
+    node: nodeBinary(24),
+    flags,
+  });
+  expect([[...(await CuckooMap.load(path))], statSync(path).mode & 0o777]).toEqual([
+    [[1, 2]],
+    0o640,
+  ]);
+});
+
+test.each([
+  ['process.exit()', false, 0],
+  ['throw 0', false, 1],
+  ['process.exit()', true, 0],
+  ['worker.terminate()', true, 0],
+])('%s during a save leaves no temporary file (in a worker: %s)', (ending, inWorker, code) => {
+  const folder = temporaryFolder();
+  function save({ CuckooMap }, path) {
+    const map = new CuckooMap();
+    for (let i = 0; i < 1000; i++) map.set(i, 'v'.repeat(100_000));
+    return map.save(path);
+  }
+  const saving = programOf(save, join(folder, 'map'));
+  const program = `
+    ${inWorker ? `const worker = new worker_threads.Worker(${JSON.stringify(saving)}, { eval: true });` : saving}
+    setImmediate(function poll() {
+      if (fs.readdirSync(${JSON.stringify(folder)}).length === 0) setImmediate(poll);
+      else ${ending};
+    });`;
+  expect([spawnSync(process.execPath, ['-e', program]).status, readdirSync(folder)]).toEqual([
+    code,
+    [],
+  ]);
 });
 
 posix('a pipe is not replaced by a file', async () => {

@@ -15,13 +15,30 @@ export function programOf(body, input?) {
       return process.memoryUsage.rss() / 2 ** 20;
     };
     globalThis.peakRss = () => process.resourceUsage().maxRSS / 1024;
+    const self = module;
+    globalThis.reload = (withAddon) => {
+      for (const path of Object.keys(require.cache))
+        if (withAddon || !path.endsWith('.node')) delete require.cache[path];
+      self.children.length = 0;
+      return require(${JSON.stringify(root)});
+    };
     Promise.resolve((${body})(require(${JSON.stringify(root)}), ${JSON.stringify(input)}))
       .then((result) => console.log(JSON.stringify(result ?? null)));`;
 }
 
 /** Runs `body` in a new process, and returns its result. `limit` is the arguments of `ulimit`. */
-export function inChild(body, { input = undefined, node = process.execPath, limit = '' } = {}) {
-  const command = [node, '--expose-gc', '--max-old-space-size=8000', '-e', programOf(body, input)];
+export function inChild(
+  body,
+  { input = undefined, node = process.execPath, limit = '', flags = [] } = {},
+) {
+  const command = [
+    node,
+    '--expose-gc',
+    '--max-old-space-size=8000',
+    ...flags,
+    '-e',
+    programOf(body, input),
+  ];
   const [file, ...args] = limit
     ? ['bash', '-c', `ulimit ${limit} && exec "$@"`, 'bash', ...command]
     : command;

@@ -69,6 +69,45 @@ export const ids: bigint[] = [...new CuckooTable({ numBuckets: 1, itemSize: 1 })
 export const isDamage = (error: unknown): boolean =>
   error instanceof SnapshotError && error.code === 'ERR_SNAPSHOT_DAMAGED';
 
+// A built-in codec leaves the types to the entries and callbacks.
+const json = { valueCodec: codecs.json };
+export const fromEntries: number | undefined = new CuckooMap([['a', { a: 1 }]], json).get('a')?.a;
+export const fromValues: number[] = [...new CuckooSet([{ a: 1 }], { keyCodec: codecs.json })].map(
+  ({ a }) => a,
+);
+const loading = new CuckooCache({
+  max: 1,
+  valueCodec: codecs.json,
+  fetchMethod: async (id: number) => ({ id }),
+});
+export const fromLoader: number | undefined = loading.get(1)?.id;
+const widened = new CuckooMap([['a', 1]], { keyCodec: codecs.json, valueCodec: codecs.json });
+widened.set('b', 2);
+const untyped = new CuckooMap(null, json);
+untyped.set(1, 'a').set(2, {});
+export const decoded: User = codecs.json.decode<User>('{}');
+export const asCodecs: [Codec<User, string>, Codec<Uint8Array, Uint8Array>] = [
+  codecs.json,
+  codecs.bytes,
+];
+const binary = new CuckooMap(null, { valueCodec: codecs.bytes });
+binary.set(1, new Uint8Array(new SharedArrayBuffer(1)));
+
+export const looser: Options = inline;
+
+// Bytes that the library makes are never shared memory.
+const table = new CuckooTable({ numBuckets: 1, itemSize: 1 });
+const blobs = new CuckooMap<string, ReturnType<typeof map.snapshot>>(null, {
+  valueCodec: codecs.bytes,
+});
+export const buffers: (ArrayBuffer | undefined)[] = [
+  map.snapshot().buffer,
+  map.hasBatch([]).buffer,
+  blobs.get('a')?.buffer,
+  table.get({ id: 1, bucket1: 0, bucket2: 0 })?.buffer,
+  ...[...table].map((item) => item.data.buffer),
+];
+
 // @ts-expect-error: the wrong type of value
 map.set('a', 'b');
 // @ts-expect-error: a string is not a batch

@@ -1,4 +1,5 @@
 // Compiled, never run.
+import { MessageChannel } from 'node:worker_threads';
 import { CuckooCache, CuckooMap } from 'cuckoo-collections';
 import { Keyv as Keyv5 } from 'keyv';
 import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
@@ -14,3 +15,7 @@ export const doubled: number[] = map
   .values()
   .map((n) => n * 2)
   .toArray();
+
+const bytes = map.snapshot();
+export const blob = new Blob([bytes]);
+new MessageChannel().port1.postMessage(bytes, [bytes.buffer]);

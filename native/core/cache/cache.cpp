@@ -37,7 +37,10 @@ Ref Cache::get(const Field& key, Call call) noexcept {
     Meta meta = Meta::read(bytes);
     if (!meta.expired(call.now)) {
       meta.countUse();
-      if (state_.limits.updateAgeOnGet) meta.deadline = call.now + meta.ttl;
+      if (state_.limits.updateAgeOnGet) {
+        meta.deadline = call.now + meta.ttl;
+        noteNewDeadline(lookup.place.ref, meta.queue());
+      }
       meta.write(bytes);
       ++state_.counters.hits;
       return lookup.place.ref;
@@ -51,6 +54,24 @@ Ref Cache::get(const Field& key, Call call) noexcept {
 Ref Cache::peek(const Field& key, double now) const {
   const Ref ref = store_.find(key).place.ref;
   return ref == kNoRef || Meta::read(store_.entry(ref).meta.data).expired(now) ? kNoRef : ref;
+}
+
+Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
+  ExpiredRuns& runs = expiredRuns_[queue];
+  ExpiredRuns::Run passed{cursor.sequence, cursor.sequence, -HUGE_VAL};
+  Sequence count = 0;
+  Ref ref = store_.next(queue, cursor);
+  for (; ref != kNoRef; ref = store_.next(queue, cursor), ++count) {
+    const Meta meta = Meta::read(store_.meta(ref));
+    if (!meta.expired(now)) break;
+    const ExpiredRuns::Run* known = runs.around(cursor.sequence - 1);
+    const bool skip = known != nullptr && now > known->deadline;
+    if (skip) cursor.moveTo(known->end);
+    passed.end = cursor.sequence;
+    passed.deadline = std::max(passed.deadline, skip ? known->deadline : meta.deadline);
+  }
+  if (count >= ExpiredRuns::kShortest) runs.add(passed);
+  return ref;
 }
 
 bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call) {
@@ -77,7 +98,7 @@ bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weigh
   Meta::Buffer buffer;
   const Entry entry{key, value, meta.write(buffer.data())};
 
-  if (state_.limits.maxBytes != 0 && cost(entry) > state_.limits.maxBytes) {
+  if (ttl < 0 || (state_.limits.maxBytes != 0 && cost(entry) > state_.limits.maxBytes)) {
     if (lookup.found()) remove(lookup, reason, call);
     return false;
   }
@@ -108,6 +129,7 @@ void Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, C
   const Meta oldMeta = Meta::read(old.meta.data);
   const uint64_t oldCost = cost(old);
   if (call.listener != nullptr) call.listener->removing(old, reason, true);
+  noteNewDeadline(lookup.place.ref, oldMeta.queue());
   store_.replace(lookup, entry);
   account(oldMeta, oldCost, -1);
   if (reason == Reason::Expire) ++state_.counters.expirations;
@@ -179,14 +201,18 @@ Ref Cache::front(unsigned queue, const Field* spared) const {
 }
 
 // Moves a used entry to the back of the main queue. False if there is no memory for that.
-bool Cache::giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept {
+bool Cache::giveAnotherRound(const Lookup& lookup, const Meta& meta, Call call) noexcept {
   Meta moved = meta;
   const unsigned uses = meta.queue() == kMainQueue ? meta.uses() - 1 : 0;
   moved.flags = static_cast<uint8_t>((meta.flags & ~Meta::kUsesMask) | Meta::kInMain | uses);
   const uint64_t entryCost = cost(store_.entry(lookup.place.ref));
+  if (call.listener != nullptr) {
+    call.listener->moving(store_.entry(lookup.place.ref).key, meta.queue(),
+                          store_.sequenceOf(lookup.place.ref));
+  }
   try {
     store_.requeue(lookup, kMainQueue, moved.flags);
-  } catch (const std::exception&) {
+  } catch (...) {
     return false;
   }
   account(meta, entryCost, -1);
@@ -212,7 +238,7 @@ Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
 }
 
 // The cache is over a limit that `spared` alone is within, so there is another entry.
-Lookup Cache::chooseVictim(const Field* spared, double now) noexcept {
+Lookup Cache::chooseVictim(const Field* spared, Call call) noexcept {
   for (int round = 0;; ++round) {
     const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
     Ref ref = front(queue, spared);
@@ -220,15 +246,15 @@ Lookup Cache::chooseVictim(const Field* spared, double now) noexcept {
     Lookup lookup = store_.locate({likelyVictim_, ref});
     if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
     const Meta meta = Meta::read(store_.meta(ref));
-    if (meta.uses() == 0 || meta.expired(now)) return lookup;
-    if (round < kMaxRounds && giveAnotherRound(lookup, meta)) continue;
+    if (meta.uses() == 0 || meta.expired(call.now)) return lookup;
+    if (round < kMaxRounds && giveAnotherRound(lookup, meta, call)) continue;
     const Lookup unused = sampleUnused(lookup.tag, spared);
     return unused.found() ? unused : lookup;
   }
 }
 
 void Cache::evictOne(const Field* spared, Call call) noexcept {
-  const Lookup victim = chooseVictim(spared, call.now);
+  const Lookup victim = chooseVictim(spared, call);
   const Meta meta = Meta::read(store_.meta(victim.place.ref));
   const bool expired = meta.expired(call.now);
   lastVictimQueue_ = meta.queue();
@@ -247,6 +273,13 @@ void Cache::clear() noexcept {
   charged_ = {};
   counts_ = {};
   timed_ = 0;
+  for (ExpiredRuns& runs : expiredRuns_) runs.clear();
+}
+
+Cache Cache::take() {
+  Cache taken = std::move(*this);
+  clear();  // NOLINT(bugprone-use-after-move): it keeps only numbers, which moving leaves alone
+  return taken;
 }
 
 }  // namespace cuckoo

@@ -1,6 +1,7 @@
 // A store with limits, deadlines and S3-FIFO eviction.
 #pragma once
 
+#include "core/cache/expired_runs.h"
 #include "core/cache/ghost.h"
 #include "core/cache/meta.h"
 #include "core/store.h"
@@ -9,14 +10,16 @@ namespace cuckoo {
 
 enum class Reason : uint8_t { Evict = 0, Expire = 1, Set = 2, Delete = 3 };
 
-// Sees each entry just before it goes. It must not touch the cache.
-class RemovalListener {
+// Hears of each entry that leaves its place. It must not touch the cache.
+class CacheListener {
  public:
   // With `keyStays`, only the value goes. If the call then throws, it has not gone after all.
   virtual void removing(const Entry& entry, Reason reason, bool keyStays) noexcept = 0;
+  // The entry is about to go from this position to the back of the main queue, memory permitting.
+  virtual void moving(const Field& key, unsigned queue, Sequence sequence) noexcept = 0;
 
  protected:
-  ~RemovalListener() = default;
+  ~CacheListener() = default;
 };
 
 // Zero stands for "none" throughout.
@@ -58,7 +61,7 @@ class Cache {
   // The clock, and who to tell of removals, for one call.
   struct Call {
     double now = 0;
-    RemovalListener* listener = nullptr;
+    CacheListener* listener = nullptr;
   };
 
   Cache(Store store, State state) : store_(std::move(store)), state_(std::move(state)) {}
@@ -74,9 +77,11 @@ class Cache {
   // The key's unexpired entry, or kNoRef. Only get counts as a use and removes an expired one.
   Ref get(const Field& key, Call call) noexcept;
   [[nodiscard]] Ref peek(const Field& key, double now) const;
+  // As Store::next, but passes over expired entries.
+  Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
 
   // A `weight` above the value's own size is charged instead of it. False if the entry exceeds
-  // the whole budget, in which case the key is now absent.
+  // the whole budget or its `ttl` is negative, in which case the key is now absent.
   bool set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call);
   // Whether an unexpired entry was there.
   bool erase(const Field& key, Call call) noexcept;
@@ -84,6 +89,8 @@ class Cache {
   bool purge(unsigned queue, Cursor& cursor, uint32_t limit, Call call) noexcept;
   void setLimits(const CacheLimits& limits, Call call) noexcept;
   void clear() noexcept;
+  // As clear, but hands the entries over rather than free them.
+  Cache take();
 
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
   void resumeSweepAt(Sequence sequence) { state_.sweep.moveTo(sequence); }
@@ -93,15 +100,18 @@ class Cache {
   void account(const Meta& meta, uint64_t cost, int sign);
   void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
   void overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
+  void noteNewDeadline(Ref ref, unsigned queue) noexcept {
+    if (!expiredRuns_[queue].empty()) expiredRuns_[queue].exclude(store_.sequenceOf(ref));
+  }
   bool expireNext(unsigned queue, Cursor& cursor, Call call, uint32_t& removed) noexcept;
   void sweep(Call call) noexcept;
   [[nodiscard]] bool overLimit() const;
   [[nodiscard]] bool probationIsFull() const;
   void guessNextVictim();
   Ref front(unsigned queue, const Field* spared) const;
-  bool giveAnotherRound(const Lookup& lookup, const Meta& meta) noexcept;
+  bool giveAnotherRound(const Lookup& lookup, const Meta& meta, Call call) noexcept;
   [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* spared) const;
-  Lookup chooseVictim(const Field* spared, double now) noexcept;
+  Lookup chooseVictim(const Field* spared, Call call) noexcept;
   void evictOne(const Field* spared, Call call) noexcept;
 
   Store store_;
@@ -109,7 +119,8 @@ class Cache {
   std::array<uint64_t, kQueues> charged_{};
   std::array<uint32_t, kQueues> counts_{};
   uint32_t timed_ = 0;
-  // Guesses that save time and decide nothing.
+  // These save time and decide nothing.
+  std::array<ExpiredRuns, kQueues> expiredRuns_;
   unsigned lastVictimQueue_ = 0;
   Tag likelyVictim_ = 1;
 };

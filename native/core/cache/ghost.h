@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <new>
 
 #include "core/block.h"
 #include "core/hash/key_hasher.h"
@@ -41,7 +40,7 @@ struct Ghost {
       const uint32_t keys = entries / 2 + 1;
       try {
         filters[1] = std::exchange(filters[0], Block(size_t{keys / kKeysPerWord + 1} * 8));
-      } catch (const std::bad_alloc&) {
+      } catch (...) {
         return;  // forgetting a key costs at most a miss
       }
       room = keys;

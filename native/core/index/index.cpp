@@ -1,7 +1,5 @@
 #include "core/index/index.h"
 
-#include <new>
-
 namespace cuckoo {
 namespace {
 
@@ -86,7 +84,7 @@ void Index::erase(Tag tag, Place place) noexcept {
   try {
     while (occupancy(segmentOf(tag)) < shrinkBelow_ && shrink(tag)) {
     }
-  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): a later erase tries again
+  } catch (...) {  // NOLINT(bugprone-empty-catch): a later erase tries again
   }
 }
 

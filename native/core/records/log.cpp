@@ -126,7 +126,7 @@ Move Log::compactOne(ChunkTable& chunks) noexcept {
       if (chunks.count() == ChunkTable::kMaxChunks) throw std::bad_alloc();
       open(chunks, source_, size);
       ++source_;
-    } catch (const std::bad_alloc&) {
+    } catch (...) {
       debt_ = 0;
       return {};
     }

@@ -29,6 +29,12 @@ class Records {
     return ref != kNoRef && at(ref).form() == Record::Form::Stub ? at(ref).stubTarget() : ref;
   }
 
+  // The entry's position in its queue.
+  [[nodiscard]] Sequence sequenceOf(Ref ref) const {
+    const Ref inQueue = logOf(ref) == kOverflowLog ? at(ref).stamp() : ref;
+    return chunks_[ChunkTable::idOf(inQueue)].base + at(inQueue).stamp();
+  }
+
   CUCKOO_INLINE Ref append(unsigned queue, const Entry& entry, Tag tag) {
     if (needsBlob(entry)) return appendWithBlob(queue, entry, tag);
     const Ref ref = logs_[queue].append(chunks_, Record::sizeFor(entry, false));

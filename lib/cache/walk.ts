@@ -1,0 +1,66 @@
+import { CollectionKind, Want } from '../../types/addon';
+import { Cursor } from '../store/cursor';
+import { Store } from '../store/store';
+import type { BoundedStore } from './bounded-store';
+import { type Stretch, stretchId, type Trails } from './trails';
+
+/** One walk's share of a stretch. */
+interface Passage {
+  readonly stretch: Stretch;
+  /** Past the last position visited. */
+  end: number;
+  /** Notes already read. */
+  read: number;
+}
+
+/** A cursor over a cache that visits no entry twice; see trails.ts. */
+export class Walk extends Cursor {
+  private readonly trails: Trails;
+  private passages: Passage[] = [];
+  /** The keys that were visited and have moved since. */
+  private visited: Store | undefined = undefined;
+  private trailsVersion = 0;
+
+  constructor(cache: BoundedStore, want: Want) {
+    super(cache.store, want, cache);
+    this.trails = cache.trails;
+    this.reads = want | Want.Keys;
+  }
+
+  override advance(): boolean {
+    while (super.advance()) {
+      if (this.trailsVersion !== this.trails.version) this.readNotes();
+      if (this.visited?.has(this.key)) continue;
+      this.mark(this.sequence - 1);
+      return true;
+    }
+    for (const { stretch } of this.passages.splice(0)) this.trails.leave(stretch);
+    this.visited?.release();
+    this.visited = undefined;
+    return false;
+  }
+
+  private readNotes(): void {
+    for (const passage of this.passages) {
+      for (const { notes } = passage.stretch; passage.read < notes.length; passage.read++) {
+        const { sequence, key } = notes[passage.read];
+        if (sequence >= passage.end) continue;
+        this.visited ??= Store.create(CollectionKind.Set, { keyCodec: this.store.keyCodec });
+        this.visited.set(key, undefined);
+      }
+    }
+    this.passages = this.passages.filter(({ stretch }) => !stretch.closed);
+    this.trailsVersion = this.trails.version;
+  }
+
+  private mark(sequence: number): void {
+    let passage = this.passages.at(-1);
+    if (passage?.stretch.id !== stretchId(this.queue, sequence) || passage.stretch.closed) {
+      const stretch = this.trails.enter(this.queue, sequence);
+      passage = { stretch, end: 0, read: stretch.notes.length };
+      this.passages.push(passage);
+    }
+    passage.end = sequence + 1;
+    passage.stretch.end = Math.max(passage.stretch.end, passage.end);
+  }
+}

@@ -1,0 +1,104 @@
+// The file that a save writes, before it takes the place of the old one.
+import { Buffer } from 'node:buffer';
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { chmod, lchown, stat } from 'node:fs/promises';
+import { basename, dirname, join, toNamespacedPath } from 'node:path';
+import { promisify } from 'node:util';
+import { addon } from '../native/channel';
+
+/** Some systems refuse a single read or write of 2 GiB. */
+export const MAX_TRANSFER = 2 ** 30;
+// Leaves room for the suffix within the usual 255 bytes, at up to four bytes a character.
+const MAX_STEM = 56;
+const SET_USER_ID = 0o4000;
+const SET_GROUP_ID = 0o2000;
+
+export const ignore = (): undefined => undefined;
+
+/** Node's permission model refuses most calls on a descriptor, whatever paths are allowed. */
+async function unlessDenied(
+  call: Promise<void>,
+  instead: () => Promise<void> | void,
+): Promise<void> {
+  try {
+    await call;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_ACCESS_DENIED') throw error;
+    await instead();
+  }
+}
+
+// After `process.exit()` no promise settles, and the addon is not told that the thread ends.
+let unfinished = 0;
+
+function nativePath(path: string): Uint8Array {
+  return Buffer.from(toNamespacedPath(path));
+}
+
+export class TemporaryFile {
+  readonly path: string;
+  private readonly descriptor: number;
+
+  constructor(
+    private readonly target: string,
+    private readonly existing: fs.Stats | undefined,
+  ) {
+    const stem = basename(target).slice(0, MAX_STEM);
+    this.path = join(dirname(target), `${stem}.${randomBytes(6).toString('hex')}.tmp`);
+    // Synchronous, or the file could appear just after the process has tried to remove it.
+    this.descriptor = fs.openSync(this.path, 'wx', existing === undefined ? 0o666 : 0o600);
+    addon.addTemporary(nativePath(this.path));
+    if (unfinished++ === 0) process.on('exit', addon.removeTemporaries);
+  }
+
+  /** Writes, syncs and closes it. */
+  async fill(pieces: Iterable<Uint8Array>): Promise<void> {
+    try {
+      for (const piece of pieces) await this.write(piece);
+      if (this.existing !== undefined) await this.resemble(this.existing);
+      await unlessDenied(promisify(fs.fsync)(this.descriptor), ignore);
+    } finally {
+      await promisify(fs.close)(this.descriptor);
+    }
+  }
+
+  /** It has been renamed or removed. */
+  forget(): void {
+    addon.forgetTemporary(nativePath(this.path));
+    if (--unfinished === 0) process.off('exit', addon.removeTemporaries);
+  }
+
+  private async write(bytes: Uint8Array): Promise<void> {
+    for (let offset = 0; offset < bytes.length; ) {
+      const length = Math.min(bytes.length - offset, MAX_TRANSFER);
+      offset += await new Promise<number>((resolve, reject) =>
+        fs.write(this.descriptor, bytes, offset, length, null, (error, written) =>
+          error ? reject(error) : resolve(written),
+        ),
+      );
+    }
+  }
+
+  private setOwner(uid: number, gid: number): Promise<void> {
+    return unlessDenied(promisify(fs.fchown)(this.descriptor, uid, gid), () =>
+      lchown(this.path, uid, gid),
+    );
+  }
+
+  /** Takes on what writing in place would have kept, as far as the process may. */
+  private async resemble({ uid, gid, mode }: fs.Stats): Promise<void> {
+    await this.setOwner(uid, gid)
+      .catch(() => this.setOwner(-1, gid))
+      .catch(ignore);
+    addon.copyFileAttributes(nativePath(this.target), nativePath(this.path));
+    // Another owner or group must gain nothing from the old one's rights.
+    const owner = await stat(this.path);
+    let bits = mode & 0o7777;
+    if (owner.uid !== uid) bits &= ~SET_USER_ID;
+    if (owner.gid !== gid) bits &= ~(SET_GROUP_ID | 0o070) | ((bits & 0o007) << 3);
+    await unlessDenied(promisify(fs.fchmod)(this.descriptor, bits), () =>
+      chmod(this.path, bits),
+    ).catch(ignore);
+  }
+}

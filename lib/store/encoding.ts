@@ -1,0 +1,75 @@
+// Between keys or values and their raw form: encoded if there is a codec, and otherwise as they are.
+//
+// The one rule for copying: bytes that user code has seen are the user's, and may change whenever
+// any of it runs. That is a codec, a getter, an iterator, a callback or the clock. So bytes are
+// copied here, exactly when the library still needs them after user code may have run.
+import { Buffer } from 'node:buffer';
+import { isBytes, wrongType } from '../checks';
+import type { Codec } from '../codecs';
+
+// The limit of native/core/field.h. Checking it here keeps a batch from failing halfway.
+const MAX_BYTES = 2 ** 29 - 24;
+
+function tooLong(): RangeError {
+  const error = new RangeError('A key or value has at most 536,870,888 characters or bytes');
+  return Object.assign(error, { code: 'ERR_CUCKOO_LIMIT' });
+}
+
+export class Encoding {
+  constructor(
+    private readonly option: 'keyCodec' | 'valueCodec',
+    readonly codec: Codec<unknown> | undefined,
+  ) {}
+
+  /** The raw form, good only until user code next runs. */
+  borrow(item: unknown): unknown {
+    if (this.codec === undefined) return item;
+    const raw = this.codec.encode(item);
+    if (typeof raw === 'string') return raw;
+    if (!isBytes(raw))
+      throw wrongType(`The result of ${this.option}.encode`, 'a string or a Uint8Array', raw);
+    if (raw.length > MAX_BYTES) throw tooLong();
+    return raw;
+  }
+
+  /** The raw form, good for ever. */
+  keep(item: unknown): unknown {
+    const raw = this.borrow(item);
+    return this.isBytes(raw) ? Buffer.from(raw) : raw;
+  }
+
+  /** Gives `raw` away. It must have come out of the store, and have no further use. */
+  decode(raw: unknown): unknown {
+    return this.codec === undefined ? raw : this.codec.decode(raw as string | Uint8Array);
+  }
+
+  /** Leaves `raw` as it is. */
+  decodeCopy(raw: unknown): unknown {
+    return this.decode(this.isBytes(raw) ? new Uint8Array(raw) : raw);
+  }
+
+  /** The item, for user code that runs later. Bytes are copied, and a `Buffer` stays one. */
+  detach(item: unknown): unknown {
+    return this.isBytes(item) ? Uint8Array.prototype.slice.call(item) : item;
+  }
+
+  /** Whether two raw forms would be the same key. */
+  same(a: unknown, b: unknown): boolean {
+    if (this.isBytes(a) && this.isBytes(b)) return Buffer.compare(a, b) === 0;
+    return a === b || Object.is(a, b);
+  }
+
+  /** Only with a codec is a Uint8Array stored by content. */
+  private isBytes(raw: unknown): raw is Uint8Array {
+    return this.codec !== undefined && typeof raw !== 'string' && isBytes(raw);
+  }
+}
+
+const PLAIN = new Encoding('keyCodec', undefined);
+
+export function encodingOf(
+  option: 'keyCodec' | 'valueCodec',
+  codec: Codec<unknown> | undefined,
+): Encoding {
+  return codec === undefined ? PLAIN : new Encoding(option, codec);
+}

@@ -1,0 +1,65 @@
+export const SHELF_BITS = 16;
+const SLOTS = 1 << SHELF_BITS;
+// An entry of a Map takes about five slots of an array, so these are well apart from the break-even
+// point and from each other.
+const SPARSE_AT = SLOTS / 32;
+const DENSE_AT = SLOTS / 8;
+
+/**
+ * A run of numbered slots. Each holds an object, or if it is free, a number that links it to the
+ * next free one. When few objects are left, it gives its array back to the JS heap.
+ */
+export class Shelf {
+  private count = 0;
+  private slots: unknown[] = [];
+  /** In place of `slots`. */
+  private sparse: { objects: Map<number, unknown>; links: Int32Array } | undefined = undefined;
+
+  at(slot: number): unknown {
+    const { sparse } = this;
+    return sparse === undefined
+      ? this.slots[slot]
+      : (sparse.objects.get(slot) ?? sparse.links[slot]);
+  }
+
+  fill(slot: number, object: unknown): void {
+    if (++this.count === DENSE_AT && this.sparse !== undefined) {
+      this.slots = Array.from({ length: SLOTS }, (_, each) => this.at(each));
+      this.sparse = undefined;
+    }
+    if (this.sparse === undefined) this.slots[slot] = object;
+    else this.sparse.objects.set(slot, object);
+  }
+
+  vacate(slot: number, link: number): void {
+    if (this.sparse === undefined) {
+      this.slots[slot] = link;
+    } else {
+      this.sparse.objects.delete(slot);
+      this.sparse.links[slot] = link;
+    }
+    if (--this.count === SPARSE_AT && this.slots.length === SLOTS) this.thin();
+  }
+
+  private thin(): void {
+    try {
+      this.sparse = { objects: new Map(), links: new Int32Array(SLOTS) };
+    } catch {
+      return; // Removing never fails.
+    }
+    const { objects, links } = this.sparse;
+    this.slots.forEach((item, slot) => {
+      if (typeof item === 'number') links[slot] = item;
+      else objects.set(slot, item);
+    });
+    this.slots = [];
+  }
+
+  clone(): Shelf {
+    const { sparse } = this;
+    return Object.assign(new Shelf(), this, {
+      slots: this.slots.slice(),
+      sparse: sparse && { objects: new Map(sparse.objects), links: sparse.links.slice() },
+    });
+  }
+}

@@ -1,0 +1,38 @@
+// Where iteration has found nothing but expired entries, in one queue.
+#pragma once
+
+#include <map>
+
+#include "core/records/chunk.h"
+
+namespace cuckoo {
+
+// Iterating may not remove an expired entry, since that would change the digest. These notes let it
+// pass over each only once. They save time and decide nothing, so one that cannot be made is lost.
+class ExpiredRuns {
+ public:
+  // Stepping over fewer entries costs less than the note.
+  static constexpr Sequence kShortest = 64;
+
+  // No entry from `start` to before `end` has a deadline later than `deadline`.
+  struct Run {
+    Sequence start = 0;
+    Sequence end = 0;
+    double deadline = 0;
+  };
+
+  [[nodiscard]] bool empty() const { return byEnd_.empty(); }
+
+  // The run that holds the position, or null.
+  [[nodiscard]] const Run* around(Sequence sequence) const;
+  // Joins the run with those that it overlaps.
+  void add(Run run) noexcept;
+  // For an entry that gets a new deadline.
+  void exclude(Sequence sequence) noexcept;
+  void clear() noexcept { byEnd_.clear(); }
+
+ private:
+  std::map<Sequence, Run> byEnd_;
+};
+
+}  // namespace cuckoo
