@@ -54,8 +54,10 @@ export class Walk extends Cursor {
   }
 
   private mark(sequence: number): void {
+    // Its notes have been read. A loop that deletes as it goes can close one at every step.
+    if (this.passages.at(-1)?.stretch.closed) this.passages.pop();
     let passage = this.passages.at(-1);
-    if (passage?.stretch.id !== stretchId(this.queue, sequence) || passage.stretch.closed) {
+    if (passage?.stretch.id !== stretchId(this.queue, sequence)) {
       const stretch = this.trails.enter(this.queue, sequence);
       passage = { stretch, end: 0, read: stretch.notes.length };
       this.passages.push(passage);

@@ -72,6 +72,17 @@ test.each(['set', 'purgeStale'])(
   },
 );
 
+test('a loop deletes a million entries, with a dispose, on a heap of 64 MB', () => {
+  const counts = inChild(({ CuckooCache }) => {
+    let disposed = 0;
+    const cache = new CuckooCache({ max: 1e6, dispose: () => disposed++ });
+    for (let i = 0; i < 1e6; i++) cache.set(i, i);
+    for (const key of cache.keys()) cache.delete(key);
+    return [disposed, cache.size];
+  }, SMALL_HEAP);
+  expect(counts).toEqual([1e6, 0]);
+});
+
 test('deleting most objects, in any order, gives back the JS heap', () => {
   const { full, left, right } = inChild(({ CuckooMap }) => {
     const heap = () => gc() ?? process.memoryUsage().heapUsed / 2 ** 20;
