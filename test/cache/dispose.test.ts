@@ -51,7 +51,9 @@ test('a dispose that sets and deletes sees a consistent cache', () => {
   });
   for (const i of range(200)) cache.set(i, { i });
   cache.clear();
-  expect([...cache.keys()].every((key) => key.startsWith('echo'))).toBe(true);
+  expect(new Set(Array.from(cache.keys(), (key) => `${key}`.slice(0, 4)))).toEqual(
+    new Set(['echo']),
+  );
   expect(cache.stats().evictions).toBeGreaterThan(150);
 });
 

@@ -28,7 +28,7 @@ test('strings of every length around the internal thresholds', () => {
       ([key, value], i) => key === strings[i] && value === key && map.get(key) === key,
     ),
   ).toBe(true);
-  expect(map.size).toBe(strings.length);
+  expect([map.size, [...map].length]).toEqual([strings.length, strings.length]);
 });
 
 test('keys of 0, 3 and 70,000 characters, and a 100 MB value', () => {
@@ -49,7 +49,7 @@ test('overwriting 100k keys with values of other lengths loses nothing and keeps
         round === 0 ? i : (i * 7919) % 100_000,
         value(round === 0 ? i : (i * 7919) % 100_000),
       );
-    expect(map.size).toBe(100_000);
+    expect([map.size, [...map].length]).toEqual([100_000, 100_000]);
     expect(
       [...map].every(([key, held], i) => key === i && held === value(i) && map.get(i) === held),
     ).toBe(true);

@@ -4,6 +4,7 @@
 const STEPS = 60_000;
 const CHECKPOINTS = 4;
 
+// Its own, since the golden digests depend on it.
 function randomSource(seed) {
   let state = seed;
   return (bound) => {
