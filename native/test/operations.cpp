@@ -208,7 +208,8 @@ class CacheRun final : CacheListener {
 
   void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override {
     Cursor cursor{sequence};
-    CHECK(cache_.store().entry(cache_.store().next(queue, cursor)).key == key);
+    const Store& store = cache_.store();
+    CHECK(store.tagOf(store.next(queue, cursor)) == store.hasher().tag(key));
     CHECK(cursor.sequence == sequence + 1);
   }
 
