@@ -140,7 +140,7 @@ test('works under Jest, whose matchers see the entries', () => {
       time = 2;
       expect(expired).not.toEqual(other);
       expect(other).toEqual(cacheOf('b', 0));
-      expect(new CuckooMap([[1, 2]])).toMatchInlineSnapshot('CuckooMap {\\n  Symbol(entries): Map {\\n    1 => 2,\\n  },\\n}');
+      expect(new CuckooMap([[1, 2]])).toMatchInlineSnapshot('\\nCuckooMap {\\n  Symbol(entries): Map {\\n    1 => 2,\\n  },\\n}\\n');
     });
     test('resetModules', () => {
       const [outer, inner] = [0, 100].map((from) => {
