@@ -25,18 +25,20 @@ export function expect(actual: unknown, expected: unknown, what: string): void {
 
 /**
  * Nanoseconds for each call of `operation`. Its inputs are made outside the timed part. It returns
- * whether the result was right, and all must be.
+ * whether the result was right, and all must be. An input may stand for `width` keys.
  */
 export function timeEach<T>(
   count: number,
   make: (i: number) => T,
   operation: (input: T, i: number) => boolean,
+  width = 1,
 ): number {
+  const atOnce = Math.ceil(INPUTS_AT_ONCE / width);
   const inputs: T[] = [];
   let total = 0;
   let right = 0;
-  for (let start = 0; start < count; start += INPUTS_AT_ONCE) {
-    const length = Math.min(INPUTS_AT_ONCE, count - start);
+  for (let start = 0; start < count; start += atOnce) {
+    const length = Math.min(atOnce, count - start);
     for (let i = 0; i < length; i++) inputs[i] = make(start + i);
     const began = performance.now();
     for (let i = 0; i < length; i++) if (operation(inputs[i], start + i)) right++;

@@ -11,6 +11,21 @@ export function randomIndexes(size: number): Uint32Array {
   return Uint32Array.from({ length: LOOKUPS }, () => random(size));
 }
 
+/** Nanoseconds a key, for looking up the short keys of `picks` in lists of `length`. */
+export function timeBatches(picks: Uint32Array, length: number, getAll: (keys: string[]) => unknown[]): number {
+  const time = timeEach(
+    Math.floor(picks.length / length),
+    (batch) => Array.from({ length }, (_, i) => KEY_SHAPES.short(picks[batch * length + i])),
+    (keys, batch) => {
+      const values = getAll(keys);
+      for (let i = 0; i < length; i++) if (values[i] !== picks[batch * length + i]) return false;
+      return true;
+    },
+    length,
+  );
+  return time / length;
+}
+
 /** String keys to integers. The variant is a key shape. */
 export async function strings({ contender, size, variant = 'short' }: Job): Promise<Figures> {
   const key = KEY_SHAPES[variant as keyof typeof KEY_SHAPES];
