@@ -11,7 +11,13 @@ export interface Commit {
 }
 
 export function checkOut(revision: string): Commit {
-  const name = output('git', ['rev-parse', '--short', '--verify', '--end-of-options', `${revision}^{commit}`]);
+  const name = output('git', [
+    'rev-parse',
+    '--short',
+    '--verify',
+    '--end-of-options',
+    `${revision}^{commit}`,
+  ]);
   const folder = join(cacheDir, 'commits', name);
   if (!existsSync(join(folder, 'dist', 'index.js'))) {
     mkdirSync(folder, { recursive: true });

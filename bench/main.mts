@@ -1,14 +1,18 @@
 // npm run bench -- [--quick] [--large] [--only id,id] [--rounds N] [--data DIR] [--out FILE]
+//                  [--against COMMIT]
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import { nodeBinary } from '../scripts/runtimes.mjs';
 import { isInstalled, output, root } from '../scripts/shell.mjs';
-import { isAvailable } from './contenders.mjs';
+import { type Commit, checkOut } from './commit.mjs';
+import { isAvailable, OURS } from './contenders.mjs';
+import type { Pairing } from './interleave.mjs';
+import type { Figures } from './measure.mjs';
 import { comparisonTable } from './report/tables.mjs';
 import { describeMachine, type Results } from './results.mjs';
-import { SUITES, type Suite } from './suites.mjs';
+import { BASELINE, PAIRED_SUITES, SUITES, type Suite } from './suites.mjs';
 import type { Order } from './worker.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
 
@@ -25,18 +29,23 @@ const { values: flags } = parseArgs({
     rounds: { type: 'string' },
     data: { type: 'string', default: process.env.CUCKOO_DATA },
     out: { type: 'string' },
+    against: { type: 'string' },
   },
 });
 const rounds = Number(flags.rounds ?? (flags.quick ? 1 : 3));
 if (!Number.isInteger(rounds) || rounds < 1)
   throw new RangeError('--rounds must be a whole number, 1 or more');
 
+const commit: Commit | undefined =
+  flags.against === undefined ? undefined : checkOut(flags.against);
+const known = commit === undefined ? SUITES : [...PAIRED_SUITES, ...SUITES];
+
 function chosenSuites(): Suite[] {
-  if (flags.only === undefined) return SUITES.filter((suite) => flags.large || !suite.large);
+  if (flags.only === undefined) return known.filter((suite) => flags.large || !suite.large);
   return flags.only.split(',').map((id) => {
-    const suite = SUITES.find((candidate) => candidate.id === id);
+    const suite = known.find((candidate) => candidate.id === id);
     if (suite === undefined)
-      throw new RangeError(`No suite ${id}; there are ${SUITES.map((each) => each.id).join(', ')}`);
+      throw new RangeError(`No suite ${id}; there are ${known.map((each) => each.id).join(', ')}`);
     return suite;
   });
 }
@@ -50,12 +59,38 @@ function reasonToSkip(suite: Suite): string | undefined {
   return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;
 }
 
+function sizeOf(suite: Suite): number {
+  if (!flags.quick) return suite.size;
+  return (
+    Math.min(suite.size, Math.max(QUICK_FLOOR, Math.floor(suite.size / QUICK_DIVISOR))) ||
+    QUICK_FLOOR
+  );
+}
+
+function runScript<T>(node: string, folder: string, script: string, input: Order | Pairing): T {
+  return JSON.parse(
+    output(node, [...NODE_FLAGS, join(folder, 'out', 'bench', script), JSON.stringify(input)]),
+  );
+}
+
+function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][string] {
+  const samples: Results['suites'][string] = { [OURS]: [], [name]: [] };
+  for (let round = 0; round < rounds; round++) {
+    console.error(`${suite.id}, round ${round + 1}`);
+    const pairing = { workload: suite.workload, size: sizeOf(suite), folders: [root, folder] };
+    const [ours, theirs] = runScript<Figures[]>(process.execPath, root, 'interleave.mjs', pairing);
+    samples[OURS].push(ours);
+    samples[name].push(theirs);
+  }
+  return samples;
+}
+
 function runSuite(suite: Suite): Results['suites'][string] {
-  const size = flags.quick
-    ? Math.max(QUICK_FLOOR, Math.floor(suite.size / QUICK_DIVISOR))
-    : suite.size;
+  if (commit !== undefined && PAIRED_SUITES.includes(suite)) return runPaired(suite, commit);
   const node = suite.node === undefined ? process.execPath : nodeBinary(suite.node);
   const contenders = suite.contenders.filter(isAvailable);
+  // Next to ours, so that the two meet much the same noise.
+  if (commit !== undefined && !suite.oursOnly) contenders.splice(1, 0, commit.name);
   const samples: Results['suites'][string] = Object.fromEntries(
     contenders.map((name) => [name, []]),
   );
@@ -63,17 +98,15 @@ function runSuite(suite: Suite): Results['suites'][string] {
     for (const contender of round % 2 === 0 ? contenders : contenders.toReversed()) {
       if (round > 0 && contender === suite.once) continue;
       console.error(`${suite.id}, round ${round + 1}: ${contender}`);
+      const folder = contender === commit?.name ? commit.folder : root;
       const order: Order = {
         workload: suite.workload,
         variant: suite.variant,
         data: flags.data,
-        contender,
-        size,
+        contender: folder === root ? contender : OURS,
+        size: sizeOf(suite),
       };
-      const worker = join(root, 'out', 'bench', 'worker.mjs');
-      samples[contender].push(
-        JSON.parse(output(node, [...NODE_FLAGS, worker, JSON.stringify(order)])),
-      );
+      samples[contender].push(runScript(node, folder, 'worker.mjs', order));
     }
   }
   return samples;
@@ -109,12 +142,23 @@ if (flags.quick)
   console.log(
     `Quick mode: sizes are 1/${QUICK_DIVISOR} of those named, so the targets do not apply.`,
   );
-const shown = flags.quick
-  ? suites.map((suite) => ({
-      ...suite,
-      rows: suite.rows.map((row) => ({ ...row, target: undefined })),
-    }))
-  : suites;
-for (const peer of [undefined, ...new Set(suites.flatMap((suite) => suite.contenders.slice(2)))]) {
-  console.log(`\n${comparisonTable(results, shown, peer)}`);
+const withoutTargets = (suite: Suite): Suite => ({
+  ...suite,
+  rows: suite.rows.map((row) => ({ ...row, target: undefined })),
+});
+const shown = (paired: boolean): Suite[] =>
+  suites
+    .filter((suite) => PAIRED_SUITES.includes(suite) === paired)
+    .map((suite) =>
+      flags.quick || (paired && !commit?.name.startsWith(BASELINE)) ? withoutTargets(suite) : suite,
+    );
+const peers = new Set(suites.flatMap((suite) => suite.contenders.slice(2)));
+const tables = [undefined, ...peers].map((peer) => comparisonTable(results, shown(false), peer));
+if (commit !== undefined) {
+  const paired = shown(true).map((suite) => ({ ...suite, contenders: [OURS, commit.name] }));
+  tables.push(
+    comparisonTable(results, shown(false), commit.name),
+    comparisonTable(results, paired),
+  );
 }
+for (const table of tables) if (table !== '') console.log(`\n${table}`);

@@ -30,7 +30,8 @@ export function summarize(
   contender: string,
 ): Summary | undefined {
   const samples = results.suites[suite.id]?.[contender]?.map((figures) => figures[row.metric]);
-  if (samples === undefined) return undefined;
+  // A peer has no figure for a row that compares ours with ours.
+  if (samples?.[0] === undefined) return undefined;
   return {
     median: median(samples),
     spread: samples.length === 1 ? undefined : (max(samples) - min(samples)) / 2 / median(samples),

@@ -1,6 +1,7 @@
 // What is measured, against whom, and the targets.
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
 import { TRACE_PERCENTS, TRACES } from './workloads/caches.mjs';
+import { BATCH_LENGTHS } from './workloads/traffic.mjs';
 
 /**
  * How our figure is set against the baseline's. `speed` is theirs over ours, `rate` and `share` are
@@ -34,6 +35,8 @@ export interface Suite {
   once?: string;
   /** Runs only with --large. */
   large?: boolean;
+  /** It measures the machine or today's addon, and so is left out for another commit. */
+  oursOnly?: boolean;
 }
 
 /** Every row that megahash shares has this target against it. */
@@ -44,6 +47,13 @@ const MAPS = [OURS, 'Map'];
 const SETS = [OURS, 'Set'];
 const CACHES = [OURS, 'lru-cache', 'mnemonist'];
 const CORES = [OURS, 'libcuckoo', 'boost'];
+
+/** Bytes in a value, and how many such values are cached. */
+const VALUE_SIZES: [length: number, label: string, count: number][] = [
+  [200, '200 B', M],
+  [2000, '2 KB', M],
+  [20_000, '20 KB', M / 10],
+];
 
 const rowOf =
   (unit: string, comparison: Comparison) =>
@@ -79,6 +89,39 @@ function suite(
   return { id, title, workload, size, contenders, rows, ...more };
 }
 
+/** These run with --against only, in one process with the other commit. The targets are for BASELINE. */
+export const BASELINE = 'bfa5061';
+export const PAIRED_SUITES: Suite[] = [
+  suite(
+    'calls-hot',
+    '1,000 keys',
+    'hot',
+    1000,
+    [OURS],
+    [
+      ns('strings', 'string hit', 1.5),
+      ns('integers', 'integer hit', 1.6),
+      ns('cache', 'cache hit', 1.3),
+    ],
+  ),
+  ...(['strings', 'integers'] as const).map((kind) =>
+    suite(
+      `calls-${kind}`,
+      `10M ${kind}`,
+      kind,
+      10 * M,
+      [OURS],
+      [
+        ns('insert', 'insert', 1.1),
+        ns('hit', 'hit', kind === 'strings' ? 1.08 : 1.15),
+        ns('miss', 'miss'),
+        ns('batch', 'getBatch', kind === 'strings' ? 1.6 : 1.4),
+        ns('delete', 'delete', 1.1),
+      ],
+    ),
+  ),
+];
+
 export const SUITES: Suite[] = [
   suite(
     'strings',
@@ -88,6 +131,33 @@ export const SUITES: Suite[] = [
     [...MAPS, ...NATIVE_PEERS],
     [...atScale, memory(0.55), ms('gc', 'full GC pause', 50)],
     { once: 'megahash' },
+  ),
+  suite('traffic', '10M string keys', 'traffic.traffic', 10 * M, MAPS, [
+    ns('zipf', 'hit, Zipf'),
+    ns('mixed', '9 reads to 1 write'),
+    ...BATCH_LENGTHS.map((length) =>
+      ns(`batch${length}`, `getBatch of ${length} against a loop`, length === 1000 ? 8 : undefined),
+    ),
+  ]),
+  suite(
+    'limit',
+    "The machine's limit at 10M",
+    'limit.limit',
+    10 * M,
+    [OURS],
+    [
+      rowOf('ns', 'own')('floor', 'a bare call and two dependent misses'),
+      own('overFloor', 'a string hit, over that'),
+    ],
+    { oursOnly: true },
+  ),
+  suite(
+    'collector',
+    'Filling 1 GB beside 2M objects',
+    'collector.fill',
+    1e9,
+    [OURS],
+    [own('collections', 'full collections', 4), rowOf('ms', 'own')('time', 'time')],
   ),
   suite('set', '10M strings in a set', 'strings.stringSet', 10 * M, SETS, [
     ...atScale,
@@ -107,7 +177,7 @@ export const SUITES: Suite[] = [
     'strings.strings',
     10_000,
     [...MAPS, ...NATIVE_PEERS],
-    [ns('hit', 'hit', 0.6)],
+    [ns('hit', 'hit', 1)],
   ),
   suite(
     'integers',
@@ -200,6 +270,33 @@ export const SUITES: Suite[] = [
     ns('evict', 'insert that evicts', 2),
     memory(0.65),
   ]),
+  ...VALUE_SIZES.map(([length, label, count]) =>
+    suite(
+      `buffers-${length}`,
+      `${count.toLocaleString('en-US')} buffers of ${label}`,
+      'values.buffers',
+      count,
+      [OURS, 'lru-cache'],
+      [
+        ns('buffer', 'hit, codecs.buffer', length === 200 ? 0.9 : undefined),
+        ns('bytes', 'hit, codecs.bytes', length === 200 ? 0.9 : undefined),
+        own('bufferOverText', 'codecs.buffer over a string hit', length === 200 ? undefined : 1.3),
+        own('bytesOverText', 'codecs.bytes over a string hit', length === 200 ? undefined : 1.3),
+      ],
+      { variant: String(length) },
+    ),
+  ),
+  ...VALUE_SIZES.map(([length, label, count]) =>
+    suite(
+      `json-${length}`,
+      `${(count / 5).toLocaleString('en-US')} objects of ${label}`,
+      'values.objects',
+      count / 5,
+      [OURS, 'lru-cache'],
+      [ns('hit', 'hit, codecs.json')],
+      { variant: String(length) },
+    ),
+  ),
   suite(
     'traces',
     'Hit ratio',
@@ -246,6 +343,7 @@ export const SUITES: Suite[] = [
   ...['strings', 'integers'].map((variant) =>
     suite(`core-${variant}`, `C++ alone, 10M ${variant}`, 'core.core', 10 * M, CORES, basics(), {
       variant,
+      oursOnly: true,
     }),
   ),
 ];

@@ -1,8 +1,16 @@
+import { Buffer } from 'node:buffer';
 import { CodecId } from '../types/addon';
 import { checkBytes, isThenable, wrongType } from './checks';
 
 /** `Uint8Array<ArrayBuffer>`, which is never shared memory, in words that TypeScript 5.6 knows too. */
 export type OwnBytes = ReturnType<Uint8Array['slice']>;
+
+/** `Buffer`, if the consumer has Node's types. */
+type NodeBuffer = typeof globalThis extends {
+  Buffer: { isBuffer(value: unknown): value is infer B };
+}
+  ? B
+  : Uint8Array;
 
 /**
  * Turns keys or values into text or bytes, which are stored off the JS heap. Two keys are equal
@@ -30,13 +38,20 @@ export interface CodecOption<T> {
 // not enumerable, so that a codec spread from a built-in one is custom.
 const BUILT_IN = Symbol.for('cuckoo-collections.codec');
 
-function builtIn<C extends object>(id: CodecId, codec: C): C {
-  return Object.freeze(Object.defineProperty(codec, BUILT_IN, { value: id }));
+function builtIn<C extends object>(name: keyof typeof codecs, codec: C): C {
+  return Object.freeze(Object.defineProperty(codec, BUILT_IN, { value: name }));
 }
 
+export function builtInName(codec: object | undefined): keyof typeof codecs | undefined {
+  return codec && Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value;
+}
+
+/** Snapshot format 1 has no number for `codecs.buffer`, and records it as custom. */
 export function codecId(codec: object | undefined): CodecId {
   if (codec === undefined) return CodecId.None;
-  return Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value ?? CodecId.Custom;
+  const name = builtInName(codec);
+  if (name === 'bytes') return CodecId.Binary;
+  return name === 'json' ? CodecId.Json : CodecId.Custom;
 }
 
 function toJson(value: unknown): string {
@@ -57,6 +72,11 @@ function toJson(value: unknown): string {
   );
 }
 
+function toBuffer(stored: Uint8Array): NodeBuffer {
+  const bytes = checkBytes('What codecs.buffer decodes', stored);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** The built-in codecs. */
 export const codecs: {
   /** Any `Uint8Array`, compared by content and copied in and out. A `Buffer` comes back plain. */
@@ -64,6 +84,14 @@ export const codecs: {
     encode(value: Uint8Array): Uint8Array;
     decode(stored: OwnBytes): OwnBytes;
     decode(stored: Uint8Array): Uint8Array;
+  };
+  /**
+   * As `bytes`, but gives back a `Buffer`, and is the faster of the two. A short one is a slice of
+   * Node's pool, so its `buffer` holds other data too, and cannot be transferred.
+   */
+  readonly buffer: {
+    encode(value: Uint8Array): Uint8Array;
+    decode(stored: Uint8Array): NodeBuffer;
   };
   /**
    * `JSON.stringify` and `JSON.parse`. As keys, objects differ if their property order does.
@@ -78,11 +106,15 @@ export const codecs: {
     '~widest'?: (value: unknown) => void;
   };
 } = Object.freeze({
-  bytes: builtIn(CodecId.Binary, {
+  bytes: builtIn('bytes', {
     encode: (value: Uint8Array): Uint8Array => checkBytes('The input of codecs.bytes', value),
     decode: <Stored extends Uint8Array>(stored: Stored): Stored => stored,
   }),
-  json: builtIn(CodecId.Json, {
+  buffer: builtIn('buffer', {
+    encode: (value: Uint8Array): Uint8Array => checkBytes('The input of codecs.buffer', value),
+    decode: toBuffer,
+  }),
+  json: builtIn('json', {
     encode: toJson,
     decode: (stored: string): never => JSON.parse(stored) as never,
   }),

@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
 import { checkInteger, checkUint64, isBytes, outOfRange, wrongType } from './checks';
-import { addon, channel } from './native/channel';
+import { addon } from './native/channel';
 
 /** The names that {@link createFnv} takes. Those ending in `a` are FNV-1a, the others FNV-1. */
 export type FnvName = 'fnv32' | 'fnv32a' | 'fnv64' | 'fnv64a';
@@ -24,9 +24,7 @@ function hash(
 ): bigint {
   const bytes = typeof input === 'string' ? Buffer.from(input, 'utf8') : input;
   if (!isBytes(bytes)) throw wrongType('input', 'a string or a Uint8Array', input);
-  channel.word[0] = state;
-  addon.fnv(bits, variantA ? 1 : 0, bytes);
-  return channel.word[0];
+  return addon.fnv(bits, variantA, state, bytes);
 }
 
 /** The 64-bit FNV-1 hash of bytes, or of a string as `TextEncoder` encodes it. */

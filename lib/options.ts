@@ -1,4 +1,5 @@
 import { randomFillSync } from 'node:crypto';
+import { Limit } from '../types/addon';
 import {
   badNumber,
   checkFunction,
@@ -14,9 +15,8 @@ import type { Codec, CodecOption } from './codecs';
 /** The default for `maxEvictions`. */
 export const MAX_EVICTIONS = 500;
 
-// The limits of native/core/settings.h.
-export const MAX_ENTRIES = 2 ** 30;
-const EVICTION_CAP_LIMIT = 1_000_000;
+export const MAX_ENTRIES: number = Limit.Entries;
+// Native code checks both again, against native/core/settings.h.
 const MIN_LOAD_FACTOR = 0.01;
 export const DEFAULT_DEPTH = 8;
 
@@ -70,7 +70,7 @@ export function checkEntryCount(name: string, value: unknown): number {
 }
 
 export function checkMaxEvictions(name: string, value: unknown): number {
-  return checkInteger(name, value, 0, EVICTION_CAP_LIMIT);
+  return checkInteger(name, value, 0, Limit.EvictionCap);
 }
 
 function checkDepth(name: string, value: unknown): number {

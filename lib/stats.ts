@@ -1,4 +1,4 @@
-import { Info } from '../types/addon';
+import { Figure } from '../types/addon';
 import { figure } from './native/channel';
 
 /** What `stats()` returns. */
@@ -27,15 +27,15 @@ export interface StoreStats extends Stats {
 
 /** Follows `addon.describe()`. */
 export function readStats(): Stats {
-  const size = figure(Info.Size);
-  const capacity = figure(Info.Capacity);
+  const size = figure(Figure.Size);
+  const capacity = figure(Figure.Capacity);
   return {
     size,
     capacity,
     loadFactor: capacity === 0 ? 0 : size / capacity,
-    bytes: figure(Info.Bytes),
-    displacements: figure(Info.Displacements),
-    longestChain: figure(Info.LongestChain),
+    bytes: figure(Figure.Bytes),
+    displacements: figure(Figure.Displacements),
+    longestChain: figure(Figure.LongestChain),
   };
 }
 
@@ -43,7 +43,7 @@ export function readStats(): Stats {
 export function readStoreStats(): StoreStats {
   return {
     ...readStats(),
-    stashed: figure(Info.Stashed),
-    hash: figure(Info.Keyed) ? 'siphash' : 'fnv',
+    stashed: figure(Figure.Stashed),
+    hash: figure(Figure.Keyed) ? 'siphash' : 'fnv',
   };
 }

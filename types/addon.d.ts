@@ -1,114 +1,139 @@
-// The contract between lib/ and native/binding/. The numbers here mirror native/binding/channel.h.
+// The contract between lib/ and native/binding/. test/contract.test.ts proves that the numbers here
+// are those of native/binding/contract.h, and that the functions are those of the addon.
 //
-// A crossing costs about 20 ns, and as much again for each value that Node-API converts. So only
-// strings, bigints and byte arrays are arguments. Everything else goes through the channel, one
-// shared buffer for each thread. No user code may run between filling it and reading the result.
+// A function takes arguments and returns a result, as any does. But Node-API takes as long to
+// convert a value as to make the call, so keys, values and figures go through the channel, a buffer
+// that both sides see. Each part of it has one meaning, and each function below names the parts
+// that it reads and writes. No user code may run between filling the channel and reading the result.
 
-/** The type of the value in a cell. */
+/** The type of the key or value in a cell, and where the rest of it is. */
 export const enum Kind {
   Undefined = 0,
   Null = 1,
   False = 2,
   True = 3,
-  /** Any number, in the cell's number. */
-  Number = 5,
-  /** Any string. Going in, the cell's number is its length. */
+  /** In `integers`. */
+  Integer = 4,
+  /** Any other number, in `floats`. */
+  Float = 5,
+  /** An argument or the return value, or part of a text. `integers` has the length. */
   String = 6,
+  /** An argument or the return value. */
   BigInt = 8,
-  /** A `Uint8Array`. Coming out, the cell's number is its size; see `copyResult`. */
+  /** A `Uint8Array` as an argument. Coming out, `integers` has its length; see `copyResult`. */
   Binary = 10,
-  /** The cell's number is the id of an object that JavaScript holds. */
+  /** An object that JavaScript holds. `integers` has its id. */
   Reference = 11,
   /** There is no such entry. */
   Missing = 12,
-  /** Left out of a batch's text, to be fetched alone. */
+  /** Left out of a text, to be fetched alone. */
   Deferred = 13,
   /** A string too long for the JS heap, which comes out as bytes do. */
   LongLatin1 = 14,
   LongUtf16 = 15,
 }
 
-/** A cell is an index into both `kinds` and `numbers`. */
+/** A cell holds one key or value. It is an index into `kinds`, `integers`, `floats` and `starts`. */
 export const enum Cell {
   Key = 0,
   Value = 1,
   Result = 2,
-  /** The cache's clock, in every cache call and scan. */
-  Now = 3,
-  Ttl = 4,
-  Weight = 5,
-  /** Counts scans, so that a cursor can tell whether the channel still holds its own. */
-  Scans = 6,
-  /** The keys of a batch, then as many values. Results replace the keys. */
-  Batch = 8,
-  /** A key and a value for each entry of a scan. Only the next scan overwrites them. */
-  Scan = 136,
-}
-
-export const enum Limit {
-  /** Entries in one batch or scan. */
-  Batch = 64,
-  /** Up to this length V8 keeps a typed array on the heap, where native code cannot fill it cheaply. */
-  SmallBytes = 64,
+  // Each of these is the first of `Limit.Batch` cells.
+  BatchKeys = 4,
+  BatchValues = 68,
+  BatchResults = 132,
+  ScanKeys = 196,
+  ScanValues = 260,
+  End = 324,
 }
 
 /** Indexes into `registers`. */
 export const enum Register {
   /** The collection that a call is about. */
   Handle = 0,
-  /** Whether the key was found or the entry stored; or how many were. */
-  Outcome = 1,
-  /** `Notify` flags, in cache calls. */
-  Notify = 2,
-  /** How many reports a cache call that can remove entries has made. */
-  Reports = 3,
-  /** The index of the first, or -1 if there is no need to call `dropReports`. */
+  BatchSize = 1,
+  ScanSize = 2,
+  /** The id of the value that a map no longer holds, or -1. */
+  FreedId = 3,
+  /** The index of a cache call's first report, or -1 if there is no need to call `dropReports`. */
   FirstReport = 4,
+  /** How many reports it made. */
+  Reports = 5,
+  End = 6,
 }
 
-/** What a cache call reports. */
-export const enum Notify {
-  /** Of each removed entry, only the ids. */
-  References = 1,
-  /** Each removed entry. */
-  Entries = 2,
-  /** The key of each entry that goes to the back of the main queue. */
-  Moves = 4,
+/** Indexes into `inputs`, which only a cache reads. */
+export const enum Input {
+  Now = 0,
+  /** 0 for none, and negative for one that has passed. */
+  Ttl = 1,
+  /** From `sizeCalculation`, or 0. */
+  Weight = 2,
+  End = 3,
 }
 
-/** What happened to a reported entry. */
+/** Indexes into `figures`, which only the addon writes. */
+export const enum Figure {
+  // From `describe`, of any collection.
+  Size = 0,
+  Capacity = 1,
+  Bytes = 2,
+  Displacements = 3,
+  LongestChain = 4,
+  Depth = 5,
+  MaxEvictions = 6,
+  // Of a table.
+  ItemSize = 7,
+  // Of a map, set or cache.
+  MaxLoad = 8,
+  KeyCodec = 9,
+  ValueCodec = 10,
+  Stashed = 11,
+  Keyed = 12,
+  // Of a cache.
+  Max = 13,
+  MaxBytes = 14,
+  Ttl = 15,
+  UpdateAgeOnGet = 16,
+  Hits = 17,
+  Misses = 18,
+  Evictions = 19,
+  Expirations = 20,
+  Charged = 21,
+  Timed = 22,
+  // The two buckets of a key or an item.
+  FirstBucket = 23,
+  SecondBucket = 24,
+  // Where `locate` found the key. The bucket is -1 for the stash.
+  Bucket = 25,
+  Slot = 26,
+  // From `describeReport`: an `Event`, and 1 if only the value has gone.
+  Event = 27,
+  KeyStays = 28,
+  // Its ids, or -1 for what is not held by reference.
+  KeyId = 29,
+  ValueId = 30,
+  // Where it moved from.
+  Queue = 31,
+  Sequence = 32,
+  // Counts scans, so that a cursor can tell whether the channel still holds its own.
+  Scans = 33,
+  End = 34,
+}
+
+export const enum Want {
+  Keys = 1,
+  Values = 2,
+  Entries = 3,
+}
+
+/** What happened to a reported entry. A move is to the back of the main queue. */
 export const enum Event {
   Evict = 0,
   Expire = 1,
   Set = 2,
   Delete = 3,
   Move = 4,
-}
-
-/** Where `describeReport` leaves each figure, counted from `Cell.Batch`. */
-export const enum Report {
-  Event = 0,
-  /** 1 if only the value has gone. */
-  KeyStays = 1,
-  /** -1 unless it is held by reference. */
-  KeyId = 2,
-  ValueId = 3,
-  /** Where it moved from: twice the sequence number, plus the queue. */
-  Position = 4,
-}
-
-export const enum Want {
-  Nothing = 0,
-  Keys = 1,
-  Values = 2,
-  Entries = 3,
-}
-
-export const enum BatchOp {
-  Get = 0,
-  Has = 1,
-  Set = 2,
-  Delete = 3,
 }
 
 export const enum CollectionKind {
@@ -125,146 +150,195 @@ export const enum CodecId {
   Json = 3,
 }
 
-/** Where `describe` leaves each figure, counted from `Cell.Batch`. The seed is in `word`. */
-export const enum Info {
-  Size = 0,
-  Capacity,
-  Bytes,
-  Displacements,
-  LongestChain,
-  Depth,
-  MaxEvictions,
-  MaxLoad,
-  KeyCodec,
-  ValueCodec,
-  Stashed,
-  Keyed,
-  Max,
-  MaxBytes,
-  Ttl,
-  UpdateAgeOnGet,
-  Hits,
-  Misses,
-  Evictions,
-  Expirations,
-  Charged,
-  Timed,
-  /** A table's figures end with this, in place of a load. */
-  ItemSize = MaxLoad,
+export const enum Limit {
+  /** Entries in one batch or scan. */
+  Batch = 64,
+  /** Up to this length V8 keeps a typed array on the heap, where native code cannot fill it cheaply. */
+  SmallBytes = 64,
+  /** Bytes in the text of one batch or scan. */
+  Text = 4096,
+  /** Entries in a collection. */
+  Entries = 1073741824,
+  /** Characters or bytes in a key or value. */
+  FieldUnits = 536870888,
+  /** The largest `maxEvictions`. */
+  EvictionCap = 1000000,
 }
 
-/** What a call returns for a cell of kind String or BigInt. */
-export type Payload = string | bigint | undefined;
-
 export interface Channel {
-  readonly numbers: Float64Array;
+  readonly registers: Int32Array;
+  readonly inputs: Float64Array;
   readonly kinds: Int32Array;
-  /** For each cell, where its string starts and ends in the text of a batch or scan. */
-  readonly spans: Uint16Array;
+  readonly integers: Int32Array;
+  readonly floats: Float64Array;
+  /** Where a cell's string or bytes start in their text. */
+  readonly starts: Int32Array;
+  readonly figures: Float64Array;
   /** The sequence number of each entry of a scan. */
   readonly sequences: Float64Array;
-  readonly registers: Int32Array;
-  /** One element: a seed, an item's id or a hash. */
-  readonly word: BigUint64Array;
-  /** A result of up to `Limit.SmallBytes` bytes. */
-  readonly smallBytes: Uint8Array;
+  /** The bytes of `Cell.Result`, if there are at most `Limit.SmallBytes`. */
+  readonly resultBytes: Uint8Array;
+  /** The text of the last `getBatch`, and of the last `scan`. */
+  readonly batchBytes: Uint8Array;
+  readonly scanBytes: Uint8Array;
+}
+
+/** Goes with `Cell.Key`, which the function reads. */
+type Key = unknown;
+/** Goes with `Cell.Value`, which the function reads. */
+type Value = unknown;
+/** Goes with `Cell.Result`, which the function writes: its string or bigint. */
+export type Result = string | bigint | undefined;
+/** The function's text as a string, if any cell has a string in it. */
+type Text = string | undefined;
+/** Of a new collection, which lives until the function's `owner` is collected. */
+type Handle = number;
+
+/** These are about the collection in `Register.Handle`. */
+interface CollectionCalls {
+  clone(owner: object): Handle;
+  /** Frees the contents now. The handle is then of no further use. */
+  release(): void;
+  /** Writes the figures that its kind of collection has. */
+  describe(): void;
+  seed(): bigint;
+
+  snapshotSize(): number;
+  snapshotStart(): void;
+  /** The next piece's size, 0 after the last. Writes it if it fits. `data` is a table's. */
+  snapshotNext(target: Uint8Array, offset: number, data: Uint8Array | undefined): number;
+  /** The size of the next piece to feed, 0 after the last. */
+  restoreWanted(): number;
+  /** The size of a table's data, once that is known, and otherwise 0. */
+  restoreDataSize(): number;
+  /** Its errors have a `SnapshotError` code, as have those of `restoreFinish`. */
+  restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
+  restoreFinish(): void;
+}
+
+/** Of a map, a set or a cache. */
+interface StoreCalls {
+  size(): number;
+  clear(): void;
+  reserve(entries: number): void;
+  /** If the key is there, writes the figures from `FirstBucket` to `Slot`. */
+  locate(key: Key): boolean;
+  /**
+   * Reads up to `limit` entries from a sequence number on, but for those expired at `Input.Now`.
+   * Writes `ScanSize`, `ScanKeys`, `ScanValues`, `sequences`, `scanBytes` and `Figure.Scans`.
+   */
+  scan(queue: number, sequence: number, limit: number, want: Want): Text;
+  /** The key or the value of a scanned entry. */
+  field(queue: number, sequence: number, want: Want): Result;
+  /** Of the first entry at or after `from`, expired or not; or `Infinity`. */
+  firstSequence(queue: number, from: number): number;
+}
+
+/** Of a map or a set. Batches read `BatchSize` and `BatchKeys`, which the arguments go with. */
+interface MapCalls {
+  get(key: Key): Result;
+  has(key: Key): boolean;
+  /** Writes `FreedId`. */
+  set(key: Key, value: Value): void;
+  /** Writes `FreedId`. */
+  delete(key: Key): boolean;
+  shrinkToFit(): void;
+  /** Writes `BatchResults` and `batchBytes`. */
+  getBatch(...keys: unknown[]): Text;
+  /** Writes `True` or `False` to `BatchResults`. */
+  hasBatch(...keys: unknown[]): void;
+  /** Reads `BatchValues` too. Like `deleteBatch`, it is not for a map that holds references. */
+  setBatch(...keysThenValues: unknown[]): void;
+  /** How many were there. */
+  deleteBatch(...keys: unknown[]): number;
 }
 
 /**
- * A collection lives until its `owner` is collected. Calls that make one leave its handle in
- * `Register.Outcome`. A failed allocation or a limit is a `RangeError`.
+ * Of a cache. Those whose names begin with `cache`, but for `cacheTake`, read `Input.Now`. Those that
+ * report write `FirstReport` and `Reports`.
  */
-export interface Addon {
-  /** Names this addon and the native sources that it was built from. */
-  readonly build: string;
-  readonly channel: Channel;
+interface CacheCalls {
+  /** Evicts what no longer fits, and reports none of it. */
+  cacheConfigure(max: number, maxBytes: number, ttl: number, updateAgeOnGet: boolean): void;
+  /** Reports, if the result is `Missing`. */
+  cacheGet(key: Key): Result;
+  cachePeek(key: Key): Result;
+  cacheHas(key: Key): boolean;
+  /** 0 if the key is absent or expired. */
+  cacheTimeLeft(key: Key): number;
+  /** Whether it was stored. Reads `Ttl` and `Weight`, and reports. */
+  cacheSet(key: Key, value: Value): boolean;
+  /** Whether it was there and unexpired. Reports. */
+  cacheDelete(key: Key): boolean;
+  /** Removes some expired entries, and reports. Returns where to go on from, or -1. */
+  cachePurge(queue: number, sequence: number): number;
+  /** Clears the cache by giving its entries to a new collection. */
+  cacheTake(owner: object): Handle;
+  /** Whether to report every removed entry whole. Otherwise only ids are. */
+  reportEntries(wanted: boolean): void;
+  /** Whether to report the key of each entry that moves. */
+  reportMoves(wanted: boolean): void;
+}
 
-  /** Takes the seed from `word`. A `maxLoad` of 0 is the default for the depth. */
+/** Of a table. `data` is the array that its items' bytes lie in. */
+interface TableCalls {
+  tableName(): string;
+  tableInsert(
+    id: bigint,
+    bucket1: number,
+    bucket2: number,
+    bytes: Uint8Array,
+    data: Uint8Array,
+  ): boolean;
+  /** The item's slot. */
+  tableFind(id: bigint, bucket1: number, bucket2: number): number | undefined;
+  tableRemove(slot: number, data: Uint8Array): void;
+  /** The first slot in use at or after this one. */
+  tableNext(slot: number): number | undefined;
+  /** The id of the slot's item. Writes `FirstBucket` and `SecondBucket`. */
+  tableItem(slot: number): bigint;
+  /** Writes `FirstBucket` and `SecondBucket`. */
+  tableBucketsFor(id: bigint): void;
+}
+
+/** These need no handle. */
+interface FreeCalls {
+  /** A `maxLoad` of 0 is the default for the depth. A cache starts with no limits. */
   createStore(
     owner: object,
     kind: CollectionKind,
+    seed: bigint,
     depth: number,
     maxEvictions: number,
     maxLoad: number,
     keyCodec: CodecId,
     valueCodec: CodecId,
-  ): void;
-  clone(owner: object): void;
-  /** Frees the contents now. The handle is then of no further use. */
-  release(): void;
-  /** Frees the collections whose owners have been collected, and counts the rest in Outcome. */
-  sweep(): void;
-  /** Returns a table's name. */
-  describe(): string | undefined;
-
-  get(key: unknown): Payload;
-  /** Copies out the bytes of the last call's result, if there are more than `Limit.SmallBytes`. */
-  copyResult(target: Uint8Array): void;
-  has(key: unknown): void;
-  /** Like `delete`, leaves the id of a value that is no longer held in Result. */
-  set(key: unknown, value: unknown): void;
-  delete(key: unknown): void;
-  clear(): void;
-  reserve(entries: number): void;
-  shrinkToFit(): void;
-  /** Leaves the bucket (-1 for the stash), the slot and both candidates from `Cell.Batch` on. */
-  locate(key: unknown): void;
-
-  /** Takes the operation from Result's kind and the count from Outcome; then keys and values. */
-  batch(...keysThenValues: unknown[]): string | undefined;
-  /** Reads up to `limit` unexpired entries from a sequence number on, and returns their text. */
-  scan(queue: number, sequence: number, limit: number, want: Want): string | undefined;
-  /** The key or the value of a scanned entry, in Result. */
-  field(queue: number, sequence: number, want: Want): Payload;
-
-  /** Turns a new store into a cache, or changes a cache's limits. */
-  cacheConfigure(max: number, maxBytes: number, ttl: number, updateAgeOnGet: number): void;
-  /** Counts its reports only on a miss. */
-  cacheGet(key: unknown): Payload;
-  cachePeek(key: unknown): Payload;
-  /** Leaves the time that an unexpired entry has left in Result's number. */
-  cacheHas(key: unknown): void;
-  cacheSet(key: unknown, value: unknown): void;
-  cacheDelete(key: unknown): void;
-  /** Counts removals in Outcome, and leaves where to go on in Result's number, or -1. */
-  cachePurge(queue: number, sequence: number): void;
-  /** Clears the cache by giving its entries to a new collection. */
-  cacheTake(owner: object): void;
-  describeReport(index: number): void;
-  /** The key or the value of a report, in Result. */
-  reportField(index: number, want: Want): Payload;
-  /** Forgets the reports from `first` on. Throws if any could not be made, for lack of memory. */
-  dropReports(first: number): void;
-
+  ): Handle;
   createTable(
     owner: object,
     buckets: number,
     depth: number,
     itemSize: number,
     maxEvictions: number,
+    seed: bigint,
     name: string,
-  ): void;
-  /** Items have their id in `word`. */
-  tableInsert(bucket1: number, bucket2: number, bytes: Uint8Array, data: Uint8Array): void;
-  /** Leaves the slot in Outcome, or -1. */
-  tableFind(bucket1: number, bucket2: number): void;
-  tableRemove(slot: number, data: Uint8Array): void;
-  /** Finds the first item at or after `slot`, as `tableFind` does; its buckets go in Key and Value. */
-  tableNext(slot: number): void;
-  tableBucketsFor(): void;
+  ): Handle;
+  restoreStart(owner: object, kind: CollectionKind, totalSize: number): Handle;
+  /** Frees the thread's collections whose owners have been collected, and counts the rest. */
+  sweep(): number;
 
-  /** Starts a snapshot. If `measure` is 1, leaves its size in Result's number. */
-  snapshotStart(measure: number): void;
-  /** Leaves the next piece's size in Result's number, 0 after the last, and writes it if it fits. */
-  snapshotNext(target: Uint8Array, offset: number, data: Uint8Array | undefined): void;
-  /** Like `restoreFeed`, leaves the size of the piece that it wants in Result's number. */
-  restoreStart(owner: object, kind: CollectionKind, totalSize: number): void;
-  /** Leaves the size of a table's data in Value's number. Errors have a `SnapshotError` code. */
-  restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
-  restoreFinish(): void;
+  /** Copies out the bytes of the last call's `Result`, if there are more than `Limit.SmallBytes`. */
+  copyResult(target: Uint8Array): void;
 
-  /** Continues the hash in `word`. `variant` is 1 for FNV-1a and 0 for FNV-1. */
-  fnv(bits: number, variant: number, input: Uint8Array): void;
+  /** Writes the figures from `Event` to `Sequence`. */
+  describeReport(index: number): void;
+  /** The key or the value of a report. */
+  reportField(index: number, want: Want): Result;
+  /** Forgets the reports from `first` on. Throws if any could not be made, for lack of memory. */
+  dropReports(first: number): void;
+
+  /** Continues the hash `state`. */
+  fnv(bits: number, variantA: boolean, state: bigint, input: Uint8Array): bigint;
 
   /** Copies a file's access list and extended attributes, as far as it may. Paths are UTF-8. */
   copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
@@ -272,4 +346,17 @@ export interface Addon {
   addTemporary(path: Uint8Array): void;
   forgetTemporary(path: Uint8Array): void;
   removeTemporaries(): void;
+}
+
+/** A failed allocation or a limit is a `RangeError`. */
+export interface Addon
+  extends CollectionCalls,
+    StoreCalls,
+    MapCalls,
+    CacheCalls,
+    TableCalls,
+    FreeCalls {
+  /** Names this addon and the native sources that it was built from. */
+  readonly build: string;
+  readonly channel: Channel;
 }

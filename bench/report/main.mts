@@ -11,7 +11,7 @@ const read = (path: string): string => readFileSync(join(root, path), 'utf8');
 const results: Results = JSON.parse(read('bench/results/bench.json'));
 const profile: Profile = JSON.parse(read('bench/results/profile.json'));
 
-const isCache = (suite: Suite): boolean => /^(caches|server)\./.test(suite.workload);
+const isCache = (suite: Suite): boolean => /^(caches|values|server)\./.test(suite.workload);
 const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
 const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
 const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));

@@ -3,7 +3,7 @@ import { compare, isCeiling, type Profile, type Results, summarize } from '../re
 import { MEGAHASH_TARGET, type Row, type Suite } from '../suites.mjs';
 
 export function round(value: number): string {
-  return Math.abs(value) >= 100
+  return Math.abs(value) >= 100 || Number.isInteger(value)
     ? Math.round(value).toLocaleString('en-US')
     : value.toPrecision(Math.abs(value) < 1 ? 2 : 3);
 }

@@ -19,7 +19,11 @@ const LOOKUP_SLICES = 40;
 const HOT_SLICE = 500_000;
 const WARM_UP_SLICES = 5;
 
-function* sliced(metric: string, total: number, time: (first: number, count: number) => number): Generator<Slice, void> {
+function* sliced(
+  metric: string,
+  total: number,
+  time: (first: number, count: number) => number,
+): Generator<Slice, void> {
   for (let first = 0; first < total; first += SLICE) {
     const count = Math.min(SLICE, total - first);
     yield { metric, count, nanoseconds: time(first, count) };
@@ -39,11 +43,13 @@ export function* hot(size: number): Generator<Slice, void> {
   // A loop each, so that each call site sees one kind of collection and key.
   const loops: Record<string, () => boolean> = {
     strings(): boolean {
-      for (let n = 0; n < HOT_SLICE; n++) if (strings.get(texts[picks[n]]) !== picks[n]) return false;
+      for (let n = 0; n < HOT_SLICE; n++)
+        if (strings.get(texts[picks[n]]) !== picks[n]) return false;
       return true;
     },
     integers(): boolean {
-      for (let n = 0; n < HOT_SLICE; n++) if (integers.get(numbers[picks[n]]) !== picks[n]) return false;
+      for (let n = 0; n < HOT_SLICE; n++)
+        if (integers.get(numbers[picks[n]]) !== picks[n]) return false;
       return true;
     },
     cache(): boolean {
@@ -59,29 +65,52 @@ export function* hot(size: number): Generator<Slice, void> {
   }
 }
 
-function* life<K>(size: number, key: (index: number) => K, batches: (map: CuckooMap<K, number>, picks: Uint32Array) => number): Generator<Slice, void> {
+function* life<K>(
+  size: number,
+  key: (index: number) => K,
+  batches: (map: CuckooMap<K, number>, picks: Uint32Array) => number,
+): Generator<Slice, void> {
   const map = new CuckooMap<K, number>();
   const random = randomSource(1);
-  const pick = (count: number): Uint32Array => Uint32Array.from({ length: count }, () => random(size));
+  const pick = (count: number): Uint32Array =>
+    Uint32Array.from({ length: count }, () => random(size));
   yield* sliced('insert', size, (first, count) =>
-    timeEach(count, (i) => key(first + i), (k, i) => map.set(k, first + i) === map),
+    timeEach(
+      count,
+      (i) => key(first + i),
+      (k, i) => map.set(k, first + i) === map,
+    ),
   );
   yield* sliced('hit', LOOKUP_SLICES * SLICE, (_, count) => {
     const picks = pick(count);
-    return timeEach(count, (i) => key(picks[i]), (k, i) => map.get(k) === picks[i]);
+    return timeEach(
+      count,
+      (i) => key(picks[i]),
+      (k, i) => map.get(k) === picks[i],
+    );
   });
   yield* sliced('miss', LOOKUP_SLICES * SLICE, (_, count) =>
-    timeEach(count, () => key(size + random(size)), (k) => map.get(k) === undefined),
+    timeEach(
+      count,
+      () => key(size + random(size)),
+      (k) => map.get(k) === undefined,
+    ),
   );
   yield* sliced('batch', LOOKUP_SLICES * SLICE, (_, count) => batches(map, pick(count)));
   const order = shuffled(size);
   yield* sliced('delete', size, (first, count) =>
-    timeEach(count, (i) => key(order[first + i]), (k) => map.delete(k)),
+    timeEach(
+      count,
+      (i) => key(order[first + i]),
+      (k) => map.delete(k),
+    ),
   );
 }
 
 export function strings(size: number): Generator<Slice, void> {
-  return life(size, KEY_SHAPES.short, (map, picks) => timeBatches(picks, 1000, (keys) => map.getBatch(keys)));
+  return life(size, KEY_SHAPES.short, (map, picks) =>
+    timeBatches(picks, 1000, (keys) => map.getBatch(keys)),
+  );
 }
 
 export function integers(size: number): Generator<Slice, void> {
@@ -89,7 +118,11 @@ export function integers(size: number): Generator<Slice, void> {
     const keys = Int32Array.from(picks, scramble);
     const out = new Float64Array(keys.length).fill(-1);
     const time = milliseconds(() => map.getBatch(keys, out));
-    expect(picks.every((pick, i) => out[i] === pick), true, 'getBatch');
+    expect(
+      picks.every((pick, i) => out[i] === pick),
+      true,
+      'getBatch',
+    );
     return (time * 1e6) / keys.length;
   });
 }

@@ -12,7 +12,11 @@ export function randomIndexes(size: number): Uint32Array {
 }
 
 /** Nanoseconds a key, for looking up the short keys of `picks` in lists of `length`. */
-export function timeBatches(picks: Uint32Array, length: number, getAll: (keys: string[]) => unknown[]): number {
+export function timeBatches(
+  picks: Uint32Array,
+  length: number,
+  getAll: (keys: string[]) => unknown[],
+): number {
   const time = timeEach(
     Math.floor(picks.length / length),
     (batch) => Array.from({ length }, (_, i) => KEY_SHAPES.short(picks[batch * length + i])),

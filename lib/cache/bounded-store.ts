@@ -1,4 +1,4 @@
-import { Cell, CollectionKind, Info, Notify, Register } from '../../types/addon';
+import { CollectionKind, Figure, Input, Register } from '../../types/addon';
 import { badNumber, checkInteger, show } from '../checks';
 import * as native from '../native/channel';
 import { type Expiry, everyEntry } from '../store/cursor';
@@ -10,16 +10,16 @@ import { Disposal, Removals } from './removals';
 import { Trails } from './trails';
 
 const { addon, figure } = native;
-const { numbers, registers } = native.channel;
+const { inputs, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
 export function storedLimits(store: Store): Limits {
   store.describe();
   return {
-    max: figure(Info.Max),
-    maxBytes: figure(Info.MaxBytes),
-    ttl: figure(Info.Ttl),
-    updateAgeOnGet: figure(Info.UpdateAgeOnGet) !== 0,
+    max: figure(Figure.Max),
+    maxBytes: figure(Figure.MaxBytes),
+    ttl: figure(Figure.Ttl),
+    updateAgeOnGet: figure(Figure.UpdateAgeOnGet) !== 0,
   };
 }
 
@@ -41,11 +41,12 @@ export class BoundedStore implements Expiry {
     this.limits = completeLimits(given, stored);
     this.trails = new Trails(store);
     store.describe();
-    this.timed = stored !== undefined && figure(Info.Timed) !== 0;
+    this.timed = stored !== undefined && figure(Figure.Timed) !== 0;
     const { max, maxBytes, ttl, updateAgeOnGet } = this.limits;
-    this.prepare(this.time());
+    inputs[Input.Now] = this.time() ?? 0;
     store.select();
-    addon.cacheConfigure(max, maxBytes, ttl, updateAgeOnGet ? 1 : 0);
+    addon.cacheConfigure(max, maxBytes, ttl, updateAgeOnGet);
+    addon.reportEntries(callbacks.dispose !== undefined);
   }
 
   time(): number | undefined {
@@ -65,16 +66,8 @@ export class BoundedStore implements Expiry {
     return this.callbacks.now === undefined ? keys.borrow(key) : keys.keep(key);
   }
 
-  private prepare(now: number | undefined): void {
-    numbers[Cell.Now] = now ?? 0;
-    registers[Register.Notify] =
-      (this.callbacks.dispose === undefined ? 0 : Notify.Entries) |
-      (this.store.holdsReferences ? Notify.References : 0) |
-      (this.trails.wantsMoves ? Notify.Moves : 0);
-  }
-
   private putKey(key: unknown): void {
-    this.prepare(this.time());
+    inputs[Input.Now] = this.time() ?? 0;
     this.store.putKey(key);
   }
 
@@ -86,11 +79,15 @@ export class BoundedStore implements Expiry {
   /** The raw value, or MISSING. */
   get(key: unknown): unknown {
     this.putKey(key);
-    const value = this.store.takeResult(addon.cacheGet(key));
-    if (value !== MISSING) return value;
+    const value = this.store.takeValue(addon.cacheGet(key));
+    if (value === MISSING) this.afterMiss();
+    return value;
+  }
+
+  /** The key may have been there, but expired. */
+  private afterMiss(): void {
     this.store.version++;
     this.removals()?.dispose(this.callbacks.dispose);
-    return MISSING;
   }
 
   /** The decoded value, or a promise of it. */
@@ -107,14 +104,17 @@ export class BoundedStore implements Expiry {
 
   peek(key: unknown): unknown {
     this.putKey(key);
-    return this.store.takeResult(addon.cachePeek(key));
+    return this.store.takeValue(addon.cachePeek(key));
   }
 
-  /** Milliseconds left, or `undefined` if the key is absent or expired. */
-  timeLeft(key: unknown): number | undefined {
+  has(key: unknown): boolean {
     this.putKey(key);
-    addon.cacheHas(key);
-    return registers[Register.Outcome] === 0 ? undefined : numbers[Cell.Result];
+    return addon.cacheHas(key);
+  }
+
+  timeLeft(key: unknown): number {
+    this.putKey(key);
+    return addon.cacheTimeLeft(key);
   }
 
   /** The size that `maxBytes` charges for a value, or 0 for its stored size. */
@@ -148,11 +148,11 @@ export class BoundedStore implements Expiry {
 
   put(key: unknown, value: unknown, weight: number, ttl: number): void {
     const { store } = this;
-    this.prepare(ttl > 0 ? this.readClock() : this.time());
-    numbers[Cell.Ttl] = ttl;
-    numbers[Cell.Weight] = weight;
+    inputs[Input.Now] = ttl > 0 ? this.readClock() : (this.time() ?? 0);
+    inputs[Input.Ttl] = ttl;
+    inputs[Input.Weight] = weight;
     if (store.putEntry(key, value)) addon.cacheSet(key, value);
-    else store.setByReference(key, value, addon.cacheSet, true);
+    else store.setByReference(key, value, addon.cacheSet);
     if (ttl > 0) this.timed = true;
     const removals = this.removals();
     this.loads?.supersede(key);
@@ -162,8 +162,7 @@ export class BoundedStore implements Expiry {
   delete(key: unknown): boolean {
     this.putKey(key);
     this.store.version++;
-    addon.cacheDelete(key);
-    const found = registers[Register.Outcome] !== 0;
+    const found = addon.cacheDelete(key);
     const removals = this.removals();
     this.loads?.supersede(key);
     removals?.dispose(this.callbacks.dispose);
@@ -177,11 +176,11 @@ export class BoundedStore implements Expiry {
     let removed = 0;
     for (const queue of [0, 1]) {
       for (let sequence = 0; sequence >= 0; ) {
-        this.prepare(now);
+        const before = this.store.size;
         this.store.selectToChange();
-        addon.cachePurge(queue, sequence);
-        removed += registers[Register.Outcome];
-        sequence = numbers[Cell.Result];
+        inputs[Input.Now] = now;
+        sequence = addon.cachePurge(queue, sequence);
+        removed += before - this.store.size;
         disposal.attempt(() => this.removals()?.dispose(this.callbacks.dispose));
       }
     }

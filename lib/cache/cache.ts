@@ -1,7 +1,8 @@
-import { CollectionKind, Info, Want } from '../../types/addon';
+import { CollectionKind, Figure, Want } from '../../types/addon';
 import { checkFunction, wrongReceiver } from '../checks';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
 import { figure } from '../native/channel';
+import { halfFor, wrap } from '../native/half';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
@@ -30,7 +31,6 @@ export interface CacheStats extends StoreStats {
 }
 
 const iterate = defineIterator('CuckooCache Iterator');
-let expose: (cache: CuckooCache) => void;
 
 function create<K, V>(options: CacheOptions<K, V>): BoundedStore {
   const { store, callbacks, limits } = readCacheSettings(options);
@@ -39,11 +39,9 @@ function create<K, V>(options: CacheOptions<K, V>): BoundedStore {
 
 function recipe<K, V>(options: CacheOptions<K, V> | undefined): Recipe<Store, CuckooCache<K, V>> {
   const { store: settings, callbacks, limits } = readCacheSettings(options);
-  return storeRecipe(CollectionKind.Cache, settings, (store) => {
-    // The constructor knows a BoundedStore, which users cannot have.
-    const restored: unknown = new BoundedStore(store, callbacks, limits, storedLimits(store));
-    return new CuckooCache(restored as CacheOptions<K, V>);
-  });
+  return storeRecipe(CollectionKind.Cache, settings, (store) =>
+    wrap(CuckooCache<K, V>, new BoundedStore(store, callbacks, limits, storedLimits(store))),
+  );
 }
 
 function holdsNothingExpired(cache: BoundedStore): boolean {
@@ -68,8 +66,8 @@ export class CuckooCache<K = unknown, V = unknown> {
 
   /** @throws TypeError without one of `max`, `maxBytes` and `ttl`. */
   constructor(options: CacheOptions<K, V>) {
-    this.#cache = options instanceof BoundedStore ? options : create(options);
-    expose(this);
+    this.#cache = halfFor(() => create(options));
+    CuckooCache.#expose(this);
   }
 
   static #of(receiver: unknown, member: string): BoundedStore {
@@ -118,13 +116,13 @@ export class CuckooCache<K = unknown, V = unknown> {
   /** Whether the key is present and not expired. Changes nothing. */
   has(key: K): boolean {
     const cache = CuckooCache.#of(this, 'has');
-    return cache.timeLeft(cache.rawKey(key)) !== undefined;
+    return cache.has(cache.rawKey(key));
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
   getRemainingTTL(key: K): number {
     const cache = CuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.rawKey(key)) ?? 0;
+    return cache.timeLeft(cache.rawKey(key));
   }
 
   /**
@@ -194,13 +192,21 @@ export class CuckooCache<K = unknown, V = unknown> {
     CuckooCache.#of(this, 'stats').store.describe();
     return {
       ...readStoreStats(),
-      hits: figure(Info.Hits),
-      misses: figure(Info.Misses),
-      evictions: figure(Info.Evictions),
-      expirations: figure(Info.Expirations),
-      chargedBytes: figure(Info.Charged),
+      hits: figure(Figure.Hits),
+      misses: figure(Figure.Misses),
+      evictions: figure(Figure.Evictions),
+      expirations: figure(Figure.Expirations),
+      chargedBytes: figure(Figure.Charged),
     };
   }
+
+  static readonly #expose = exposeEntries(CuckooCache.prototype, {
+    size: (cache) => cache.#cache.store.size,
+    contents: (cache, limit) =>
+      new Map(firstOf(drain<[unknown, unknown]>(new Walk(cache.#cache, Want.Entries)), limit)),
+    unordered: 'KEYED',
+    sizeIsExact: (cache) => holdsNothingExpired(cache.#cache),
+  });
 
   static {
     const prototype = CuckooCache.prototype;
@@ -212,12 +218,5 @@ export class CuckooCache<K = unknown, V = unknown> {
         snapshottable(CuckooCache.#of(receiver, member).store, CollectionKind.Cache),
       ),
     );
-    expose = exposeEntries(prototype, {
-      size: (cache) => cache.#cache.store.size,
-      contents: (cache, limit) =>
-        new Map(firstOf(drain<[unknown, unknown]>(new Walk(cache.#cache, Want.Entries)), limit)),
-      unordered: 'KEYED',
-      sizeIsExact: (cache) => holdsNothingExpired(cache.#cache),
-    });
   }
 }

@@ -1,5 +1,5 @@
 // What follows a native call that removed entries: letting go of objects, then telling the user.
-import { Event, Register, Report, Want } from '../../types/addon';
+import { Event, Figure, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import type { Callbacks, DisposeReason } from './options';
@@ -55,9 +55,10 @@ export class Removals {
     if (!store.holdsReferences && !trails.wantsMoves) return;
     for (let index = this.first; index < this.end; index++) {
       addon.describeReport(index);
-      if (figure(Report.Event) === Event.Move) {
-        const position = figure(Report.Position);
-        trails.note(position % 2, Math.floor(position / 2), () => this.field(index, Want.Keys));
+      if (figure(Figure.Event) === Event.Move) {
+        trails.note(figure(Figure.Queue), figure(Figure.Sequence), () =>
+          this.field(index, Want.Keys),
+        );
       } else {
         this.freeIds();
       }
@@ -68,16 +69,17 @@ export class Removals {
   private freeIds(): void {
     const { references } = this.store;
     if (references === undefined) return;
-    const keyId = figure(Report.KeyId);
-    const valueId = figure(Report.ValueId);
+    const keyId = figure(Figure.KeyId);
+    const valueId = figure(Figure.ValueId);
     if (keyId >= 0) this.objects.push(references.at(keyId));
     if (valueId >= 0) this.objects.push(references.at(valueId));
     if (valueId >= 0) references.remove(valueId);
-    if (keyId >= 0 && figure(Report.KeyStays) === 0) references.removeKey(keyId);
+    if (keyId >= 0 && figure(Figure.KeyStays) === 0) references.removeKey(keyId);
   }
 
   private field(index: number, which: Want): unknown {
-    return this.store.takeResult(addon.reportField(index, which));
+    const result = addon.reportField(index, which);
+    return which === Want.Keys ? this.store.takeKey(result) : this.store.takeValue(result);
   }
 
   /** `newValue` is the raw value that the call has set, or MISSING. */
@@ -92,11 +94,11 @@ export class Removals {
 
   private tell(index: number, disposal: Disposal, newValue: unknown): void {
     addon.describeReport(index);
-    const event: Event = figure(Report.Event);
+    const event: Event = figure(Figure.Event);
     if (event === Event.Move) return;
-    const overwritten = figure(Report.KeyStays) !== 0;
-    const keyObject = figure(Report.KeyId) < 0 ? undefined : this.objects[this.taken++];
-    const valueObject = figure(Report.ValueId) < 0 ? undefined : this.objects[this.taken++];
+    const overwritten = figure(Figure.KeyStays) !== 0;
+    const keyObject = figure(Figure.KeyId) < 0 ? undefined : this.objects[this.taken++];
+    const valueObject = figure(Figure.ValueId) < 0 ? undefined : this.objects[this.taken++];
     const value = valueObject ?? this.field(index, Want.Values);
     // As in lru-cache, setting a key to the value that it has disposes of nothing. This is the
     // call's first report, so no user code has run since `newValue` was encoded.

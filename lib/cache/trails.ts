@@ -4,8 +4,7 @@
 // marked stretch its key is noted there, and whoever passed it will skip that key. The cache knows
 // only the stretches, never the iterators, and lets go of a stretch once its entries have all left.
 // So an abandoned iterator costs at most one note for each entry that it visited, whatever follows.
-import { Cell, Register, Want } from '../../types/addon';
-import { addon, channel } from '../native/channel';
+import { addon } from '../native/channel';
 import type { Store } from '../store/store';
 
 // Positions in a stretch. It bounds the notes that outlive an abandoned iterator, and an iterator
@@ -48,6 +47,7 @@ export class Trails {
       this.tidy();
       stretch = { id, queue, end: 0, walkers: 0, closed: false, notes: [] };
       this.open.set(id, stretch);
+      this.askForMoves();
     }
     stretch.walkers++;
     return stretch;
@@ -70,12 +70,13 @@ export class Trails {
     const [stretch] = this.open.values();
     if (stretch === undefined) return;
     this.store.select();
-    channel.numbers[Cell.Now] = Number.NEGATIVE_INFINITY;
-    addon.scan(stretch.queue, Math.floor(stretch.id / 2) * STRETCH_LENGTH, 1, Want.Nothing);
-    const inUse = channel.registers[Register.Outcome] !== 0 && channel.sequences[0] < stretch.end;
-    this.open.delete(stretch.id);
-    if (inUse) this.open.set(stretch.id, stretch);
-    else stretch.closed = true;
+    const first = addon.firstSequence(stretch.queue, Math.floor(stretch.id / 2) * STRETCH_LENGTH);
+    if (first >= stretch.end) {
+      this.close(stretch);
+    } else {
+      this.open.delete(stretch.id);
+      this.open.set(stretch.id, stretch);
+    }
   }
 
   clear(): void {
@@ -83,7 +84,14 @@ export class Trails {
   }
 
   private close(stretch: Stretch): void {
-    if (!stretch.closed) this.open.delete(stretch.id);
+    if (stretch.closed) return;
     stretch.closed = true;
+    this.open.delete(stretch.id);
+    this.askForMoves();
+  }
+
+  private askForMoves(): void {
+    this.store.select();
+    addon.reportMoves(this.wantsMoves);
   }
 }

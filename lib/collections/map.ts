@@ -2,6 +2,7 @@ import { CollectionKind, Want } from '../../types/addon';
 import { checkFunction, isObject, wrongReceiver, wrongType } from '../checks';
 import { defineMembers, defineTag } from '../members';
 import { MISSING } from '../native/channel';
+import { halfFor, wrap } from '../native/half';
 import { MAP_OPTIONS, type Options, readSettings } from '../options';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
@@ -16,15 +17,11 @@ import { mapEquals } from './equality';
 import { noteKeyCodec } from './operand';
 
 const iterate = defineIterator('CuckooMap Iterator');
-let expose: (map: CuckooMap) => void;
-
-/** A map around a store that exists. The constructor knows a store, which users cannot have. */
-function wrap<K, V>(store: Store): CuckooMap<K, V> {
-  return new CuckooMap<K, V>(undefined, store as Options<K, V>);
-}
 
 function recipe<K, V>(options: Options<K, V> | undefined): Recipe<Store, CuckooMap<K, V>> {
-  return storeRecipe(CollectionKind.Map, readSettings(options, MAP_OPTIONS), wrap<K, V>);
+  return storeRecipe(CollectionKind.Map, readSettings(options, MAP_OPTIONS), (store) =>
+    wrap(CuckooMap<K, V>, store),
+  );
 }
 
 export interface CuckooMap<K = unknown, V = unknown> extends CollectionMembers<K> {
@@ -46,11 +43,10 @@ export class CuckooMap<K = unknown, V = unknown> {
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: Options<K, V> | undefined = undefined,
   ) {
-    this.#store =
-      options instanceof Store
-        ? options
-        : Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS));
-    expose(this);
+    this.#store = halfFor(() =>
+      Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS)),
+    );
+    CuckooMap.#expose(this);
     noteKeyCodec(this, this.#store);
     if (entries === undefined || entries === null) return;
     const set = checkFunction('this.set', this.set);
@@ -86,7 +82,7 @@ export class CuckooMap<K = unknown, V = unknown> {
       if (group === MISSING) store.set(key, [item]);
       else (group as T[]).push(item);
     }
-    return wrap(store);
+    return wrap(CuckooMap<K, T[]>, store);
   }
 
   /**
@@ -218,19 +214,20 @@ export class CuckooMap<K = unknown, V = unknown> {
 
   /** An independent copy with the same state. Objects held by reference are shared. */
   clone(): CuckooMap<K, V> {
-    return wrap(CuckooMap.#of(this, 'clone').clone());
+    return wrap(CuckooMap<K, V>, CuckooMap.#of(this, 'clone').clone());
   }
+
+  static readonly #expose = exposeEntries(CuckooMap.prototype, {
+    size: (map) => map.#store.size,
+    contents: (map, limit) =>
+      new Map(firstOf(drain<[unknown, unknown]>(new Cursor(map.#store, Want.Entries)), limit)),
+    unordered: 'KEYED',
+  });
 
   static {
     const prototype = CuckooMap.prototype;
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
     defineTag(prototype, 'CuckooMap');
     defineCommonMembers(prototype, CollectionKind.Map, CuckooMap.#of);
-    expose = exposeEntries(prototype, {
-      size: (map) => map.#store.size,
-      contents: (map, limit) =>
-        new Map(firstOf(drain<[unknown, unknown]>(new Cursor(map.#store, Want.Entries)), limit)),
-      unordered: 'KEYED',
-    });
   }
 }

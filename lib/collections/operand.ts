@@ -10,6 +10,7 @@ export interface Operand {
   has(raw: unknown): boolean;
   /** Starts now. Each key is good until the next is asked for. */
   keys(): Iterable<unknown>;
+  release?(): void;
 }
 
 /** Our own maps and sets that have a `keyCodec`, whose `has` is known to go by content. */
@@ -19,7 +20,7 @@ export function noteKeyCodec(collection: object, store: Store): void {
   if (store.keyCodec !== undefined) keyCodecs.set(collection, store.keyCodec);
 }
 
-export function* rawKeysOf(store: Store): Generator<unknown, void> {
+function* rawKeysOf(store: Store): Generator<unknown, void> {
   for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) yield cursor.key;
 }
 
@@ -45,5 +46,10 @@ export function operandOf(store: Store, other: SetLike<unknown>): Operand {
     return { size: record.size, has: (raw) => record.has(store.keys.decodeCopy(raw)), keys };
   }
   const contents = addAll(emptySetLike(store), keys());
-  return { size: contents.size, has: (raw) => contents.has(raw), keys: () => rawKeysOf(contents) };
+  return {
+    size: contents.size,
+    has: (raw) => contents.has(raw),
+    keys: () => rawKeysOf(contents),
+    release: () => contents.release(),
+  };
 }

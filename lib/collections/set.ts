@@ -1,6 +1,7 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { checkFunction, wrongReceiver } from '../checks';
 import { defineMembers, defineTag } from '../members';
+import { halfFor, wrap } from '../native/half';
 import { type Options, readSettings, SET_OPTIONS } from '../options';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
@@ -22,7 +23,6 @@ type Algebra = typeof algebra;
 const ALGEBRA: Algebra = algebra;
 
 const iterate = defineIterator('CuckooSet Iterator');
-let expose: (set: CuckooSet) => void;
 
 /** A set's entries have its value twice. */
 class PairCursor extends Cursor {
@@ -32,13 +32,10 @@ class PairCursor extends Cursor {
   }
 }
 
-/** A set around a store that exists. The constructor knows a store, which users cannot have. */
-function wrap<T>(store: Store): CuckooSet<T> {
-  return new CuckooSet<T>(undefined, store as SetOptions<T>);
-}
-
 function recipe<T>(options: SetOptions<T> | undefined): Recipe<Store, CuckooSet<T>> {
-  return storeRecipe(CollectionKind.Set, readSettings(options, SET_OPTIONS), wrap<T>);
+  return storeRecipe(CollectionKind.Set, readSettings(options, SET_OPTIONS), (store) =>
+    wrap(CuckooSet<T>, store),
+  );
 }
 
 export interface CuckooSet<T = unknown> extends CollectionMembers<T> {
@@ -63,11 +60,10 @@ export class CuckooSet<T = unknown> {
     values: Iterable<T> | null | undefined = undefined,
     options: SetOptions<T> | undefined = undefined,
   ) {
-    this.#store =
-      options instanceof Store
-        ? options
-        : Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS));
-    expose(this);
+    this.#store = halfFor(() =>
+      Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS)),
+    );
+    CuckooSet.#expose(this);
     noteKeyCodec(this, this.#store);
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
@@ -86,7 +82,12 @@ export class CuckooSet<T = unknown> {
     other: SetLike<unknown>,
   ): ReturnType<Algebra[Name]> {
     const store = CuckooSet.#of(receiver, name);
-    return ALGEBRA[name](store, operandOf(store, other)) as ReturnType<Algebra[Name]>;
+    const operand = operandOf(store, other);
+    try {
+      return ALGEBRA[name](store, operand) as ReturnType<Algebra[Name]>;
+    } finally {
+      operand.release?.();
+    }
   }
 
   static get [Symbol.species](): typeof CuckooSet {
@@ -167,22 +168,22 @@ export class CuckooSet<T = unknown> {
 
   /** A new set with the values of this one and then those of `other`. */
   union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(CuckooSet.#apply(this, 'union', other));
+    return wrap(CuckooSet<T | U>, CuckooSet.#apply(this, 'union', other));
   }
 
   /** A new set with the values that are in both. */
   intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrap(CuckooSet.#apply(this, 'intersection', other));
+    return wrap(CuckooSet<T & U>, CuckooSet.#apply(this, 'intersection', other));
   }
 
   /** A new set with the values of this one that are not in `other`. */
   difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrap(CuckooSet.#apply(this, 'difference', other));
+    return wrap(CuckooSet<T>, CuckooSet.#apply(this, 'difference', other));
   }
 
   /** A new set with the values that are in exactly one of the two. */
   symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(CuckooSet.#apply(this, 'symmetricDifference', other));
+    return wrap(CuckooSet<T | U>, CuckooSet.#apply(this, 'symmetricDifference', other));
   }
 
   /** Whether `other` has every value of this set. */
@@ -241,18 +242,19 @@ export class CuckooSet<T = unknown> {
 
   /** An independent copy with the same state. Objects held by reference are shared. */
   clone(): CuckooSet<T> {
-    return wrap(CuckooSet.#of(this, 'clone').clone());
+    return wrap(CuckooSet<T>, CuckooSet.#of(this, 'clone').clone());
   }
+
+  static readonly #expose = exposeEntries(CuckooSet.prototype, {
+    size: (set) => set.#store.size,
+    contents: (set, limit) => new Set(firstOf(drain(new Cursor(set.#store, Want.Keys)), limit)),
+    unordered: 'SET',
+  });
 
   static {
     const prototype = CuckooSet.prototype;
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
     defineTag(prototype, 'CuckooSet');
     defineCommonMembers(prototype, CollectionKind.Set, CuckooSet.#of);
-    expose = exposeEntries(prototype, {
-      size: (set) => set.#store.size,
-      contents: (set, limit) => new Set(firstOf(drain(new Cursor(set.#store, Want.Keys)), limit)),
-      unordered: 'SET',
-    });
   }
 }

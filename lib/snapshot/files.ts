@@ -2,9 +2,10 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { isObject, wrongType } from '../checks';
+import type { Half } from '../native/half';
 import { absolute, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
-import { type Owner, Reader, type Recipe } from './reader';
+import { Reader, type Recipe } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
 import { pieces, type Source } from './writer';
 
@@ -18,7 +19,7 @@ function checkPath(path: FilePath): string {
 }
 
 /** `capture` makes a private copy at once, which is written at leisure and then freed. */
-export async function toFile(path: FilePath, capture: () => Source & Owner): Promise<void> {
+export async function toFile(path: FilePath, capture: () => Source & Half): Promise<void> {
   const target = checkPath(path);
   const copy = capture();
   try {
@@ -46,7 +47,7 @@ async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): 
   }
 }
 
-export async function fromFile<O extends Owner, T>(
+export async function fromFile<O extends Half, T>(
   recipe: Recipe<O, T>,
   path: FilePath,
 ): Promise<T> {

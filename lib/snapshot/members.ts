@@ -1,6 +1,6 @@
 import type { OwnBytes } from '../codecs';
+import type { Half } from '../native/half';
 import { type FilePath, toFile } from './files';
-import type { Owner } from './reader';
 import { digestOf, type Source, toBytes } from './writer';
 
 /** The snapshot methods of every collection. */
@@ -25,7 +25,7 @@ export interface Snapshots {
 export interface Snapshottable extends Source {
   /** Throws if the collection cannot be written. */
   check(): void;
-  copy(): Source & Owner;
+  copy(): Source & Half;
   layout(): string;
 }
 

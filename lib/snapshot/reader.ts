@@ -1,20 +1,14 @@
 import { types } from 'node:util';
-import { Cell, type CollectionKind } from '../../types/addon';
+import type { CollectionKind } from '../../types/addon';
 import { checkBytes } from '../checks';
-import { addon, channel } from '../native/channel';
+import { addon } from '../native/channel';
+import type { Half, Make } from '../native/half';
 import { SnapshotError, type SnapshotErrorCode } from './error';
 
-/** The JavaScript owner of a native collection. */
-export interface Owner {
-  select(): void;
-  release(): void;
-}
-
 /** How a class takes part in reading. */
-export interface Recipe<O extends Owner, T> {
+export interface Recipe<O extends Half, T> {
   kind: CollectionKind;
-  /** Makes an owner, which passes itself to `make`. */
-  own(make: (owner: object) => void): O;
+  own(make: Make): O;
   /** Makes the result, once the owner holds the collection. `data` is a table's. */
   finish(owner: O, data: Uint8Array | undefined): T;
 }
@@ -29,7 +23,7 @@ function translate(error: unknown): unknown {
 }
 
 /** Reads one snapshot: `feed` it `wanted` bytes until that is 0, then `finish`. */
-export class Reader<O extends Owner, T> {
+export class Reader<O extends Half, T> {
   wanted: number;
   private readonly owner: O;
   private data: Uint8Array | undefined = undefined;
@@ -39,14 +33,15 @@ export class Reader<O extends Owner, T> {
     totalSize: number,
   ) {
     this.owner = recipe.own((owner) => addon.restoreStart(owner, recipe.kind, totalSize));
-    this.wanted = channel.numbers[Cell.Result];
+    this.owner.select();
+    this.wanted = addon.restoreWanted();
   }
 
   feed(source: Uint8Array, offset: number): void {
     this.owner.select();
     addon.restoreFeed(source, offset, this.data);
-    this.wanted = channel.numbers[Cell.Result];
-    const dataSize = channel.numbers[Cell.Value];
+    this.wanted = addon.restoreWanted();
+    const dataSize = addon.restoreDataSize();
     if (dataSize !== 0) this.data ??= new Uint8Array(dataSize);
   }
 
@@ -63,7 +58,7 @@ export class Reader<O extends Owner, T> {
   }
 }
 
-export function fromBytes<O extends Owner, T>(recipe: Recipe<O, T>, input: unknown): T {
+export function fromBytes<O extends Half, T>(recipe: Recipe<O, T>, input: unknown): T {
   const given = checkBytes('bytes', input);
   // Another thread could change shared memory between its validation and its use.
   const bytes = types.isSharedArrayBuffer(given.buffer) ? new Uint8Array(given) : given;

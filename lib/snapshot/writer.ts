@@ -1,7 +1,6 @@
 import { constants } from 'node:buffer';
-import { Cell } from '../../types/addon';
 import type { OwnBytes } from '../codecs';
-import { addon, channel } from '../native/channel';
+import { addon } from '../native/channel';
 
 /** A native collection that can be written. Nothing may change it until its last piece. */
 export interface Source {
@@ -16,14 +15,13 @@ const PIECE_ROOM = 2 ** 20 + 2 ** 16;
 /** Writes the next piece if it fits, and returns its size: 0 after the last. */
 function writePiece(source: Source, target: Uint8Array, offset: number): number {
   source.select();
-  addon.snapshotNext(target, offset, source.data);
-  return channel.numbers[Cell.Result];
+  return addon.snapshotNext(target, offset, source.data);
 }
 
 /** The snapshot in pieces. Each is valid until the next is asked for. */
 export function* pieces(source: Source): Generator<Uint8Array, void> {
   source.select();
-  addon.snapshotStart(0);
+  addon.snapshotStart();
   let buffer = new Uint8Array(0);
   for (;;) {
     const size = writePiece(source, buffer, 0);
@@ -50,8 +48,8 @@ function allocateWhole(size: number): OwnBytes {
 
 export function toBytes(source: Source): OwnBytes {
   source.select();
-  addon.snapshotStart(1);
-  const bytes = allocateWhole(channel.numbers[Cell.Result]);
+  addon.snapshotStart();
+  const bytes = allocateWhole(addon.snapshotSize());
   for (let offset = 0; offset < bytes.length; ) offset += writePiece(source, bytes, offset);
   return bytes;
 }

@@ -1,14 +1,15 @@
 // Batch operations: up to 64 keys a crossing, whose cache misses overlap.
 import { types } from 'node:util';
-import { BatchOp, Cell, Kind, Limit, Register } from '../../types/addon';
+import { Cell, Kind, Limit, Register } from '../../types/addon';
 import { outOfRange, wrongType } from '../checks';
 import * as native from '../native/channel';
-import { rawOfCell } from './cursor';
 import type { Encoding } from './encoding';
+import * as results from './results';
 import type { Store } from './store';
 
 const { addon, put } = native;
-const { kinds, numbers, registers } = native.channel;
+const { batchBytes, floats, integers, kinds, registers } = native.channel;
+const { takeFromText } = results;
 const MISSING: symbol = native.MISSING;
 
 type List = ArrayLike<unknown>;
@@ -33,75 +34,85 @@ function rawKeys(store: Store, name: string, keys: unknown): List {
   return rawList(checkList(name, keys), store.keys);
 }
 
-/** Fills cells from `first` on. False if an item must be held by reference. */
-function putAll(
-  list: List,
-  start: number,
-  count: number,
-  first: number,
-  encoded: boolean,
-  args: unknown[],
-): boolean {
-  for (let i = 0; i < count; i++) {
-    const item = list[start + i];
-    if (!put(Cell.Batch + first + i, item, encoded)) return false;
-    if (typeof item !== 'number') args[first + i] = item;
-  }
-  return true;
-}
+/** Goes through raw keys, and any values, a native batch at a time. */
+class Batches {
+  start = 0;
+  end = 0;
+  /** Whether the channel holds this batch. If not it involves objects, and goes key by key. */
+  loaded = false;
+  /** The arguments that go with the cells. */
+  readonly args: unknown[] = [];
 
-/**
- * Runs an operation over all keys. After each native batch it calls `collect`, with the results in
- * the channel; a batch that involves objects goes through `single` instead, key by key.
- */
-function run(
-  store: Store,
-  op: BatchOp,
-  keys: List,
-  values: List | undefined,
-  single: (index: number) => void,
-  collect: (start: number, count: number, text: string) => void,
-): void {
-  const changes = op === BatchOp.Set || op === BatchOp.Delete;
-  const args: unknown[] = [];
-  for (let start = 0, length = keys.length; start < length; start += Limit.Batch) {
-    const count = Math.min(Limit.Batch, length - start);
-    const copied =
-      !(changes && store.holdsReferences) &&
-      putAll(keys, start, count, 0, store.keyCodec !== undefined, args) &&
-      (values === undefined ||
-        putAll(values, start, count, Limit.Batch, store.valueCodec !== undefined, args));
-    if (!copied) {
-      for (let i = start; i < start + count; i++) single(i);
-      continue;
-    }
-    if (op === BatchOp.Set && values === undefined) {
-      kinds.fill(Kind.Undefined, Cell.Batch + Limit.Batch, Cell.Scan);
-    }
-    if (changes) store.version++;
-    store.select();
-    kinds[Cell.Result] = op;
-    registers[Register.Outcome] = count;
-    collect(start, count, addon.batch(...args) ?? '');
-  }
-}
+  constructor(
+    private readonly store: Store,
+    private readonly keys: List,
+  ) {}
 
-function rawResult(store: Store, key: unknown, cell: number, text: string): unknown {
-  return kinds[cell] === Kind.Deferred ? store.get(key) : rawOfCell(store, cell, text);
+  /** Loads the next batch. False after the last. */
+  next(): boolean {
+    this.start = this.end;
+    this.end = Math.min(this.start + Limit.Batch, this.keys.length);
+    if (this.start >= this.end) return false;
+    this.store.select();
+    registers[Register.BatchSize] = this.end - this.start;
+    this.loaded = this.fill(Cell.BatchKeys, 0, this.keys, this.store.keyCodec !== undefined);
+    return true;
+  }
+
+  /** As `next`, for an operation that changes entries. A batch cannot free ids. */
+  nextToChange(): boolean {
+    if (!this.next()) return false;
+    this.store.version++;
+    this.loaded &&= !this.store.holdsReferences;
+    return true;
+  }
+
+  /** Adds the values to the batch. A set has none. */
+  loadValues(values: List | undefined): void {
+    if (values === undefined)
+      kinds.fill(Kind.Undefined, Cell.BatchValues, Cell.BatchValues + Limit.Batch);
+    else
+      this.loaded &&= this.fill(
+        Cell.BatchValues,
+        this.end - this.start,
+        values,
+        this.store.valueCodec !== undefined,
+      );
+  }
+
+  private fill(firstCell: Cell, firstArgument: number, list: List, encoded: boolean): boolean {
+    const { args, start, end } = this;
+    for (let i = 0; i < end - start; i++) {
+      const item = list[start + i];
+      if (!put(firstCell + i, item, encoded)) return false;
+      if (typeof item !== 'number') args[firstArgument + i] = item;
+    }
+    return true;
+  }
 }
 
 export function getBatch(store: Store, keys: unknown): unknown[] {
   const raw = rawKeys(store, 'keys', keys);
   const found = new Array<unknown>(raw.length);
-  const single = (i: number): void => {
-    found[i] = store.get(raw[i]);
-  };
-  run(store, BatchOp.Get, raw, undefined, single, (start, count, text) => {
-    for (let i = 0; i < count; i++)
-      found[start + i] = rawResult(store, raw[start + i], Cell.Batch + i, text);
-  });
+  const text = { string: '', bytes: batchBytes };
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    const { start, end, loaded } = batch;
+    if (loaded) text.string = addon.getBatch(...batch.args) ?? '';
+    for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++) {
+      const inText = loaded && kinds[cell] !== Kind.Deferred;
+      found[i] = inText ? takeFromText(cell, text, store, store.values) : store.get(raw[i]);
+    }
+  }
   for (let i = 0; i < found.length; i++) found[i] = store.decodeResult(found[i]);
   return found;
+}
+
+function getNumber(store: Store, keys: List, index: number): number {
+  const found = store.get(keys[index]);
+  if (found === MISSING) return Number.NaN;
+  const value = store.values.decode(found);
+  if (typeof value === 'number') return value;
+  throw wrongType(`The value of keys[${index}]`, 'a number, to go in a Float64Array', value);
 }
 
 export function getBatchInto(store: Store, keys: unknown, out: unknown): Float64Array {
@@ -112,63 +123,49 @@ export function getBatchInto(store: Store, keys: unknown, out: unknown): Float64
     types.isTypedArray(given) && given.buffer === out.buffer ? Array.from<unknown>(given) : given;
   if (out.length < raw.length)
     throw outOfRange('out.length', `at least keys.length, ${raw.length}`, out.length);
-  const toNumber = (index: number, found: unknown): number => {
-    if (found === MISSING) return Number.NaN;
-    const value = store.values.decode(found);
-    if (typeof value === 'number') return value;
-    throw wrongType(`The value of keys[${index}]`, 'a number, to go in a Float64Array', value);
-  };
-  const single = (i: number): void => {
-    out[i] = toNumber(i, store.get(raw[i]));
-  };
-  if (store.valueCodec !== undefined) {
-    for (let i = 0; i < raw.length; i++) single(i);
-    return out;
-  }
-  run(store, BatchOp.Get, raw, undefined, single, (start, count) => {
-    for (let i = 0; i < count; i++) {
-      const kind = kinds[Cell.Batch + i];
-      if (kind === Kind.Number) out[start + i] = numbers[Cell.Batch + i];
-      else if (kind === Kind.Missing) out[start + i] = Number.NaN;
-      else single(start + i);
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    // A codec may use the channel before the last result has been read.
+    const loaded = batch.loaded && store.valueCodec === undefined;
+    if (loaded) addon.getBatch(...batch.args);
+    for (let i = batch.start, cell = Cell.BatchResults; i < batch.end; i++, cell++) {
+      const kind: Kind = loaded ? kinds[cell] : Kind.Deferred;
+      if (kind === Kind.Integer) out[i] = integers[cell];
+      else if (kind === Kind.Float) out[i] = floats[cell];
+      else out[i] = kind === Kind.Missing ? Number.NaN : getNumber(store, raw, i);
     }
-  });
+  }
   return out;
 }
 
 export function hasBatch(store: Store, keys: unknown): Uint8Array {
   const raw = rawKeys(store, 'keys', keys);
   const found = new Uint8Array(raw.length);
-  const single = (i: number): void => {
-    found[i] = store.has(raw[i]) ? 1 : 0;
-  };
-  run(store, BatchOp.Has, raw, undefined, single, (start, count) => {
-    for (let i = 0; i < count; i++) found[start + i] = kinds[Cell.Batch + i] === Kind.True ? 1 : 0;
-  });
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    const { start, end, loaded } = batch;
+    if (loaded) addon.hasBatch(...batch.args);
+    for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++) {
+      found[i] = (loaded ? kinds[cell] === Kind.True : store.has(raw[i])) ? 1 : 0;
+    }
+  }
   return found;
 }
 
 export function deleteBatch(store: Store, keys: unknown): number {
   const raw = rawKeys(store, 'keys', keys);
   let deleted = 0;
-  const single = (i: number): void => {
-    if (store.delete(raw[i])) deleted++;
-  };
-  run(store, BatchOp.Delete, raw, undefined, single, () => {
-    deleted += registers[Register.Outcome];
-  });
+  for (const batch = new Batches(store, raw); batch.nextToChange(); ) {
+    if (batch.loaded) deleted += addon.deleteBatch(...batch.args);
+    else for (let i = batch.start; i < batch.end; i++) if (store.delete(raw[i])) deleted++;
+  }
   return deleted;
 }
 
 function setAll(store: Store, keys: List, values: List | undefined): void {
-  run(
-    store,
-    BatchOp.Set,
-    keys,
-    values,
-    (i) => store.set(keys[i], values?.[i]),
-    () => undefined,
-  );
+  for (const batch = new Batches(store, keys); batch.nextToChange(); ) {
+    batch.loadValues(values);
+    if (batch.loaded) addon.setBatch(...batch.args);
+    else for (let i = batch.start; i < batch.end; i++) store.set(keys[i], values?.[i]);
+  }
 }
 
 export function setBatch(store: Store, keys: unknown, values: unknown): void {

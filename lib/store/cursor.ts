@@ -1,22 +1,25 @@
-import { Cell, CollectionKind, Kind, Limit, Register, Want } from '../../types/addon';
+import {
+  Cell,
+  CollectionKind,
+  Figure,
+  Input,
+  Kind,
+  Limit,
+  Register,
+  Want,
+} from '../../types/addon';
 import * as native from '../native/channel';
+import type { Encoding } from './encoding';
+import * as results from './results';
 import type { Store } from './store';
 
-const { addon, latin1ToBytes } = native;
-const { kinds, numbers, registers, sequences, spans } = native.channel;
+const { addon } = native;
+const { figures, inputs, kinds, registers, scanBytes, sequences } = native.channel;
+const { takeFromText, takeResult } = results;
 
 // Reading ahead starts from one entry and grows by this factor, so that taking only the first
 // entry, or changing the store at every step, wastes little.
 const READ_AHEAD_GROWTH = 4;
-
-/** The raw value of a cell that a batch or a scan filled. It must not be Deferred. */
-export function rawOfCell(store: Store, cell: number, text: string): unknown {
-  const kind = kinds[cell];
-  if (kind !== Kind.String && kind !== Kind.Binary)
-    return store.toRaw(kind, numbers[cell], undefined);
-  const piece = text.slice(spans[2 * cell], spans[2 * cell + 1]);
-  return kind === Kind.String ? piece : latin1ToBytes(piece);
-}
 
 /** What a cursor needs to walk a cache. */
 export interface Expiry {
@@ -40,7 +43,7 @@ export class Cursor {
   protected reads: Want;
   /** The channel holds one scan at a time, and counts them. */
   private lastScan = -1;
-  private text = '';
+  private readonly text: results.Text = { string: '', bytes: scanBytes };
   private version = 0;
   private index = 0;
   private count = 0;
@@ -60,30 +63,29 @@ export class Cursor {
     // An entry that was read ahead might expire before its turn.
     const fresh =
       now === undefined &&
-      this.lastScan === numbers[Cell.Scans] &&
+      this.lastScan === figures[Figure.Scans] &&
       this.version === this.store.version;
     if (!(fresh && this.index < this.count)) {
       const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
       if (!this.scan(limit, now ?? 0)) return false;
     }
     const index = this.index++;
-    const sequence = sequences[index];
-    this.sequence = sequence + 1;
-    if (this.reads !== Want.Values)
-      this.key = this.read(Cell.Scan + 2 * index, sequence, Want.Keys);
+    this.sequence = sequences[index] + 1;
+    const { keys, values } = this.store;
+    if (this.reads !== Want.Values) this.key = this.read(Cell.ScanKeys + index, Want.Keys, keys);
     if (this.reads !== Want.Keys)
-      this.value = this.read(Cell.Scan + 2 * index + 1, sequence, Want.Values);
+      this.value = this.read(Cell.ScanValues + index, Want.Values, values);
     return true;
   }
 
   private scan(limit: number, now: number): boolean {
     this.store.select();
-    numbers[Cell.Now] = now;
-    this.text = addon.scan(this.queue, this.sequence, limit, this.reads) ?? '';
-    this.lastScan = numbers[Cell.Scans];
+    inputs[Input.Now] = now;
+    this.text.string = addon.scan(this.queue, this.sequence, limit, this.reads) ?? '';
+    this.lastScan = figures[Figure.Scans];
     this.version = this.store.version;
     this.index = 0;
-    this.count = registers[Register.Outcome];
+    this.count = registers[Register.ScanSize];
     if (this.count !== 0) return true;
     if (this.expiry === undefined || this.queue === 1) return false;
     this.queue = 1;
@@ -91,10 +93,11 @@ export class Cursor {
     return this.scan(limit, now);
   }
 
-  private read(cell: number, sequence: number, which: Want): unknown {
-    if (kinds[cell] !== Kind.Deferred) return rawOfCell(this.store, cell, this.text);
-    this.store.select();
-    return this.store.takeResult(addon.field(this.queue, sequence, which));
+  private read(cell: number, which: Want, encoding: Encoding): unknown {
+    const { store } = this;
+    if (kinds[cell] !== Kind.Deferred) return takeFromText(cell, this.text, store, encoding);
+    store.select();
+    return takeResult(addon.field(this.queue, this.sequence - 1, which), store, encoding);
   }
 
   /** The decoded key, value or entry, whichever the cursor wants. Lets go of the raw ones. */

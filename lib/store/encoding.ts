@@ -4,11 +4,10 @@
 // any of it runs. That is a codec, a getter, an iterator, a callback or the clock. So bytes are
 // copied here, exactly when the library still needs them after user code may have run.
 import { Buffer } from 'node:buffer';
+import { Limit } from '../../types/addon';
 import { isBytes, wrongType } from '../checks';
-import type { Codec } from '../codecs';
-
-// The limit of native/core/field.h. Checking it here keeps a batch from failing halfway.
-const MAX_BYTES = 2 ** 29 - 24;
+import { builtInName, type Codec } from '../codecs';
+import { allocateBuffer } from './buffer-pool';
 
 function tooLong(): RangeError {
   const error = new RangeError('A key or value has at most 536,870,888 characters or bytes');
@@ -16,19 +15,26 @@ function tooLong(): RangeError {
 }
 
 export class Encoding {
+  private readonly pooled: boolean;
+
   constructor(
     private readonly option: 'keyCodec' | 'valueCodec',
     readonly codec: Codec<unknown> | undefined,
-  ) {}
+  ) {
+    this.pooled = builtInName(codec) === 'buffer';
+  }
 
   /** The raw form, good only until user code next runs. */
   borrow(item: unknown): unknown {
-    if (this.codec === undefined) return item;
-    const raw = this.codec.encode(item);
+    return this.codec === undefined ? item : this.checked(this.codec.encode(item));
+  }
+
+  private checked(raw: unknown): unknown {
     if (typeof raw === 'string') return raw;
     if (!isBytes(raw))
       throw wrongType(`The result of ${this.option}.encode`, 'a string or a Uint8Array', raw);
-    if (raw.length > MAX_BYTES) throw tooLong();
+    // Native code checks it too, but might then be halfway through a batch.
+    if (raw.length > Limit.FieldUnits) throw tooLong();
     return raw;
   }
 
@@ -36,6 +42,11 @@ export class Encoding {
   keep(item: unknown): unknown {
     const raw = this.borrow(item);
     return this.isBytes(raw) ? Buffer.from(raw) : raw;
+  }
+
+  /** The array for bytes that come out of the store, which will fill all of it. */
+  allocate(size: number): Uint8Array {
+    return this.pooled ? allocateBuffer(size) : new Uint8Array(size);
   }
 
   /** Gives `raw` away. It must have come out of the store, and have no further use. */

@@ -1,6 +1,6 @@
 // Where a store's entries are in its index.
-import { CollectionKind, Info, Register } from '../../types/addon';
-import { addon, channel, figure } from '../native/channel';
+import { CollectionKind, Figure } from '../../types/addon';
+import { addon, figure } from '../native/channel';
 import { formatLayout, formatRaw, type Line } from '../snapshot/layout';
 import { everyEntry } from './cursor';
 import type { Store } from './store';
@@ -17,9 +17,12 @@ export interface Location {
 
 export function locate(store: Store, rawKey: unknown): Location | undefined {
   store.putKey(rawKey);
-  addon.locate(rawKey);
-  if (channel.registers[Register.Outcome] === 0) return undefined;
-  return { bucket: figure(0), slot: figure(1), candidates: [figure(2), figure(3)] };
+  if (!addon.locate(rawKey)) return undefined;
+  return {
+    bucket: figure(Figure.Bucket),
+    slot: figure(Figure.Slot),
+    candidates: [figure(Figure.FirstBucket), figure(Figure.SecondBucket)],
+  };
 }
 
 export function layout(store: Store, kind: CollectionKind): string {
@@ -31,5 +34,5 @@ export function layout(store: Store, kind: CollectionKind): string {
     lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
   }
   store.describe();
-  return formatLayout(figure(Info.Capacity) / figure(Info.Depth), figure(Info.Depth), lines);
+  return formatLayout(figure(Figure.Capacity) / figure(Figure.Depth), figure(Figure.Depth), lines);
 }

@@ -1,5 +1,5 @@
 // What maps, sets and caches add to the general snapshot machinery.
-import { CodecId, type CollectionKind, Info } from '../../types/addon';
+import { CodecId, type CollectionKind, Figure } from '../../types/addon';
 import { show } from '../checks';
 import { codecId } from '../codecs';
 import { figure } from '../native/channel';
@@ -52,18 +52,18 @@ function checkCodec(option: string, stored: CodecId, given: CodecId): void {
 export function storeRecipe<T>(
   kind: CollectionKind,
   settings: Settings,
-  wrap: (store: Store) => T,
+  finish: (store: Store) => T,
 ): Recipe<Store, T> {
   return {
     kind,
     own: (make) => new Store(settings, make),
     finish(store: Store): T {
       store.describe();
-      checkCodec('keyCodec', figure(Info.KeyCodec), codecId(settings.keyCodec));
-      checkCodec('valueCodec', figure(Info.ValueCodec), codecId(settings.valueCodec));
+      checkCodec('keyCodec', figure(Figure.KeyCodec), codecId(settings.keyCodec));
+      checkCodec('valueCodec', figure(Figure.ValueCodec), codecId(settings.valueCodec));
       checkUnchanged(settings, store.placement());
       // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
-      return wrap(store);
+      return finish(store);
     },
   };
 }

@@ -1,14 +1,20 @@
-import { Cell, type CollectionKind, Info, Kind, Register } from '../../types/addon';
+import { Cell, type CollectionKind, Figure, Kind, Register, type Result } from '../../types/addon';
 import { type Codec, codecId } from '../codecs';
 import * as native from '../native/channel';
+import { Half, type Make } from '../native/half';
 import { DEFAULT_DEPTH, MAX_EVICTIONS, randomSeed, type Settings } from '../options';
 import { type Encoding, encodingOf } from './encoding';
 import { References } from './references';
+import * as results from './results';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
-const { addon, figure, newHandle, put, takeBytes } = native;
-const { kinds, numbers, registers, word } = native.channel;
+const { addon, figure, put } = native;
+const { integers, kinds, registers } = native.channel;
+const { takeResult } = results;
 const MISSING: symbol = native.MISSING;
+
+// No entry has this id.
+const NOT_A_KEY = -1;
 
 export type Codecs = Pick<Settings, 'keyCodec' | 'valueCodec'>;
 
@@ -18,8 +24,7 @@ export type Codecs = Pick<Settings, 'keyCodec' | 'valueCodec'>;
  * Most methods take and return raw keys and values. Codecs can re-enter, so callers run them before
  * and after, never in between.
  */
-export class Store {
-  handle = 0;
+export class Store extends Half {
   /** Changes whenever an entry that was read ahead may have changed. */
   version = 0;
   references: References | undefined = undefined;
@@ -28,37 +33,29 @@ export class Store {
   readonly keys: Encoding;
   readonly values: Encoding;
 
-  /** `make` creates the native side, with the store as its owner. */
-  constructor({ keyCodec, valueCodec }: Codecs, make: (owner: object) => void) {
+  constructor({ keyCodec, valueCodec }: Codecs, make: Make) {
+    super(make);
     this.keyCodec = keyCodec;
     this.valueCodec = valueCodec;
     this.keys = encodingOf('keyCodec', keyCodec);
     this.values = encodingOf('valueCodec', valueCodec);
-    make(this);
-    this.handle = newHandle();
   }
 
   static create(kind: CollectionKind, settings: Settings): Store {
-    const seed = settings.seed ?? randomSeed();
-    const store = new Store(settings, (owner) => {
-      word[0] = seed;
+    const store = new Store(settings, (owner) =>
       addon.createStore(
         owner,
         kind,
+        settings.seed ?? randomSeed(),
         settings.bucketDepth ?? DEFAULT_DEPTH,
         settings.maxEvictions ?? MAX_EVICTIONS,
         settings.maxLoadFactor ?? 0,
         codecId(settings.keyCodec),
         codecId(settings.valueCodec),
-      );
-    });
+      ),
+    );
     if (settings.capacity !== undefined) store.reserve(settings.capacity);
     return store;
-  }
-
-  /** Makes this the store that the next native call is about. */
-  select(): void {
-    registers[Register.Handle] = this.handle;
   }
 
   /** As `select`, for a call that may change entries. */
@@ -67,15 +64,9 @@ export class Store {
     this.version++;
   }
 
-  /** Loads the store's figures, for `figure` to read. */
-  describe(): void {
-    this.select();
-    addon.describe();
-  }
-
   get size(): number {
-    this.describe();
-    return figure(Info.Size);
+    this.select();
+    return addon.size();
   }
 
   get holdsReferences(): boolean {
@@ -86,10 +77,10 @@ export class Store {
   placement(): Required<Pick<Settings, 'seed' | 'bucketDepth' | 'maxEvictions' | 'maxLoadFactor'>> {
     this.describe();
     return {
-      seed: word[0],
-      bucketDepth: figure(Info.Depth),
-      maxEvictions: figure(Info.MaxEvictions),
-      maxLoadFactor: figure(Info.MaxLoad),
+      seed: addon.seed(),
+      bucketDepth: figure(Figure.Depth),
+      maxEvictions: figure(Figure.MaxEvictions),
+      maxLoadFactor: figure(Figure.MaxLoad),
     };
   }
 
@@ -102,43 +93,32 @@ export class Store {
   putKey(key: unknown): void {
     this.select();
     if (put(Cell.Key, key, this.keyCodec !== undefined)) return;
-    // An object that is not a key gets an id that no entry has.
-    numbers[Cell.Key] = this.references?.idOfKey(key) ?? 0xffff_ffff;
+    integers[Cell.Key] = this.references?.idOfKey(key) ?? NOT_A_KEY;
   }
 
-  /** The raw value of a kind, given its cell's number or its payload. */
-  toRaw(kind: Kind, number: number, payload: unknown): unknown {
-    if (kind === Kind.Number) return number;
-    if (kind === Kind.String || kind === Kind.BigInt) return payload;
-    if (kind === Kind.Missing) return MISSING;
-    if (kind === Kind.Reference) return (this.references as References).at(number);
-    if (kind >= Kind.Binary) return takeBytes(kind, number);
-    if (kind === Kind.Undefined) return undefined;
-    return kind === Kind.Null ? null : kind === Kind.True;
+  /** The raw key that a call has found. */
+  takeKey(result: Result): unknown {
+    return takeResult(result, this, this.keys);
   }
 
-  /** The raw value in the result cell, or MISSING. */
-  takeResult(payload: unknown): unknown {
-    return this.toRaw(kinds[Cell.Result], numbers[Cell.Result], payload);
+  /** The raw value that a call has found, or MISSING. */
+  takeValue(result: Result): unknown {
+    return takeResult(result, this, this.values);
   }
 
   get(key: unknown): unknown {
     this.putKey(key);
-    return this.takeResult(addon.get(key));
+    return this.takeValue(addon.get(key));
   }
 
   has(key: unknown): boolean {
     this.putKey(key);
-    addon.has(key);
-    return registers[Register.Outcome] !== 0;
+    return addon.has(key);
   }
 
   set(key: unknown, value: unknown): void {
-    if (this.putEntry(key, value)) {
-      addon.set(key, value);
-    } else {
-      this.setByReference(key, value, addon.set, false);
-    }
+    if (this.putEntry(key, value)) addon.set(key, value);
+    else this.setByReference(key, value, addon.set);
     this.releaseOldValue();
   }
 
@@ -151,30 +131,27 @@ export class Store {
 
   /**
    * Follows `putEntry`: gives ids to the objects and makes the call. Takes the ids back if it
-   * throws, or if it `mayDecline` and does.
+   * throws, or returns false.
    */
-  setByReference<R>(
+  setByReference(
     key: unknown,
     value: unknown,
-    call: (key: unknown, value: unknown) => R,
-    mayDecline: boolean,
-  ): R {
+    call: (key: unknown, value: unknown) => unknown,
+  ): void {
     this.references ??= new References();
     const references = this.references;
     let newKeyId: number | undefined;
     if (kinds[Cell.Key] === Kind.Reference) {
       const known = references.idOfKey(key);
       if (known === undefined) newKeyId = references.addKey(key);
-      numbers[Cell.Key] = known ?? (newKeyId as number);
+      integers[Cell.Key] = known ?? (newKeyId as number);
     }
     const valueId = kinds[Cell.Value] === Kind.Reference ? references.add(value) : undefined;
-    if (valueId !== undefined) numbers[Cell.Value] = valueId;
+    if (valueId !== undefined) integers[Cell.Value] = valueId;
 
     let stored = false;
     try {
-      const result = call(key, value);
-      stored = !mayDecline || registers[Register.Outcome] !== 0;
-      return result;
+      stored = call(key, value) !== false;
     } finally {
       if (!stored && valueId !== undefined) references.remove(valueId);
       if (!stored && newKeyId !== undefined) references.removeKey(newKeyId);
@@ -182,16 +159,16 @@ export class Store {
   }
 
   private releaseOldValue(): void {
-    if (kinds[Cell.Result] === Kind.Reference) this.references?.remove(numbers[Cell.Result]);
+    const id = registers[Register.FreedId];
+    if (id >= 0) this.references?.remove(id);
   }
 
   delete(key: unknown): boolean {
     this.putKey(key);
-    addon.delete(key);
-    if (registers[Register.Outcome] === 0) return false;
+    if (!addon.delete(key)) return false;
     this.version++;
     this.releaseOldValue();
-    if (kinds[Cell.Key] === Kind.Reference) this.references?.removeKey(numbers[Cell.Key]);
+    if (kinds[Cell.Key] === Kind.Reference) this.references?.removeKey(integers[Cell.Key]);
     return true;
   }
 
@@ -212,10 +189,7 @@ export class Store {
   }
 
   clone(): Store {
-    const copy = new Store(this, (owner) => {
-      this.select();
-      addon.clone(owner);
-    });
+    const copy = new Store(this, this.copier());
     copy.references = this.references?.clone();
     return copy;
   }
@@ -224,16 +198,10 @@ export class Store {
   takeEntries(): Store {
     const heir = new Store(this, (owner) => {
       this.selectToChange();
-      addon.cacheTake(owner);
+      return addon.cacheTake(owner);
     });
     heir.references = this.references;
     this.references = undefined;
     return heir;
-  }
-
-  /** Frees a private store now, rather than when it is collected. */
-  release(): void {
-    this.select();
-    addon.release();
   }
 }

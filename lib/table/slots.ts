@@ -1,7 +1,8 @@
-import { Cell, Info, Register } from '../../types/addon';
+import { Figure } from '../../types/addon';
 import { checkBytes, checkInteger, outOfRange } from '../checks';
 import type { OwnBytes } from '../codecs';
-import { addon, channel, figure, newHandle } from '../native/channel';
+import { addon, figure } from '../native/channel';
+import { Half } from '../native/half';
 import { checkUnchanged, MAX_ENTRIES, MAX_EVICTIONS, randomSeed } from '../options';
 import { formatLayout, hex } from '../snapshot/layout';
 import type { Snapshottable } from '../snapshot/members';
@@ -15,19 +16,10 @@ import {
   type TableSettings,
 } from './options';
 
-const { numbers, registers, word } = channel;
-
 /** The native side of a table, and the array that its items' bytes lie in. */
-export class Slots implements Snapshottable {
+export class Slots extends Half implements Snapshottable {
   data: Uint8Array = new Uint8Array(0);
-  private readonly handle: number;
   private cachedSettings: TableSettings | undefined = undefined;
-
-  /** `make` creates the native side, with this as its owner. */
-  constructor(make: (owner: object) => void) {
-    make(this);
-    this.handle = newHandle();
-  }
 
   static create(options: TableOptions): Slots {
     const given = readTableOptions(options);
@@ -38,17 +30,17 @@ export class Slots implements Snapshottable {
     const size = buckets * depth * itemSize;
     const data = given.data === undefined ? allocateData(size) : checkDataSize(given.data, size);
     const seed = given.seed ?? randomSeed();
-    const slots = new Slots((owner) => {
-      word[0] = seed;
+    const slots = new Slots((owner) =>
       addon.createTable(
         owner,
         buckets,
         depth,
         itemSize,
         given.maxEvictions ?? MAX_EVICTIONS,
+        seed,
         given.name ?? '',
-      );
-    });
+      ),
+    );
     slots.data = data;
     return slots;
   }
@@ -60,23 +52,16 @@ export class Slots implements Snapshottable {
     if (this.data !== restored) this.data.set(restored);
   }
 
-  select(): void {
-    registers[Register.Handle] = this.handle;
-  }
-
-  describe(): string {
-    this.select();
-    return addon.describe() ?? '';
-  }
-
   get settings(): TableSettings {
-    this.cachedSettings ??= {
-      name: this.describe(),
-      numBuckets: figure(Info.Capacity) / figure(Info.Depth),
-      bucketDepth: figure(Info.Depth),
-      itemSize: figure(Info.ItemSize),
-      seed: word[0],
-      maxEvictions: figure(Info.MaxEvictions),
+    if (this.cachedSettings !== undefined) return this.cachedSettings;
+    this.describe();
+    this.cachedSettings = {
+      name: addon.tableName(),
+      numBuckets: figure(Figure.Capacity) / figure(Figure.Depth),
+      bucketDepth: figure(Figure.Depth),
+      itemSize: figure(Figure.ItemSize),
+      seed: addon.seed(),
+      maxEvictions: figure(Figure.MaxEvictions),
     };
     return this.cachedSettings;
   }
@@ -101,9 +86,7 @@ export class Slots implements Snapshottable {
     checkInteger('item.bucket1', bucket1, 0, numBuckets - 1);
     checkInteger('item.bucket2', bucket2, 0, numBuckets - 1);
     this.select();
-    word[0] = id;
-    addon.tableInsert(bucket1, bucket2, bytes, this.data);
-    return registers[Register.Outcome] !== 0;
+    return addon.tableInsert(id, bucket1, bucket2, bytes, this.data);
   }
 
   /** The item's slot, counted through all buckets. */
@@ -113,9 +96,7 @@ export class Slots implements Snapshottable {
     if (Math.min(bucket1, bucket2) < 0 || Math.max(bucket1, bucket2) >= this.settings.numBuckets)
       return undefined;
     this.select();
-    word[0] = id;
-    addon.tableFind(bucket1, bucket2);
-    return registers[Register.Outcome] < 0 ? undefined : registers[Register.Outcome];
+    return addon.tableFind(id, bucket1, bucket2);
   }
 
   remove(slot: number): void {
@@ -125,9 +106,8 @@ export class Slots implements Snapshottable {
 
   bucketsFor(id: bigint): [number, number] {
     this.select();
-    word[0] = id;
-    addon.tableBucketsFor();
-    return [numbers[Cell.Key], numbers[Cell.Value]];
+    addon.tableBucketsFor(id);
+    return [figure(Figure.FirstBucket), figure(Figure.SecondBucket)];
   }
 
   /** A copy. (`slice` would not make one of a Buffer.) */
@@ -141,10 +121,11 @@ export class Slots implements Snapshottable {
     for (let slot = 0; ; slot++) {
       this.check();
       this.select();
-      addon.tableNext(slot);
-      slot = registers[Register.Outcome];
-      if (slot < 0) return;
-      const [id, bucket1, bucket2] = [word[0], numbers[Cell.Key], numbers[Cell.Value]];
+      const used = addon.tableNext(slot);
+      if (used === undefined) return;
+      slot = used;
+      const id = addon.tableItem(slot);
+      const [bucket1, bucket2] = [figure(Figure.FirstBucket), figure(Figure.SecondBucket)];
       yield [slot, { id, data: this.dataAt(slot), bucket1, bucket2 }];
     }
   }
@@ -161,17 +142,9 @@ export class Slots implements Snapshottable {
 
   copy(): Slots {
     const data = new Uint8Array(this.data);
-    const copy = new Slots((owner) => {
-      this.select();
-      addon.clone(owner);
-    });
+    const copy = new Slots(this.copier());
     copy.data = data;
     return copy;
-  }
-
-  release(): void {
-    this.select();
-    addon.release();
   }
 }
 

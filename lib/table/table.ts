@@ -2,6 +2,7 @@ import { CollectionKind } from '../../types/addon';
 import { checkUint64, wrongReceiver } from '../checks';
 import type { OwnBytes } from '../codecs';
 import { defineMembers, defineTag } from '../members';
+import { halfFor, wrap } from '../native/half';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
@@ -11,8 +12,6 @@ import type { Item, ItemKey, StoredItem } from './item';
 import { readTableOptions, type TableOptions } from './options';
 import { Slots } from './slots';
 
-let expose: (table: CuckooTable) => void;
-
 function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, CuckooTable> {
   const given = readTableOptions(options);
   return {
@@ -20,8 +19,7 @@ function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, Cucko
     own: (make) => new Slots(make),
     finish(slots: Slots, data: Uint8Array | undefined): CuckooTable {
       slots.adopt(data as Uint8Array, given);
-      // The constructor knows Slots, which users cannot have.
-      return new CuckooTable(slots as unknown as TableOptions);
+      return wrap(CuckooTable, slots);
     },
   };
 }
@@ -50,8 +48,8 @@ export class CuckooTable {
 
   /** An empty table. An array given as `data` is not cleared. */
   constructor(options: TableOptions) {
-    this.#slots = options instanceof Slots ? options : Slots.create(options);
-    expose(this);
+    this.#slots = halfFor(() => Slots.create(options));
+    CuckooTable.#expose(this);
   }
 
   static #of(receiver: unknown, member: string): Slots {
@@ -149,14 +147,15 @@ export class CuckooTable {
     return itemsOf(CuckooTable.#of(this, '[Symbol.iterator]'));
   }
 
+  static readonly #expose = exposeEntries(CuckooTable.prototype, {
+    size: (table) => CuckooTable.#stats(table, 'size').size,
+    contents: (table, limit) => new Map(firstOf(byPosition(table.#slots), limit)),
+    key: 'slots',
+  });
+
   static {
     const prototype = CuckooTable.prototype;
     defineTag(prototype, 'CuckooTable');
     defineMembers(prototype, snapshotMembers(CuckooTable.#of));
-    expose = exposeEntries(prototype, {
-      size: (table) => CuckooTable.#stats(table, 'size').size,
-      contents: (table, limit) => new Map(firstOf(byPosition(table.#slots), limit)),
-      key: 'slots',
-    });
   }
 }

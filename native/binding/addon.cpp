@@ -14,18 +14,25 @@ napi_value makeChannel(napi_env env, State& state) {
 
   napi_value channel = nullptr;
   check(napi_create_object(env, &channel));
-  const auto view = [&](const char* name, napi_typedarray_type type, size_t count, size_t offset) {
+  const auto view = [&](const char* name, napi_typedarray_type type, const auto& items) {
+    const auto offset = static_cast<size_t>(reinterpret_cast<const char*>(&items) -
+                                            static_cast<const char*>(memory));
     napi_value array = nullptr;
-    check(napi_create_typedarray(env, type, count, buffer, offset, &array));
+    check(napi_create_typedarray(env, type, items.size(), buffer, offset, &array));
     check(napi_set_named_property(env, channel, name, array));
   };
-  view("numbers", napi_float64_array, kCells, offsetof(Channel, numbers));
-  view("sequences", napi_float64_array, kBatchLimit, offsetof(Channel, sequences));
-  view("word", napi_biguint64_array, 1, offsetof(Channel, word));
-  view("registers", napi_int32_array, 5, offsetof(Channel, handle));
-  view("kinds", napi_int32_array, kCells, offsetof(Channel, kinds));
-  view("spans", napi_uint16_array, size_t{2} * kCells, offsetof(Channel, spans));
-  view("smallBytes", napi_uint8_array, kSmallBytes, offsetof(Channel, smallBytes));
+  const Channel& shared = *state.channel;
+  view("registers", napi_int32_array, shared.registers.items);
+  view("inputs", napi_float64_array, shared.inputs.items);
+  view("kinds", napi_int32_array, shared.kinds.items);
+  view("integers", napi_int32_array, shared.integers.items);
+  view("floats", napi_float64_array, shared.floats.items);
+  view("starts", napi_int32_array, shared.starts.items);
+  view("figures", napi_float64_array, shared.figures.items);
+  view("sequences", napi_float64_array, shared.sequences);
+  view("resultBytes", napi_uint8_array, shared.resultBytes);
+  view("batchBytes", napi_uint8_array, shared.batchBytes);
+  view("scanBytes", napi_uint8_array, shared.scanBytes);
   return channel;
 }
 
@@ -43,7 +50,9 @@ void fillExports(Napi::Env env, Napi::Object object) {
   addLifecycleCalls(exports);
   addStoreCalls(exports);
   addBatchCalls(exports);
+  addScanCalls(exports);
   addCacheCalls(exports);
+  addReportCalls(exports);
   addTableCalls(exports);
   addSnapshotCalls(exports);
   addFnvCalls(exports);

@@ -1,142 +1,113 @@
-// Many entries in one crossing: batch operations and iteration.
-#include "binding/fields.h"
+// Many keys in one crossing, so that their cache misses overlap.
+#include "binding/readers.h"
+#include "binding/results.h"
 
 namespace cuckoo::binding {
 namespace {
 
-enum BatchOp : uint8_t { kGet = 0, kHas = 1, kSet = 2, kDelete = 3 };
-
-// Collects short strings into one, which JavaScript slices: a third of the cost of making each
-// through Node-API. A slice can keep the whole text alive, so the text stays small.
-class Text {  // NOLINT(*-member-init): only the bytes written are read
+// The keys of a call, with all that their lookups will read on its way.
+class Batch {  // NOLINT(*-member-init): only what is written is read
  public:
-  explicit Text(const Call& call) : call_(call) {}
-
-  [[nodiscard]] bool hasRoomForEntry() const { return size_ + 2 * kLongest <= bytes_.size(); }
-
-  CUCKOO_INLINE void put(size_t cell, const Field& field) {
-    Channel& channel = call_.channel;
-    channel.kinds[cell] = wireKind(field.kind);
-    if (!hasPayload(field.kind)) {
-      channel.numbers[cell] = numberOf(field);
-    } else if (field.bytes.size <= bytes_.size() - size_ && isShort(field)) {
-      channel.spans[2 * cell] = static_cast<uint16_t>(size_);
-      copyBytes(bytes_.data() + size_, field.bytes);
-      size_ += field.bytes.size;
-      channel.spans[2 * cell + 1] = static_cast<uint16_t>(size_);
-    } else {
-      channel.kinds[cell] = kDeferred;
+  CUCKOO_INLINE explicit Batch(const Call& call)
+      : held(call.held()),
+        store(Call::as<Store>(held)),
+        size(static_cast<size_t>(call.channel.registers[Register::BatchSize])),
+        scratch_(memory_),
+        keyed_(store.hasher().keyed()) {
+    expect(size <= kBatchLimit, "The batch is too long");
+    for (size_t i = 0; i < size; ++i) {
+      const Key key = readKey({call.env, call.channel, Cell::BatchKeys + i, call.args[i]},
+                              store.hasher(), scratch_);
+      kinds_[i] = key.field.kind;
+      data_[i] = key.field.bytes.data;
+      sizes_[i] = key.field.bytes.size;
+      tags_[i] = key.tag;
     }
+    store.prefetchEntries(tags_.data(), size, candidates_.data());
   }
 
-  [[nodiscard]] napi_value finish() const {
-    return size_ == 0 ? nullptr : makePayload(call_.env, {Kind::Latin1, {bytes_.data(), size_}});
+  [[nodiscard]] Field key(size_t i) const { return {kinds_[i], {data_[i], sizes_[i]}}; }
+
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(size_t i) const {
+    return store.recordOf({key(i), tags_[i]}, candidates_[i]);
   }
+
+  [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) const {
+    // An insert may have changed the hash function since the tags were made.
+    return store.find(key(i),
+                      store.hasher().keyed() == keyed_ ? tags_[i] : store.hasher().tag(key(i)));
+  }
+
+  Held& held;
+  Store& store;
+  size_t size;
 
  private:
-  // Copying a longer string twice would cost more than the crossing that it saves.
-  static constexpr size_t kLongest = 256;
-
-  static bool isShort(const Field& field) {
-    if (field.kind == Kind::Binary) return field.bytes.size <= kSmallBytes;
-    return field.kind == Kind::Latin1 && field.bytes.size <= kLongest;
-  }
-
-  const Call& call_;
-  std::array<uint8_t, 4096> bytes_;
-  size_t size_ = 0;
+  // Holds a full batch of keys of 250 characters. Shorter ones lie together, within the L1 cache.
+  std::array<uint64_t, 2048> memory_;
+  Scratch scratch_;
+  bool keyed_;
+  // Apart rather than as Keys, which would all be initialized at every call.
+  std::array<Kind, kBatchLimit> kinds_;
+  std::array<const uint8_t*, kBatchLimit> data_;
+  std::array<size_t, kBatchLimit> sizes_;
+  std::array<Tag, kBatchLimit> tags_;
+  std::array<Record, kBatchLimit> candidates_;
 };
 
-napi_value batch(const Call& call) {
-  Held& held = call.held();
-  auto& store = Call::as<Store>(held);
-  Channel& channel = call.channel;
-  const int32_t op = channel.kinds[kResultCell];
-  const auto count = static_cast<size_t>(channel.outcome);
-  expect(count <= kBatchLimit, "The batch is too long");
-
-  std::array<FieldReader, kBatchLimit> readers;
-  std::array<Field, kBatchLimit> keys;
-  std::array<Tag, kBatchLimit> tags{};
-  for (size_t i = 0; i < count; ++i) {
-    const Field key = readers[i].read(call, kBatchCell + i, call.args[i], Role::Key);
-    // Member by member: GCC copies the whole through the stack, and stalls on the reload.
-    keys[i] = {key.kind, {key.bytes.data, key.bytes.size}};
-    tags[i] = store.hasher().tag(key);
-  }
-  static_assert(kBatchLimit <= Store::kMaxPrefetch);
-  store.prefetchEntries(tags.data(), count);
-
-  Text text(call);
-  const bool keyed = store.hasher().keyed();
-  channel.outcome = 0;
-  for (size_t i = 0; i < count; ++i) {
-    // An insert may have changed the hash function since the tags were made.
-    const Lookup lookup =
-        store.hasher().keyed() == keyed ? store.find(keys[i], tags[i]) : store.find(keys[i]);
-    channel.kinds[kBatchCell + i] = lookup.found() ? kTrue : kMissing;
-    if (op == kSet) {
-      FieldReader value;
-      const size_t at = kBatchLimit + i;
-      store.set(lookup,
-                {keys[i], value.read(call, kBatchCell + at, call.args[at], Role::Value), {}});
-    } else if (lookup.found()) {
-      ++channel.outcome;
-      if (op == kGet) text.put(kBatchCell + i, store.entry(lookup.place.ref).value);
-      if (op == kDelete) store.erase(lookup);
+napi_value getBatch(const Call& call) {
+  const Batch batch(call);
+  Text text(call.channel, call.channel.batchBytes);
+  for (size_t i = 0; i < batch.size; ++i) {
+    const Record record = batch.recordOf(i);
+    if (!record.found()) {
+      call.channel.setKind(Cell::BatchResults + i, WireKind::Missing);
+    } else {
+      text.put(Cell::BatchResults + i, batch.store.entry(record).value);
     }
   }
-  call.registry.settle(held);
-  return text.finish();
+  return text.finish(call.env);
 }
 
-napi_value scan(const Call& call) {
-  Held& held = call.held();
-  const Store& store = Call::anyStore(held);
-  const unsigned queue = call.queue(0);
-  Cursor& cursor = held.cursors[queue].scan;
-  cursor.moveTo(call.whole<Sequence>(1));
-  const size_t limit = std::min<size_t>(call.whole(2), kBatchLimit);
-  const auto want = call.whole(3);
-  const double now = call.channel.numbers[kNowCell];
-  auto* cache = std::get_if<Cache>(&held.collection);
-  ++call.channel.numbers[kScansCell];
-
-  Text text(call);
-  size_t count = 0;
-  while (count < limit && text.hasRoomForEntry()) {
-    const Ref ref =
-        cache != nullptr ? cache->nextUnexpired(queue, cursor, now) : store.next(queue, cursor);
-    if (ref == kNoRef) break;
-    const Entry entry = store.entry(ref);
-    if ((want & kWantKeys) != 0) text.put(kScanCell + 2 * count, entry.key);
-    if ((want & kWantValues) != 0) text.put(kScanCell + 2 * count + 1, entry.value);
-    call.channel.sequences[count++] = static_cast<double>(cursor.sequence - 1);
+napi_value hasBatch(const Call& call) {
+  const Batch batch(call);
+  for (size_t i = 0; i < batch.size; ++i) {
+    call.channel.setKind(Cell::BatchResults + i,
+                         batch.recordOf(i).found() ? WireKind::True : WireKind::False);
   }
-  call.channel.outcome = static_cast<int32_t>(count);
-  return text.finish();
+  return nullptr;
 }
 
-// Has a cursor for keys and one for values, so that each only ever moves forward.
-napi_value field(const Call& call) {
-  Held& held = call.held();
-  const Store& store = Call::anyStore(held);
-  const unsigned queue = call.queue(0);
-  const bool wantsKey = call.whole(2) == kWantKeys;
-  Cursor& cursor = wantsKey ? held.cursors[queue].key : held.cursors[queue].value;
-  cursor.moveTo(call.whole<Sequence>(1));
-  const Ref ref = store.next(queue, cursor);
-  expect(ref != kNoRef, "No such entry");
-  const Entry entry = store.entry(ref);
-  return answer(call, wantsKey ? entry.key : entry.value);
+napi_value setBatch(const Call& call) {
+  const Batch batch(call);
+  for (size_t i = 0; i < batch.size; ++i) {
+    SmallMemory memory;
+    Scratch scratch(memory);
+    const Source value{call.env, call.channel, Cell::BatchValues + i, call.args[batch.size + i]};
+    batch.store.set(batch.find(i), {batch.key(i), readValue(value, scratch), {}});
+  }
+  call.settle(batch.held);
+  return nullptr;
+}
+
+napi_value deleteBatch(const Call& call) {
+  const Batch batch(call);
+  const uint32_t before = batch.store.size();
+  for (size_t i = 0; i < batch.size; ++i) {
+    const Lookup lookup = batch.find(i);
+    if (lookup.found()) batch.store.erase(lookup);
+  }
+  call.settle(batch.held);
+  return call.makeNumber(before - batch.store.size());
 }
 
 }  // namespace
 
 void addBatchCalls(const Exports& exports) {
-  exports.add<batch, 2 * kBatchLimit>("batch");
-  exports.add<scan, 4>("scan");
-  exports.add<field, 3>("field");
+  exports.add<getBatch, kBatchLimit>("getBatch");
+  exports.add<hasBatch, kBatchLimit>("hasBatch");
+  exports.add<setBatch, 2 * kBatchLimit>("setBatch");
+  exports.add<deleteBatch, kBatchLimit>("deleteBatch");
 }
 
 }  // namespace cuckoo::binding

@@ -26,7 +26,7 @@ struct State {
   Napi::Reference<Napi::Value> channelBuffer;  // keeps `channel` alive
   Reports reports;
   TemporaryFiles temporaryFiles;
-  Bytes unread;  // the long result of the last call, for copyResult
+  Bytes unread;  // the last call's result, if it waits for copyResult
 };
 
 struct Buffer {
@@ -36,27 +36,28 @@ struct Buffer {
 
 // The bytes of a Uint8Array, which stay valid until JavaScript next runs.
 inline Buffer bufferOf(napi_env env, napi_value value) {
-  expect(Napi::Value(env, value).IsTypedArray(), "Expected a Uint8Array");
   napi_typedarray_type type = napi_int8_array;
   Buffer buffer;
   void* data = nullptr;
-  check(napi_get_typedarray_info(env, value, &type, &buffer.size, &data, nullptr, nullptr));
-  expect(type == napi_uint8_array, "Expected a Uint8Array");
+  const napi_status status =
+      napi_get_typedarray_info(env, value, &type, &buffer.size, &data, nullptr, nullptr);
+  expect(status == napi_ok && type == napi_uint8_array, "Expected a Uint8Array");
   buffer.data = static_cast<uint8_t*>(data);
   return buffer;
 }
 
 // lib/ validates and words the errors. The checks here are those that memory safety depends on.
 struct Call {
+  Call(napi_env env, State& state, const napi_value* args)
+      : env(env), state(state), args(args), channel(*state.channel) {}
+
   napi_env env;
+  State& state;
   const napi_value* args;
   Channel& channel;
-  Registry& registry;
-  State& state;
-  Bytes unread;  // what the call before this one left
 
   [[nodiscard]] CUCKOO_INLINE Held& held() const {
-    Held* held = registry.find(channel.handle);
+    Held* held = state.registry.find(channel.registers[Register::Handle]);
     expect(held != nullptr, "No such collection");
     return *held;
   }
@@ -76,9 +77,23 @@ struct Call {
   }
 
   [[nodiscard]] double number(size_t i) const {
-    const Napi::Value value(env, args[i]);
-    expect(value.IsNumber(), "Expected a number");
-    return value.As<Napi::Number>().DoubleValue();
+    double value = 0;
+    expect(napi_get_value_double(env, args[i], &value) == napi_ok, "Expected a number");
+    return value;
+  }
+
+  [[nodiscard]] bool flag(size_t i) const {
+    bool value = false;
+    expect(napi_get_value_bool(env, args[i], &value) == napi_ok, "Expected a boolean");
+    return value;
+  }
+
+  [[nodiscard]] uint64_t word(size_t i) const {
+    uint64_t value = 0;
+    bool exact = false;
+    expect(napi_get_value_bigint_uint64(env, args[i], &value, &exact) == napi_ok && exact,
+           "Expected a bigint of 64 bits");
+    return value;
   }
 
   template <class T = uint32_t>
@@ -108,24 +123,52 @@ struct Call {
     return data.data;
   }
 
-  // Registers a collection under the owner in the first argument.
-  void create(std::unique_ptr<Held> held) const {
-    expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
-    channel.outcome = registry.add(env, args[0], std::move(held));
+  [[nodiscard]] CUCKOO_INLINE napi_value makeFlag(bool value) const {
+    napi_value result = nullptr;
+    check(napi_get_boolean(env, value, &result));
+    return result;
   }
+
+  template <class T>
+  [[nodiscard]] napi_value makeNumber(T value) const {
+    napi_value result = nullptr;
+    check(napi_create_double(env, static_cast<double>(value), &result));
+    return result;
+  }
+
+  [[nodiscard]] napi_value makeWord(uint64_t value) const {
+    napi_value result = nullptr;
+    check(napi_create_bigint_uint64(env, value, &result));
+    return result;
+  }
+
+  // Registers a collection under the owner in the first argument, and returns its handle.
+  [[nodiscard]] int32_t create(Collection collection) const {
+    expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
+    return state.registry.add(env, args[0], std::make_unique<Held>(std::move(collection)));
+  }
+
+  // Call last in anything that may have changed the size of `held`: it can free other collections.
+  void settle(Held& held) const { state.registry.settle(held, held.bytes()); }
 };
 
+using Function = napi_value (*)(const Call&);
+
+// Defined with the results that it copies.
+napi_value copyResult(const Call& call);
+
 // A plain callback: Napi::ObjectWrap and Napi::CallbackInfo would triple the cost of a crossing.
-template <napi_value (*Function)(const Call&), size_t ArgCount>
+template <Function Body, size_t ArgCount>
 napi_value callback(napi_env env, napi_callback_info info) {
   std::array<napi_value, ArgCount> args;
   size_t count = ArgCount;
   void* data = nullptr;
   try {
     check(napi_get_cb_info(env, info, &count, args.data(), nullptr, &data));
-    auto* state = static_cast<State*>(data);
-    return Function({env, args.data(), *state->channel, state->registry, *state,
-                     std::exchange(state->unread, {})});
+    auto& state = *static_cast<State*>(data);
+    // Any other call may free the bytes that it views.
+    if (Body != copyResult) state.unread.size = 0;
+    return Body({env, state, args.data()});
   } catch (...) {
     throwToJavaScript(env);
     return nullptr;
@@ -137,10 +180,10 @@ struct Exports {
   napi_value object;
   State* state;
 
-  template <napi_value (*Function)(const Call&), size_t ArgCount>
+  template <Function Body, size_t ArgCount>
   void add(const char* name) const {
     napi_value function = nullptr;
-    check(napi_create_function(env, name, NAPI_AUTO_LENGTH, callback<Function, ArgCount>, state,
+    check(napi_create_function(env, name, NAPI_AUTO_LENGTH, callback<Body, ArgCount>, state,
                                &function));
     check(napi_set_named_property(env, object, name, function));
   }
@@ -149,7 +192,9 @@ struct Exports {
 void addLifecycleCalls(const Exports& exports);
 void addStoreCalls(const Exports& exports);
 void addBatchCalls(const Exports& exports);
+void addScanCalls(const Exports& exports);
 void addCacheCalls(const Exports& exports);
+void addReportCalls(const Exports& exports);
 void addTableCalls(const Exports& exports);
 void addSnapshotCalls(const Exports& exports);
 void addFnvCalls(const Exports& exports);

@@ -2,58 +2,57 @@
 #pragma once
 
 #include <array>
-#include <cstddef>
-#include <cstdint>
+
+#include "binding/contract.h"
 
 namespace cuckoo::binding {
 
-constexpr size_t kBatchLimit = 64;
-constexpr size_t kSmallBytes = 64;
+using contract::Cell;
+using contract::Figure;
+using contract::Input;
+using contract::Limit;
+using contract::number;
+using contract::Register;
+using contract::Want;
+// JavaScript does not tell apart the core's two kinds of string or of bigint.
+using WireKind = contract::Kind;
 
-enum Cell : uint16_t {
-  kKeyCell = 0,
-  kValueCell = 1,
-  kResultCell = 2,
-  kNowCell = 3,
-  kTtlCell = 4,
-  kWeightCell = 5,
-  kScansCell = 6,
-  kBatchCell = 8,
-  kScanCell = kBatchCell + 2 * kBatchLimit,
-  kCells = kScanCell + 2 * kBatchLimit,
+constexpr size_t kBatchLimit = number(Limit::Batch);
+constexpr size_t kSmallBytes = number(Limit::SmallBytes);
+
+constexpr Cell operator+(Cell first, size_t offset) {
+  return static_cast<Cell>(number(first) + offset);
+}
+
+// An array that only its own enum can index.
+template <class Index, class T>
+struct Named {
+  T& operator[](Index index) { return items[number(index)]; }
+
+  std::array<T, number(Index::End)> items;
 };
 
-// JavaScript does not tell apart the core's two kinds of number, of string or of bigint.
-enum WireKind : int8_t {
-  kUndefined = 0,
-  kNull = 1,
-  kFalse = 2,
-  kTrue = 3,
-  kNumber = 5,
-  kString = 6,
-  kBigInt = 8,
-  kBinary = 10,
-  kReference = 11,
-  kMissing = 12,
-  kDeferred = 13,
-  kLongLatin1 = 14,
-  kLongUtf16 = 15,
-};
-
-enum Want : uint8_t { kWantKeys = 1, kWantValues = 2 };
+using TextBytes = std::array<uint8_t, number(Limit::Text)>;
 
 struct Channel {
-  std::array<double, kCells> numbers;
+  Named<Register, int32_t> registers;
+  Named<Input, double> inputs;
+  Named<Cell, int32_t> kinds;
+  Named<Cell, int32_t> integers;
+  Named<Cell, double> floats;
+  Named<Cell, int32_t> starts;
+  Named<Figure, double> figures;
   std::array<double, kBatchLimit> sequences;
-  uint64_t word;
-  int32_t handle;
-  int32_t outcome;
-  int32_t notify;
-  int32_t reports;
-  int32_t firstReport;
-  std::array<int32_t, kCells> kinds;
-  std::array<uint16_t, size_t{2} * kCells> spans;
-  std::array<uint8_t, kSmallBytes> smallBytes;
+  std::array<uint8_t, kSmallBytes> resultBytes;
+  TextBytes batchBytes;
+  TextBytes scanBytes;
+
+  WireKind kindOf(Cell cell) { return static_cast<WireKind>(kinds[cell]); }
+  void setKind(Cell cell, WireKind kind) { kinds[cell] = static_cast<int32_t>(kind); }
+  template <class T>
+  void setFigure(Figure figure, T value) {
+    figures[figure] = static_cast<double>(value);
+  }
 };
 
 }  // namespace cuckoo::binding

@@ -13,6 +13,10 @@ void throwOutOfMemory(napi_env env) {
 
 }  // namespace
 
+void throwMisuse(const char* message) { throw std::invalid_argument(message); }
+
+void throwFailedCall() { throw std::runtime_error("cuckoo-collections: a Node-API call failed"); }
+
 // The statuses are ignored: these fail only if an exception is pending or the thread is stopping.
 void throwToJavaScript(napi_env env) noexcept {
   try {

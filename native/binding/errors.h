@@ -7,14 +7,18 @@
 
 namespace cuckoo::binding {
 
+// Out of line, so that a check costs its callers one branch.
+[[noreturn]] void throwMisuse(const char* message);
+[[noreturn]] void throwFailedCall();
+
 inline void expect(bool holds, const char* otherwise) {
-  if (!holds) throw std::invalid_argument(otherwise);
+  if (!holds) throwMisuse(otherwise);
 }
 
 // Calls that can fail in a terminating worker go through here rather than through node-addon-api,
 // which makes further calls to build its Error and aborts the process if those fail too.
 inline void check(napi_status status) {
-  if (status != napi_ok) throw std::runtime_error("cuckoo-collections: a Node-API call failed");
+  if (status != napi_ok) throwFailedCall();
 }
 
 // Call from a catch block. A JavaScript exception that is already pending takes precedence.

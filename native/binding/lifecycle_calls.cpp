@@ -6,81 +6,104 @@ namespace {
 
 napi_value createStore(const Call& call) {
   Settings settings;
-  settings.seed = call.channel.word;
   settings.kind = static_cast<CollectionKind>(call.whole<uint8_t>(1));
-  settings.depth = call.whole(2);
-  settings.maxEvictions = call.whole(3);
-  const double maxLoad = call.number(4);
+  settings.seed = call.word(2);
+  settings.depth = call.whole(3);
+  settings.maxEvictions = call.whole(4);
+  const double maxLoad = call.number(5);
   settings.maxLoad = maxLoad != 0 ? maxLoad : usualMaxLoad(settings.depth);
-  settings.keyCodec = static_cast<CodecId>(call.whole<uint8_t>(5));
-  settings.valueCodec = static_cast<CodecId>(call.whole<uint8_t>(6));
+  settings.keyCodec = static_cast<CodecId>(call.whole<uint8_t>(6));
+  settings.valueCodec = static_cast<CodecId>(call.whole<uint8_t>(7));
   expect(settings.valid(), "An option is out of range");
-  call.create(std::make_unique<Held>(Store(settings)));
-  return nullptr;
+  if (settings.kind == CollectionKind::Cache)
+    return call.makeNumber(call.create(Cache(Store(settings), {})));
+  return call.makeNumber(call.create(Store(settings)));
 }
 
-napi_value clone(const Call& call) {
-  call.create(std::make_unique<Held>(call.held().collection));
-  return nullptr;
-}
+napi_value clone(const Call& call) { return call.makeNumber(call.create(call.held().collection)); }
 
 napi_value release(const Call& call) {
   Held& held = call.held();
   held.collection = Store(Settings{});
-  held.cursors = {};
-  held.writer = {};
+  held.cursors.reset();
+  held.writer.reset();
   held.reader.reset();
-  call.registry.settle(held);
+  call.settle(held);
   return nullptr;
 }
 
 napi_value sweep(const Call& call) {
-  call.registry.sweep(call.env);
-  call.channel.outcome = static_cast<int32_t>(call.registry.count());
+  call.state.registry.sweep(call.env);
+  return call.makeNumber(call.state.registry.count());
+}
+
+void describeChains(Channel& channel, const EvictionState& evictions) {
+  channel.setFigure(Figure::Displacements, evictions.displacements);
+  channel.setFigure(Figure::LongestChain, evictions.longestChain);
+}
+
+void describeTable(Channel& channel, const FixedTable& table) {
+  channel.setFigure(Figure::Size, table.size());
+  channel.setFigure(Figure::Capacity, table.settings().slots());
+  describeChains(channel, table.evictions());
+  channel.setFigure(Figure::Depth, table.settings().depth);
+  channel.setFigure(Figure::MaxEvictions, table.settings().maxEvictions);
+  channel.setFigure(Figure::ItemSize, table.settings().itemSize);
+}
+
+void describeStore(Channel& channel, const Store& store) {
+  channel.setFigure(Figure::Size, store.size());
+  channel.setFigure(Figure::Capacity, store.index().capacity());
+  describeChains(channel, store.index().evictions());
+  channel.setFigure(Figure::Depth, store.settings().depth);
+  channel.setFigure(Figure::MaxEvictions, store.settings().maxEvictions);
+  channel.setFigure(Figure::MaxLoad, store.settings().maxLoad);
+  channel.setFigure(Figure::KeyCodec, store.settings().keyCodec);
+  channel.setFigure(Figure::ValueCodec, store.settings().valueCodec);
+  channel.setFigure(Figure::Stashed, store.index().stashed());
+  channel.setFigure(Figure::Keyed, store.hasher().keyed());
+}
+
+void describeCache(Channel& channel, const Cache& cache) {
+  const CacheLimits& limits = cache.state().limits;
+  const CacheCounters& counters = cache.state().counters;
+  channel.setFigure(Figure::Max, limits.max);
+  channel.setFigure(Figure::MaxBytes, limits.maxBytes);
+  channel.setFigure(Figure::Ttl, limits.ttl);
+  channel.setFigure(Figure::UpdateAgeOnGet, limits.updateAgeOnGet);
+  channel.setFigure(Figure::Hits, counters.hits);
+  channel.setFigure(Figure::Misses, counters.misses);
+  channel.setFigure(Figure::Evictions, counters.evictions);
+  channel.setFigure(Figure::Expirations, counters.expirations);
+  channel.setFigure(Figure::Charged, cache.charged());
+  channel.setFigure(Figure::Timed, cache.timedCount());
+}
+
+napi_value describe(const Call& call) {
+  const Collection& collection = call.held().collection;
+  call.channel.setFigure(Figure::Bytes, bytesOf(collection));
+  if (const auto* table = std::get_if<FixedTable>(&collection)) describeTable(call.channel, *table);
+  if (const Store* store = storeOf(collection)) describeStore(call.channel, *store);
+  if (const auto* cache = std::get_if<Cache>(&collection)) describeCache(call.channel, *cache);
   return nullptr;
 }
 
-// Writes the figures in the order of Info in types/addon.d.ts.
-napi_value describe(const Call& call) {
-  const Collection& collection = call.held().collection;
-  double* out = &call.channel.numbers[kBatchCell];
-  const auto put = [&](auto... figures) { ((*out++ = static_cast<double>(figures)), ...); };
-
-  if (const auto* table = std::get_if<FixedTable>(&collection)) {
-    const TableSettings& settings = table->settings();
-    put(table->size(), settings.slots(), table->bytes(), table->evictions().displacements,
-        table->evictions().longestChain, settings.depth, settings.maxEvictions, settings.itemSize);
-    call.channel.word = settings.seed;
-    napi_value name = nullptr;
-    check(napi_create_string_utf16(call.env, settings.name.c_str(), settings.name.size(), &name));
-    return name;
-  }
-
-  const Store& store = *storeOf(collection);
-  const Index& index = store.index();
-  const Settings& settings = store.settings();
-  put(store.size(), index.capacity(), bytesOf(collection), index.evictions().displacements,
-      index.evictions().longestChain, settings.depth, settings.maxEvictions, settings.maxLoad,
-      settings.keyCodec, settings.valueCodec, index.stashed(), store.hasher().keyed());
-  call.channel.word = settings.seed;
-  if (const auto* cache = std::get_if<Cache>(&collection)) {
-    const CacheLimits& limits = cache->state().limits;
-    const CacheCounters& counters = cache->state().counters;
-    put(limits.max, limits.maxBytes, limits.ttl, limits.updateAgeOnGet, counters.hits,
-        counters.misses, counters.evictions, counters.expirations, cache->charged(),
-        cache->timedCount());
-  }
-  return nullptr;
+napi_value seed(const Call& call) {
+  Held& held = call.held();
+  const auto* table = std::get_if<FixedTable>(&held.collection);
+  return call.makeWord(table != nullptr ? table->settings().seed
+                                        : Call::anyStore(held).settings().seed);
 }
 
 }  // namespace
 
 void addLifecycleCalls(const Exports& exports) {
-  exports.add<createStore, 7>("createStore");
+  exports.add<createStore, 8>("createStore");
   exports.add<clone, 1>("clone");
   exports.add<release, 0>("release");
   exports.add<sweep, 0>("sweep");
   exports.add<describe, 0>("describe");
+  exports.add<seed, 0>("seed");
 }
 
 }  // namespace cuckoo::binding

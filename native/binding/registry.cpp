@@ -1,5 +1,6 @@
 #include "binding/registry.h"
 
+#include <cmath>
 #include <cstdlib>
 
 #include "binding/errors.h"
@@ -11,6 +12,16 @@ namespace {
 constexpr int64_t kReportStep = int64_t{4} << 20;
 // A sweep visits every collection, so it waits for this much growth for each one.
 constexpr size_t kSweepBytesEach = 256;
+
+// V8 starts a full collection whenever this much more has been reported.
+constexpr double kBytesPerCollection = 64 << 20;
+
+// What the engine is told of a total: enough for one collection each time that it doubles. That
+// frees dropped collections before they outweigh the live ones, and spares a table that only grows.
+int64_t reportable(int64_t total) {
+  return static_cast<int64_t>(kBytesPerCollection *
+                              std::log2(1 + static_cast<double>(total) / kBytesPerCollection));
+}
 
 thread_local Registry* ofThisThread = nullptr;
 
@@ -45,7 +56,7 @@ int32_t Registry::add(napi_env env, napi_value owner, std::unique_ptr<Held> held
   const napi_status status = napi_create_reference(env, owner, 0, &held_[id]->owner);
   if (status != napi_ok) held_.remove(id);
   check(status);
-  settle(*held_[id]);
+  settle(*held_[id], held_[id]->bytes());
   return static_cast<int32_t>(id);
 }
 
@@ -65,9 +76,10 @@ void Registry::recount(Held& held, size_t bytes) {
 }
 
 void Registry::report(napi_env env) {
-  if (std::abs(total_ - reported_) < kReportStep) return;
+  if (std::abs(total_ - totalAtReport_) < kReportStep) return;
+  const int64_t change = reportable(total_) - reportable(totalAtReport_);
   int64_t ignored = 0;
-  if (napi_adjust_external_memory(env, total_ - reported_, &ignored) == napi_ok) reported_ = total_;
+  if (napi_adjust_external_memory(env, change, &ignored) == napi_ok) totalAtReport_ = total_;
 }
 
 void Registry::sweep(napi_env env) {

@@ -21,9 +21,23 @@ struct Cursors {
 struct Held {
   explicit Held(Collection contents) : collection(std::move(contents)) {}
 
+  [[nodiscard]] size_t bytes() const {
+    const Collection* partial = reader ? reader->collection() : nullptr;
+    return bytesOf(collection) + (partial != nullptr ? bytesOf(*partial) : 0);
+  }
+
+  Cursors& cursorsOf(unsigned queue) {
+    if (!cursors) cursors = std::make_unique<std::array<Cursors, kQueues>>();
+    return (*cursors)[queue];
+  }
+
   Collection collection;
-  std::array<Cursors, kQueues> cursors;
-  snapshot::Writer writer;
+  // Which reports a cache makes beyond the ids.
+  bool reportsEntries = false;
+  bool reportsMoves = false;
+  // These are made when they are needed, since most small collections never need them.
+  std::unique_ptr<std::array<Cursors, kQueues>> cursors;
+  std::unique_ptr<snapshot::Writer> writer;
   std::unique_ptr<snapshot::Reader> reader;
   napi_env env = nullptr;
   napi_ref owner = nullptr;  // weak
@@ -50,13 +64,9 @@ class Registry {
 
   int32_t add(napi_env env, napi_value owner, std::unique_ptr<Held> held);
 
-  // Call last in anything that may have changed the size of `held`: it can free other collections.
-  CUCKOO_INLINE void settle(Held& held) {
-    size_t bytes = bytesOf(held.collection) + sizeof(Held);
-    if (held.reader && held.reader->collection() != nullptr) {
-      bytes += bytesOf(*held.reader->collection());
-    }
-    if (bytes != held.counted) recount(held, bytes);
+  // `bytes` is what the collection takes now. This can free other collections.
+  CUCKOO_INLINE void settle(Held& held, size_t bytes) {
+    if (bytes + sizeof(Held) != held.counted) recount(held, bytes + sizeof(Held));
   }
 
   void sweep(napi_env env);
@@ -69,7 +79,7 @@ class Registry {
   unsigned environments_ = 0;
   IdPool<std::unique_ptr<Held>> held_;
   int64_t total_ = 0;
-  int64_t reported_ = 0;
+  int64_t totalAtReport_ = 0;
   size_t grownSinceSweep_ = 0;
 };
 

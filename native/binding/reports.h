@@ -4,12 +4,12 @@
 #include <deque>
 #include <string>
 
-#include "core/cache/cache.h"
+#include "binding/channel.h"
+#include "binding/registry.h"
 
 namespace cuckoo::binding {
 
-// The reasons for a removal, and a move.
-enum class Event : uint8_t { Evict = 0, Expire = 1, Set = 2, Delete = 3, Move = 4 };
+using contract::Event;
 
 // A copy of an entry that has left its place.
 struct Report {
@@ -34,9 +34,40 @@ struct Report {
 
 // A stack, since `dispose` can make calls of its own. One call may remove any number of entries,
 // which would not all fit on the JS heap, so JavaScript takes them one at a time.
-struct Reports {
-  std::deque<Report> items;
-  bool lost = false;  // one could not be made, for lack of memory
+class Reports final : public CacheListener {
+ public:
+  // What a call on this cache passes to it. `publish` or `retract` must follow if it may report.
+  Cache::Call listenTo(const Held& held, double now) {
+    held_ = &held;
+    return {now, this};
+  }
+
+  void removing(const Entry& entry, Reason reason, bool keyStays) noexcept override;
+  void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override;
+
+  // Tells JavaScript of the reports that the call has made.
+  void publish(Channel& channel) {
+    const bool silent = items_.size() == published_ && !lost_;
+    channel.registers[Register::FirstReport] = silent ? -1 : static_cast<int32_t>(published_);
+    channel.registers[Register::Reports] = static_cast<int32_t>(items_.size() - published_);
+    published_ = items_.size();
+  }
+  // For a call that has thrown, and so has removed nothing.
+  void retract() { truncate(published_); }
+
+  [[nodiscard]] const Report& at(size_t index) const;
+  // Throws std::bad_alloc if any report could not be made.
+  void dropFrom(size_t first);
+
+ private:
+  void add(Event event, bool keyStays, uint64_t position, const Field& key,
+           const Field& value) noexcept;
+  void truncate(size_t size);
+
+  std::deque<Report> items_;
+  size_t published_ = 0;
+  const Held* held_ = nullptr;
+  bool lost_ = false;
 };
 
 }  // namespace cuckoo::binding

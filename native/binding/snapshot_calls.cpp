@@ -18,73 +18,79 @@ Buffer window(const Call& call) {
   return {buffer.data + offset, buffer.size - static_cast<size_t>(offset)};
 }
 
-void answerSize(const Call& call, uint64_t size) {
-  call.channel.numbers[kResultCell] = static_cast<double>(size);
+napi_value size(const Call& call) {
+  return call.makeNumber(snapshot::Writer::totalSize(call.held().collection));
 }
 
 napi_value start(const Call& call) {
-  Held& held = call.held();
-  held.writer = {};
-  if (call.whole(0) != 0) answerSize(call, snapshot::Writer::totalSize(held.collection));
+  call.held().writer = std::make_unique<snapshot::Writer>();
   return nullptr;
 }
 
 napi_value next(const Call& call) {
   Held& held = call.held();
+  expect(held.writer != nullptr, "No snapshot is being written");
   const Buffer target = window(call);
   const uint8_t* data = dataFor(call, &held.collection);
-  const size_t size = held.writer.nextSize(held.collection);
-  if (size != 0 && size <= target.size) held.writer.next(held.collection, data, target.data);
-  answerSize(call, size);
-  return nullptr;
+  const size_t size = held.writer->nextSize(held.collection);
+  if (size != 0 && size <= target.size) held.writer->next(held.collection, data, target.data);
+  return call.makeNumber(size);
 }
 
 napi_value restoreStart(const Call& call) {
-  auto held = std::make_unique<Held>(Store(Settings{}));
   const auto kind = call.whole<uint8_t>(1);
   expect(kind >= 1 && kind <= 4, "No such kind of collection");
-  held->reader = std::make_unique<snapshot::Reader>(static_cast<CollectionKind>(kind),
-                                                    call.whole<uint64_t>(2));
-  answerSize(call, held->reader->wanted());
-  call.create(std::move(held));
-  return nullptr;
+  auto reader = std::make_unique<snapshot::Reader>(static_cast<CollectionKind>(kind),
+                                                   call.whole<uint64_t>(2));
+  const int32_t handle = call.create(Store(Settings{}));
+  call.state.registry.find(handle)->reader = std::move(reader);
+  return call.makeNumber(handle);
 }
 
-// The reader is out of `held` while it works, so that one that has thrown is gone.
-std::unique_ptr<snapshot::Reader> takeReader(Held& held) {
+std::unique_ptr<snapshot::Reader>& readerOf(Held& held) {
   expect(held.reader != nullptr, "No snapshot is being read");
-  return std::move(held.reader);
+  return held.reader;
+}
+
+napi_value restoreWanted(const Call& call) {
+  return call.makeNumber(readerOf(call.held())->wanted());
+}
+
+napi_value restoreDataSize(const Call& call) {
+  const auto* table = std::get_if<FixedTable>(readerOf(call.held())->collection());
+  return call.makeNumber(table != nullptr ? table->settings().dataSize() : 0);
 }
 
 napi_value restoreFeed(const Call& call) {
   Held& held = call.held();
-  std::unique_ptr<snapshot::Reader> reader = takeReader(held);
+  // Out of `held` while it works, so that a reader that has thrown is gone.
+  std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(held));
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
   reader->feed(source.data, dataFor(call, reader->collection()));
-  answerSize(call, reader->wanted());
-  const auto* table = std::get_if<FixedTable>(reader->collection());
-  call.channel.numbers[kValueCell] =
-      table != nullptr ? static_cast<double>(table->settings().dataSize()) : 0;
   held.reader = std::move(reader);
-  call.registry.settle(held);
+  call.settle(held);
   return nullptr;
 }
 
 napi_value restoreFinish(const Call& call) {
   Held& held = call.held();
-  held.collection = takeReader(held)->finish();
-  held.cursors = {};
-  call.registry.settle(held);
+  held.collection = std::exchange(readerOf(held), nullptr)->finish();
+  held.cursors.reset();
+  held.writer.reset();
+  call.settle(held);
   return nullptr;
 }
 
 }  // namespace
 
 void addSnapshotCalls(const Exports& exports) {
-  exports.add<start, 1>("snapshotStart");
+  exports.add<size, 0>("snapshotSize");
+  exports.add<start, 0>("snapshotStart");
   exports.add<next, 3>("snapshotNext");
   exports.add<restoreStart, 3>("restoreStart");
+  exports.add<restoreWanted, 0>("restoreWanted");
+  exports.add<restoreDataSize, 0>("restoreDataSize");
   exports.add<restoreFeed, 3>("restoreFeed");
   exports.add<restoreFinish, 0>("restoreFinish");
 }

@@ -1,66 +1,49 @@
 // Single operations on a map or set.
-#include "binding/fields.h"
+#include "binding/keyed_call.h"
+#include "binding/results.h"
 
 namespace cuckoo::binding {
 namespace {
 
-// Tells JavaScript which object to let go of, if the entry holds its value by reference.
-CUCKOO_INLINE void reportOld(const Call& call, const Store& store, const Lookup& lookup) {
-  call.channel.outcome = lookup.found() ? 1 : 0;
-  call.channel.kinds[kResultCell] = kMissing;
-  if (!lookup.found()) return;
-  const Field old = store.entry(lookup.place.ref).value;
-  if (old.kind == Kind::Reference) answer(call, old);
+using StoreCall = KeyedCall<Store>;
+
+CUCKOO_INLINE void noteFreedId(const StoreCall& on, const Lookup& lookup) {
+  on.call.channel.registers[Register::FreedId] =
+      lookup.found() ? idOf(on.subject.entry(lookup.place.ref).value) : -1;
 }
 
-napi_value get(const Call& call) {
-  const Store& store = Call::as<Store>(call.held());
-  FieldReader key;
-  return answerValue(call, store, store.find(key.key(call)).place.ref);
+CUCKOO_INLINE napi_value get(const StoreCall& on) {
+  return answerValue(on.call, on.subject, on.subject.recordOf(on.key));
 }
 
-napi_value copyResult(const Call& call) {
-  const Buffer target = call.buffer(0);
-  expect(target.size == call.unread.size, "No result of that size is waiting");
-  copyBytes(target.data, call.unread);
-  return nullptr;
+CUCKOO_INLINE napi_value has(const StoreCall& on) {
+  return on.call.makeFlag(on.subject.recordOf(on.key).found());
 }
 
-napi_value has(const Call& call) {
-  const Store& store = Call::as<Store>(call.held());
-  FieldReader key;
-  call.channel.outcome = store.find(key.key(call)).found() ? 1 : 0;
-  return nullptr;
-}
-
-napi_value set(const Call& call) {
-  Held& held = call.held();
-  auto& store = Call::as<Store>(held);
-  FieldReader keyReader;
-  FieldReader valueReader;
-  const Field key = keyReader.key(call);
-  const Tag tag = store.hasher().tag(key);
+CUCKOO_INLINE napi_value set(const StoreCall& on) {
   // The value is read while the buckets are on their way.
-  store.index().prefetchBuckets(tag);
-  const Entry entry{key, valueReader.value(call), {}};
-  const Lookup lookup = store.find(key, tag);
-  reportOld(call, store, lookup);
-  store.set(lookup, entry);
-  call.registry.settle(held);
+  on.subject.index().prefetchBuckets(on.key.tag);
+  SmallMemory memory;
+  Scratch scratch(memory);
+  const Entry entry{on.key.field, on.value(scratch), {}};
+  const Lookup lookup = on.subject.find(on.key);
+  noteFreedId(on, lookup);
+  on.subject.set(lookup, entry);
+  on.settle();
   return nullptr;
 }
 
-napi_value erase(const Call& call) {
-  Held& held = call.held();
-  auto& store = Call::as<Store>(held);
-  FieldReader key;
-  const Lookup lookup = store.find(key.key(call));
-  reportOld(call, store, lookup);
-  if (!lookup.found()) return nullptr;
-  store.erase(lookup);
-  call.registry.settle(held);
-  return nullptr;
+CUCKOO_INLINE napi_value erase(const StoreCall& on) {
+  const Lookup lookup = on.subject.find(on.key);
+  noteFreedId(on, lookup);
+  if (lookup.found()) {
+    on.subject.erase(lookup);
+    on.settle();
+  }
+  return on.call.makeFlag(lookup.found());
 }
+
+napi_value size(const Call& call) { return call.makeNumber(Call::anyStore(call.held()).size()); }
 
 napi_value clear(const Call& call) {
   Held& held = call.held();
@@ -69,49 +52,50 @@ napi_value clear(const Call& call) {
   } else {
     Call::as<Store>(held).clear();
   }
-  call.registry.settle(held);
+  call.settle(held);
   return nullptr;
 }
 
 napi_value reserve(const Call& call) {
   Held& held = call.held();
   Call::anyStore(held).reserve(call.whole(0));
-  call.registry.settle(held);
+  call.settle(held);
   return nullptr;
 }
 
 napi_value shrinkToFit(const Call& call) {
   Held& held = call.held();
   Call::as<Store>(held).shrinkToFit();
-  call.registry.settle(held);
+  call.settle(held);
   return nullptr;
 }
 
 napi_value locate(const Call& call) {
   const Store& store = Call::anyStore(call.held());
-  FieldReader key;
-  const auto [tag, place] = store.find(key.key(call));
-  call.channel.outcome = place.found() ? 1 : 0;
-  if (!place.found()) return nullptr;
+  SmallMemory memory;
+  Scratch scratch(memory);
+  const auto [tag, place] = store.find(
+      readKey({call.env, call.channel, Cell::Key, call.args[0]}, store.hasher(), scratch));
+  if (!place.found()) return call.makeFlag(false);
   const auto base = static_cast<double>(store.index().bucketBase(tag));
   const Segment& segment = store.index().segmentOf(tag);
   const bool stashed = place.bucket == Place::kStash;
-  double* out = &call.channel.numbers[kBatchCell];
-  out[0] = stashed ? -1 : base + place.bucket;
-  out[1] = stashed ? 0 : place.slot;
-  out[2] = base + segment.firstBucket(tag);
-  out[3] = base + segment.secondBucket(tag);
-  return nullptr;
+  call.channel.setFigure(Figure::Bucket, stashed ? -1 : base + place.bucket);
+  call.channel.setFigure(Figure::Slot, stashed ? 0 : place.slot);
+  call.channel.setFigure(Figure::FirstBucket, base + segment.firstBucket(tag));
+  call.channel.setFigure(Figure::SecondBucket, base + segment.secondBucket(tag));
+  return call.makeFlag(true);
 }
 
 }  // namespace
 
 void addStoreCalls(const Exports& exports) {
-  exports.add<get, 1>("get");
+  exports.add<WithKey<Store, get>::run, 1>("get");
+  exports.add<WithKey<Store, has>::run, 1>("has");
+  exports.add<WithKey<Store, set>::run, 2>("set");
+  exports.add<WithKey<Store, erase>::run, 1>("delete");
   exports.add<copyResult, 1>("copyResult");
-  exports.add<has, 1>("has");
-  exports.add<set, 2>("set");
-  exports.add<erase, 1>("delete");
+  exports.add<size, 0>("size");
   exports.add<clear, 0>("clear");
   exports.add<reserve, 1>("reserve");
   exports.add<shrinkToFit, 0>("shrinkToFit");

@@ -4,11 +4,20 @@
 namespace cuckoo::binding {
 namespace {
 
-TableItem itemOf(const Call& call) { return {call.channel.word, call.whole(0), call.whole(1)}; }
+FixedTable& tableOf(const Call& call) { return Call::as<FixedTable>(call.held()); }
+
+TableItem itemOf(const Call& call) { return {call.word(0), call.whole(1), call.whole(2)}; }
+
+// The first argument, as a slot that holds an item.
+uint32_t usedSlot(const Call& call, const FixedTable& table) {
+  const auto slot = call.whole(0);
+  expect(slot < table.settings().slots() && table.at(slot), "No such item");
+  return slot;
+}
 
 void answerBuckets(const Call& call, uint32_t first, uint32_t second) {
-  call.channel.numbers[kKeyCell] = first;
-  call.channel.numbers[kValueCell] = second;
+  call.channel.setFigure(Figure::FirstBucket, first);
+  call.channel.setFigure(Figure::SecondBucket, second);
 }
 
 std::u16string readName(napi_env env, napi_value value) {
@@ -20,53 +29,56 @@ std::u16string readName(napi_env env, napi_value value) {
 }
 
 napi_value create(const Call& call) {
-  const TableSettings settings{call.whole(1), call.whole(2),     call.whole(3),
-                               call.whole(4), call.channel.word, readName(call.env, call.args[5])};
+  const TableSettings settings{call.whole(1), call.whole(2), call.whole(3),
+                               call.whole(4), call.word(5),  readName(call.env, call.args[6])};
   expect(settings.valid(), "A table option is out of range");
-  call.create(std::make_unique<Held>(FixedTable(settings, EvictionState(settings.seed))));
-  return nullptr;
+  return call.makeNumber(call.create(FixedTable(settings, EvictionState(settings.seed))));
+}
+
+napi_value name(const Call& call) {
+  const std::u16string& name = tableOf(call).settings().name;
+  napi_value string = nullptr;
+  check(napi_create_string_utf16(call.env, name.c_str(), name.size(), &string));
+  return string;
 }
 
 napi_value insert(const Call& call) {
-  auto& table = Call::as<FixedTable>(call.held());
+  FixedTable& table = tableOf(call);
   const TableItem item = itemOf(call);
-  const Buffer bytes = call.buffer(2);
-  uint8_t* data = call.tableData(3, table);
+  const Buffer bytes = call.buffer(3);
+  uint8_t* data = call.tableData(4, table);
   expect(table.inRange(item) && bytes.size == table.settings().itemSize, "The item does not fit");
-  call.channel.outcome = table.insert(item, bytes.data, data) ? 1 : 0;
-  return nullptr;
+  return call.makeFlag(table.insert(item, bytes.data, data));
 }
 
 napi_value find(const Call& call) {
-  const std::optional<uint32_t> slot = Call::as<FixedTable>(call.held()).find(itemOf(call));
-  call.channel.outcome = slot ? static_cast<int32_t>(*slot) : -1;
-  return nullptr;
+  const std::optional<uint32_t> slot = tableOf(call).find(itemOf(call));
+  return slot ? call.makeNumber(*slot) : nullptr;
 }
 
 napi_value remove(const Call& call) {
-  auto& table = Call::as<FixedTable>(call.held());
-  const auto slot = call.whole(0);
-  expect(slot < table.settings().slots() && table.at(slot), "No such item");
-  table.remove(slot, call.tableData(1, table));
+  FixedTable& table = tableOf(call);
+  table.remove(usedSlot(call, table), call.tableData(1, table));
   return nullptr;
 }
 
 napi_value next(const Call& call) {
-  const FixedTable& table = Call::as<FixedTable>(call.held());
-  call.channel.outcome = -1;
+  const FixedTable& table = tableOf(call);
   for (auto slot = call.whole(0); slot < table.settings().slots(); ++slot) {
-    const std::optional<TableItem> item = table.at(slot);
-    if (!item) continue;
-    call.channel.outcome = static_cast<int32_t>(slot);
-    call.channel.word = item->id;
-    answerBuckets(call, item->bucket1, item->bucket2);
-    break;
+    if (table.at(slot)) return call.makeNumber(slot);
   }
   return nullptr;
 }
 
+napi_value item(const Call& call) {
+  const FixedTable& table = tableOf(call);
+  const TableItem item = table.at(usedSlot(call, table)).value_or(TableItem{});
+  answerBuckets(call, item.bucket1, item.bucket2);
+  return call.makeWord(item.id);
+}
+
 napi_value bucketsFor(const Call& call) {
-  const auto [first, second] = Call::as<FixedTable>(call.held()).bucketsFor(call.channel.word);
+  const auto [first, second] = tableOf(call).bucketsFor(call.word(0));
   answerBuckets(call, first, second);
   return nullptr;
 }
@@ -74,12 +86,14 @@ napi_value bucketsFor(const Call& call) {
 }  // namespace
 
 void addTableCalls(const Exports& exports) {
-  exports.add<create, 6>("createTable");
-  exports.add<insert, 4>("tableInsert");
-  exports.add<find, 2>("tableFind");
+  exports.add<create, 7>("createTable");
+  exports.add<name, 0>("tableName");
+  exports.add<insert, 5>("tableInsert");
+  exports.add<find, 3>("tableFind");
   exports.add<remove, 2>("tableRemove");
   exports.add<next, 1>("tableNext");
-  exports.add<bucketsFor, 0>("tableBucketsFor");
+  exports.add<item, 1>("tableItem");
+  exports.add<bucketsFor, 1>("tableBucketsFor");
 }
 
 }  // namespace cuckoo::binding

@@ -9,11 +9,14 @@
 #error "Hashes and snapshots are defined on little-endian bytes, which this code reads natively."
 #endif
 
-// For the few functions on the lookup path that compilers otherwise leave as calls.
+// For the few functions on the lookup path that compilers otherwise leave as calls, and for
+// the rare cases that they would otherwise mix into it.
 #if defined(_MSC_VER)
 #define CUCKOO_INLINE __forceinline
+#define CUCKOO_APART __declspec(noinline)
 #else
 #define CUCKOO_INLINE inline __attribute__((always_inline))
+#define CUCKOO_APART __attribute__((noinline))
 #endif
 
 namespace cuckoo {
@@ -39,6 +42,23 @@ void store(void* to, T value) {
 inline uint8_t* copyBytes(uint8_t* to, Bytes from) {
   if (from.size != 0) std::memcpy(to, from.data, from.size);
   return to + from.size;
+}
+
+// Short keys cost less to compare here, by words that may overlap, than to pass to memcmp.
+CUCKOO_INLINE bool sameBytes(const uint8_t* a, const uint8_t* b, size_t size) {
+  constexpr size_t kShort = 64;
+  const auto differ = [&](auto word, size_t at) {
+    return load<decltype(word)>(a + at) ^ load<decltype(word)>(b + at);
+  };
+  if (size > kShort) return std::memcmp(a, b, size) == 0;
+  if (size >= 8) {
+    for (size_t at = 0; at + 8 < size; at += 8) {
+      if (differ(uint64_t{}, at) != 0) return false;
+    }
+    return differ(uint64_t{}, size - 8) == 0;
+  }
+  if (size >= 4) return (differ(uint32_t{}, 0) | differ(uint32_t{}, size - 4)) == 0;
+  return size == 0 || (a[0] == b[0] && a[size / 2] == b[size / 2] && a[size - 1] == b[size - 1]);
 }
 
 constexpr uint64_t rotateLeft(uint64_t value, unsigned bits) {

@@ -36,9 +36,8 @@ struct Field {
 };
 
 CUCKOO_INLINE bool operator==(const Field& a, const Field& b) {
-  if (a.kind != b.kind || a.bytes.size != b.bytes.size) return false;
-  if (a.bytes.size == 4) return load<uint32_t>(a.bytes.data) == load<uint32_t>(b.bytes.data);
-  return a.bytes.size == 0 || std::memcmp(a.bytes.data, b.bytes.data, a.bytes.size) == 0;
+  return a.kind == b.kind && a.bytes.size == b.bytes.size &&
+         sameBytes(a.bytes.data, b.bytes.data, a.bytes.size);
 }
 
 // Keys compare by SameValueZero, so -0 becomes 0. Values keep their sign.

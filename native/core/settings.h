@@ -18,6 +18,8 @@ constexpr double kMinLoadFactor = 0.01;
 // The smallest records would fill the 16 GiB that a record reference can address a little later.
 constexpr uint32_t kMaxEntries = uint32_t{1} << 30;
 
+// The default, at which a bucket is one cache line.
+constexpr unsigned kUsualDepth = 8;
 // 2^18 slots are 2 MiB, one huge page, and split in well under a millisecond.
 constexpr unsigned kSegmentBits = 18;
 // Chunks of records are at most one huge page too.
@@ -44,9 +46,9 @@ struct Settings {
   CodecId keyCodec = CodecId::None;
   CodecId valueCodec = CodecId::None;
   uint64_t seed = 0;
-  unsigned depth = 8;
+  unsigned depth = kUsualDepth;
   uint32_t maxEvictions = MAX_EVICTIONS;
-  double maxLoad = usualMaxLoad(8);
+  double maxLoad = usualMaxLoad(kUsualDepth);
   Tuning tuning;
 
   [[nodiscard]] bool valid() const {

@@ -18,7 +18,9 @@
 
 namespace cuckoo {
 
-// The offset may reach past the end of the allocation: a prefetch never faults.
+// The offset may reach past the end of the allocation: a prefetch never faults. One that misses
+// the TLB holds up retirement, so only those that are a few instructions apart overlap. Hence many
+// are issued by a loop that does nothing else, over addresses worked out beforehand.
 CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
   const uintptr_t number = reinterpret_cast<uintptr_t>(base) + offset;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic must stay within bounds
@@ -42,8 +44,13 @@ CUCKOO_INLINE unsigned lowestBit(uint32_t mask) {
 }
 
 // For a condition that is a coin toss, which compilers would otherwise branch on.
-constexpr uint32_t choose(bool condition, uint32_t ifTrue, uint32_t ifFalse) {
-  return ifFalse ^ ((ifTrue ^ ifFalse) & (0U - static_cast<uint32_t>(condition)));
+CUCKOO_INLINE uint32_t choose(bool condition, uint32_t ifTrue, uint32_t ifFalse) {
+  uint32_t mask = 0U - static_cast<uint32_t>(condition);
+#if defined(__GNUC__)
+  // Hides where the mask came from. Clang sees through the arithmetic, and makes a branch of it.
+  __asm__("" : "+r"(mask));
+#endif
+  return ifFalse ^ ((ifTrue ^ ifFalse) & mask);
 }
 
 // POPCNT is beyond the x64 baseline. The multiply spreads the eight bits one to a nibble.
@@ -75,6 +82,34 @@ CUCKOO_INLINE uint32_t matchTags(const uint32_t* tags, unsigned depth, uint32_t 
   uint32_t mask = 0;
   for (unsigned i = 0; i < depth; ++i) mask |= static_cast<uint32_t>(tags[i] == tag) << i;
   return mask;
+}
+
+// As matchTags for two buckets: the first in bits 0 to 7, and the second in bits 8 to 15.
+CUCKOO_INLINE uint32_t matchTagsOfTwo(const uint32_t* first, const uint32_t* second, unsigned depth,
+                                      uint32_t tag) {
+#if defined(CUCKOO_SSE2)
+  if (depth == 8) {
+    const __m128i wanted = _mm_set1_epi32(static_cast<int>(tag));
+    const auto eight = [&](const uint32_t* at) {
+      const auto* held = reinterpret_cast<const __m128i*>(at);
+      return _mm_packs_epi32(_mm_cmpeq_epi32(_mm_loadu_si128(held), wanted),
+                             _mm_cmpeq_epi32(_mm_loadu_si128(held + 1), wanted));
+    };
+    return static_cast<uint32_t>(_mm_movemask_epi8(_mm_packs_epi16(eight(first), eight(second))));
+  }
+#elif defined(CUCKOO_NEON)
+  if (depth == 8) {
+    static constexpr uint16_t kBits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
+    const uint32x4_t wanted = vdupq_n_u32(tag);
+    const auto eight = [&](const uint32_t* at) {
+      return vandq_u16(vcombine_u16(vmovn_u32(vceqq_u32(vld1q_u32(at), wanted)),
+                                    vmovn_u32(vceqq_u32(vld1q_u32(at + 4), wanted))),
+                       vld1q_u16(kBits));
+    };
+    return vaddvq_u16(vorrq_u16(eight(first), vshlq_n_u16(eight(second), 8)));
+  }
+#endif
+  return matchTags(first, depth, tag) | matchTags(second, depth, tag) << 8;
 }
 
 // narrowInPlace works on whole vectors, so its buffer needs this many units after the text.

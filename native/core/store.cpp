@@ -5,6 +5,7 @@ namespace {
 
 // Records moved between two rounds of index updates: enough misses to keep a core busy.
 constexpr size_t kMoveBatch = 32;
+static_assert(kMoveBatch <= Index::kMaxPrefetch);
 
 [[noreturn]] void throwTooManyEntries() {
   throw LimitError("A collection holds at most 2^30 entries");
@@ -12,15 +13,13 @@ constexpr size_t kMoveBatch = 32;
 
 }  // namespace
 
-void Store::prefetchEntries(const Tag* tags, size_t count) const {
+void Store::prefetchEntries(const Tag* tags, size_t count, Record* candidates) const {
   index_.prefetchBuckets(tags, count);
-  std::array<const uint8_t*, kMaxPrefetch> records{};
-  size_t found = 0;
   for (size_t i = 0; i < count; ++i) {
-    const Place place = index_.find(tags[i], [](Ref /*ref*/) { return true; });
-    if (place.found()) records[found++] = records_.at(place.ref).start();
+    candidates[i] = index_.find(tags[i], [this](Place first) { return records_.at(first.ref); });
   }
-  for (size_t i = 0; i < found; ++i) prefetch(records[i]);
+  for (size_t i = 0; i < count; ++i) prefetch(candidates[i].start());
+  for (size_t i = 0; i < count; ++i) prefetch(candidates[i].start(), records_.reach());
 }
 
 void Store::insert(const Entry& entry, Tag tag, unsigned queue) {

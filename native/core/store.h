@@ -18,8 +18,6 @@ struct Lookup {
 // Entries passed in must not view the store's own memory.
 class Store {
  public:
-  static constexpr size_t kMaxPrefetch = 64;
-
   explicit Store(const Settings& settings, bool keyed = false)
       : hasher_(settings.seed, keyed, settings.tuning.tagMask),
         index_(settings),
@@ -32,7 +30,8 @@ class Store {
   [[nodiscard]] uint32_t size() const { return index_.size(); }
   [[nodiscard]] size_t bytes() const { return index_.bytes() + records_.bytes(); }
 
-  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return records_.entry(ref); }
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return entry(records_.at(ref)); }
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const { return records_.entry(record); }
   // The entry's meta bytes, to change in place.
   uint8_t* meta(Ref ref) { return records_.at(ref).meta(); }
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
@@ -41,10 +40,22 @@ class Store {
   [[nodiscard]] Sequence sequenceOf(Ref ref) const { return records_.sequenceOf(ref); }
 
   [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key, Tag tag) const {
-    return {tag, index_.find(tag, [&](Ref ref) { return holdsKey(ref, key); })};
+    return {tag, index_.find(tag, HoldsKey<Place>{records_, key})};
   }
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Key& key) const { return find(key.field, key.tag); }
   [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key) const {
     return find(key, hasher_.tag(key));
+  }
+
+  // As find, for a caller that will only read the entry, or change its meta.
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key) const {
+    return index_.find(key.tag, HoldsKey<Record>{records_, key.field});
+  }
+
+  // The same, if the store has not changed since prefetchEntries gave the candidate.
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key, Record candidate) const {
+    return !candidate.found() || records_.holdsKey(candidate, key.field) ? candidate
+                                                                         : recordOf(key);
   }
 
   [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const {
@@ -54,8 +65,9 @@ class Store {
   }
   [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
 
-  // Starts loading all that lookups of up to kMaxPrefetch tags will read.
-  void prefetchEntries(const Tag* tags, size_t count) const;
+  // Starts loading all that lookups of up to Index::kMaxPrefetch tags will read.
+  // Gives the first record with each tag, which is nearly always the key's.
+  void prefetchEntries(const Tag* tags, size_t count, Record* candidates) const;
 
   // For a key that is absent.
   void insert(const Entry& entry, Tag tag, unsigned queue = 0);
@@ -86,11 +98,18 @@ class Store {
   }
 
  private:
-  [[nodiscard]] CUCKOO_INLINE bool holdsKey(Ref ref, const Field& key) const {
-    // Most likely this is the key, and the rest of its record is about to be read.
-    records_.at(ref).prefetchRest();
-    return entry(ref).key == key;
-  }
+  // Gives a Place or a Record. Not a lambda, which could not be forced inline on every compiler.
+  template <class Result>
+  struct HoldsKey {
+    const Records& records;
+    Field key;
+
+    CUCKOO_INLINE Result operator()(Place place) const {
+      const Record record = records.at(place.ref);
+      if (!records.holdsKey(record, key)) return {};
+      return std::get<Result>(std::pair(place, record));
+    }
+  };
 
   template <class Visit>
   void forEachRef(Visit visit) const;

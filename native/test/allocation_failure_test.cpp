@@ -88,9 +88,9 @@ TEST(aCacheKeepsItsLimitThroughEveryFailure) {
   for (size_t i = 0; i < 300; ++i) {
     const std::string key = keyFor(i * i % 97);
     const std::string value(i % 160, 'v');
-    const auto put = [&](Cache& trial) { trial.set(text(key), text(value), 0, 0, {}); };
+    const auto put = [&](Cache& trial) { trial.set(keyIn(trial, key), text(value), 0, 0, {}); };
     thrown += failEachAllocation(cache, put, false);
-    cache.get(text(keyFor(i % 97)), {});
+    cache.get(keyIn(cache, keyFor(i % 97)), {});
   }
   CHECK(thrown > 20 && cache.store().size() == 40);
 }

@@ -160,8 +160,8 @@ class CacheRun final : CacheListener {
       get(key);
     } else if (op < 230) {
       const bool expected = holds(key);
-      CHECK(cache_.erase(text(key), {now_, this}) == expected && entries_.count(key) == 0);
-      twin_.erase(text(key), {now_});
+      CHECK(cache_.erase(keyIn(cache_, key), {now_, this}) == expected && entries_.count(key) == 0);
+      twin_.erase(keyIn(twin_, key), {now_});
     } else if (op < 250) {
       now_ += number % 16;
       if (op == 249) now_ -= 40;
@@ -214,19 +214,19 @@ class CacheRun final : CacheListener {
   }
 
   void put(const std::string& key, const std::string& value, double ttl, uint64_t weight) {
-    const bool stored = cache_.set(text(key), text(value), ttl, weight, {now_, this});
-    twin_.set(text(key), text(value), ttl, weight, {now_});
+    const bool stored = cache_.set(keyIn(cache_, key), text(value), ttl, weight, {now_, this});
+    twin_.set(keyIn(twin_, key), text(value), ttl, weight, {now_});
     CHECK(entries_.count(key) == 0 && (stored || limits_.maxBytes != 0));
     if (stored) entries_[key] = {value, ttl, now_};
   }
 
   void get(const std::string& key) {
     const bool expected = holds(key);
-    const Ref ref = cache_.get(text(key), {now_, this});
-    twin_.get(text(key), {now_});
-    CHECK((ref != kNoRef) == expected);
+    const Record record = cache_.get(keyIn(cache_, key), {now_, this});
+    twin_.get(keyIn(twin_, key), {now_});
+    CHECK(record.found() == expected);
     if (!expected) return;
-    CHECK(stringOf(cache_.store().entry(ref).value) == entries_[key].value);
+    CHECK(stringOf(cache_.store().entry(record).value) == entries_[key].value);
     if (limits_.updateAgeOnGet) entries_[key].start = now_;
   }
 

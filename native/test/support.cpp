@@ -41,7 +41,8 @@ void use(Cache& cache, Buffer& /*data*/) {
   for (int i = 0; i < 80; ++i) {
     const std::string key = keyFor(i);
     const Cache::Call call{i * 10.0, nullptr};
-    if (cache.set(text(key), text(key), 25, 0, call)) CHECK(cache.get(text(key), call) != kNoRef);
+    if (cache.set(keyIn(cache, key), text(key), 25, 0, call))
+      CHECK(cache.get(keyIn(cache, key), call).found());
   }
   CHECK(contents(cache.store()).size() == cache.store().size());
 }
@@ -136,8 +137,9 @@ std::vector<Buffer> sampleSnapshots() {
     const size_t size = kind < Kind::Int32 ? 0 : kind == Kind::Int32 ? 4 : 8;
     map.set(map.find(text(key)), {text(key), {kind, {bytes.data(), size}}, {}});
     if (i < 20) keys.set(keys.find(text(key)), {text(key), {}, {}});
-    cache.set(text(keyFor(i % 17)), text(key), i % 3 * 40.0, i % 4 == 0 ? 100 : 0, {1.0 * i});
-    cache.get(text(keyFor(i % 5)), {1.0 * i});
+    cache.set(keyIn(cache, keyFor(i % 17)), text(key), i % 3 * 40.0, i % 4 == 0 ? 100 : 0,
+              {1.0 * i});
+    cache.get(keyIn(cache, keyFor(i % 5)), {1.0 * i});
     if (i < 7) table.insert({i, i % 5, i * 3 % 5}, bytes.data(), data.data());
   }
   return {snapshotOf(map), snapshotOf(keys), snapshotOf(cache), snapshotOf(table, data.data())};

@@ -29,6 +29,10 @@ inline Field text(const std::string& string) {
   return {Kind::Latin1, {reinterpret_cast<const uint8_t*>(string.data()), string.size()}};
 }
 
+inline Key keyIn(const Cache& cache, const std::string& key) {
+  return cache.hasher().key(text(key));
+}
+
 inline std::string stringOf(const Field& field) {
   return {field.bytes.data, field.bytes.data + field.bytes.size};
 }

@@ -30,30 +30,20 @@ void Cache::account(const Meta& meta, uint64_t cost, int sign) {
   if (meta.timed()) timed_ += static_cast<uint32_t>(sign);
 }
 
-Ref Cache::get(const Field& key, Call call) noexcept {
-  const Lookup lookup = store_.find(key);
-  if (lookup.found()) {
-    uint8_t* bytes = store_.meta(lookup.place.ref);
-    Meta meta = Meta::read(bytes);
-    if (!meta.expired(call.now)) {
-      meta.countUse();
-      if (state_.limits.updateAgeOnGet) {
-        meta.deadline = call.now + meta.ttl;
-        noteNewDeadline(lookup.place.ref, meta.queue());
-      }
-      meta.write(bytes);
-      ++state_.counters.hits;
-      return lookup.place.ref;
-    }
-    remove(lookup, Reason::Expire, call);
+// For a get: removes the entry if it has expired, and otherwise renews it if the cache does that.
+bool Cache::checkDeadline(Record record, Call call) noexcept {
+  const auto lookUp = [&] { return store_.find(store_.entry(record).key); };
+  Meta meta = Meta::read(record.meta());
+  if (meta.expired(call.now)) {
+    remove(lookUp(), Reason::Expire, call);
+    return false;
   }
-  ++state_.counters.misses;
-  return kNoRef;
-}
-
-Ref Cache::peek(const Field& key, double now) const {
-  const Ref ref = store_.find(key).place.ref;
-  return ref == kNoRef || Meta::read(store_.entry(ref).meta.data).expired(now) ? kNoRef : ref;
+  if (!state_.limits.updateAgeOnGet) return true;
+  meta.deadline = call.now + meta.ttl;
+  meta.write(record.meta());
+  ExpiredRuns& runs = expiredRuns_[meta.queue()];
+  if (!runs.empty()) runs.exclude(store_.sequenceOf(lookUp().place.ref));
+  return true;
 }
 
 Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
@@ -74,14 +64,8 @@ Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
   return ref;
 }
 
-bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call) {
-  const Tag tag = store_.hasher().tag(key);
-  // All together, so that these misses overlap.
-  for (const Tag wanted : {tag, likelyVictim_}) {
-    store_.index().prefetchBuckets(wanted);
-    state_.ghost.prefetchWords(wanted);
-  }
-  const Lookup lookup = store_.find(key, tag);
+bool Cache::set(const Key& key, const Field& value, double ttl, uint64_t weight, Call call) {
+  const Lookup lookup = store_.find(key);
 
   Meta meta{0, call.now + ttl, ttl, weight};
   Reason reason = Reason::Set;
@@ -90,13 +74,13 @@ bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weigh
     if (old.expired(call.now)) reason = Reason::Expire;
     meta.flags = old.flags & (Meta::kUsesMask | Meta::kInMain);
     meta.countUse();
-  } else if (state_.ghost.has(tag)) {
+  } else if (state_.ghost.has(key.tag)) {
     meta.flags = Meta::kInMain;
   }
   if (ttl > 0) meta.flags |= Meta::kTimed;
   if (weight > value.bytes.size) meta.flags |= Meta::kWeighed;
   Meta::Buffer buffer;
-  const Entry entry{key, value, meta.write(buffer.data())};
+  const Entry entry{key.field, value, meta.write(buffer.data())};
 
   if (ttl < 0 || (state_.limits.maxBytes != 0 && cost(entry) > state_.limits.maxBytes)) {
     if (lookup.found()) remove(lookup, reason, call);
@@ -106,12 +90,12 @@ bool Cache::set(const Field& key, const Field& value, double ttl, uint64_t weigh
   if (lookup.found()) {
     overwrite(lookup, entry, reason, call);
   } else {
-    store_.insert(entry, tag, meta.queue());
+    store_.insert(entry, key.tag, meta.queue());
   }
   admit(entry);
   if (timed_ != 0) sweep(call);
   if (!overLimit()) return true;
-  while (overLimit()) evictOne(&key, call);
+  while (overLimit()) evictOne(&key.field, call);
   guessNextVictim();
   return true;
 }
@@ -129,7 +113,7 @@ void Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, C
   const Meta oldMeta = Meta::read(old.meta.data);
   const uint64_t oldCost = cost(old);
   if (call.listener != nullptr) call.listener->removing(old, reason, true);
-  noteNewDeadline(lookup.place.ref, oldMeta.queue());
+  expiredRuns_[oldMeta.queue()].exclude(store_.sequenceOf(lookup.place.ref));
   store_.replace(lookup, entry);
   account(oldMeta, oldCost, -1);
   if (reason == Reason::Expire) ++state_.counters.expirations;
@@ -144,7 +128,7 @@ void Cache::remove(const Lookup& lookup, Reason reason, Call call) noexcept {
   store_.erase(lookup);
 }
 
-bool Cache::erase(const Field& key, Call call) noexcept {
+bool Cache::erase(const Key& key, Call call) noexcept {
   const Lookup lookup = store_.find(key);
   if (!lookup.found()) return false;
   const bool expired = Meta::read(store_.meta(lookup.place.ref)).expired(call.now);

@@ -69,22 +69,45 @@ class Cache {
   [[nodiscard]] const Store& store() const { return store_; }
   // For reserving and for the snapshot reader, which calls admit() with each entry that it adds.
   Store& store() { return store_; }
+  [[nodiscard]] const KeyHasher& hasher() const { return store_.hasher(); }
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] size_t bytes() const { return store_.bytes() + state_.ghost.bytes(); }
   [[nodiscard]] uint64_t charged() const { return charged_[0] + charged_[1]; }
   [[nodiscard]] uint32_t timedCount() const { return timed_; }
 
-  // The key's unexpired entry, or kNoRef. Only get counts as a use and removes an expired one.
-  Ref get(const Field& key, Call call) noexcept;
-  [[nodiscard]] Ref peek(const Field& key, double now) const;
+  // The key's unexpired entry. Only get counts as a use and removes an expired one.
+  CUCKOO_INLINE Record get(const Key& key, Call call) noexcept {
+    const Record record = store_.recordOf(key);
+    if (record.found()) {
+      Meta meta{*record.meta()};
+      if (!meta.timed() || checkDeadline(record, call)) {
+        if (meta.countUse()) *record.meta() = meta.flags;
+        ++state_.counters.hits;
+        return record;
+      }
+    }
+    ++state_.counters.misses;
+    return {};
+  }
+  [[nodiscard]] CUCKOO_INLINE Record peek(const Key& key, double now) const {
+    const Record record = store_.recordOf(key);
+    return record.found() && !Meta::read(record.meta()).expired(now) ? record : Record();
+  }
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
 
+  // Starts all the loads that a set of this key will wait for, so that they overlap.
+  CUCKOO_INLINE void prefetchForSet(Tag tag) const {
+    for (const Tag wanted : {tag, likelyVictim_}) {
+      store_.index().prefetchBuckets(wanted);
+      state_.ghost.prefetchWords(wanted);
+    }
+  }
   // A `weight` above the value's own size is charged instead of it. False if the entry exceeds
   // the whole budget or its `ttl` is negative, in which case the key is now absent.
-  bool set(const Field& key, const Field& value, double ttl, uint64_t weight, Call call);
+  bool set(const Key& key, const Field& value, double ttl, uint64_t weight, Call call);
   // Whether an unexpired entry was there.
-  bool erase(const Field& key, Call call) noexcept;
+  bool erase(const Key& key, Call call) noexcept;
   // Removes up to `limit` expired entries from `cursor` on. False at the end of the queue.
   bool purge(unsigned queue, Cursor& cursor, uint32_t limit, Call call) noexcept;
   void setLimits(const CacheLimits& limits, Call call) noexcept;
@@ -97,12 +120,10 @@ class Cache {
   static uint64_t cost(const Entry& entry);
 
  private:
+  bool checkDeadline(Record record, Call call) noexcept;
   void account(const Meta& meta, uint64_t cost, int sign);
   void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
   void overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
-  void noteNewDeadline(Ref ref, unsigned queue) noexcept {
-    if (!expiredRuns_[queue].empty()) expiredRuns_[queue].exclude(store_.sequenceOf(ref));
-  }
   bool expireNext(unsigned queue, Cursor& cursor, Call call, uint32_t& removed) noexcept;
   void sweep(Call call) noexcept;
   [[nodiscard]] bool overLimit() const;

@@ -59,8 +59,11 @@ struct Meta {
   // As in lru-cache, an entry is still good at the very moment of its deadline.
   [[nodiscard]] bool expired(double now) const { return timed() && now > deadline; }
 
-  void countUse() {
-    if (uses() < kUsesMask) ++flags;
+  // Whether that changed anything.
+  bool countUse() {
+    if (uses() == kUsesMask) return false;
+    ++flags;
+    return true;
   }
 
   [[nodiscard]] bool valid() const {

@@ -11,6 +11,11 @@ namespace cuckoo {
 // Never zero, which marks an empty slot.
 using Tag = uint32_t;
 
+struct Key {
+  Field field;
+  Tag tag = 0;
+};
+
 class KeyHasher {
  public:
   explicit KeyHasher(uint64_t seed, bool keyed = false, uint32_t tagMask = UINT32_MAX)
@@ -23,27 +28,62 @@ class KeyHasher {
   [[nodiscard]] bool keyed() const { return keyed_; }
 
   [[nodiscard]] CUCKOO_INLINE uint64_t hash(const Field& key) const {
-    const uint64_t raw = keyed_ ? sipHash<1, 3>(first_, second_, key.bytes) : fnvPair(key.bytes);
-    const uint64_t shape = uint64_t{key.bytes.size} << 4 | static_cast<uint64_t>(key.kind);
-    // Raw FNV mixes its last bytes poorly, hence the finalizer.
-    return mix64(raw + shape * kGolden);
+    if (keyed_) return finish(keyedHash(key.bytes), key);
+    FnvPair pair{first_, second_};
+    for (size_t i = 0; i < key.bytes.size; ++i) pair.add(key.bytes.data[i]);
+    return finish(pair.sum(), key);
   }
 
-  [[nodiscard]] CUCKOO_INLINE Tag tag(const Field& key) const {
-    const Tag tag = static_cast<Tag>(hash(key) >> 32) & tagMask_;
-    return tag == 0 ? 1 : tag;
+  [[nodiscard]] CUCKOO_INLINE Tag tag(const Field& key) const { return tagOf(hash(key)); }
+  [[nodiscard]] CUCKOO_INLINE Key key(const Field& field) const { return {field, tag(field)}; }
+
+  // The key of a string, which views `narrow` if every unit fits a byte, and otherwise `units`.
+  // FNV waits for a multiply at each byte, and narrowing meanwhile costs nothing.
+  CUCKOO_INLINE Key text(const char16_t* units, size_t count, uint8_t* narrow) const {
+    FnvPair pair{first_, second_};
+    for (size_t i = 0; i < count; ++i) {
+      const char16_t unit = units[i];
+      if (unit > 0xff)
+        return keyApart({Kind::Utf16, {reinterpret_cast<const uint8_t*>(units), 2 * count}});
+      narrow[i] = static_cast<uint8_t>(unit);
+      pair.add(static_cast<uint8_t>(unit));
+    }
+    const Field field{Kind::Latin1, {narrow, count}};
+    return keyed_ ? keyApart(field) : Key{field, tagOf(finish(pair.sum(), field))};
   }
 
  private:
   // The two multiply chains overlap, so the pair costs little more than one.
-  [[nodiscard]] CUCKOO_INLINE uint64_t fnvPair(Bytes bytes) const {
-    uint64_t a = first_;
-    uint64_t b = second_;
-    for (size_t i = 0; i < bytes.size; ++i) {
-      a = Fnv64::step1a(a, bytes.data[i]);
-      b = Fnv64::step1(b, bytes.data[i]);
+  struct FnvPair {
+    uint64_t a;
+    uint64_t b;
+
+    CUCKOO_INLINE void add(uint8_t byte) {
+      a = Fnv64::step1a(a, byte);
+      b = Fnv64::step1(b, byte);
     }
-    return a ^ rotateLeft(b, 32);
+    [[nodiscard]] uint64_t sum() const { return a ^ rotateLeft(b, 32); }
+  };
+
+  // Raw FNV mixes its last bytes poorly, hence the finalizer.
+  static uint64_t finish(uint64_t raw, const Field& key) {
+    const uint64_t shape = uint64_t{key.bytes.size} << 4 | static_cast<uint64_t>(key.kind);
+    return mix64(raw + shape * kGolden);
+  }
+
+  [[nodiscard]] Tag tagOf(uint64_t hash) const {
+    const Tag tag = static_cast<Tag>(hash >> 32) & tagMask_;
+    return tag == 0 ? 1 : tag;
+  }
+
+  [[nodiscard]] CUCKOO_APART uint64_t keyedHash(Bytes bytes) const {
+    return sipHash<1, 3>(first_, second_, bytes);
+  }
+  [[nodiscard]] CUCKOO_APART Tag tagApart(Kind kind, Bytes bytes) const {
+    return tag({kind, bytes});
+  }
+  [[nodiscard]] CUCKOO_INLINE Key keyApart(const Field& field) const {
+    return {field, tagApart(field.kind, field.bytes)};
   }
 
   uint64_t first_;

@@ -1,5 +1,7 @@
 #include "core/index/index.h"
 
+#include <array>
+
 namespace cuckoo {
 namespace {
 
@@ -29,6 +31,19 @@ void Index::setSlotBits(unsigned bits) {
   growFloor_ = usual * 3 / 5;
   // Under the load that growth at the floor leaves, so the two cannot alternate.
   shrinkBelow_ = usual / 4;
+}
+
+void Index::prefetchBuckets(const Tag* tags, size_t count) const {
+  if (segments_.empty()) return;
+  const Segment& any = segments_[0];
+  const size_t width = size_t{2} * depth_;
+  std::array<const void*, 2 * kMaxPrefetch> buckets;
+  for (size_t i = 0; i < count; ++i) {
+    const uint32_t* words = segmentOf(tags[i]).words(0);
+    buckets[2 * i] = words + any.firstBucket(tags[i]) * width;
+    buckets[2 * i + 1] = words + any.secondBucket(tags[i]) * width;
+  }
+  for (size_t i = 0; i < 2 * count; ++i) prefetch(buckets[i]);
 }
 
 uint32_t Index::stashStart(Tag tag) const {

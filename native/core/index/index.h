@@ -30,6 +30,8 @@ class Index {
   // Chance puts a few keys in the stash at depth 1. This many means that keys collide.
   static constexpr size_t kStashLimit = 32;
 
+  static constexpr size_t kMaxPrefetch = 64;
+
   // What a snapshot needs to rebuild the index empty.
   struct Shape {
     unsigned slotBits = 0;
@@ -54,40 +56,25 @@ class Index {
   CUCKOO_INLINE void prefetchBuckets(Tag tag) const {
     if (segments_.empty()) return;
     const Segment& segment = segmentOf(tag);
-    prefetch(segment.words(segment.firstBucket(tag)));
-    prefetch(segment.words(segment.secondBucket(tag)));
+    prefetch(segment.words(segments_[0].firstBucket(tag)));
+    prefetch(segment.words(segments_[0].secondBucket(tag)));
   }
 
-  // A prefetch that misses the TLB can hold up retirement, so only those that are a few
-  // instructions apart overlap. Hence a loop that does nothing else.
-  void prefetchBuckets(const Tag* tags, size_t count) const {
-    for (size_t i = 0; i < count; ++i) prefetchBuckets(tags[i]);
-  }
+  // For up to kMaxPrefetch tags.
+  void prefetchBuckets(const Tag* tags, size_t count) const;
 
-  // Finds the slot with this tag whose ref satisfies `accepts`.
-  template <class Accepts>
-  [[nodiscard]] CUCKOO_INLINE Place find(Tag tag, Accepts accepts) const {
+  // Calls `check` with the place of each slot that has this tag, until its result has found().
+  // Returns that result, or else an empty one.
+  template <class Check>
+  [[nodiscard]] CUCKOO_INLINE auto find(Tag tag, Check check) const -> decltype(check(Place{})) {
     if (size_ == 0) return {};
-    const Segment& segment = segmentOf(tag);
-    const uint32_t first = segment.firstBucket(tag);
-    const uint32_t second = segment.secondBucket(tag);
-    // Both buckets are read before any branch, so that their cache misses overlap.
-    uint32_t mask = segment.match(first, tag) | segment.match(second, tag) << 8;
-    for (; mask != 0; mask &= mask - 1) {
-      const unsigned bit = lowestBit(mask);
-      const uint32_t bucket = choose(bit < 8, first, second);
-      const Ref ref = segment.at(bucket, bit % 8).ref;
-      if (accepts(ref)) return {ref, bucket, bit % 8};
-    }
-    if (stash_.empty()) return {};
-    for (uint32_t i = stashStart(tag); i < stash_.size() && stash_[i].tag == tag; ++i) {
-      if (accepts(stash_[i].ref)) return {stash_[i].ref, Place::kStash, i};
-    }
-    return {};
+    if (depth_ != kUsualDepth || !stash_.empty()) return findAnywhere(tag, check);
+    return findInBuckets(kUsualDepth, tag, check);
   }
 
   [[nodiscard]] Place findRef(Slot item) const {
-    return find(item.tag, [&](Ref ref) { return ref == item.ref; });
+    return find(item.tag,
+                [ref = item.ref](Place place) { return place.ref == ref ? place : Place{}; });
   }
 
   // False, with the item left out, if it needs the stash and that holds `stashLimit` already.
@@ -118,6 +105,41 @@ class Index {
   bool fill(Slot item, uint32_t bucket, unsigned slot);
 
  private:
+  // Inlined once with the usual depth as a constant, and once for any depth.
+  template <class Check>
+  [[nodiscard]] CUCKOO_INLINE auto findInBuckets(unsigned depth, Tag tag, Check check) const
+      -> decltype(check(Place{})) {
+    // All segments have one size, so the buckets' numbers need not wait for the directory.
+    const uint32_t first = segments_[0].firstBucket(tag);
+    const uint32_t second = segments_[0].secondBucket(tag);
+    const uint32_t* words = segmentOf(tag).words(0);
+    const uint32_t* firstWords = words + size_t{first} * 2 * depth;
+    const uint32_t* secondWords = words + size_t{second} * 2 * depth;
+    // Both buckets are read before any branch, so that their cache misses overlap.
+    uint32_t mask = matchTagsOfTwo(firstWords, secondWords, depth, tag);
+    for (; mask != 0; mask &= mask - 1) {
+      const unsigned bit = lowestBit(mask);
+      const bool inFirst = bit < 8;
+      const unsigned slot = bit % 8;
+      const Ref ref = choose(inFirst, firstWords[depth + slot], secondWords[depth + slot]);
+      const auto result = check(Place{ref, choose(inFirst, first, second), slot});
+      if (result.found()) return result;
+    }
+    return {};
+  }
+
+  template <class Check>
+  [[nodiscard]] CUCKOO_APART auto findAnywhere(Tag tag, Check check) const
+      -> decltype(check(Place{})) {
+    auto result = findInBuckets(depth_, tag, check);
+    if (result.found() || stash_.empty()) return result;
+    for (uint32_t i = stashStart(tag); i < stash_.size() && stash_[i].tag == tag; ++i) {
+      result = check(Place{stash_[i].ref, Place::kStash, i});
+      if (result.found()) break;
+    }
+    return result;
+  }
+
   [[nodiscard]] size_t directoryIndex(Tag tag) const {
     return static_cast<size_t>(uint64_t{tag} >> (32 - directoryBits_));
   }

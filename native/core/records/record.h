@@ -26,8 +26,10 @@ class Record {
   static constexpr uint32_t kStubSize = 12;
   static constexpr uint32_t kNoBlob = UINT32_MAX;
 
+  Record() = default;
   explicit Record(uint8_t* start) : start_(start) {}
 
+  [[nodiscard]] bool found() const { return start_ != nullptr; }
   [[nodiscard]] uint8_t* start() const { return start_; }
   [[nodiscard]] Form form() const { return static_cast<Form>(header() & 3); }
   [[nodiscard]] uint32_t stamp() const { return word(1); }
@@ -47,10 +49,15 @@ class Record {
     return padded((isShort(entry, inBlob) ? kShortHead : kWideHead) + entry.meta.size + payload);
   }
 
-  // The two cache lines after the header's, which would otherwise be fetched one after another.
-  CUCKOO_INLINE void prefetchRest() const {
-    prefetch(start_, 64);
-    prefetch(start_, 128);
+  // Whether it is a short record with this key and this much meta. One comparison checks all but
+  // the bytes.
+  [[nodiscard]] CUCKOO_INLINE bool isShortWith(const Field& key, uint32_t metaSize) const {
+    constexpr uint32_t kMask =
+        3U | 15U << kKeyKindAt | 31U << kMetaSizeAt | kMaxShortKey << kKeySizeAt;
+    const uint64_t wanted = static_cast<uint64_t>(key.kind) << kKeyKindAt |
+                            metaSize << kMetaSizeAt | uint64_t{key.bytes.size} << kKeySizeAt;
+    return (header() & kMask) == wanted &&
+           sameBytes(start_ + kShortHead + metaSize, key.bytes.data, key.bytes.size);
   }
 
   [[nodiscard]] uint8_t* meta() const {
@@ -141,7 +148,7 @@ class Record {
             {meta(), metaSize()}};
   }
 
-  uint8_t* start_;
+  uint8_t* start_ = nullptr;
 };
 
 }  // namespace cuckoo

@@ -14,7 +14,11 @@ Log makeLog(uint8_t id, const Settings& settings) {
 Records::Records(const Settings& settings)
     : logs_{makeLog(0, settings), makeLog(1, settings), makeLog(kOverflowLog, settings)},
       // A record that does not fit wastes the end of a chunk: at most a sixteenth of it.
-      inlineLimit_((size_t{1} << settings.tuning.chunkBits) / 16) {}
+      inlineLimit_((1U << settings.tuning.chunkBits) / 16) {}
+
+bool Records::anyHoldsKey(Record record, Kind kind, Bytes bytes) const {
+  return entry(record).key == Field{kind, bytes};
+}
 
 uint32_t Records::addBlob(const Entry& entry) {
   Block block(entry.key.bytes.size + entry.value.bytes.size);

@@ -16,12 +16,22 @@ class Records {
   [[nodiscard]] size_t bytes() const { return chunks_.bytes() + blobs_.bytes() + blobBytes_; }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
 
-  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const {
-    const Record record = at(ref);
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const {
     if (record.form() == Record::Form::Short) return record.shortEntry();
     const uint32_t blob = record.blob();
     return record.wideEntry(blob == Record::kNoBlob ? nullptr : blobs_[blob].data());
   }
+
+  [[nodiscard]] CUCKOO_INLINE bool holdsKey(Record record, const Field& key) const {
+    // Most likely it does, and the rest of the record is about to be read. Its cache lines
+    // would otherwise be fetched one after another.
+    prefetch(record.start(), reach_ / 2);
+    prefetch(record.start(), reach_);
+    return record.isShortWith(key, metaSize_) || anyHoldsKey(record, key.kind, key.bytes);
+  }
+
+  // How far past its start a record is likely to reach.
+  [[nodiscard]] uint32_t reach() const { return reach_; }
 
   // The next entry of a queue, or kNoRef.
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
@@ -37,7 +47,10 @@ class Records {
 
   CUCKOO_INLINE Ref append(unsigned queue, const Entry& entry, Tag tag) {
     if (needsBlob(entry)) return appendWithBlob(queue, entry, tag);
-    const Ref ref = logs_[queue].append(chunks_, Record::sizeFor(entry, false));
+    const uint32_t size = Record::sizeFor(entry, false);
+    const Ref ref = logs_[queue].append(chunks_, size);
+    reach_ = std::min(size - 1, kMostPrefetched);
+    metaSize_ = static_cast<uint32_t>(entry.meta.size);
     at(ref).write(entry, tag, Record::kNoBlob);
     return ref;
   }
@@ -58,6 +71,10 @@ class Records {
   size_t compact(Move* moves, size_t room) noexcept;
 
  private:
+  // Two lines: past that, the processor sees the pattern for itself.
+  static constexpr uint32_t kMostPrefetched = 128;
+
+  [[nodiscard]] bool anyHoldsKey(Record record, Kind kind, Bytes bytes) const;
   [[nodiscard]] bool needsBlob(const Entry& entry) const {
     return entry.key.bytes.size + entry.value.bytes.size > inlineLimit_;
   }
@@ -73,7 +90,11 @@ class Records {
   std::array<Log, kQueues + 1> logs_;
   IdPool<Block> blobs_;  // the key and value of each entry too large for a chunk
   size_t blobBytes_ = 0;
-  size_t inlineLimit_;
+  uint32_t inlineLimit_;
+  // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
+  // fetches no more than it needs, and need not wait for a header to find the key.
+  uint32_t reach_ = 0;
+  uint32_t metaSize_ = 0;
 };
 
 }  // namespace cuckoo

@@ -6,6 +6,8 @@
 namespace cuckoo::snapshot {
 namespace {
 
+static_assert(kEntryBatch <= Index::kMaxPrefetch);
+
 std::string className(uint32_t kind) {
   constexpr std::array<const char*, 4> kNames = {"CuckooMap", "CuckooSet", "CuckooCache",
                                                  "CuckooTable"};

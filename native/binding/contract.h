@@ -1,0 +1,136 @@
+// The numbers that JavaScript and C++ must agree on. types/addon.d.ts says what each one means, and
+// test/contract.test.ts proves the two files equal.
+#pragma once
+
+#include <cstdint>
+
+#include "core/cache/cache.h"
+
+namespace cuckoo::contract {
+
+enum class Kind : uint8_t {
+  Undefined = 0,
+  Null = 1,
+  False = 2,
+  True = 3,
+  Integer = 4,
+  Float = 5,
+  String = 6,
+  BigInt = 8,
+  Binary = 10,
+  Reference = 11,
+  Missing = 12,
+  Deferred = 13,
+  LongLatin1 = 14,
+  LongUtf16 = 15,
+};
+
+enum class Cell : uint16_t {
+  Key = 0,
+  Value = 1,
+  Result = 2,
+  BatchKeys = 4,
+  BatchValues = 68,
+  BatchResults = 132,
+  ScanKeys = 196,
+  ScanValues = 260,
+  End = 324,
+};
+
+enum class Register : uint8_t {
+  Handle = 0,
+  BatchSize = 1,
+  ScanSize = 2,
+  FreedId = 3,
+  FirstReport = 4,
+  Reports = 5,
+  End = 6,
+};
+
+enum class Input : uint8_t { Now = 0, Ttl = 1, Weight = 2, End = 3 };
+
+enum class Figure : uint8_t {
+  Size = 0,
+  Capacity = 1,
+  Bytes = 2,
+  Displacements = 3,
+  LongestChain = 4,
+  Depth = 5,
+  MaxEvictions = 6,
+  ItemSize = 7,
+  MaxLoad = 8,
+  KeyCodec = 9,
+  ValueCodec = 10,
+  Stashed = 11,
+  Keyed = 12,
+  Max = 13,
+  MaxBytes = 14,
+  Ttl = 15,
+  UpdateAgeOnGet = 16,
+  Hits = 17,
+  Misses = 18,
+  Evictions = 19,
+  Expirations = 20,
+  Charged = 21,
+  Timed = 22,
+  FirstBucket = 23,
+  SecondBucket = 24,
+  Bucket = 25,
+  Slot = 26,
+  Event = 27,
+  KeyStays = 28,
+  KeyId = 29,
+  ValueId = 30,
+  Queue = 31,
+  Sequence = 32,
+  Scans = 33,
+  End = 34,
+};
+
+enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };
+enum class Event : uint8_t { Evict = 0, Expire = 1, Set = 2, Delete = 3, Move = 4 };
+enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
+enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
+
+enum class Limit : uint32_t {
+  Batch = 64,
+  SmallBytes = 64,
+  Text = 4096,
+  Entries = 1073741824,
+  FieldUnits = 536870888,
+  EvictionCap = 1000000,
+};
+
+template <class Enum>
+constexpr uint32_t number(Enum value) {
+  return static_cast<uint32_t>(value);
+}
+
+// The core has some of them under its own names.
+template <class... Pairs>
+constexpr bool agree(Pairs... pairs) {
+  return ((number(pairs.first) == number(pairs.second)) && ...);
+}
+
+using std::pair;
+static_assert(agree(
+    pair(Kind::Undefined, cuckoo::Kind::Undefined), pair(Kind::Null, cuckoo::Kind::Null),
+    pair(Kind::False, cuckoo::Kind::False), pair(Kind::True, cuckoo::Kind::True),
+    pair(Kind::Integer, cuckoo::Kind::Int32), pair(Kind::Float, cuckoo::Kind::Float64),
+    pair(Kind::String, cuckoo::Kind::Latin1), pair(Kind::BigInt, cuckoo::Kind::PositiveBigInt),
+    pair(Kind::Binary, cuckoo::Kind::Binary), pair(Kind::Reference, cuckoo::Kind::Reference)));
+static_assert(agree(pair(Event::Evict, Reason::Evict), pair(Event::Expire, Reason::Expire),
+                    pair(Event::Set, Reason::Set), pair(Event::Delete, Reason::Delete)));
+static_assert(agree(pair(CollectionKind::Map, cuckoo::CollectionKind::Map),
+                    pair(CollectionKind::Set, cuckoo::CollectionKind::Set),
+                    pair(CollectionKind::Cache, cuckoo::CollectionKind::Cache),
+                    pair(CollectionKind::Table, cuckoo::CollectionKind::Table)));
+static_assert(agree(pair(CodecId::None, cuckoo::CodecId::None),
+                    pair(CodecId::Custom, cuckoo::CodecId::Custom),
+                    pair(CodecId::Binary, cuckoo::CodecId::Binary),
+                    pair(CodecId::Json, cuckoo::CodecId::Json)));
+static_assert(agree(pair(Limit::Batch, Index::kMaxPrefetch), pair(Limit::Entries, kMaxEntries),
+                    pair(Limit::FieldUnits, kMaxFieldUnits),
+                    pair(Limit::EvictionCap, kEvictionCapLimit)));
+
+}  // namespace cuckoo::contract

@@ -1,0 +1,56 @@
+// The calls that take one key. Each is written once, and compiled once for each kind of key: with
+// an integer's size a constant, its hash and its comparison shrink to a few instructions.
+#pragma once
+
+#include "binding/readers.h"
+
+namespace cuckoo::binding {
+
+// A call about a Store or a Cache, with its key read.
+template <class Subject>
+struct KeyedCall {
+  const Call& call;
+  Held& held;
+  Subject& subject;
+  Key key;
+
+  // Reads the value cell.
+  CUCKOO_INLINE Field value(Scratch& scratch) const {
+    return readValue({call.env, call.channel, Cell::Value, call.args[1]}, scratch);
+  }
+
+  CUCKOO_INLINE void settle() const { call.state.registry.settle(held, subject.bytes()); }
+};
+
+template <class Subject, napi_value (*Operation)(const KeyedCall<Subject>&)>
+class WithKey {
+ public:
+  CUCKOO_INLINE static napi_value run(const Call& call) {
+    const WireKind kind = call.channel.kindOf(Cell::Key);
+    if (kind == WireKind::String)
+      return withScratch<readStringKey>(call.env, call.state, call.args);
+    if (kind != WireKind::Integer) return withScratch<readKey>(call.env, call.state, call.args);
+    Held& held = call.held();
+    auto& subject = Call::as<Subject>(held);
+    std::array<uint8_t, 4> bytes;
+    return Operation(
+        {call, held, subject, subject.hasher().key(sourceOf(call).integer(bytes.data()))});
+  }
+
+ private:
+  CUCKOO_INLINE static Source sourceOf(const Call& call) {
+    return {call.env, call.channel, Cell::Key, call.args[0]};
+  }
+
+  template <Key (*Read)(const Source&, const KeyHasher&, Scratch&)>
+  CUCKOO_APART static napi_value withScratch(napi_env env, State& state, const napi_value* args) {
+    const Call call(env, state, args);
+    Held& held = call.held();
+    auto& subject = Call::as<Subject>(held);
+    SmallMemory memory;
+    Scratch scratch(memory);
+    return Operation({call, held, subject, Read(sourceOf(call), subject.hasher(), scratch)});
+  }
+};
+
+}  // namespace cuckoo::binding

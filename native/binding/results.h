@@ -1,0 +1,79 @@
+// Fields to JavaScript values.
+#pragma once
+
+#include "binding/call.h"
+
+namespace cuckoo::binding {
+
+// The id of a field that is held by reference, and otherwise -1.
+CUCKOO_INLINE int32_t idOf(const Field& field) {
+  return field.kind == Kind::Reference ? load<int32_t>(field.bytes.data) : -1;
+}
+
+// False, with nothing written, for a field that a cell cannot hold by itself.
+CUCKOO_INLINE bool fillCell(Channel& channel, Cell cell, const Field& field) {
+  if (field.kind == Kind::Int32 || field.kind == Kind::Reference) {
+    channel.integers[cell] = load<int32_t>(field.bytes.data);
+  } else if (field.kind == Kind::Float64) {
+    channel.floats[cell] = load<double>(field.bytes.data);
+  } else if (field.kind > Kind::True) {
+    return false;
+  }
+  channel.setKind(cell, static_cast<WireKind>(field.kind));
+  return true;
+}
+
+// For a string, a bigint or bytes.
+napi_value answerPayload(napi_env env, State& state, Kind kind, Bytes bytes);
+
+// Leaves the field in the result cell, and returns its payload.
+CUCKOO_INLINE napi_value answer(const Call& call, const Field& field) {
+  if (fillCell(call.channel, Cell::Result, field)) return nullptr;
+  return answerPayload(call.env, call.state, field.kind, field.bytes);
+}
+
+CUCKOO_INLINE napi_value answerValue(const Call& call, const Store& store, Record record) {
+  if (record.found()) return answer(call, store.entry(record).value);
+  call.channel.setKind(Cell::Result, WireKind::Missing);
+  return nullptr;
+}
+
+// Collects the short strings and bytes of a batch or a scan. JavaScript slices the strings from
+// one: a third of the cost of making each through Node-API. A slice can keep the whole text alive,
+// so the text stays small.
+class Text {
+ public:
+  Text(Channel& channel, TextBytes& bytes) : channel_(channel), bytes_(bytes) {}
+
+  [[nodiscard]] bool hasRoomForEntry() const { return size_ + 2 * kLongest <= bytes_.size(); }
+
+  CUCKOO_INLINE void put(Cell cell, const Field& field) {
+    if (fillCell(channel_, cell, field)) return;
+    const bool isString = field.kind == Kind::Latin1;
+    if ((!isString && field.kind != Kind::Binary) ||
+        field.bytes.size > std::min(kLongest, bytes_.size() - size_)) {
+      channel_.setKind(cell, WireKind::Deferred);
+      return;
+    }
+    channel_.setKind(cell, static_cast<WireKind>(field.kind));
+    channel_.starts[cell] = static_cast<int32_t>(size_);
+    channel_.integers[cell] = static_cast<int32_t>(field.bytes.size);
+    copyBytes(bytes_.data() + size_, field.bytes);
+    size_ += field.bytes.size;
+    hasString_ |= isString;
+  }
+
+  // The text, or null if it has no string.
+  [[nodiscard]] napi_value finish(napi_env env) const;
+
+ private:
+  // Copying a longer string twice would cost more than the crossing that it saves.
+  static constexpr size_t kLongest = 256;
+
+  Channel& channel_;
+  TextBytes& bytes_;
+  size_t size_ = 0;
+  bool hasString_ = false;
+};
+
+}  // namespace cuckoo::binding
