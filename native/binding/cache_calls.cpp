@@ -25,11 +25,11 @@ CUCKOO_INLINE void finish(const CacheCall& on) {
 CUCKOO_INLINE napi_value get(const CacheCall& on) {
   const Record record = on.subject.get(on.key, reporting(on.call, on.held));
   if (!record.found()) finish(on);
-  return answerValue(on.call, on.subject.store(), record);
+  return answerValue(on.call, on.subject.store(), record, on.key);
 }
 
 CUCKOO_INLINE napi_value peek(const CacheCall& on) {
-  return answerValue(on.call, on.subject.store(), on.subject.peek(on.key, nowOf(on.call)));
+  return answerValue(on.call, on.subject.store(), on.subject.peek(on.key, nowOf(on.call)), on.key);
 }
 
 CUCKOO_INLINE napi_value has(const CacheCall& on) {

@@ -21,6 +21,7 @@ constexpr size_t kBatchLimit = number(Limit::Batch);
 constexpr size_t kSmallBytes = number(Limit::SmallBytes);
 
 constexpr Cell operator+(Cell first, size_t offset) {
+  // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): only the first of a run is named
   return static_cast<Cell>(number(first) + offset);
 }
 

@@ -32,8 +32,9 @@ CUCKOO_INLINE napi_value answer(const Call& call, const Field& field) {
   return answerPayload(call.env, call.state, field.kind, field.bytes);
 }
 
-CUCKOO_INLINE napi_value answerValue(const Call& call, const Store& store, Record record) {
-  if (record.found()) return answer(call, store.entry(record).value);
+CUCKOO_INLINE napi_value answerValue(const Call& call, const Store& store, Record record,
+                                     const Key& key) {
+  if (record.found()) return answer(call, store.valueOf(record, key.field));
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }

@@ -13,7 +13,7 @@ CUCKOO_INLINE void noteFreedId(const StoreCall& on, const Lookup& lookup) {
 }
 
 CUCKOO_INLINE napi_value get(const StoreCall& on) {
-  return answerValue(on.call, on.subject, on.subject.recordOf(on.key));
+  return answerValue(on.call, on.subject, on.subject.recordOf(on.key), on.key);
 }
 
 CUCKOO_INLINE napi_value has(const StoreCall& on) {

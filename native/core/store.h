@@ -32,6 +32,9 @@ class Store {
 
   [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return entry(records_.at(ref)); }
   [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const { return records_.entry(record); }
+  [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
+    return records_.valueOf(record, key);
+  }
   // The entry's meta bytes, to change in place.
   uint8_t* meta(Ref ref) { return records_.at(ref).meta(); }
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {

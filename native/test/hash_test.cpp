@@ -69,4 +69,35 @@ TEST(narrowingKeepsLatin1AndRefusesAnyWideUnit) {
   }
 }
 
+TEST(hashingWhileNarrowingGivesTheTagOfTheField) {
+  for (const bool keyed : {false, true}) {
+    const KeyHasher hasher(7, keyed);
+    for (size_t count = 0; count < 40; ++count) {
+      // The last round has no wide unit.
+      for (size_t wideAt = 0; wideAt <= count; ++wideAt) {
+        std::u16string units(count + 1, 0xff);
+        units[wideAt] = 0x100;
+        Buffer narrow(count);
+        const Key key = hasher.text(units.data(), count, narrow.data());
+        const Buffer ones(count, 0xff);
+        const Field wide{Kind::Utf16, {reinterpret_cast<const uint8_t*>(units.data()), 2 * count}};
+        const Field expected = wideAt < count ? wide : Field{Kind::Latin1, {ones.data(), count}};
+        CHECK(key.field == expected && key.tag == hasher.tag(expected));
+      }
+    }
+  }
+}
+
+TEST(comparingByWordsSeesEveryByte) {
+  for (size_t size = 0; size < 80; ++size) {
+    const Buffer bytes(size, 1);
+    CHECK(sameBytes(bytes.data(), Buffer(bytes).data(), size));
+    for (size_t at = 0; at < size; ++at) {
+      Buffer other = bytes;
+      other[at] = 2;
+      CHECK(!sameBytes(bytes.data(), other.data(), size));
+    }
+  }
+}
+
 }  // namespace cuckoo::test

@@ -85,3 +85,22 @@ test('a batch that throws has changed nothing', () => {
   expect(() => map.getBatch([1], new Float64Array(1))).toThrow(/keys\[0\] must be a number/);
   expect(map.digest()).toBe(digest);
 });
+
+test.each([0, 20, 250, 700, 6000])(
+  'batches of narrow and wide strings of about %i characters do as single calls',
+  (length) => {
+    const keys = range(150).map(
+      (i) => `${i}`.padEnd(length + (i % 9), 'é') + (i % 3 === 0 ? '€' : ''),
+    );
+    const values = keys.toReversed();
+    const batched = new CuckooMap(null, { seed: 1 }).setBatch(keys, values);
+    expect(batched.digest()).toBe(
+      new CuckooMap(
+        keys.map((key, i) => [key, values[i]]),
+        { seed: 1 },
+      ).digest(),
+    );
+    expect(batched.getBatch([...keys, 'absent'])).toEqual([...values, undefined]);
+    expect([batched.deleteBatch(keys), batched.size]).toEqual([150, 0]);
+  },
+);

@@ -149,3 +149,65 @@ test('getBatch may write into the memory of its keys', () => {
   );
   expect([...memory.subarray(1)]).toEqual(range(200).map((i) => -i - 1));
 });
+
+test('codecs.buffer gives Buffers that share no bytes, by every way and at every size', async () => {
+  const lengths = [0, 1, 64, 65, 256, 257, 512, 513, 515, 2001, 20_000, 32_768, 32_769, 200_000];
+  const make = (i) => Buffer.from(range(lengths[i % lengths.length], i));
+  const expected = range(3 * lengths.length).map(make);
+  const options = { keyCodec: codecs.buffer, valueCodec: codecs.buffer };
+  const keys = expected.map((_, i) => Uint8Array.of(i));
+  const map = new CuckooMap(
+    keys.map((key, i) => [key, new Uint8Array(make(i))]),
+    options,
+  );
+  const disposed = [];
+  const cache = new CuckooCache({
+    max: 99,
+    ...options,
+    fetchMethod: ([i]) => make(i),
+    dispose: (value) => disposed.push(value),
+  });
+  const lists = [
+    keys.map((key) => map.get(key)),
+    map.getBatch(keys),
+    [...CuckooMap.restore(map.snapshot(), options).values()],
+    await Promise.all(keys.map((key) => cache.fetch(key))),
+    keys.map((key) => cache.delete(key)) && disposed,
+  ];
+  for (const list of lists) {
+    expect(list).toHaveLength(expected.length);
+    for (const [i, got] of list.entries()) {
+      expect([Buffer.isBuffer(got), got.byteOffset % 8, expected[i].equals(got)]).toEqual([
+        true,
+        0,
+        true,
+      ]);
+      got.fill(0);
+    }
+  }
+  expect([...map.keys()]).toEqual(keys.map((key) => Buffer.from(key)));
+  expect(() => map.set('text', keys[0])).toThrow('codecs.buffer must be a Uint8Array');
+});
+
+test('transferring the memory of one Buffer leaves the others whole', () => {
+  const map = new CuckooMap([[1, Buffer.alloc(1000, 7)]], { valueCodec: codecs.buffer });
+  const values = range(40).map(() => map.get(1));
+  for (const { buffer } of values) {
+    try {
+      new MessageChannel().port1.postMessage(buffer, [buffer]);
+    } catch (error) {
+      // Node 20 copies it, and later versions refuse.
+      expect(error.name).toBe('DataCloneError');
+    }
+  }
+  expect(values).toEqual(new Array(40).fill(Buffer.alloc(1000, 7)));
+});
+
+test('codecs.bytes gives plain arrays that own their memory, and snapshots record codecs.buffer as custom', () => {
+  const digestWith = (valueCodec) =>
+    new CuckooMap([[1, Buffer.alloc(900)]], { seed: 1, valueCodec }).digest();
+  expect(digestWith(codecs.buffer)).toBe(digestWith({ ...codecs.bytes }));
+  const stored = new CuckooMap([[1, Buffer.alloc(900)]], { valueCodec: codecs.buffer }).snapshot();
+  const got = CuckooMap.restore(stored, { valueCodec: codecs.bytes }).get(1);
+  expect([got.constructor, got.buffer.byteLength]).toEqual([Uint8Array, 900]);
+});

@@ -45,6 +45,8 @@ export const CODINGS = [
   },
 ];
 
+CODINGS.push({ ...CODINGS[0], name: 'buffer', codec: codecs.buffer });
+
 export function* wrapEach(numbers, wrap) {
   for (const n of numbers) yield wrap(n);
 }

@@ -34,6 +34,9 @@ async function main(folder) {
   const map = new CuckooMap().setBatch(['a', 1, ''], ['é', 2n, '']);
   assert.deepStrictEqual(map.getBatch(['a', 1, '', 2]), ['é', 2n, '', undefined]);
   assert.strictEqual(map.set(0, 'x'.repeat(3e6)).get(0).length, 3e6);
+  const buffers = new CuckooMap(null, { valueCodec: library.codecs.buffer });
+  for (const bytes of [9, 200, 2000, 50_000].map((length) => Buffer.alloc(length, 'abc')))
+    assert.deepStrictEqual(buffers.set(1, bytes).get(1), bytes);
   assert.strictEqual(library.fnv32a('HelloWorld'), 926844193);
 
   // Enough dropped tables for the engine to collect some, and the addon to sweep them.

@@ -95,6 +95,10 @@ binary.set(1, new Uint8Array(new SharedArrayBuffer(1)));
 
 export const looser: Options = inline;
 
+export const pooled: Uint8Array | undefined = new CuckooMap(null, {
+  valueCodec: codecs.buffer,
+}).get(1);
+
 // Bytes that the library makes are never shared memory.
 const table = new CuckooTable({ numBuckets: 1, itemSize: 1 });
 const blobs = new CuckooMap<string, ReturnType<typeof map.snapshot>>(null, {

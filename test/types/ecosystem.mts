@@ -1,6 +1,6 @@
 // Compiled, never run.
 import { MessageChannel } from 'node:worker_threads';
-import { CuckooCache, CuckooMap } from 'cuckoo-collections';
+import { CuckooCache, CuckooMap, codecs } from 'cuckoo-collections';
 import { Keyv as Keyv5 } from 'keyv';
 import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
 
@@ -19,3 +19,8 @@ export const doubled: number[] = map
 const bytes = map.snapshot();
 export const blob = new Blob([bytes]);
 new MessageChannel().port1.postMessage(bytes, [bytes.buffer]);
+
+const pages = new CuckooCache({ max: 1, valueCodec: codecs.buffer });
+pages.set('a', new Uint8Array(1));
+const typed = new CuckooCache<string, Buffer>({ max: 1, valueCodec: codecs.buffer });
+export const page: string | undefined = typed.get('a')?.toString('utf8');

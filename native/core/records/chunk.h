@@ -66,15 +66,27 @@ class ChunkTable {
   static constexpr unsigned kOffsetBits = kChunkBits - 2;
   static constexpr uint32_t kMaxChunks = 1U << (32 - kOffsetBits);
 
+  ChunkTable() = default;
+  ChunkTable(const ChunkTable& other)
+      : chunks_(other.chunks_), starts_(other.starts_), bytes_(other.bytes_) {
+    for (uint32_t id = 0; id < chunks_.limit(); ++id) starts_[id] = chunks_[id].block.data();
+  }
+  ChunkTable(ChunkTable&&) = default;
+  ChunkTable& operator=(const ChunkTable& other) { return *this = ChunkTable(other); }
+  ChunkTable& operator=(ChunkTable&&) = default;
+  ~ChunkTable() = default;
+
   static Ref ref(uint32_t id, uint32_t offset) { return id << kOffsetBits | offset / 4; }
   static uint32_t idOf(Ref ref) { return ref >> kOffsetBits; }
   static uint32_t offsetOf(Ref ref) { return (ref & ((1U << kOffsetBits) - 1)) * 4; }
 
   Chunk& operator[](uint32_t id) { return chunks_[id]; }
   const Chunk& operator[](uint32_t id) const { return chunks_[id]; }
-  [[nodiscard]] Record at(Ref ref) const { return chunks_[idOf(ref)].at(offsetOf(ref)); }
+  [[nodiscard]] Record at(Ref ref) const { return Record(starts_[idOf(ref)] + offsetOf(ref)); }
   [[nodiscard]] uint32_t count() const { return chunks_.count(); }
-  [[nodiscard]] size_t bytes() const { return bytes_ + chunks_.bytes(); }
+  [[nodiscard]] size_t bytes() const {
+    return bytes_ + chunks_.bytes() + starts_.capacity() * sizeof(uint8_t*);
+  }
 
   // The caller keeps count() below kMaxChunks.
   uint32_t open(size_t size, uint8_t log) {
@@ -82,7 +94,9 @@ class ChunkTable {
     chunk.block = Block(size);
     chunk.marks = Block(size / Chunk::kMarkStride * sizeof(Chunk::Mark));
     chunk.log = log;
+    if (starts_.size() == count()) starts_.push_back(nullptr);
     const uint32_t id = chunks_.add(std::move(chunk));
+    starts_[id] = chunks_[id].block.data();
     bytes_ += chunks_[id].bytes();
     return id;
   }
@@ -94,6 +108,7 @@ class ChunkTable {
 
  private:
   IdPool<Chunk> chunks_;
+  std::vector<uint8_t*> starts_;  // of each chunk's block: all that a lookup needs of it
   size_t bytes_ = 0;
 };
 

@@ -49,15 +49,18 @@ class Record {
     return padded((isShort(entry, inBlob) ? kShortHead : kWideHead) + entry.meta.size + payload);
   }
 
-  // Whether it is a short record with this key and this much meta. One comparison checks all but
-  // the bytes.
-  [[nodiscard]] CUCKOO_INLINE bool isShortWith(const Field& key, uint32_t metaSize) const {
+  // Whether it is a short record with this much meta, and a key of this kind and size.
+  [[nodiscard]] CUCKOO_INLINE bool isShaped(const Field& key, uint32_t metaSize) const {
     constexpr uint32_t kMask =
         3U | 15U << kKeyKindAt | 31U << kMetaSizeAt | kMaxShortKey << kKeySizeAt;
     const uint64_t wanted = static_cast<uint64_t>(key.kind) << kKeyKindAt |
                             metaSize << kMetaSizeAt | uint64_t{key.bytes.size} << kKeySizeAt;
-    return (header() & kMask) == wanted &&
-           sameBytes(start_ + kShortHead + metaSize, key.bytes.data, key.bytes.size);
+    return (header() & kMask) == wanted;
+  }
+
+  // As shortEntry, for a record of that shape. Its addresses need not wait for the header.
+  [[nodiscard]] CUCKOO_INLINE Entry shapedEntry(const Field& key, uint32_t metaSize) const {
+    return entryAt(start_ + kShortHead + metaSize, key.bytes.size, shortValueSize());
   }
 
   [[nodiscard]] uint8_t* meta() const {
@@ -68,13 +71,14 @@ class Record {
     return entryAt(start_ + kShortHead + metaSize(), shortKeySize(), shortValueSize());
   }
 
-  // `blob` holds the key and value if blob() says so.
-  [[nodiscard]] Entry wideEntry(const uint8_t* blob) const {
-    return entryAt(inBlob() ? blob : meta() + metaSize(), word(2), word(3));
+  // `payload` is the blob if there is one, and otherwise afterMeta().
+  [[nodiscard]] Entry wideEntry(const uint8_t* payload) const {
+    return entryAt(payload, word(2), word(3));
   }
+  [[nodiscard]] const uint8_t* afterMeta() const { return meta() + metaSize(); }
 
   [[nodiscard]] uint32_t blob() const {
-    return form() == Form::Wide && inBlob() ? load<uint32_t>(meta() + metaSize()) : kNoBlob;
+    return form() == Form::Wide && inBlob() ? load<uint32_t>(afterMeta()) : kNoBlob;
   }
 
   // Wide records keep their tag, so that moving one never hashes a long key.

@@ -19,7 +19,7 @@ class Records {
   [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const {
     if (record.form() == Record::Form::Short) return record.shortEntry();
     const uint32_t blob = record.blob();
-    return record.wideEntry(blob == Record::kNoBlob ? nullptr : blobs_[blob].data());
+    return record.wideEntry(blob == Record::kNoBlob ? record.afterMeta() : blobs_[blob].data());
   }
 
   [[nodiscard]] CUCKOO_INLINE bool holdsKey(Record record, const Field& key) const {
@@ -27,7 +27,15 @@ class Records {
     // would otherwise be fetched one after another.
     prefetch(record.start(), reach_ / 2);
     prefetch(record.start(), reach_);
-    return record.isShortWith(key, metaSize_) || anyHoldsKey(record, key.kind, key.bytes);
+    if (!record.isShaped(key, metaSize_)) return anyHoldsKey(record, key.kind, key.bytes);
+    return sameBytes(record.shapedEntry(key, metaSize_).key.bytes.data, key.bytes.data,
+                     key.bytes.size);
+  }
+
+  // The value of a record that holds this key.
+  [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
+    return (record.isShaped(key, metaSize_) ? record.shapedEntry(key, metaSize_) : entry(record))
+        .value;
   }
 
   // How far past its start a record is likely to reach.
