@@ -14,6 +14,7 @@ const STRETCH_LENGTH = 2 ** 14;
 export interface Stretch {
   readonly id: number;
   readonly queue: number;
+  readonly start: number;
   /** Past the furthest position that any iterator has visited. */
   end: number;
   /** Iterators that have entered it and not finished. */
@@ -23,7 +24,12 @@ export interface Stretch {
   readonly notes: { sequence: number; key: unknown }[];
 }
 
-export function stretchId(queue: number, sequence: number): number {
+/** Whether the stretch is open and has this position, which is not before its start. */
+export function covers(stretch: Stretch, queue: number, sequence: number): boolean {
+  return !stretch.closed && stretch.queue === queue && sequence < stretch.start + STRETCH_LENGTH;
+}
+
+function stretchId(queue: number, sequence: number): number {
   return Math.floor(sequence / STRETCH_LENGTH) * 2 + queue;
 }
 
@@ -45,7 +51,15 @@ export class Trails {
       // Two for each that opens, so that they cannot pile up.
       this.tidy();
       this.tidy();
-      stretch = { id, queue, end: 0, walkers: 0, closed: false, notes: [] };
+      stretch = {
+        id,
+        queue,
+        start: sequence - (sequence % STRETCH_LENGTH),
+        end: 0,
+        walkers: 0,
+        closed: false,
+        notes: [],
+      };
       this.open.set(id, stretch);
       this.askForMoves();
     }
@@ -70,7 +84,7 @@ export class Trails {
     const [stretch] = this.open.values();
     if (stretch === undefined) return;
     this.store.select();
-    const first = addon.firstSequence(stretch.queue, Math.floor(stretch.id / 2) * STRETCH_LENGTH);
+    const first = addon.firstSequence(stretch.queue, stretch.start);
     if (first >= stretch.end) {
       this.close(stretch);
     } else {

@@ -2,7 +2,7 @@ import { CollectionKind, Want } from '../../types/addon';
 import { Cursor } from '../store/cursor';
 import { Store } from '../store/store';
 import type { BoundedStore } from './bounded-store';
-import { type Stretch, stretchId, type Trails } from './trails';
+import { covers, type Stretch, type Trails } from './trails';
 
 /** One walk's share of a stretch. */
 interface Passage {
@@ -17,6 +17,7 @@ interface Passage {
 export class Walk extends Cursor {
   private readonly trails: Trails;
   private passages: Passage[] = [];
+  private current: Passage | undefined = undefined;
   /** The keys that were visited and have moved since. */
   private visited: Store | undefined = undefined;
   private trailsVersion = 0;
@@ -36,7 +37,7 @@ export class Walk extends Cursor {
     }
     for (const { stretch } of this.passages.splice(0)) this.trails.leave(stretch);
     this.visited?.release();
-    this.visited = undefined;
+    this.visited = this.current = undefined;
     return false;
   }
 
@@ -54,15 +55,19 @@ export class Walk extends Cursor {
   }
 
   private mark(sequence: number): void {
+    let passage = this.current;
+    if (passage === undefined || !covers(passage.stretch, this.queue, sequence))
+      passage = this.enter(sequence);
+    passage.end = sequence + 1;
+    if (passage.stretch.end <= sequence) passage.stretch.end = sequence + 1;
+  }
+
+  private enter(sequence: number): Passage {
     // Its notes have been read. A loop that deletes as it goes can close one at every step.
     if (this.passages.at(-1)?.stretch.closed) this.passages.pop();
-    let passage = this.passages.at(-1);
-    if (passage?.stretch.id !== stretchId(this.queue, sequence)) {
-      const stretch = this.trails.enter(this.queue, sequence);
-      passage = { stretch, end: 0, read: stretch.notes.length };
-      this.passages.push(passage);
-    }
-    passage.end = sequence + 1;
-    passage.stretch.end = Math.max(passage.stretch.end, passage.end);
+    const stretch = this.trails.enter(this.queue, sequence);
+    this.current = { stretch, end: 0, read: stretch.notes.length };
+    this.passages.push(this.current);
+    return this.current;
   }
 }
