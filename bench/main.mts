@@ -2,7 +2,7 @@
 //                  [--against COMMIT]
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { nodeBinary } from '../scripts/runtimes.mjs';
 import { isInstalled, output, root } from '../scripts/shell.mjs';
@@ -102,7 +102,7 @@ function runSuite(suite: Suite): Results['suites'][string] {
       const order: Order = {
         workload: suite.workload,
         variant: suite.variant,
-        data: flags.data,
+        data: flags.data && resolve(flags.data),
         contender: folder === root ? contender : OURS,
         size: sizeOf(suite),
       };

@@ -120,6 +120,14 @@ export const PAIRED_SUITES: Suite[] = [
       ],
     ),
   ),
+  suite(
+    'calls-cache',
+    'Cache of 5M',
+    'cache',
+    5 * M,
+    [OURS],
+    [ns('insert', 'insert'), ns('hit', 'hit'), ns('evict', 'insert that evicts')],
+  ),
 ];
 
 export const SUITES: Suite[] = [

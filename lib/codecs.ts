@@ -86,8 +86,8 @@ export const codecs: {
     decode(stored: Uint8Array): Uint8Array;
   };
   /**
-   * As `bytes`, but gives back a `Buffer`, and is the faster of the two. A short one is a slice of
-   * Node's pool, so its `buffer` holds other data too, and cannot be transferred.
+   * As `bytes`, but gives back a `Buffer`, and is the faster of the two. Up to 32 KiB it is a
+   * slice of a pool, so its `buffer` holds other data too, and cannot be transferred.
    */
   readonly buffer: {
     encode(value: Uint8Array): Uint8Array;

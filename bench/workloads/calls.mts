@@ -1,6 +1,6 @@
 // The cost of single calls and batches, in slices, for interleave.mts.
 import { CuckooCache, CuckooMap } from 'cuckoo-collections';
-import { KEY_SHAPES, randomSource, scramble, shuffled } from '../keys.mjs';
+import { KEY_SHAPES, randomSource, scramble, shuffled, stringsLike } from '../keys.mjs';
 import { expect, milliseconds, timeEach } from '../measure.mjs';
 import { timeBatches } from './strings.mjs';
 
@@ -125,4 +125,27 @@ export function integers(size: number): Generator<Slice, void> {
     );
     return (time * 1e6) / keys.length;
   });
+}
+
+/** A full cache of `size` 100-byte values. */
+export function* cache(size: number): Generator<Slice, void> {
+  const subject = new CuckooCache<string, string>({ max: size, seed: 1 });
+  const key = KEY_SHAPES.short;
+  const value = stringsLike(`########${'v'.repeat(92)}`);
+  const random = randomSource(1);
+  const fill = (from: number) => (first: number, count: number) =>
+    timeEach(
+      count,
+      (i) => [key(from + first + i), value(i)],
+      ([k, v]) => subject.set(k, v) === subject,
+    );
+  yield* sliced('insert', size, fill(0));
+  yield* sliced('hit', LOOKUP_SLICES * SLICE, (_, count) =>
+    timeEach(
+      count,
+      () => key(random(size)),
+      (k) => subject.get(k)?.length === 100,
+    ),
+  );
+  yield* sliced('evict', size, fill(size));
 }
