@@ -1,7 +1,7 @@
 // The tables that are compared, behind the part of Map's interface that the workloads use.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { CuckooMap } from 'cuckoo-collections';
+import { type CachePolicy, CuckooCache, CuckooMap } from 'cuckoo-collections';
 import { root } from '../scripts/shell.mjs';
 
 export interface Table<K, V> {
@@ -18,8 +18,18 @@ interface BufferTable {
 }
 
 export const OURS = 'cuckoo';
+/** Our cache under its other policies. */
+export const LRU = "policy 'lru'";
+export const S3_FIFO = "policy 's3-fifo'";
 export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
 const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
+
+/** The option that selects the contender's policy. Another commit's cache may have only the one. */
+export function policyOf(contender: string): { policy?: CachePolicy } {
+  if (!('policy' in CuckooCache.prototype)) return {};
+  if (contender === LRU) return { policy: 'lru' };
+  return { policy: contender === S3_FIFO ? 's3-fifo' : 'adaptive' };
+}
 
 export function isAvailable(contender: string): boolean {
   try {

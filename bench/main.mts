@@ -144,7 +144,7 @@ if (flags.quick)
   );
 const withoutTargets = (suite: Suite): Suite => ({
   ...suite,
-  rows: suite.rows.map((row) => ({ ...row, target: undefined })),
+  rows: suite.rows.map((row) => ({ ...row, target: undefined, targets: undefined })),
 });
 const shown = (paired: boolean): Suite[] =>
   suites

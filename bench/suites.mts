@@ -1,6 +1,7 @@
 // What is measured, against whom, and the targets.
-import { NATIVE_PEERS, OURS } from './contenders.mjs';
+import { LRU, NATIVE_PEERS, OURS, S3_FIFO } from './contenders.mjs';
 import { TRACE_PERCENTS, TRACES } from './workloads/caches.mjs';
+import { RECENCY } from './workloads/patterns.mjs';
 import { BATCH_LENGTHS } from './workloads/traffic.mjs';
 
 /**
@@ -15,7 +16,10 @@ export interface Row {
   label: string;
   unit: string;
   comparison: Comparison;
+  /** Against the baseline. */
   target?: number;
+  /** Against other contenders. */
+  targets?: Record<string, number>;
 }
 
 export interface Suite {
@@ -55,6 +59,12 @@ const VALUE_SIZES: [length: number, label: string, count: number][] = [
   [20_000, '20 KB', M / 10],
 ];
 
+const PATTERN_CACHES: [id: string, title: string, entries: number, limit: string][] = [
+  ['1k', 'max of 1,000', 1000, 'max'],
+  ['1m', 'max of 1M', M, 'max'],
+  ['bytes', 'maxBytes of 3.7 MB', M / 10, 'maxBytes'],
+];
+
 const rowOf =
   (unit: string, comparison: Comparison) =>
   (metric: string, label: string, target?: number): Row => ({
@@ -66,6 +76,10 @@ const rowOf =
   });
 const ns = rowOf('ns', 'speed');
 const ms = rowOf('ms', 'speed');
+const beside = (peer: string, target: number, row: Row): Row => ({
+  ...row,
+  targets: { ...row.targets, [peer]: target },
+});
 const own = rowOf('', 'own');
 const points = rowOf('%', 'points');
 const memory = (target?: number): Row =>
@@ -273,11 +287,33 @@ export const SUITES: Suite[] = [
     ],
     { large: true, once: OURS },
   ),
-  suite('cache', 'Cache of 5M, 100-byte values', 'caches.cache', 5 * M, CACHES, [
-    ns('hit', 'hit', 2),
-    ns('evict', 'insert that evicts', 2),
-    memory(0.65),
-  ]),
+  suite(
+    'cache',
+    'Cache of 5M, 100-byte values',
+    'caches.cache',
+    5 * M,
+    [...CACHES, S3_FIFO],
+    [
+      beside(S3_FIFO, 0.9, ns('hit', 'hit', 2)),
+      beside(S3_FIFO, 0.9, ns('evict', 'insert that evicts', 2)),
+      beside(S3_FIFO, 0.9, ns('refill', 'miss, then insert')),
+      beside(S3_FIFO, 1.1, memory(0.65)),
+    ],
+  ),
+  suite(
+    'cache-lru',
+    "The same under 'lru'",
+    'caches.cache',
+    5 * M,
+    [LRU, 'lru-cache'],
+    [
+      ns('hit', 'hit', 1.5),
+      ns('evict', 'insert that evicts'),
+      ns('refill', 'miss, then insert'),
+      memory(),
+    ],
+    { oursOnly: true },
+  ),
   ...VALUE_SIZES.map(([length, label, count]) =>
     suite(
       `buffers-${length}`,
@@ -310,23 +346,29 @@ export const SUITES: Suite[] = [
     'Hit ratio',
     'caches.traces',
     0,
-    CACHES,
+    [OURS, 'lru-cache', S3_FIFO],
     [
       ...TRACES.flatMap((name) =>
         TRACE_PERCENTS.map((percent) => points(`${name} ${percent}`, `${name} at ${percent}%`, -1)),
       ),
-      points('mean', 'mean of those', 1.5),
+      beside(S3_FIFO, -0.3, points('mean', 'mean of those', 1.5)),
     ],
     { exact: true },
   ),
-  suite(
-    'scan',
-    'Hit ratio',
-    'caches.scan',
-    20_000,
-    CACHES,
-    [points('hitRatio', 'scan amid a hot set (50% at best)')],
-    { exact: true },
+  ...PATTERN_CACHES.map(([id, title, size, variant]) =>
+    suite(
+      `patterns-${id}`,
+      `Hit ratio, ${title}`,
+      'caches.patterns',
+      size,
+      // The tests show that this policy holds what lru-cache holds, and it can count bytes as we do.
+      [OURS, LRU, S3_FIFO],
+      [
+        ...Object.keys(RECENCY).map((name) => points(name, name, -5)),
+        beside(S3_FIFO, -2, points('scan', 'scan amid a hot set (50% at best)')),
+      ],
+      { exact: true, oursOnly: true, variant },
+    ),
   ),
   suite(
     'budget',

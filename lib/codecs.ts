@@ -1,4 +1,5 @@
 import { Buffer } from 'node:buffer';
+import { deserialize, serialize } from 'node:v8';
 import { CodecId } from '../types/addon';
 import { checkBytes, isThenable, wrongType } from './checks';
 
@@ -46,7 +47,7 @@ export function builtInName(codec: object | undefined): keyof typeof codecs | un
   return codec && Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value;
 }
 
-/** Snapshot format 1 has no number for `codecs.buffer`, and records it as custom. */
+/** Snapshots have no numbers for `codecs.buffer` and `codecs.v8`, and record them as custom. */
 export function codecId(codec: object | undefined): CodecId {
   if (codec === undefined) return CodecId.None;
   const name = builtInName(codec);
@@ -68,7 +69,7 @@ function toJson(value: unknown): string {
   if (tag === 'Object') return text;
   throw new TypeError(
     `codecs.json cannot store this ${tag}, since JSON keeps nothing of it; ` +
-      'convert it to plain data first, or give a codec that knows it',
+      'convert it to plain data first, or give a codec that knows it, as codecs.v8 may',
   );
 }
 
@@ -105,6 +106,18 @@ export const codecs: {
     decode(stored: string): never;
     '~widest'?: (value: unknown) => void;
   };
+  /**
+   * `v8.serialize` and `v8.deserialize`: dates, maps, sets, bigints, buffers and cycles. Instances of
+   * a class come back plain. Equal values can have different bytes, so it suits neither keys nor
+   * pinned digests.
+   */
+  readonly v8: {
+    encode(value: unknown): Uint8Array;
+    decode<T>(stored: Uint8Array): T;
+    encode(value: never): Uint8Array;
+    decode(stored: Uint8Array): never;
+    '~widest'?: (value: unknown) => void;
+  };
 } = Object.freeze({
   bytes: builtIn('bytes', {
     encode: (value: Uint8Array): Uint8Array => checkBytes('The input of codecs.bytes', value),
@@ -117,5 +130,10 @@ export const codecs: {
   json: builtIn('json', {
     encode: toJson,
     decode: (stored: string): never => JSON.parse(stored) as never,
+  }),
+  v8: builtIn('v8', {
+    encode: (value: unknown): Uint8Array => serialize(value),
+    decode: (stored: Uint8Array): never =>
+      deserialize(checkBytes('What codecs.v8 decodes', stored)) as never,
   }),
 });

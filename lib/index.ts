@@ -1,5 +1,14 @@
 export { type CacheStats, CuckooCache } from './cache/cache';
+export type {
+  CacheFetchOptions,
+  CacheGetOptions,
+  CacheHasOptions,
+  CachePeekOptions,
+  CacheSetOptions,
+  FetchMethodOptions,
+} from './cache/call-options';
 export type { CacheOptions, DisposeReason } from './cache/options';
+export type { CachePolicy } from './cache/rules';
 export { type Codec, codecs } from './codecs';
 export { CuckooMap } from './collections/map';
 export { CuckooSet, type SetOptions } from './collections/set';

@@ -141,22 +141,27 @@ function setUp(kind, { codec: given, wrap, unwrap }, spied) {
       ? { encode: trap.around('encode', given.encode), decode: trap.around('decode', given.decode) }
       : given;
   const options = { seed: 1, keyCodec: codec, valueCodec: codec };
+  const cacheWith = (policy) =>
+    new CuckooCache({
+      ...options,
+      policy,
+      maxBytes: 1e6,
+      now: trap.around('now', () => 0),
+      sizeCalculation: trap.around('size', () => 400),
+      dispose: trap.around('dispose', () => {}),
+    });
   const subject = {
     map: () => new CuckooMap(null, options),
     set: () => new CuckooSet(null, { seed: 1, keyCodec: codec }),
-    cache: () =>
-      new CuckooCache({
-        ...options,
-        maxBytes: 1e6,
-        now: trap.around('now', () => 0),
-        sizeCalculation: trap.around('size', () => 400),
-        dispose: trap.around('dispose', () => {}),
-      }),
+    cache: () => cacheWith(undefined),
+    'cache under LRU': () => cacheWith('lru'),
   }[kind]();
   // A codec's own argument is for the codec to look after, and so is not scratch.
   const key = (n) => wrap(n, spied, 0);
   const value = (n) => wrap(n, spied, 1);
-  const operations = operationsFor({ key, value, keyOf: unwrap, valueFrom: unwrap, trap })[kind];
+  const operations = operationsFor({ key, value, keyOf: unwrap, valueFrom: unwrap, trap })[
+    kind.split(' ')[0]
+  ];
   const contents = () =>
     kind === 'set'
       ? new Map(Array.from(subject, (item) => new Array(2).fill(unwrap(item))))
@@ -231,7 +236,7 @@ function runStep({ trap, subject, operations, contents }, model, step) {
   return model;
 }
 
-describe.each(['map', 'set', 'cache'])('a %s', (kind) => {
+describe.each(['map', 'set', 'cache', 'cache under LRU'])('a %s', (kind) => {
   test.each([PLAIN, ...CODINGS])('with $name codec behaves as the model does', (coding) => {
     const property = fc.property(programs, fc.boolean(), (program, spied) => {
       const context = setUp(kind, coding, spied);

@@ -59,7 +59,13 @@ export const enum Register {
   FirstReport = 4,
   /** How many reports it made. */
   Reports = 5,
-  End = 6,
+  /** After a cache's miss: 1 if the key is there but has expired. */
+  Expired = 6,
+  /** 1 to start the TTL of the entry that is found again. */
+  Renews = 7,
+  /** 1 for a new value to keep the deadline of the old one. */
+  KeepsDeadline = 8,
+  End = 9,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -67,9 +73,11 @@ export const enum Input {
   Now = 0,
   /** 0 for none, and negative for one that has passed. */
   Ttl = 1,
-  /** From `sizeCalculation`, or 0. */
-  Weight = 2,
-  End = 3,
+  /** What the TTL counts from. */
+  Start = 2,
+  /** From `size` or `sizeCalculation`, or 0. */
+  Weight = 3,
+  End = 4,
 }
 
 /** Indexes into `figures`, which only the addon writes. */
@@ -93,32 +101,38 @@ export const enum Figure {
   // Of a cache.
   Max = 13,
   MaxBytes = 14,
-  Ttl = 15,
-  UpdateAgeOnGet = 16,
-  Hits = 17,
-  Misses = 18,
-  Evictions = 19,
-  Expirations = 20,
-  Charged = 21,
-  Timed = 22,
+  MaxSize = 15,
+  MaxEntrySize = 16,
+  Ttl = 17,
+  Switches = 18,
+  Policy = 19,
+  Hits = 20,
+  Misses = 21,
+  Evictions = 22,
+  Expirations = 23,
+  Charged = 24,
+  TotalSize = 25,
+  Timed = 26,
+  // From `cachePurge`: the earliest deadline that it has passed over, or `Infinity`.
+  Earliest = 27,
   // The two buckets of a key or an item.
-  FirstBucket = 23,
-  SecondBucket = 24,
+  FirstBucket = 28,
+  SecondBucket = 29,
   // Where `locate` found the key. The bucket is -1 for the stash.
-  Bucket = 25,
-  Slot = 26,
+  Bucket = 30,
+  Slot = 31,
   // From `describeReport`: an `Event`, and 1 if only the value has gone.
-  Event = 27,
-  KeyStays = 28,
+  Event = 32,
+  KeyStays = 33,
   // Its ids, or -1 for what is not held by reference.
-  KeyId = 29,
-  ValueId = 30,
+  KeyId = 34,
+  ValueId = 35,
   // Where it moved from.
-  Queue = 31,
-  Sequence = 32,
+  Queue = 36,
+  Sequence = 37,
   // Counts scans, so that a cursor can tell whether the channel still holds its own.
-  Scans = 33,
-  End = 34,
+  Scans = 38,
+  End = 39,
 }
 
 export const enum Want {
@@ -134,6 +148,21 @@ export const enum Event {
   Set = 2,
   Delete = 3,
   Move = 4,
+}
+
+export const enum Policy {
+  S3Fifo = 0,
+  Adaptive = 1,
+  Lru = 2,
+}
+
+/** A cache's boolean options, as bits. */
+export const enum Switch {
+  UpdateAgeOnGet = 1,
+  UpdateAgeOnHas = 2,
+  AllowStale = 4,
+  NoUpdateTtl = 8,
+  TtlAutopurge = 16,
 }
 
 export const enum CollectionKind {
@@ -259,18 +288,27 @@ interface MapCalls {
  */
 interface CacheCalls {
   /** Evicts what no longer fits, and reports none of it. */
-  cacheConfigure(max: number, maxBytes: number, ttl: number, updateAgeOnGet: boolean): void;
-  /** Reports, if the result is `Missing`. */
+  cacheConfigure(
+    max: number,
+    maxBytes: number,
+    ttl: number,
+    switches: number,
+    policy: Policy,
+    maxSize: number,
+    maxEntrySize: number,
+  ): void;
+  /** Removes nothing. Reads `Renews`, writes `Expired` if it misses, and reports under `Policy.Lru`. */
   cacheGet(key: Key): Result;
   cachePeek(key: Key): Result;
+  /** Reads `Renews`. */
   cacheHas(key: Key): boolean;
   /** 0 if the key is absent or expired. */
   cacheTimeLeft(key: Key): number;
-  /** Whether it was stored. Reads `Ttl` and `Weight`, and reports. */
+  /** Whether it was stored. Reads `Ttl`, `Start`, `Weight` and `KeepsDeadline`, and reports. */
   cacheSet(key: Key, value: Value): boolean;
   /** Whether it was there and unexpired. Reports. */
   cacheDelete(key: Key): boolean;
-  /** Removes some expired entries, and reports. Returns where to go on from, or -1. */
+  /** A short step of removing expired entries. Writes `Earliest`, and reports. Returns where to go on from, or -1. */
   cachePurge(queue: number, sequence: number): number;
   /** Clears the cache by giving its entries to a new collection. */
   cacheTake(owner: object): Handle;

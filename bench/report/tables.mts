@@ -42,7 +42,8 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
     if (other !== undefined) others.add(other);
     return suite.rows.map((given, i) => {
       const peerTarget = peer === 'megahash' && given.unit === 'ns' ? MEGAHASH_TARGET : undefined;
-      const row = peer === undefined ? given : { ...given, target: peerTarget };
+      const row =
+        peer === undefined ? given : { ...given, target: given.targets?.[peer] ?? peerTarget };
       const ratio = compare(results, suite, row, other);
       const figures = [suite.contenders[0], other].map((name) =>
         figureCell(results, suite, row, name),

@@ -3,10 +3,14 @@ import { CuckooCache } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
 import { LRUMap } from 'mnemonist';
 import { output } from '../../scripts/shell.mjs';
-import { OURS } from '../contenders.mjs';
-import { KEY_SHAPES, randomSource, stringsLike } from '../keys.mjs';
+import { policyOf } from '../contenders.mjs';
+import { KEY_SHAPES, randomSource, shuffled, stringsLike } from '../keys.mjs';
 import { expect, type Figures, type Job, settledRss, timeEach } from '../measure.mjs';
+import { PATTERNS, replay } from './patterns.mjs';
 import { LOOKUPS, randomIndexes } from './strings.mjs';
+
+// What maxBytes charges for an integer key and value.
+const INTEGER_ENTRY_BYTES = 37;
 
 type Plain = string | number;
 interface Cache {
@@ -15,37 +19,21 @@ interface Cache {
   set(key: Plain, value: Plain): unknown;
 }
 
-function makeCache(contender: string, max: number): Cache {
-  if (contender === OURS) return new CuckooCache<Plain, Plain>({ max, seed: 1 });
+/** Ours has the adaptive policy, unless the contender names another. */
+function makeCache(contender: string, max: number, variant?: string): Cache {
   // mnemonist's LRUCache keeps keys in an object, which is slower than its LRUMap at this size.
-  return contender === 'lru-cache'
-    ? new LRUCache<Plain, Plain>({ max })
-    : new LRUMap<Plain, Plain>(max);
+  if (contender === 'mnemonist') return new LRUMap<Plain, Plain>(max);
+  if (contender === 'lru-cache') return new LRUCache<Plain, Plain>({ max });
+  const limit = variant === 'maxBytes' ? { maxBytes: max * INTEGER_ENTRY_BYTES } : { max };
+  return new CuckooCache<Plain, Plain>({ ...limit, seed: 1, ...policyOf(contender) });
 }
 
-/** The percentage of requests that hit, when each miss is followed by a set. */
-function replay(cache: Cache, requests: Iterable<number>): number {
-  let hits = 0;
-  let count = 0;
-  for (const key of requests) {
-    count++;
-    if (cache.get(key) === key) hits++;
-    else cache.set(key, key);
-  }
-  return (100 * hits) / count;
-}
-
-/** Half the requests go to a hot set that fits the cache; the others never repeat. */
-function* scanAmidHotSet(max: number): Generator<number, void> {
-  const random = randomSource(3);
-  for (let i = 0; i < 50 * max; i++) {
-    yield random(max * 0.8);
-    yield max + i;
-  }
-}
-
-export function scan({ contender, size }: Job): Figures {
-  return { hitRatio: replay(makeCache(contender, size), scanAmidHotSet(size)) };
+export function patterns({ contender, size, variant }: Job): Figures {
+  const ratios = Object.entries(PATTERNS).map(([name, pattern]) => [
+    name,
+    pattern(makeCache(contender, size, variant), size),
+  ]);
+  return Object.fromEntries(ratios);
 }
 
 export const TRACES = ['web07', 'orm-busy'];
@@ -86,15 +74,24 @@ export async function cache({ contender, size }: Job): Promise<Figures> {
       ([k, v]) => subject.set(k, v) !== null,
     );
   fill(0, size);
-  const hit = timeEach(
-    LOOKUPS,
-    (i) => key(picks[i]),
-    (k) => (subject.get(k) as string).length === 100,
-  );
+  const hits = (indexes: ArrayLike<number>): number =>
+    timeEach(
+      indexes.length,
+      (i) => key(indexes[i]),
+      (k) => (subject.get(k) as string).length === 100,
+    );
+  // Under 'lru' a hit leaves dead space, and the first ones would not yet pay for reclaiming it.
+  hits(shuffled(size));
+  const hit = hits(picks);
   const evict = fill(size, size);
+  const refill = timeEach(
+    LOOKUPS,
+    (i) => [key(2 * size + i), value(i)],
+    ([k, v]) => subject.get(k) === undefined && subject.set(k, v) !== null,
+  );
   expect(subject.size, size, 'size');
   // After the evictions, so that what they leave behind counts.
-  return { hit, evict, memory: ((await settledRss()) - before) / size };
+  return { hit, evict, refill, memory: ((await settledRss()) - before) / size };
 }
 
 /** `size` is the budget. Values drift from 16 bytes to 256 KiB, amid reads, overwrites and deletes. */

@@ -1,63 +1,61 @@
-import { CollectionKind, Figure, Input, Register } from '../../types/addon';
-import { badNumber, checkInteger, show } from '../checks';
+import { CollectionKind, Input, Register, type Result } from '../../types/addon';
 import * as native from '../native/channel';
-import { type Expiry, everyEntry } from '../store/cursor';
-import { isReference } from '../store/references';
+import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
 import type { Store } from '../store/store';
-import { Loads } from './loads';
-import { type Callbacks, completeLimits, type Limits } from './options';
+import { Autopurge } from './autopurge';
+import { type Reading, readTerms, type Terms } from './call-options';
+import { Clock, Purge } from './expiry';
+import { abort, Loads } from './loads';
+import type { Callbacks } from './options';
 import { Disposal, Removals } from './removals';
+import { applyRules, completeRules, type Rules } from './rules';
+import { Sizing } from './sizing';
 import { Trails } from './trails';
 
-const { addon, figure } = native;
+const { addon } = native;
 const { inputs, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
-export function storedLimits(store: Store): Limits {
-  store.describe();
-  return {
-    max: figure(Figure.Max),
-    maxBytes: figure(Figure.MaxBytes),
-    ttl: figure(Figure.Ttl),
-    updateAgeOnGet: figure(Figure.UpdateAgeOnGet) !== 0,
-  };
-}
-
 /** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
 export class BoundedStore implements Expiry {
-  readonly limits: Limits;
+  readonly rules: Rules;
+  /** Of a write with no options. */
+  readonly terms: Terms;
+  readonly clock: Clock;
+  readonly sizing: Sizing;
   readonly trails: Trails;
-  private loads: Loads | undefined = undefined;
-  /** Whether any entry may have a deadline. Until then the clock is never read. */
-  private timed: boolean;
+  readonly loads: Loads | undefined;
+  private readonly autopurge: Autopurge | undefined;
+  private readonly hitsMove: boolean;
 
-  /** `store` is new, or was restored with the limits `stored`. */
+  /** `store` is new or restored. */
   constructor(
     readonly store: Store,
     readonly callbacks: Callbacks,
-    given: Partial<Limits>,
-    stored?: Limits,
+    given: Partial<Rules>,
   ) {
-    this.limits = completeLimits(given, stored);
+    this.rules = completeRules(store, given);
+    this.terms = readTerms(undefined, this.rules);
+    this.clock = new Clock(store, callbacks.now);
+    this.sizing = new Sizing(store, this.rules, callbacks.sizeCalculation);
     this.trails = new Trails(store);
-    store.describe();
-    this.timed = stored !== undefined && figure(Figure.Timed) !== 0;
-    const { max, maxBytes, ttl, updateAgeOnGet } = this.limits;
-    inputs[Input.Now] = this.time() ?? 0;
-    store.select();
-    addon.cacheConfigure(max, maxBytes, ttl, updateAgeOnGet);
+    this.loads = callbacks.fetchMethod && new Loads(this, callbacks.fetchMethod);
+    this.autopurge = this.rules.ttlAutopurge ? new Autopurge(this) : undefined;
+    this.hitsMove = this.rules.policy === 'lru';
+    const now = this.now();
+    inputs[Input.Now] = now;
+    applyRules(store, this.rules);
     addon.reportEntries(callbacks.dispose !== undefined);
+    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now);
   }
 
   time(): number | undefined {
-    return this.timed ? this.readClock() : undefined;
+    return this.rules.allowStale ? undefined : this.clock.time();
   }
 
-  private readClock(): number {
-    const { now } = this.callbacks;
-    const time = now === undefined ? Date.now() : now();
-    if (!Number.isFinite(time)) throw badNumber('The result of now()', 'a finite number', time);
-    return time;
+  /** The time for a call. Reading it may run user code. */
+  now(): number {
+    return this.clock.time() ?? 0;
   }
 
   /** The raw key for a lookup, which reads the clock first. */
@@ -66,126 +64,126 @@ export class BoundedStore implements Expiry {
     return this.callbacks.now === undefined ? keys.borrow(key) : keys.keep(key);
   }
 
-  private putKey(key: unknown): void {
-    inputs[Input.Now] = this.time() ?? 0;
+  private putKey(key: unknown, now: number): void {
+    inputs[Input.Now] = now;
     this.store.putKey(key);
   }
 
-  /** Follows a call that can remove entries. */
+  /** Follows a call that reports. */
   private removals(): Removals | undefined {
     return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.trails);
   }
 
+  /** The same, with the calls of `dispose`. */
+  hearReports(): void {
+    this.removals()?.dispose(this.callbacks);
+  }
+
   /** The raw value, or MISSING. */
-  get(key: unknown): unknown {
-    this.putKey(key);
-    const value = this.store.takeValue(addon.cacheGet(key));
-    if (value === MISSING) this.afterMiss();
-    return value;
+  get(key: unknown, { allowStale, updateAgeOnGet }: Reading): unknown {
+    const now = this.now();
+    const value = this.use(key, updateAgeOnGet, now);
+    if (value !== MISSING || !this.foundExpired) return value;
+    const stale = allowStale ? this.peek(key, BEFORE_ALL) : MISSING;
+    // While it is being refreshed, it is there for everyone.
+    if (!this.loads?.has(key)) this.delete(key, now);
+    return stale;
   }
 
-  /** The key may have been there, but expired. */
-  private afterMiss(): void {
+  /** Counts a hit or a miss, and removes nothing. */
+  use(key: unknown, renews: boolean, now: number): unknown {
+    this.putKey(key, now);
+    registers[Register.Renews] = renews ? 1 : 0;
+    const result = addon.cacheGet(key);
+    return this.hitsMove ? this.takeMoved(result) : this.store.takeValue(result);
+  }
+
+  private takeMoved(result: Result): unknown {
     this.store.version++;
-    this.removals()?.dispose(this.callbacks.dispose);
+    try {
+      return this.store.takeValue(result);
+    } finally {
+      this.hearReports();
+    }
   }
 
-  /** The decoded value, or a promise of it. */
-  fetch(key: unknown): unknown {
-    const { keys } = this.store;
-    const { fetchMethod } = this.callbacks;
-    const ownKey = keys.detach(key);
-    const rawKey = keys.keep(ownKey);
-    const found = this.get(rawKey);
-    if (found !== MISSING || fetchMethod === undefined) return this.store.decodeResult(found);
-    this.loads ??= new Loads(this, fetchMethod);
-    return this.loads.join(ownKey, rawKey);
+  /** Why `use` has just missed. */
+  get foundExpired(): boolean {
+    return registers[Register.Expired] !== 0;
   }
 
-  peek(key: unknown): unknown {
-    this.putKey(key);
+  peek(key: unknown, now: number): unknown {
+    this.putKey(key, now);
     return this.store.takeValue(addon.cachePeek(key));
   }
 
-  has(key: unknown): boolean {
-    this.putKey(key);
+  has(key: unknown, renews: boolean): boolean {
+    this.putKey(key, this.now());
+    registers[Register.Renews] = renews ? 1 : 0;
     return addon.cacheHas(key);
   }
 
   timeLeft(key: unknown): number {
-    this.putKey(key);
+    this.putKey(key, this.now());
     return addon.cacheTimeLeft(key);
   }
 
-  /** The size that `maxBytes` charges for a value, or 0 for its stored size. */
-  weigh(key: unknown, value: unknown): number {
-    const { sizeCalculation } = this.callbacks;
-    if (this.limits.maxBytes === 0) return 0;
-    if (sizeCalculation !== undefined) {
-      return checkInteger(
-        'The result of sizeCalculation',
-        sizeCalculation(value, key),
-        0,
-        Number.MAX_SAFE_INTEGER,
-      );
-    }
-    if (!isReference(value, this.store.valueCodec)) return 0;
-    throw new TypeError(
-      `The value of key ${show(key)} is held by reference, so maxBytes cannot tell its size; ` +
-        'give the cache a sizeCalculation, or a valueCodec such as codecs.json',
-    );
-  }
-
   /** Takes the user's key and value. */
-  set(key: unknown, value: unknown, ttl: number): void {
+  set(key: unknown, value: unknown, terms: Terms): void {
     const { keys, values } = this.store;
     const { now, sizeCalculation } = this.callbacks;
     const rawKey = keys.keep(key);
     const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
     const rawValue = userCodeFollows ? values.keep(value) : values.borrow(value);
-    this.put(rawKey, rawValue, this.weigh(key, value), ttl);
+    this.put(rawKey, rawValue, this.sizing.weigh(key, value, terms.size), terms);
   }
 
-  put(key: unknown, value: unknown, weight: number, ttl: number): void {
+  put(key: unknown, value: unknown, weight: number, { ttl, start, noUpdateTTL }: Terms): void {
     const { store } = this;
-    inputs[Input.Now] = ttl > 0 ? this.readClock() : (this.time() ?? 0);
+    const now = ttl > 0 ? this.clock.read() : this.now();
+    inputs[Input.Now] = now;
     inputs[Input.Ttl] = ttl;
+    inputs[Input.Start] = start ?? now;
     inputs[Input.Weight] = weight;
+    registers[Register.KeepsDeadline] = noUpdateTTL ? 1 : 0;
     if (store.putEntry(key, value)) addon.cacheSet(key, value);
     else store.setByReference(key, value, addon.cacheSet);
-    if (ttl > 0) this.timed = true;
-    const removals = this.removals();
-    this.loads?.supersede(key);
-    removals?.dispose(this.callbacks.dispose, value);
+    if (ttl > 0) {
+      this.clock.timed = true;
+      this.autopurge?.expect((start ?? now) + ttl, now);
+    }
+    this.afterChange(key, 'replaced', value);
   }
 
-  delete(key: unknown): boolean {
-    this.putKey(key);
+  delete(key: unknown, now: number): boolean {
+    this.putKey(key, now);
     this.store.version++;
     const found = addon.cacheDelete(key);
-    const removals = this.removals();
-    this.loads?.supersede(key);
-    removals?.dispose(this.callbacks.dispose);
+    this.afterChange(key, 'deleted', MISSING);
     return found;
   }
 
+  private afterChange(key: unknown, change: 'replaced' | 'deleted', newValue: unknown): void {
+    const removals = this.removals();
+    const load = this.loads?.supersede(key);
+    try {
+      removals?.dispose(this.callbacks, newValue);
+    } finally {
+      if (load !== undefined) abort(load, change);
+    }
+  }
+
   purge(): boolean {
-    const now = this.time();
+    const now = this.clock.time();
     if (now === undefined) return false;
     const disposal = new Disposal(this.store, this.callbacks.dispose);
-    let removed = 0;
-    for (const queue of [0, 1]) {
-      for (let sequence = 0; sequence >= 0; ) {
-        const before = this.store.size;
-        this.store.selectToChange();
-        inputs[Input.Now] = now;
-        sequence = addon.cachePurge(queue, sequence);
-        removed += before - this.store.size;
-        disposal.attempt(() => this.removals()?.dispose(this.callbacks.dispose));
-      }
+    const pass = new Purge(this.store);
+    while (!pass.done) {
+      pass.step(now);
+      disposal.attempt(() => this.hearReports());
     }
     disposal.finish();
-    return removed !== 0;
+    return pass.removed !== 0;
   }
 
   clear(): void {
@@ -194,7 +192,8 @@ export class BoundedStore implements Expiry {
     const removed = dispose && this.store.takeEntries();
     this.store.clear();
     this.trails.clear();
-    this.loads?.supersedeAll();
+    this.autopurge?.cancel();
+    for (const load of this.loads?.supersedeAll() ?? []) abort(load, 'deleted');
     if (removed === undefined) return;
     const disposal = new Disposal(removed, dispose);
     try {

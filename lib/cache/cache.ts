@@ -7,40 +7,56 @@ import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
 import { readStoreStats, type StoreStats } from '../stats';
-import { Cursor, drain } from '../store/cursor';
+import { BEFORE_ALL, Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { snapshottable, storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
-import { BoundedStore, storedLimits } from './bounded-store';
-import { type CacheOptions, type EntryTtl, readCacheSettings, readEntryTtl } from './options';
+import { BoundedStore } from './bounded-store';
+import {
+  type CacheFetchOptions,
+  type CacheGetOptions,
+  type CacheHasOptions,
+  type CachePeekOptions,
+  type EntryOptions,
+  readReading,
+  readRequest,
+  readSwitch,
+  readTerms,
+} from './call-options';
+import { type CacheOptions, readCacheSettings } from './options';
+import { type CacheProperties, defineProperties } from './properties';
 import { Walk } from './walk';
 
 /** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
 export interface CacheStats extends StoreStats {
-  /** Calls of `get` and `fetch` that found an entry. */
+  /** Calls of `get` and `fetch` that found an unexpired entry. A forced refresh does not look. */
   hits: number;
   /** Calls of `get` and `fetch` that found none. */
   misses: number;
-  /** Entries removed to stay within `max` or `maxBytes`. */
+  /** Entries removed to stay within `max`, `maxBytes` or `maxSize`. */
   evictions: number;
   /** Entries removed after their deadline. */
   expirations: number;
-  /** The total that `maxBytes` limits. */
+  /** The total that `maxBytes` limits, or would. */
   chargedBytes: number;
 }
 
 const iterate = defineIterator('CuckooCache Iterator');
 
-function create<K, V>(options: CacheOptions<K, V>): BoundedStore {
-  const { store, callbacks, limits } = readCacheSettings(options);
-  return new BoundedStore(Store.create(CollectionKind.Cache, store), callbacks, limits);
+function create<K, V, C>(options: CacheOptions<K, V, C>): BoundedStore {
+  const { store, callbacks, rules } = readCacheSettings(options);
+  // Whoever gives a seed may have pinned digests, which depend on the policy.
+  rules.policy ??= store.seed === undefined ? 'adaptive' : 's3-fifo';
+  return new BoundedStore(Store.create(CollectionKind.Cache, store), callbacks, rules);
 }
 
-function recipe<K, V>(options: CacheOptions<K, V> | undefined): Recipe<Store, CuckooCache<K, V>> {
-  const { store: settings, callbacks, limits } = readCacheSettings(options);
+function recipe<K, V, C>(
+  options: CacheOptions<K, V, C> | undefined,
+): Recipe<Store, CuckooCache<K, V, C>> {
+  const { store: settings, callbacks, rules } = readCacheSettings(options);
   return storeRecipe(CollectionKind.Cache, settings, (store) =>
-    wrap(CuckooCache<K, V>, new BoundedStore(store, callbacks, limits, storedLimits(store))),
+    wrap(CuckooCache<K, V, C>, new BoundedStore(store, callbacks, rules)),
   );
 }
 
@@ -50,22 +66,26 @@ function holdsNothingExpired(cache: BoundedStore): boolean {
   return left === 0;
 }
 
-export interface CuckooCache<K = unknown, V = unknown> extends Snapshots, Disposes {
+// biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
+export interface CuckooCache<K = unknown, V = unknown, C = unknown>
+  extends CacheProperties,
+    Snapshots,
+    Disposes {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;
 }
 
 /**
- * A cache bounded by entries, bytes or time, with its entries and its policy (S3-FIFO) off the JS
- * heap. Names follow `lru-cache`. It starts no timer.
+ * A cache bounded by entries, size or time, with its entries and its policy off the JS heap. Names
+ * follow `lru-cache`. `C` is the type of the `context` of `fetch`.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class CuckooCache<K = unknown, V = unknown> {
+export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   readonly #cache: BoundedStore;
 
-  /** @throws TypeError without one of `max`, `maxBytes` and `ttl`. */
-  constructor(options: CacheOptions<K, V>) {
+  /** @throws TypeError without one of `max`, `maxBytes`, `maxSize` and `ttl`. */
+  constructor(options: CacheOptions<K, V, C>) {
     this.#cache = halfFor(() => create(options));
     CuckooCache.#expose(this);
   }
@@ -78,21 +98,21 @@ export class CuckooCache<K = unknown, V = unknown> {
 
   /**
    * The inverse of `snapshot`, deadlines and policy included. `options` brings back codecs,
-   * callbacks and the clock. A limit given there replaces the stored one, and 0 removes it.
+   * callbacks and the clock. Any other cache option given there replaces the stored one, and 0 removes a limit.
    * @throws SnapshotError if the bytes are not a whole snapshot of such a cache.
    */
-  static restore<K = unknown, V = unknown>(
+  static restore<K = unknown, V = unknown, C = unknown>(
     bytes: Uint8Array,
-    options?: CacheOptions<K, V>,
-  ): CuckooCache<K, V> {
+    options?: CacheOptions<K, V, C>,
+  ): CuckooCache<K, V, C> {
     return fromBytes(recipe(options), bytes);
   }
 
   /** The inverse of `save`; otherwise as `restore`. */
-  static async load<K = unknown, V = unknown>(
+  static async load<K = unknown, V = unknown, C = unknown>(
     path: FilePath,
-    options?: CacheOptions<K, V>,
-  ): Promise<CuckooCache<K, V>> {
+    options?: CacheOptions<K, V, C>,
+  ): Promise<CuckooCache<K, V, C>> {
     return fromFile(recipe(options), path);
   }
 
@@ -101,22 +121,34 @@ export class CuckooCache<K = unknown, V = unknown> {
     return CuckooCache.#of(this, 'size').store.size;
   }
 
+  // The signatures without options come last, so that `keys.map(cache.get, cache)` compiles.
+
   /** The key's value, or `undefined` if it is absent or expired. Counts as a use. */
-  get(key: K): V | undefined {
+  get(key: K, options?: CacheGetOptions): V | undefined;
+  get(key: K): V | undefined;
+  get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'get');
-    return cache.store.decodeResult(cache.get(cache.rawKey(key))) as V | undefined;
+    const reading = options === undefined ? cache.rules : readReading(options, cache.rules);
+    return cache.store.decodeResult(cache.get(cache.rawKey(key), reading)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
-  peek(key: K): V | undefined {
+  peek(key: K, options?: CachePeekOptions): V | undefined;
+  peek(key: K): V | undefined;
+  peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'peek');
-    return cache.store.decodeResult(cache.peek(cache.rawKey(key))) as V | undefined;
+    const allowStale = readSwitch(options, 'allowStale', cache.rules);
+    const found = cache.peek(cache.rawKey(key), allowStale ? BEFORE_ALL : cache.now());
+    return cache.store.decodeResult(found) as V | undefined;
   }
 
-  /** Whether the key is present and not expired. Changes nothing. */
-  has(key: K): boolean {
+  /** Whether the key is present and not expired. Does not count as a use. */
+  has(key: K, options?: CacheHasOptions): boolean;
+  has(key: K): boolean;
+  has(key: K, options?: CacheHasOptions): boolean {
     const cache = CuckooCache.#of(this, 'has');
-    return cache.has(cache.rawKey(key));
+    const renews = readSwitch(options, 'updateAgeOnHas', cache.rules);
+    return cache.has(cache.rawKey(key), renews);
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
@@ -126,20 +158,19 @@ export class CuckooCache<K = unknown, V = unknown> {
   }
 
   /**
-   * Stores a value, evicting others as needed. `ttl` is in milliseconds; 0 and `Infinity` mean none.
-   * An entry with a negative `ttl`, or larger than `maxBytes`, is not stored, and removes the key's
-   * old value.
+   * Stores a value, evicting others as needed. A number for `options` is the `ttl`. An entry with a
+   * negative `ttl`, or too large for the limits, is not stored, and removes the key's old value.
    */
-  set(key: K, value: V, ttl?: EntryTtl): this {
+  set(key: K, value: V, options?: EntryOptions): this {
     const cache = CuckooCache.#of(this, 'set');
-    cache.set(key, value, readEntryTtl(ttl) ?? cache.limits.ttl);
+    cache.set(key, value, options === undefined ? cache.terms : readTerms(options, cache.rules));
     return this;
   }
 
   /** Removes the key, and returns whether it was present and not expired. */
   delete(key: K): boolean {
     const cache = CuckooCache.#of(this, 'delete');
-    return cache.delete(cache.rawKey(key));
+    return cache.delete(cache.rawKey(key), cache.now());
   }
 
   /** Removes every entry, with the reason `'delete'`, and frees the native memory. */
@@ -148,12 +179,17 @@ export class CuckooCache<K = unknown, V = unknown> {
   }
 
   /**
-   * The key's value, from `fetchMethod` on a miss. Callers who overlap share one load. A failure is
-   * not cached. After a `set`, `delete` or `clear`, a load in flight answers its callers but is not
-   * stored. Without a `fetchMethod` this is `get`.
+   * The key's value, from `fetchMethod` if it is absent or expired. Callers who overlap share one
+   * load. A failure is not cached, and removes the old value. After a `set`, `delete` or `clear`, a
+   * load in flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
-  async fetch(key: K): Promise<V | undefined> {
-    return CuckooCache.#of(this, 'fetch').fetch(key) as V | undefined | Promise<V | undefined>;
+  fetch(key: K, options?: CacheFetchOptions<C>): Promise<V | undefined>;
+  fetch(key: K): Promise<V | undefined>;
+  async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
+    const cache = CuckooCache.#of(this, 'fetch');
+    const request = readRequest(options, cache.rules);
+    if (cache.loads !== undefined) return cache.loads.fetch(key, request);
+    return cache.store.decodeResult(cache.get(cache.rawKey(key), request));
   }
 
   /** Removes every expired entry now, and returns whether there were any. */
@@ -162,25 +198,28 @@ export class CuckooCache<K = unknown, V = unknown> {
   }
 
   /**
-   * The keys that have not expired, in the policy's order, which is not that of recency. Whatever is
+   * The keys that have not expired (with `allowStale`, all keys), in the policy's order. Whatever is
    * done to the cache meanwhile, each key that stays in it comes exactly once.
    */
   keys(): IteratorOf<K> {
     return iterate(new Walk(CuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
-  /** The values that have not expired, in the order of `keys`. */
+  /** The values of `keys`. */
   values(): IteratorOf<V> {
     return iterate(new Walk(CuckooCache.#of(this, 'values'), Want.Values));
   }
 
-  /** The `[key, value]` pairs that have not expired, in the order of `keys`. */
+  /** The `[key, value]` pairs of `keys`. */
   entries(): IteratorOf<[K, V]> {
     return iterate(new Walk(CuckooCache.#of(this, 'entries'), Want.Entries));
   }
 
   /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
-  forEach(callback: (value: V, key: K, cache: CuckooCache<K, V>) => void, thisArg?: unknown): void {
+  forEach(
+    callback: (value: V, key: K, cache: CuckooCache<K, V, C>) => void,
+    thisArg?: unknown,
+  ): void {
     const cursor = new Walk(CuckooCache.#of(this, 'forEach'), Want.Entries);
     checkFunction('callback', callback);
     for (const [key, value] of drain<[K, V]>(cursor))
@@ -212,6 +251,7 @@ export class CuckooCache<K = unknown, V = unknown> {
     const prototype = CuckooCache.prototype;
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries, [dispose]: prototype.clear });
     defineTag(prototype, 'CuckooCache');
+    defineProperties(prototype, CuckooCache.#of);
     defineMembers(
       prototype,
       snapshotMembers((receiver, member) =>

@@ -83,22 +83,23 @@ export class Removals {
   }
 
   /** `newValue` is the raw value that the call has set, or MISSING. */
-  dispose(dispose: Callbacks['dispose'], newValue: unknown = MISSING): void {
+  dispose({ dispose, noDisposeOnSet }: Callbacks, newValue: unknown = MISSING): void {
     const disposal = new Disposal(this.store, dispose);
     for (let index = this.first; dispose !== undefined && index < this.end; index++) {
-      disposal.attempt(() => this.tell(index, disposal, newValue));
+      disposal.attempt(() => this.tell(index, disposal, newValue, noDisposeOnSet));
     }
     addon.dropReports(this.first);
     disposal.finish();
   }
 
-  private tell(index: number, disposal: Disposal, newValue: unknown): void {
+  private tell(index: number, disposal: Disposal, newValue: unknown, noDisposeOnSet = false): void {
     addon.describeReport(index);
     const event: Event = figure(Figure.Event);
     if (event === Event.Move) return;
     const overwritten = figure(Figure.KeyStays) !== 0;
     const keyObject = figure(Figure.KeyId) < 0 ? undefined : this.objects[this.taken++];
     const valueObject = figure(Figure.ValueId) < 0 ? undefined : this.objects[this.taken++];
+    if (overwritten && noDisposeOnSet) return;
     const value = valueObject ?? this.field(index, Want.Values);
     // As in lru-cache, setting a key to the value that it has disposes of nothing. This is the
     // call's first report, so no user code has run since `newValue` was encoded.

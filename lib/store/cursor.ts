@@ -21,9 +21,12 @@ const { takeFromText, takeResult } = results;
 // entry, or changing the store at every step, wastes little.
 const READ_AHEAD_GROWTH = 4;
 
+/** The time at which nothing has expired. */
+export const BEFORE_ALL: number = Number.NEGATIVE_INFINITY;
+
 /** What a cursor needs to walk a cache. */
 export interface Expiry {
-  /** The time now, or `undefined` if no entry has a deadline. */
+  /** The time now, or `undefined` if no entry is to be left out for its deadline. */
   time(): number | undefined;
 }
 
@@ -67,7 +70,7 @@ export class Cursor {
       this.version === this.store.version;
     if (!(fresh && this.index < this.count)) {
       const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
-      if (!this.scan(limit, now ?? 0)) return false;
+      if (!this.scan(limit, now ?? BEFORE_ALL)) return false;
     }
     const index = this.index++;
     this.sequence = sequences[index] + 1;
@@ -117,7 +120,7 @@ export function* drain<T = unknown>(cursor: Cursor): Generator<T, void> {
 
 /** Visits every entry, a cache's expired ones included. */
 export function everyEntry(store: Store, kind: CollectionKind): Cursor {
-  const beforeAllDeadlines = { time: (): number => Number.NEGATIVE_INFINITY };
+  const beforeAllDeadlines = { time: (): number => BEFORE_ALL };
   return new Cursor(
     store,
     Want.Entries,

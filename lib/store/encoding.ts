@@ -21,7 +21,8 @@ export class Encoding {
     private readonly option: 'keyCodec' | 'valueCodec',
     readonly codec: Codec<unknown> | undefined,
   ) {
-    this.pooled = builtInName(codec) === 'buffer';
+    const name = builtInName(codec);
+    this.pooled = name === 'buffer' || name === 'v8';
   }
 
   /** The raw form, good only until user code next runs. */

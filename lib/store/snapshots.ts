@@ -1,6 +1,7 @@
 // What maps, sets and caches add to the general snapshot machinery.
 import { CodecId, type CollectionKind, Figure } from '../../types/addon';
 import { show } from '../checks';
+import { adviseCodec } from '../codec-advice';
 import { codecId } from '../codecs';
 import { figure } from '../native/channel';
 import { checkUnchanged, type Settings } from '../options';
@@ -19,11 +20,10 @@ function refuseReferences(store: Store, kind: CollectionKind): void {
     if (!inKey && !isReference(cursor.value, store.valueCodec)) continue;
     const key = show(cursor.key);
     const [part, option] = inKey
-      ? [`A key (${key})`, 'keyCodec']
-      : [`The value of key ${key}`, 'valueCodec'];
+      ? [`A key (${key})`, 'keyCodec, such as codecs.json']
+      : [`The value of key ${key}`, `valueCodec ${adviseCodec(cursor.value)}`];
     throw new TypeError(
-      `${part} is held by reference, so it cannot go in a snapshot; ` +
-        `give the collection a ${option}, such as codecs.json`,
+      `${part} is held by reference, so it cannot go in a snapshot; give the collection a ${option}`,
     );
   }
 }

@@ -7,38 +7,46 @@ namespace {
 
 using CacheCall = KeyedCall<Cache>;
 
-// Bounds the reports of one purge call.
-constexpr uint32_t kPurgeBatch = 1024;
+// Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
+constexpr int kPurgeEffort = 8192;
 
 CUCKOO_INLINE double nowOf(const Call& call) { return call.channel.inputs[Input::Now]; }
+
+CUCKOO_INLINE bool isSet(const Call& call, Register which) {
+  return call.channel.registers[which] != 0;
+}
 
 CUCKOO_INLINE Cache::Call reporting(const Call& call, const Held& held) {
   return call.state.reports.listenTo(held, nowOf(call));
 }
 
-// Ends a call that may have removed entries.
+// Ends a call that may have removed or moved entries.
 CUCKOO_INLINE void finish(const CacheCall& on) {
   on.call.state.reports.publish(on.call.channel);
   on.settle();
 }
 
 CUCKOO_INLINE napi_value get(const CacheCall& on) {
-  const Record record = on.subject.get(on.key, reporting(on.call, on.held));
-  if (!record.found()) finish(on);
+  const auto [record, expired] =
+      on.subject.get(on.key, isSet(on.call, Register::Renews), reporting(on.call, on.held));
+  if (!record.found()) on.call.channel.registers[Register::Expired] = expired ? 1 : 0;
+  if (on.subject.rules().policy == Policy::Lru) finish(on);
   return answerValue(on.call, on.subject.store(), record, on.key);
 }
 
 CUCKOO_INLINE napi_value peek(const CacheCall& on) {
-  return answerValue(on.call, on.subject.store(), on.subject.peek(on.key, nowOf(on.call)), on.key);
+  const Record record = on.subject.peek(on.key, false, nowOf(on.call));
+  return answerValue(on.call, on.subject.store(), record, on.key);
 }
 
 CUCKOO_INLINE napi_value has(const CacheCall& on) {
-  return on.call.makeFlag(on.subject.peek(on.key, nowOf(on.call)).found());
+  const bool renews = isSet(on.call, Register::Renews);
+  return on.call.makeFlag(on.subject.peek(on.key, renews, nowOf(on.call)).found());
 }
 
 napi_value timeLeft(const CacheCall& on) {
   const double now = nowOf(on.call);
-  const Record record = on.subject.peek(on.key, now);
+  const Record record = on.subject.peek(on.key, false, now);
   if (!record.found()) return on.call.makeNumber(0);
   const Meta meta = Meta::read(record.meta());
   return on.call.makeNumber(meta.timed() ? meta.deadline - now : HUGE_VAL);
@@ -50,11 +58,13 @@ CUCKOO_INLINE napi_value set(const CacheCall& on) {
   SmallMemory memory;
   Scratch scratch(memory);
   const Field value = on.value(scratch);
-  const double ttl = on.call.channel.inputs[Input::Ttl];
-  const auto weight = Call::toWhole<uint64_t>(on.call.channel.inputs[Input::Weight]);
+  auto& inputs = on.call.channel.inputs;
+  const Cache::Terms terms{inputs[Input::Ttl], inputs[Input::Start],
+                           Call::toWhole<uint64_t>(inputs[Input::Weight]),
+                           isSet(on.call, Register::KeepsDeadline)};
   bool stored = false;
   try {
-    stored = on.subject.set(on.key, value, ttl, weight, reporting(on.call, on.held));
+    stored = on.subject.set(on.key, value, terms, reporting(on.call, on.held));
   } catch (...) {
     on.call.state.reports.retract();
     throw;
@@ -71,21 +81,29 @@ CUCKOO_INLINE napi_value erase(const CacheCall& on) {
 
 napi_value configure(const Call& call) {
   Held& held = call.held();
-  const CacheLimits limits{call.whole(0), call.whole<uint64_t>(1), call.number(2), call.flag(3)};
-  expect(limits.valid(), "A cache limit is out of range");
-  Call::as<Cache>(held).setLimits(limits, {nowOf(call), nullptr});
+  const CacheRules rules{call.whole(0),
+                         call.whole<uint64_t>(1),
+                         call.number(2),
+                         call.whole<uint8_t>(3),
+                         static_cast<Policy>(call.whole<uint8_t>(4)),
+                         call.whole<uint64_t>(5),
+                         call.whole<uint64_t>(6)};
+  expect(rules.valid(), "A cache option is out of range");
+  Call::as<Cache>(held).setRules(rules, {nowOf(call), nullptr});
   call.settle(held);
   return nullptr;
 }
 
 napi_value purge(const Call& call) {
   Held& held = call.held();
-  Cursor cursor{call.whole<Sequence>(1)};
-  const bool more =
-      Call::as<Cache>(held).purge(call.queue(0), cursor, kPurgeBatch, reporting(call, held));
+  auto& cache = Call::as<Cache>(held);
+  Cache::Purge search{call.queue(0), {call.whole<Sequence>(1)}};
+  const Cache::Call listening = reporting(call, held);
+  const bool more = cache.timedCount() != 0 && cache.purge(search, kPurgeEffort, listening);
+  call.channel.setFigure(Figure::Earliest, search.earliest);
   call.state.reports.publish(call.channel);
   call.settle(held);
-  return call.makeNumber(more ? static_cast<double>(cursor.sequence) : -1);
+  return call.makeNumber(more ? static_cast<double>(search.cursor.sequence) : -1);
 }
 
 napi_value take(const Call& call) {
@@ -108,7 +126,7 @@ void addCacheCalls(const Exports& exports) {
   exports.add<WithKey<Cache, timeLeft>::run, 1>("cacheTimeLeft");
   exports.add<WithKey<Cache, set>::run, 2>("cacheSet");
   exports.add<WithKey<Cache, erase>::run, 1>("cacheDelete");
-  exports.add<configure, 4>("cacheConfigure");
+  exports.add<configure, 7>("cacheConfigure");
   exports.add<purge, 2>("cachePurge");
   exports.add<take, 1>("cacheTake");
 }

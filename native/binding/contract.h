@@ -44,10 +44,13 @@ enum class Register : uint8_t {
   FreedId = 3,
   FirstReport = 4,
   Reports = 5,
-  End = 6,
+  Expired = 6,
+  Renews = 7,
+  KeepsDeadline = 8,
+  End = 9,
 };
 
-enum class Input : uint8_t { Now = 0, Ttl = 1, Weight = 2, End = 3 };
+enum class Input : uint8_t { Now = 0, Ttl = 1, Start = 2, Weight = 3, End = 4 };
 
 enum class Figure : uint8_t {
   Size = 0,
@@ -65,30 +68,45 @@ enum class Figure : uint8_t {
   Keyed = 12,
   Max = 13,
   MaxBytes = 14,
-  Ttl = 15,
-  UpdateAgeOnGet = 16,
-  Hits = 17,
-  Misses = 18,
-  Evictions = 19,
-  Expirations = 20,
-  Charged = 21,
-  Timed = 22,
-  FirstBucket = 23,
-  SecondBucket = 24,
-  Bucket = 25,
-  Slot = 26,
-  Event = 27,
-  KeyStays = 28,
-  KeyId = 29,
-  ValueId = 30,
-  Queue = 31,
-  Sequence = 32,
-  Scans = 33,
-  End = 34,
+  MaxSize = 15,
+  MaxEntrySize = 16,
+  Ttl = 17,
+  Switches = 18,
+  Policy = 19,
+  Hits = 20,
+  Misses = 21,
+  Evictions = 22,
+  Expirations = 23,
+  Charged = 24,
+  TotalSize = 25,
+  Timed = 26,
+  Earliest = 27,
+  FirstBucket = 28,
+  SecondBucket = 29,
+  Bucket = 30,
+  Slot = 31,
+  Event = 32,
+  KeyStays = 33,
+  KeyId = 34,
+  ValueId = 35,
+  Queue = 36,
+  Sequence = 37,
+  Scans = 38,
+  End = 39,
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };
 enum class Event : uint8_t { Evict = 0, Expire = 1, Set = 2, Delete = 3, Move = 4 };
+enum class Policy : uint8_t { S3Fifo = 0, Adaptive = 1, Lru = 2 };
+
+enum class Switch : uint8_t {
+  UpdateAgeOnGet = 1,
+  UpdateAgeOnHas = 2,
+  AllowStale = 4,
+  NoUpdateTtl = 8,
+  TtlAutopurge = 16,
+};
+
 enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
 enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
 
@@ -121,6 +139,14 @@ static_assert(agree(
     pair(Kind::Binary, cuckoo::Kind::Binary), pair(Kind::Reference, cuckoo::Kind::Reference)));
 static_assert(agree(pair(Event::Evict, Reason::Evict), pair(Event::Expire, Reason::Expire),
                     pair(Event::Set, Reason::Set), pair(Event::Delete, Reason::Delete)));
+static_assert(agree(pair(Policy::S3Fifo, cuckoo::Policy::S3Fifo),
+                    pair(Policy::Adaptive, cuckoo::Policy::Adaptive),
+                    pair(Policy::Lru, cuckoo::Policy::Lru)));
+static_assert(agree(pair(Switch::UpdateAgeOnGet, cuckoo::Switch::UpdateAgeOnGet),
+                    pair(Switch::UpdateAgeOnHas, cuckoo::Switch::UpdateAgeOnHas),
+                    pair(Switch::AllowStale, cuckoo::Switch::AllowStale),
+                    pair(Switch::NoUpdateTtl, cuckoo::Switch::NoUpdateTtl),
+                    pair(Switch::TtlAutopurge, cuckoo::Switch::TtlAutopurge)));
 static_assert(agree(pair(CollectionKind::Map, cuckoo::CollectionKind::Map),
                     pair(CollectionKind::Set, cuckoo::CollectionKind::Set),
                     pair(CollectionKind::Cache, cuckoo::CollectionKind::Cache),

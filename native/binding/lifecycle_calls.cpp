@@ -65,17 +65,21 @@ void describeStore(Channel& channel, const Store& store) {
 }
 
 void describeCache(Channel& channel, const Cache& cache) {
-  const CacheLimits& limits = cache.state().limits;
+  const CacheRules& rules = cache.rules();
   const CacheCounters& counters = cache.state().counters;
-  channel.setFigure(Figure::Max, limits.max);
-  channel.setFigure(Figure::MaxBytes, limits.maxBytes);
-  channel.setFigure(Figure::Ttl, limits.ttl);
-  channel.setFigure(Figure::UpdateAgeOnGet, limits.updateAgeOnGet);
+  channel.setFigure(Figure::Max, rules.max);
+  channel.setFigure(Figure::MaxBytes, rules.maxBytes);
+  channel.setFigure(Figure::MaxSize, rules.maxSize);
+  channel.setFigure(Figure::MaxEntrySize, rules.maxEntrySize);
+  channel.setFigure(Figure::Ttl, rules.ttl);
+  channel.setFigure(Figure::Switches, rules.switches);
+  channel.setFigure(Figure::Policy, rules.policy);
   channel.setFigure(Figure::Hits, counters.hits);
   channel.setFigure(Figure::Misses, counters.misses);
   channel.setFigure(Figure::Evictions, counters.evictions);
   channel.setFigure(Figure::Expirations, counters.expirations);
   channel.setFigure(Figure::Charged, cache.charged());
+  channel.setFigure(Figure::TotalSize, cache.totalSize());
   channel.setFigure(Figure::Timed, cache.timedCount());
 }
 

@@ -46,7 +46,7 @@ void Store::replace(const Lookup& lookup, const Entry& entry) {
 void Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
   const Ref ref = records_.requeue(lookup.place.ref, queue);
   *meta(ref) = firstMetaByte;
-  index_.repoint(lookup.tag, lookup.place, ref);
+  if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
   payForDeadSpace();
 }
 

@@ -77,6 +77,7 @@ class Store {
   void replace(const Lookup& lookup, const Entry& entry);
   // Moves the entry to the back of a queue, with a new first byte of meta.
   void requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
+  void expectRequeues(bool expected) { records_.expectRequeues(expected); }
   void erase(const Lookup& lookup) noexcept;
 
   void set(const Lookup& lookup, const Entry& entry) {

@@ -82,17 +82,24 @@ TEST(reserveShrinkCloneAndRestoreSurviveEveryFailure) {
 }
 
 TEST(aCacheKeepsItsLimitThroughEveryFailure) {
-  Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-  cache.setLimits({40, 0, 0, false}, {});
-  int thrown = 0;
-  for (size_t i = 0; i < 300; ++i) {
-    const std::string key = keyFor(i * i % 97);
-    const std::string value(i % 160, 'v');
-    const auto put = [&](Cache& trial) { trial.set(keyIn(trial, key), text(value), 0, 0, {}); };
-    thrown += failEachAllocation(cache, put, false);
-    cache.get(keyIn(cache, keyFor(i % 97)), {});
+  for (const Policy policy : {Policy::S3Fifo, Policy::Adaptive, Policy::Lru}) {
+    Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
+    cache.setRules({40, 0, 0, 0, policy}, {});
+    int thrown = 0;
+    for (size_t i = 0; i < 300; ++i) {
+      const std::string key = keyFor(i * i % 97);
+      const std::string value(i % 160, 'v');
+      const auto put = [&](Cache& trial) { trial.set(keyIn(trial, key), text(value), {}, {}); };
+      thrown += failEachAllocation(cache, put, false);
+      const std::string other = keyFor(i % 97);
+      const auto get = [&](Cache& trial) {
+        const bool held = trial.peek(keyIn(trial, other), false, 0).found();
+        CHECK(trial.get(keyIn(trial, other), false, {}).record.found() == held);
+      };
+      CHECK(failEachAllocation(cache, get, false) == 0);
+    }
+    CHECK(thrown > 20 && cache.store().size() == 40);
   }
-  CHECK(thrown > 20 && cache.store().size() == 40);
 }
 
 TEST(aTableIsUnchangedByAFailureInAChain) {

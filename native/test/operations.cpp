@@ -136,7 +136,7 @@ class StoreRun {
   std::array<Reader, 3> readers_;
 };
 
-// The model does not choose victims. It follows the removals that the cache reports.
+// The model follows the removals that the cache reports. Only under LRU does it know the victims.
 class CacheRun final : CacheListener {
  public:
   explicit CacheRun(Program& program)
@@ -144,10 +144,12 @@ class CacheRun final : CacheListener {
         cache_(Store(program.settings(CollectionKind::Cache)), {}),
         twin_(cache_) {
     const unsigned choice = program.byte();
-    limits_ = {choice % 3 == 0 ? 0 : program.byte() + 1,
-               choice % 3 == 1 ? 0 : uint64_t{program.byte()} * 40 + 1, 0, choice >= 128};
-    cache_.setLimits(limits_, {});
-    twin_.setLimits(limits_, {});
+    rules_ = {choice % 3 == 0 ? 0 : program.byte() + 1,
+              choice % 3 == 1 ? 0 : uint64_t{program.byte()} * 40 + 1};
+    if (choice / 3 % 4 == 0) std::swap(rules_.maxBytes, rules_.maxSize);
+    if (choice / 12 % 4 == 0) rules_.maxEntrySize = rules_.budget() / 3;
+    rules_.switches = static_cast<uint8_t>(program.byte() & CacheRules::kAllSwitches);
+    choosePolicy(program.byte());
   }
 
   void step() {
@@ -155,9 +157,11 @@ class CacheRun final : CacheListener {
     const unsigned number = program_.byte();
     const std::string key = Program::key(number);
     if (op < 120) {
-      put(key, program_.value(), op % 3 == 0 ? op : 0, op % 7 == 0 ? number : 0);
+      const Cache::Terms terms{op % 3 == 0 ? op : 0.0, op % 5 == 0 ? now_ - 20 : now_,
+                               op % 7 < 2 ? number : 0, op % 11 == 0};
+      put(key, program_.value(), terms);
     } else if (op < 210) {
-      get(key);
+      get(key, op % 4 == 0);
     } else if (op < 230) {
       const bool expected = holds(key);
       CHECK(cache_.erase(keyIn(cache_, key), {now_, this}) == expected && entries_.count(key) == 0);
@@ -168,12 +172,14 @@ class CacheRun final : CacheListener {
       if (op >= 246) iterate(number);
     } else if (op == 250) {
       purge();
+    } else if (op == 255 && number < 32) {
+      choosePolicy(number);
     } else {
       renewTwin(cache_, twin_, cache_.store().settings(), op == 251);
     }
     CHECK(cache_.store().size() == entries_.size());
-    CHECK(limits_.max == 0 || entries_.size() <= limits_.max);
-    CHECK(limits_.maxBytes == 0 || cache_.charged() <= limits_.maxBytes);
+    CHECK(rules_.max == 0 || entries_.size() <= rules_.max);
+    CHECK(rules_.budget() == 0 || cache_.totalSize() <= rules_.budget());
   }
 
   void verify() {
@@ -183,6 +189,7 @@ class CacheRun final : CacheListener {
     const Collection recounted =
         restore(snapshotOf(cache_), CollectionKind::Cache, cache_.store().settings().tuning);
     CHECK(std::get<Cache>(recounted).charged() == cache_.charged());
+    CHECK(std::get<Cache>(recounted).totalSize() == cache_.totalSize());
     CHECK(std::get<Cache>(recounted).timedCount() == cache_.timedCount());
   }
 
@@ -191,7 +198,15 @@ class CacheRun final : CacheListener {
     std::string value;
     double ttl = 0;
     double start = 0;
+    uint64_t lastUse = 0;
   };
+
+  void choosePolicy(unsigned number) {
+    rules_.policy = static_cast<Policy>(number % 3);
+    cache_.setRules(rules_, {now_, this});
+    twin_.setRules(rules_, {now_});
+    for (const auto& [key, value] : contents(cache_.store())) entries_.at(key).lastUse = ++uses_;
+  }
 
   [[nodiscard]] bool holds(const std::string& key) const {
     const auto found = entries_.find(key);
@@ -201,8 +216,12 @@ class CacheRun final : CacheListener {
 
   void removing(const Entry& entry, Reason reason, bool /*keyStays*/) noexcept override {
     const std::string key = stringOf(entry.key);
+    if (key == born_ && reason == Reason::Expire && entries_.count(key) == 0) return;
     CHECK(entries_.count(key) == 1 && entries_[key].value == stringOf(entry.value));
     CHECK((reason == Reason::Expire) == !holds(key));
+    if (reason == Reason::Evict && rules_.policy == Policy::Lru) {
+      for (const auto& [other, held] : entries_) CHECK(held.lastUse >= entries_[key].lastUse);
+    }
     entries_.erase(key);
   }
 
@@ -213,21 +232,31 @@ class CacheRun final : CacheListener {
     CHECK(cursor.sequence == sequence + 1);
   }
 
-  void put(const std::string& key, const std::string& value, double ttl, uint64_t weight) {
-    const bool stored = cache_.set(keyIn(cache_, key), text(value), ttl, weight, {now_, this});
-    twin_.set(keyIn(twin_, key), text(value), ttl, weight, {now_});
-    CHECK(entries_.count(key) == 0 && (stored || limits_.maxBytes != 0));
-    if (stored) entries_[key] = {value, ttl, now_};
+  void put(const std::string& key, const std::string& value, const Cache::Terms& terms) {
+    const auto old = entries_.find(key);
+    const bool keeps = terms.keepsDeadline && old != entries_.end();
+    const Held held{value, keeps ? old->second.ttl : terms.ttl,
+                    keeps ? old->second.start : terms.start, ++uses_};
+    // The sweep may find the new entry expired, before the model has it.
+    if (held.ttl != 0 && now_ > held.start + held.ttl) born_ = key;
+    const bool stored = cache_.set(keyIn(cache_, key), text(value), terms, {now_, this});
+    twin_.set(keyIn(twin_, key), text(value), terms, {now_});
+    const bool present = cache_.store().find(text(key)).found();
+    CHECK(entries_.count(key) == 0 && (stored || rules_.largest() != 0));
+    CHECK(present == stored || (stored && key == born_));
+    if (present) entries_[key] = held;
+    born_.clear();
   }
 
-  void get(const std::string& key) {
+  void get(const std::string& key, bool renews) {
     const bool expected = holds(key);
-    const Record record = cache_.get(keyIn(cache_, key), {now_, this});
-    twin_.get(keyIn(twin_, key), {now_});
-    CHECK(record.found() == expected);
+    const auto [record, expired] = cache_.get(keyIn(cache_, key), renews, {now_, this});
+    twin_.get(keyIn(twin_, key), renews, {now_});
+    CHECK(record.found() == expected && expired == (!expected && entries_.count(key) == 1));
     if (!expected) return;
     CHECK(stringOf(cache_.store().entry(record).value) == entries_[key].value);
-    if (limits_.updateAgeOnGet) entries_[key].start = now_;
+    if (renews) entries_[key].start = now_;
+    entries_[key].lastUse = ++uses_;
   }
 
   // Passing over runs of expired entries must give what looking at each would.
@@ -244,21 +273,31 @@ class CacheRun final : CacheListener {
   }
 
   void purge() {
+    double earliest = HUGE_VAL;
     for (unsigned queue = 0; queue < kQueues; ++queue) {
-      for (Cursor cursor; cache_.purge(queue, cursor, 3, {now_, this});) {
+      Cache::Purge inSteps{queue, {}};
+      Cache::Purge atOnce = inSteps;
+      while (cache_.purge(inSteps, 20, {now_, this})) {
       }
-      Cursor cursor;
-      twin_.purge(queue, cursor, UINT32_MAX, {now_});
+      twin_.purge(atOnce, INT32_MAX, {now_});
+      earliest = std::min(earliest, inSteps.earliest);
     }
-    for (const auto& [key, held] : entries_) CHECK(holds(key));
+    double expected = HUGE_VAL;
+    for (const auto& [key, held] : entries_) {
+      CHECK(holds(key));
+      if (held.ttl != 0) expected = std::min(expected, held.start + held.ttl);
+    }
+    CHECK(earliest == expected);
   }
 
   Program& program_;
   Cache cache_;
   Cache twin_;
-  CacheLimits limits_;
+  CacheRules rules_;
   std::map<std::string, Held> entries_;
   double now_ = 0;
+  uint64_t uses_ = 0;
+  std::string born_;  // the key being set, if its deadline has passed already
 };
 
 template <class Run>

@@ -41,8 +41,9 @@ void use(Cache& cache, Buffer& /*data*/) {
   for (int i = 0; i < 80; ++i) {
     const std::string key = keyFor(i);
     const Cache::Call call{i * 10.0, nullptr};
-    if (cache.set(keyIn(cache, key), text(key), 25, 0, call))
-      CHECK(cache.get(keyIn(cache, key), call).found());
+    cache.get(keyIn(cache, key), false, call);
+    if (cache.set(keyIn(cache, key), text(key), {25, call.now, 1}, call))
+      CHECK(cache.get(keyIn(cache, key), true, call).record.found());
   }
   CHECK(contents(cache.store()).size() == cache.store().size());
 }
@@ -55,6 +56,18 @@ void use(FixedTable& table, Buffer& data) {
     const TableItem item{id, first, second};
     if (table.insert(item, bytes.data(), data.data())) CHECK(table.find(item).has_value());
   }
+}
+
+Buffer sampleCache(const CacheRules& rules) {
+  Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
+  cache.setRules(rules, {});
+  for (unsigned i = 0; i < 70; ++i) {
+    const Cache::Call call{1.0 * i};
+    const Cache::Terms terms{i % 3 * 40.0, call.now, i % 4 == 0 ? 100U : 1U};
+    cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), terms, call);
+    cache.get(keyIn(cache, keyFor(i % 5)), true, call);
+  }
+  return snapshotOf(cache);
 }
 
 }  // namespace
@@ -126,8 +139,6 @@ bool exerciseSnapshot(Buffer bytes) {
 std::vector<Buffer> sampleSnapshots() {
   Store map(tinySettings(4));
   Store keys(tinySettings(1, CollectionKind::Set));
-  Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-  cache.setLimits({12, 4000, 0, true}, {});
   FixedTable table({5, 2, 3, 20, 7, u"name"}, EvictionState(7));
   Buffer data(table.settings().dataSize());
   const std::array<uint8_t, 8> bytes = {1, 2, 3, 4, 5, 6, 7, 8};
@@ -137,12 +148,14 @@ std::vector<Buffer> sampleSnapshots() {
     const size_t size = kind < Kind::Int32 ? 0 : kind == Kind::Int32 ? 4 : 8;
     map.set(map.find(text(key)), {text(key), {kind, {bytes.data(), size}}, {}});
     if (i < 20) keys.set(keys.find(text(key)), {text(key), {}, {}});
-    cache.set(keyIn(cache, keyFor(i % 17)), text(key), i % 3 * 40.0, i % 4 == 0 ? 100 : 0,
-              {1.0 * i});
-    cache.get(keyIn(cache, keyFor(i % 5)), {1.0 * i});
     if (i < 7) table.insert({i, i % 5, i * 3 % 5}, bytes.data(), data.data());
   }
-  return {snapshotOf(map), snapshotOf(keys), snapshotOf(cache), snapshotOf(table, data.data())};
+  return {snapshotOf(map),
+          snapshotOf(keys),
+          snapshotOf(table, data.data()),
+          sampleCache({12, 4000, 0, 1}),
+          sampleCache({12, 4000, 0, 6, Policy::Adaptive, 0, 500}),
+          sampleCache({0, 0, 50, 24, Policy::Lru, 400})};
 }
 
 }  // namespace cuckoo::test

@@ -65,7 +65,7 @@ inline Collection restore(const Buffer& bytes, CollectionKind kind, const Tuning
 // snapshot::Error, or give a collection that works. Returns whether they were accepted.
 bool exerciseSnapshot(Buffer bytes);
 
-// One small snapshot of each kind.
+// One small snapshot of each kind and policy.
 std::vector<Buffer> sampleSnapshots();
 
 // Takes the bytes as options and operations, and runs them against a reference model.

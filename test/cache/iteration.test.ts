@@ -74,3 +74,19 @@ test('iterators parked at many places stay exact through heavy traffic and other
   const staying = hot.filter((key) => cache.has(key));
   for (const { iterator, visited } of walks) expectEachOnce([...visited, ...iterator], staying);
 });
+
+test.each([10, 1000])(
+  'under LRU, a loop that reads values of %i bytes visits each once',
+  (length) => {
+    const cache = new CuckooCache({ max: 40_000, policy: 'lru' });
+    for (const key of range(40_000)) cache.set(key, 'v'.repeat(length));
+    const random = randomSource(2);
+    const visited = [];
+    for (const key of cache.keys()) {
+      visited.push(key);
+      // Behind the loop, just ahead of it where it has read ahead, and anywhere.
+      if (key % 100 === 0) for (const other of [key, key + 2, random(40_000)]) cache.get(other);
+    }
+    expectEachOnce(visited, range(40_000));
+  },
+);

@@ -13,7 +13,18 @@ test.each([
   [{ max: '5' }, TypeError],
   [{ max: 1, dispose: 1 }, TypeError],
   [{ max: 1, updateAgeOnGet: 1 }, TypeError],
-  [{ max: 1, maxSize: 5 }, TypeError],
+  [{ max: 1, disposeAfter() {} }, TypeError],
+  [{ maxSize: 0 }, RangeError],
+  [{ maxSize: 1.5 }, RangeError],
+  [{ maxSize: 5, maxBytes: 500 }, TypeError],
+  [{ maxSize: 5, maxEntrySize: 6 }, TypeError],
+  [{ maxBytes: 500, maxEntrySize: 501 }, TypeError],
+  [{ maxEntrySize: 5 }, TypeError],
+  [{ max: 1, policy: 'LRU' }, TypeError],
+  [{ max: 1, policy: 'toString' }, TypeError],
+  ...['allowStale', 'noUpdateTTL', 'updateAgeOnHas', 'noDisposeOnSet', 'ttlAutopurge'].map(
+    (name) => [{ max: 1, [name]: 'yes' }, TypeError],
+  ),
 ])('refuses the options %o', (options, Type) => {
   expect(() => new CuckooCache(options)).toThrow(Type);
 });

@@ -3,13 +3,10 @@ import { CuckooCache } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CacheModel } from '../support/cache-model';
+import { step } from '../support/peer';
 import { range, SEED } from '../support/values';
 
 const keyOf = (n) => (n % 2 === 0 ? n : `key${n}`);
-const step = (weight, name, ...args) => ({
-  weight,
-  arbitrary: fc.tuple(fc.constant(name), ...args),
-});
 const keys = fc.nat(200).map(keyOf);
 const lengths = fc.oneof({ arbitrary: fc.nat(30), weight: 8 }, fc.nat(700), fc.nat(7000));
 const ttls = fc.constantFrom(undefined, undefined, null, 0, 5, 60, 0.5, -1, 1 / 0, -1 / 0);
@@ -119,14 +116,18 @@ class Run {
   }
 }
 
-test.each([
+const LIMITS = [
   { max: 1 },
   { max: 40 },
   { max: 150, ttl: 50, updateAgeOnGet: true },
   { maxBytes: 5000 },
   { maxBytes: 9000, max: 100, ttl: 80, sizeCalculation: (value) => (value.length * 7) % 50 },
   { ttl: 30 },
-])('a cache of %o behaves as the model does', (limits) => {
+];
+
+test.each(
+  ['s3-fifo', 'adaptive', 'lru'].flatMap((policy) => LIMITS.map((each) => ({ policy, ...each }))),
+)('a cache of %o behaves as the model does', (limits) => {
   const property = fc.property(programs, fc.nat(), (program, seed) => {
     const run = new Run({ ...limits, seed });
     for (const [name, ...args] of program) {

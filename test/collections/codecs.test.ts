@@ -211,3 +211,18 @@ test('codecs.bytes gives plain arrays that own their memory, and snapshots recor
   const got = CuckooMap.restore(stored, { valueCodec: codecs.bytes }).get(1);
   expect([got.constructor, got.buffer.byteLength]).toEqual([Uint8Array, 900]);
 });
+
+test('codecs.v8 gives back a copy that shares nothing, and is custom to a snapshot', () => {
+  const value = { at: new Date(5), tags: new Set([1n]), body: Buffer.from('abc'), none: undefined };
+  value.index = new Map([[/a/g, value]]);
+  const map = new CuckooMap([[1, value]], { valueCodec: codecs.v8 });
+  const [first, second] = [map.get(1), map.get(1)];
+  first.body.fill(0);
+  expect(second).toStrictEqual(value);
+  expect([...second.index.values()][0]).toBe(second);
+  expect(() => map.set(1, { method() {} })).toThrow('could not be cloned');
+  const bytes = map.snapshot();
+  expect(CuckooMap.restore(bytes, { valueCodec: codecs.v8 }).get(1)).toStrictEqual(value);
+  expect(bytes[8]).toBe(1);
+  expect(() => CuckooMap.restore(bytes)).toThrow('a custom codec');
+});

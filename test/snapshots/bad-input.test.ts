@@ -31,42 +31,45 @@ function edited(snapshot, part, edit) {
   }
 }
 
-describe.each(['map', 'set', 'cache', 'table'])('a snapshot of a %s', (name) => {
-  const { subject, options } = made[name];
-  const bytes = subject.snapshot();
-  const attempt = (input) => codeOf(() => subject.constructor.restore(input, options));
+describe.each(['map', 'set', 'cache', 'table', 'adaptive', 'lru', 'sized'])(
+  'a snapshot of a %s',
+  (name) => {
+    const { subject, options } = made[name];
+    const bytes = subject.snapshot();
+    const attempt = (input) => codeOf(() => subject.constructor.restore(input, options));
 
-  test('is refused at every truncation, and with a byte too many', () => {
-    for (let length = 0; length < bytes.length; length++)
-      expect(attempt(bytes.subarray(0, length))).toBe('ERR_SNAPSHOT_DAMAGED');
-    expect(attempt(Buffer.concat([bytes, Buffer.of(0)]))).toBe('ERR_SNAPSHOT_DAMAGED');
-  });
+    test('is refused at every truncation, and with a byte too many', () => {
+      for (let length = 0; length < bytes.length; length++)
+        expect(attempt(bytes.subarray(0, length))).toBe('ERR_SNAPSHOT_DAMAGED');
+      expect(attempt(Buffer.concat([bytes, Buffer.of(0)]))).toBe('ERR_SNAPSHOT_DAMAGED');
+    });
 
-  test('is refused with any one bit flipped', () => {
-    for (let bit = 0; bit < bytes.length * 8; bit++) {
-      const flipped = bytes.slice();
-      flipped[bit >> 3] ^= 1 << (bit & 7);
-      expect(attempt(flipped)).toBe(bit < 64 ? 'ERR_SNAPSHOT_FOREIGN' : 'ERR_SNAPSHOT_DAMAGED');
-    }
-  });
+    test('is refused with any one bit flipped', () => {
+      for (let bit = 0; bit < bytes.length * 8; bit++) {
+        const flipped = bytes.slice();
+        flipped[bit >> 3] ^= 1 << (bit & 7);
+        expect(attempt(flipped)).toBe(bit < 64 ? 'ERR_SNAPSHOT_FOREIGN' : 'ERR_SNAPSHOT_DAMAGED');
+      }
+    });
 
-  test('is refused by the other classes', () => {
-    for (const Class of [CuckooMap, CuckooSet, CuckooCache, CuckooTable].filter(
-      (other) => other !== subject.constructor,
-    )) {
-      expect(codeOf(() => Class.restore(bytes))).toBe('ERR_SNAPSHOT_KIND');
-      expect(() => Class.restore(bytes)).toThrow(
-        `holds a ${subject.constructor.name}, not a ${Class.name}`,
+    test('is refused by the other classes', () => {
+      for (const Class of [CuckooMap, CuckooSet, CuckooCache, CuckooTable].filter(
+        (other) => other !== subject.constructor,
+      )) {
+        expect(codeOf(() => Class.restore(bytes))).toBe('ERR_SNAPSHOT_KIND');
+        expect(() => Class.restore(bytes)).toThrow(
+          `holds a ${subject.constructor.name}, not a ${Class.name}`,
+        );
+      }
+    });
+
+    test('is refused in a newer format', () => {
+      expect(attempt(edited(bytes, 0, (preamble) => preamble.writeUInt32LE(3, 8)))).toBe(
+        'ERR_SNAPSHOT_VERSION',
       );
-    }
-  });
-
-  test('is refused in a newer format', () => {
-    expect(attempt(edited(bytes, 0, (preamble) => preamble.writeUInt32LE(2, 8)))).toBe(
-      'ERR_SNAPSHOT_VERSION',
-    );
-  });
-});
+    });
+  },
+);
 
 test('foreign bytes are told from damage, and other types from both', () => {
   for (const bytes of [Buffer.from('{}'), serialize(new Map([[1, 2]])), new Uint8Array(100)]) {

@@ -6,17 +6,20 @@ import * as library from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
 import digests from '../golden/digests.json';
+import digestsOfFormat2 from '../golden/digests.v2.json';
 import { root } from '../support/child';
-import { largeSamples, samples } from '../support/samples.cjs';
+import { largeSamples, policyDigests, samples } from '../support/samples.cjs';
 import { readSnapshot } from './reference-reader';
 
 const hasher = await xxhash();
 const made = samples(library);
 const golden = (name) =>
-  new Uint8Array(readFileSync(join(root, 'test', 'golden', `${name}.v1.snapshot`)));
+  new Uint8Array(
+    readFileSync(join(root, 'test', 'golden', `${name}.v${made[name].format ?? 1}.snapshot`)),
+  );
 
 describe.each(Object.keys(made))('the golden %s', (name) => {
-  const { subject, options } = made[name];
+  const { subject, options, format = 1 } = made[name];
 
   test('is what the same operations still produce', () => {
     expect(subject.snapshot()).toEqual(golden(name));
@@ -30,7 +33,8 @@ describe.each(Object.keys(made))('the golden %s', (name) => {
   });
 
   test('can be read from the specification alone', () => {
-    const { layout, digest } = readSnapshot(golden(name), hasher);
+    const { layout, digest, ...rest } = readSnapshot(golden(name), hasher);
+    expect([rest.format, rest.policy]).toEqual([format, subject.policy]);
     expect(layout.sort()).toEqual(subject.layout().split('\n').slice(1).sort());
     expect(digest).toBe(subject.digest());
   });
@@ -44,6 +48,7 @@ test('the samples cover the stash and SipHash', () => {
 test('large collections have their pinned digests', () => {
   const { map, cache } = largeSamples(library);
   expect({ map: map.digest(), cache: cache.digest() }).toEqual(digests);
+  expect(policyDigests(library)).toEqual(digestsOfFormat2);
 });
 
 test('the specification covers several segments and frames', () => {

@@ -108,7 +108,22 @@ function readTable(head, body) {
   return { layout };
 }
 
-function readStore(kind, head, body) {
+/** Returns the policy. */
+function readCache(format, head) {
+  head.bytes(4 + 8 + 8 + 1);
+  const policy = ['s3-fifo', 'adaptive', 'lru'][format === 2 ? head.bytes(1 + 8 + 8)[0] : 0];
+  head.bytes(32 + 1);
+  if (policy === 's3-fifo') {
+    head.u32();
+    for (let filter = 0; filter < 2; filter++) head.bytes(8 * head.varint());
+  } else if (policy === 'adaptive') {
+    head.bytes(8 + 8 + 4);
+    head.bytes(64 * head.varint());
+  }
+  return policy;
+}
+
+function readStore(format, kind, head, body) {
   const seed = head.u64();
   head.bytes(8 + 4);
   const [depth, , , keyed] = head.bytes(4);
@@ -117,10 +132,7 @@ function readStore(kind, head, body) {
   const [slotBits] = head.bytes(2);
   const prefixBits = head.bytes(head.varint());
   const occupancy = head.bytes((prefixBits.length * 2 ** slotBits) / 8);
-  if (kind === 3) {
-    head.bytes(4 + 8 + 8 + 1 + 32 + 1 + 4);
-    for (let filter = 0; filter < 2; filter++) head.bytes(8 * head.varint());
-  }
+  const policy = kind === 3 ? readCache(format, head) : undefined;
   const buckets = 2 ** slotBits / depth;
   const placeOf = (tag, placement) => {
     let segment = 0;
@@ -142,7 +154,7 @@ function readStore(kind, head, body) {
     const place = placement & 16 ? 'stash' : placeOf(tagOf({ seed, keyed }, key), placement);
     return `${place}: ${show(key)}${kind === 2 ? '' : ` => ${show(value)}`}`;
   });
-  return { layout, segments: prefixBits.length };
+  return { layout, policy, segments: prefixBits.length };
 }
 
 /** Returns the lines that `layout()` should give, in the order of the entries. */
@@ -156,12 +168,17 @@ export function readSnapshot(bytes, xxhash) {
   };
   const preamble = new Input(checked(file.bytes(16)));
   assert.equal(preamble.bytes(8).toString('latin1'), '\x89CUCKOO\n');
-  assert.equal(preamble.u32(), 1);
-  const kind = preamble.u32();
+  const [format, kind] = [preamble.u32(), preamble.u32()];
+  assert(format === 1 || (format === 2 && kind === 3));
   const frames = [];
   while (!file.done) frames.push(checked(file.bytes(file.u32())));
   const [head, body] = [new Input(frames[0]), new Input(Buffer.concat(frames.slice(1)))];
-  const contents = kind === 4 ? readTable(head, body) : readStore(kind, head, body);
+  const contents = kind === 4 ? readTable(head, body) : readStore(format, kind, head, body);
   assert(head.done && body.done);
-  return { ...contents, frames: frames.length, digest: checksum.toString(16).padStart(16, '0') };
+  return {
+    ...contents,
+    format,
+    frames: frames.length,
+    digest: checksum.toString(16).padStart(16, '0'),
+  };
 }

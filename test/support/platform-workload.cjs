@@ -5,16 +5,18 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const library = require('../../dist/index.js');
 const digests = require('../golden/digests.json');
-const { largeSamples, samples } = require('./samples.cjs');
+const { largeSamples, policyDigests, samples } = require('./samples.cjs');
 
 const { CuckooMap, CuckooSet, SnapshotError } = library;
 
 async function main(folder) {
-  for (const [name, { subject, options }] of Object.entries(samples(library))) {
-    const golden = readFileSync(join(__dirname, '..', 'golden', `${name}.v1.snapshot`));
+  for (const [name, { subject, options, format = 1 }] of Object.entries(samples(library))) {
+    const golden = readFileSync(join(__dirname, '..', 'golden', `${name}.v${format}.snapshot`));
     assert.ok(golden.equals(subject.snapshot()), `the bytes of the ${name} differ`);
     assert.deepStrictEqual([...subject.constructor.restore(golden, options)], [...subject]);
   }
+
+  assert.deepStrictEqual(policyDigests(library), require('../golden/digests.v2.json'));
 
   // Growth, deletion and the cache; the second save replaces the first.
   const path = join(folder, 'state');
@@ -37,6 +39,9 @@ async function main(folder) {
   const buffers = new CuckooMap(null, { valueCodec: library.codecs.buffer });
   for (const bytes of [9, 200, 2000, 50_000].map((length) => Buffer.alloc(length, 'abc')))
     assert.deepStrictEqual(buffers.set(1, bytes).get(1), bytes);
+  const rich = { at: new Date(5), tags: new Set([1n]), bytes: Uint8Array.of(1, 2) };
+  const values = new CuckooMap([[1, rich]], { valueCodec: library.codecs.v8 });
+  assert.deepStrictEqual(values.get(1), rich);
   assert.strictEqual(library.fnv32a('HelloWorld'), 926844193);
 
   // Enough dropped tables for the engine to collect some, and the addon to sweep them.

@@ -53,7 +53,46 @@ function samples({ CuckooMap, CuckooSet, CuckooCache, CuckooTable, codecs }) {
     keyed: { subject: keyed },
     cache: { subject: cache, options: cacheOptions },
     table: { subject: table },
+    ...samplesOfFormat2(CuckooCache),
   };
+}
+
+function samplesOfFormat2(CuckooCache) {
+  const rulesByName = {
+    adaptive: { policy: 'adaptive', max: 30, ttl: 90, updateAgeOnHas: true },
+    lru: { policy: 'lru', maxBytes: 1500, maxEntrySize: 150, allowStale: true, noUpdateTTL: true },
+    sized: { policy: 's3-fifo', maxSize: 400, ttl: 70, updateAgeOnGet: true },
+  };
+  const entries = Object.entries(rulesByName).map(([name, rules]) => {
+    let time = 0;
+    const options = { now: () => time, sizeCalculation: (value) => value.length + 1 };
+    const subject = new CuckooCache({ seed: 8, ...rules, ...options });
+    for (; time < 400; time++) {
+      const key = (time * time) % 101;
+      if (subject.get(key) === undefined || !subject.has(key + 1))
+        subject.set(key, 'v'.repeat(time % 7 === 0 ? 110 : time % 20), time % 5 ? undefined : 40);
+    }
+    subject.get('absent');
+    return [name, { subject, options, format: 2 }];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Long runs under the policies of format 2, whose traffic changes its ways. */
+function policyDigests({ CuckooCache }) {
+  const entries = ['adaptive', 'lru'].map((policy) => {
+    let time = 0;
+    const cache = new CuckooCache({ policy, seed: 9, maxBytes: 400_000, now: () => time });
+    for (; time < 150_000; time++) {
+      const phase = Math.floor(time / 25_000);
+      const loop = time % 9000;
+      const key = [(time * time) % 30_011, time - (time % 2) * 3001, loop][phase % 3];
+      if (cache.get(key) === undefined)
+        cache.set(key, 'v'.repeat(time % (phase * 30 + 9)), time % 9 === 0 ? 5000 : 0);
+    }
+    return [policy, cache.digest()];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** Too large to commit, so only the digests are pinned. Segments split and merge, and logs compact. */
@@ -71,4 +110,4 @@ function largeSamples({ CuckooMap, CuckooCache }) {
   return { map, cache };
 }
 
-module.exports = { samples, largeSamples };
+module.exports = { samples, largeSamples, policyDigests };

@@ -63,6 +63,29 @@ const cache = new CuckooCache<string, User>({
 export const fetched: Promise<User | undefined> = cache
   .set('a', { name: 'a' }, { ttl: 1 })
   .fetch('a');
+const refreshing = new CuckooCache<string, User, { token: string }>({
+  maxSize: 9,
+  policy: 'lru',
+  valueCodec: codecs.v8,
+  fetchMethod: (name, stale, { signal, context, options }) => {
+    options.ttl = context.token.length;
+    return signal ? stale : { name };
+  },
+});
+export const refreshed: Promise<User | undefined> = refreshing.fetch('a', {
+  forceRefresh: true,
+  context: { token: '' },
+});
+export const mapped: (User | undefined)[] = ['a'].map(cache.get, cache);
+export const filtered: string[] = ['a'].filter(cache.has, cache);
+export const allFetched: Promise<User | undefined>[] = ['a'].map(cache.fetch, cache);
+export class Sized extends CuckooCache<string, User> {
+  override max = 5;
+}
+// @ts-expect-error: no such policy
+new CuckooCache({ max: 1, policy: 'fifo' });
+// @ts-expect-error: not an option of get
+cache.get('a', { forceRefresh: true });
 export const ids: bigint[] = [...new CuckooTable({ numBuckets: 1, itemSize: 1 })].map(
   (item) => item.id,
 );

@@ -1,6 +1,7 @@
 // Compiled, never run.
 import { MessageChannel } from 'node:worker_threads';
 import { CuckooCache, CuckooMap, codecs } from 'cuckoo-collections';
+import DataLoader from 'dataloader';
 import { Keyv as Keyv5 } from 'keyv';
 import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
 
@@ -24,3 +25,15 @@ const pages = new CuckooCache({ max: 1, valueCodec: codecs.buffer });
 pages.set('a', new Uint8Array(1));
 const typed = new CuckooCache<string, Buffer>({ max: 1, valueCodec: codecs.buffer });
 export const page: string | undefined = typed.get('a')?.toString('utf8');
+
+export const loader = new DataLoader(async (ids: readonly number[]) => ids.map(String), {
+  cacheMap: new CuckooCache<number, Promise<string>>({ max: 1 }),
+});
+const loading = new CuckooCache({
+  max: 1,
+  fetchMethod: async (url: string, _stale: number | undefined, { signal }) =>
+    (await fetch(url, { signal })).status,
+});
+export const status: number | undefined = await loading.fetch('a', {
+  signal: AbortSignal.timeout(1),
+});

@@ -1,9 +1,10 @@
-// A store with limits, deadlines and S3-FIFO eviction.
+// A store with limits, deadlines and a policy of eviction.
 #pragma once
 
+#include "core/cache/adaptive.h"
 #include "core/cache/expired_runs.h"
 #include "core/cache/ghost.h"
-#include "core/cache/meta.h"
+#include "core/cache/rules.h"
 #include "core/store.h"
 
 namespace cuckoo {
@@ -22,19 +23,6 @@ class CacheListener {
   ~CacheListener() = default;
 };
 
-// Zero stands for "none" throughout.
-struct CacheLimits {
-  uint32_t max = 0;
-  uint64_t maxBytes = 0;
-  double ttl = 0;
-  bool updateAgeOnGet = false;
-
-  [[nodiscard]] bool valid() const {
-    return max <= kMaxEntries && maxBytes <= Meta::kMaxWeight && ttl >= 0 && std::isfinite(ttl) &&
-           (max != 0 || maxBytes != 0 || ttl != 0);
-  }
-};
-
 struct CacheCounters {
   uint64_t hits = 0;
   uint64_t misses = 0;
@@ -42,56 +30,90 @@ struct CacheCounters {
   uint64_t expirations = 0;
 };
 
-// New keys wait in a probation queue. Those used there, or evicted from it lately, go to the main
-// queue, whose entries go round again for each use. So a scan passes through probation alone.
+// Under S3-FIFO and the adaptive policy, new keys wait in a probation queue. Those used there, or
+// evicted lately, go to the main queue, whose entries go round again for each use. So a scan passes
+// through probation alone. Under LRU each use moves the entry to the back of the main queue, and
+// probation holds only what another policy left there.
 class Cache {
  public:
   // The record's header and padding, an index slot at average load, and the ghost's share.
   static constexpr uint64_t kEntryOverhead = 28;
 
-  // Everything beside the entries that a snapshot must keep.
-  struct State {
-    CacheLimits limits;
-    CacheCounters counters;
-    Ghost ghost;
-    unsigned sweepQueue = 0;
-    Cursor sweep;  // where the search for expired entries goes on
+  // A search of one queue for expired entries.
+  struct Purge {
+    unsigned queue = 0;
+    Cursor cursor;
+    double earliest = HUGE_VAL;  // of the deadlines that it has left
   };
 
-  // The clock, and who to tell of removals, for one call.
+  // Everything beside the entries that a snapshot must keep.
+  struct State {
+    CacheRules rules;
+    CacheCounters counters;
+    Ghost ghost;        // empty but under S3-FIFO
+    Adaptive adaptive;  // and this but under the adaptive policy
+    Purge sweep;        // the search that each write takes a few steps of
+  };
+
+  // The clock, and who to tell of removals and moves, for one call.
   struct Call {
     double now = 0;
     CacheListener* listener = nullptr;
   };
 
-  Cache(Store store, State state) : store_(std::move(store)), state_(std::move(state)) {}
+  // What a set gives beside the key and the value.
+  struct Terms {
+    double ttl = 0;  // negative for one that has passed
+    double start = 0;
+    uint64_t weight = 0;         // in bytes, it counts only if it is above the value's own size
+    bool keepsDeadline = false;  // of the key's old entry, if it has one
+  };
+
+  struct Found {
+    Record record;
+    bool expired = false;  // the key is there, but there is no record for that reason
+  };
+
+  Cache(Store store, State state) : store_(std::move(store)), state_(std::move(state)) {
+    store_.expectRequeues(state_.rules.policy == Policy::Lru);
+  }
 
   [[nodiscard]] const Store& store() const { return store_; }
   // For reserving and for the snapshot reader, which calls admit() with each entry that it adds.
   Store& store() { return store_; }
   [[nodiscard]] const KeyHasher& hasher() const { return store_.hasher(); }
   [[nodiscard]] const State& state() const { return state_; }
-  [[nodiscard]] size_t bytes() const { return store_.bytes() + state_.ghost.bytes(); }
-  [[nodiscard]] uint64_t charged() const { return charged_[0] + charged_[1]; }
+  [[nodiscard]] const CacheRules& rules() const { return state_.rules; }
+  [[nodiscard]] size_t bytes() const {
+    return store_.bytes() + state_.ghost.bytes() + state_.adaptive.lines.size();
+  }
+  [[nodiscard]] uint64_t charged() const { return loads_[0].bytes + loads_[1].bytes; }
+  // What the budget limits.
+  [[nodiscard]] uint64_t totalSize() const { return sizeOf(loads_[0]) + sizeOf(loads_[1]); }
   [[nodiscard]] uint32_t timedCount() const { return timed_; }
 
-  // The key's unexpired entry. Only get counts as a use and removes an expired one.
-  CUCKOO_INLINE Record get(const Key& key, Call call) noexcept {
+  // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
+  CUCKOO_INLINE Found get(const Key& key, bool renews, Call call) noexcept {
     const Record record = store_.recordOf(key);
-    if (record.found()) {
-      Meta meta{*record.meta()};
-      if (!meta.timed() || checkDeadline(record, call)) {
-        if (meta.countUse()) *record.meta() = meta.flags;
-        ++state_.counters.hits;
-        return record;
-      }
+    if (!record.found()) {
+      ++state_.counters.misses;
+      state_.adaptive.noteMiss(key.tag, store_.size());
+      return {};
     }
-    ++state_.counters.misses;
-    return {};
+    Meta meta{*record.meta()};
+    if (meta.timed() && !checkDeadline(record, renews, call.now)) {
+      ++state_.counters.misses;
+      return {{}, true};
+    }
+    ++state_.counters.hits;
+    if (rules().policy == Policy::Lru) return {makeNewest(key, call)};
+    if (meta.countUse()) *record.meta() = meta.flags;
+    return {record};
   }
-  [[nodiscard]] CUCKOO_INLINE Record peek(const Key& key, double now) const {
+  CUCKOO_INLINE Record peek(const Key& key, bool renews, double now) noexcept {
     const Record record = store_.recordOf(key);
-    return record.found() && !Meta::read(record.meta()).expired(now) ? record : Record();
+    if (!record.found() || !Meta{*record.meta()}.timed()) return record;
+    return checkDeadline(record, renews, now) ? record : Record();
   }
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
@@ -101,44 +123,60 @@ class Cache {
     for (const Tag wanted : {tag, likelyVictim_}) {
       store_.index().prefetchBuckets(wanted);
       state_.ghost.prefetchWords(wanted);
+      state_.adaptive.prefetchLine(wanted);
     }
   }
-  // A `weight` above the value's own size is charged instead of it. False if the entry exceeds
-  // the whole budget or its `ttl` is negative, in which case the key is now absent.
-  bool set(const Key& key, const Field& value, double ttl, uint64_t weight, Call call);
+  // False if the entry is too large or its `ttl` is negative, in which case the key is now absent.
+  bool set(const Key& key, const Field& value, const Terms& terms, Call call);
   // Whether an unexpired entry was there.
   bool erase(const Key& key, Call call) noexcept;
-  // Removes up to `limit` expired entries from `cursor` on. False at the end of the queue.
-  bool purge(unsigned queue, Cursor& cursor, uint32_t limit, Call call) noexcept;
-  void setLimits(const CacheLimits& limits, Call call) noexcept;
+  // Does about as much work as looking at `effort` entries. False at the end of the queue.
+  bool purge(Purge& purge, int effort, Call call) noexcept;
+  // Evicts what no longer fits.
+  void setRules(const CacheRules& rules, Call call) noexcept;
   void clear() noexcept;
   // As clear, but hands the entries over rather than free them.
   Cache take();
 
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
-  void resumeSweepAt(Sequence sequence) { state_.sweep.moveTo(sequence); }
-  static uint64_t cost(const Entry& entry);
+  void resumeSweepAt(Sequence sequence) { state_.sweep.cursor.moveTo(sequence); }
+  [[nodiscard]] bool overBudget() const {
+    return rules().budget() != 0 && totalSize() > rules().budget();
+  }
 
  private:
-  bool checkDeadline(Record record, Call call) noexcept;
+  // What a queue holds.
+  struct Load {
+    uint64_t bytes = 0;
+    uint64_t weight = 0;
+    uint32_t count = 0;
+  };
+
+  static uint64_t cost(const Entry& entry);
+  [[nodiscard]] uint64_t sizeOf(const Load& load) const {
+    return rules().inUnits() ? load.weight : load.bytes;
+  }
   void account(const Meta& meta, uint64_t cost, int sign);
+  bool checkDeadline(Record record, bool renews, double now) noexcept;
   void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
   void overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
-  bool expireNext(unsigned queue, Cursor& cursor, Call call, uint32_t& removed) noexcept;
   void sweep(Call call) noexcept;
-  [[nodiscard]] bool overLimit() const;
+
+  // The policies, in policies.cpp.
+  [[nodiscard]] uint8_t flagsOfNewcomer(Tag tag) const;
+  bool moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept;
+  Record makeNewest(Key key, Call call) noexcept;
+  [[nodiscard]] bool overCount() const { return rules().max != 0 && store_.size() > rules().max; }
   [[nodiscard]] bool probationIsFull() const;
-  void guessNextVictim();
   Ref front(unsigned queue, const Field* spared) const;
-  bool giveAnotherRound(const Lookup& lookup, const Meta& meta, Call call) noexcept;
   [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* spared) const;
   Lookup chooseVictim(const Field* spared, Call call) noexcept;
   void evictOne(const Field* spared, Call call) noexcept;
+  void makeRoom(const Field* spared, Call call) noexcept;
 
   Store store_;
   State state_;
-  std::array<uint64_t, kQueues> charged_{};
-  std::array<uint32_t, kQueues> counts_{};
+  std::array<Load, kQueues> loads_{};
   uint32_t timed_ = 0;
   // These save time and decide nothing.
   std::array<ExpiredRuns, kQueues> expiredRuns_;

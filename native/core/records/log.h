@@ -7,7 +7,7 @@ namespace cuckoo {
 
 // A map or set keeps its entries in queue 0. A cache has two queues.
 constexpr unsigned kQueues = 2;
-// The log after the queues holds, in no order, the entries that outgrew their first record.
+// The log after the queues holds, in no order, the entries that a stub stands for in a queue.
 constexpr unsigned kOverflowLog = kQueues;
 
 // A position in one log. Only `sequence` has meaning: the rest saves a search while it is fresh.

@@ -14,7 +14,7 @@ namespace cuckoo {
 //
 //   Short     header, stamp, meta, key, value
 //   Wide      header, stamp, key size, value size, tag, meta, then key and value or a blob id
-//   Stub      header, stamp, ref    keeps the place in line of an entry that outgrew its record
+//   Stub      header, stamp, ref    keeps the place in line of an entry that lies elsewhere
 //   Dead      header                whose other bits are its size
 //
 // The stamp orders the records of a log. A record that a stub points to has the stub's ref there.

@@ -46,6 +46,22 @@ Ref Records::appendWithBlob(unsigned log, const Entry& entry, Tag tag) {
   }
 }
 
+void Records::link(Ref stub, Ref ref) noexcept {
+  at(stub).makeStub(ref);
+  at(ref).setStamp(stub);
+}
+
+Ref Records::claimWithStub(unsigned queue, uint32_t size) {
+  const Ref ref = logs_[kOverflowLog].append(chunks_, size);
+  try {
+    link(logs_[queue].append(chunks_, Record::kStubSize), ref);
+  } catch (...) {
+    releaseAfter(ref, 0, size);
+    throw;
+  }
+  return ref;
+}
+
 // Releases all but the first `kept` bytes of a record that had `size`.
 void Records::releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept {
   if (kept == size) return;
@@ -70,9 +86,7 @@ Ref Records::replace(Ref ref, const Entry& entry, Tag tag) {
   } else {
     result = append(kOverflowLog, entry, tag);
     const bool hasStub = logOf(ref) == kOverflowLog;
-    const Ref stub = hasStub ? old.stamp() : ref;
-    at(result).setStamp(stub);
-    at(stub).makeStub(result);
+    link(hasStub ? old.stamp() : ref, result);
     releaseAfter(ref, hasStub ? 0 : Record::kStubSize, oldSize);
   }
   dropBlob(oldBlob);
@@ -81,7 +95,13 @@ Ref Records::replace(Ref ref, const Entry& entry, Tag tag) {
 
 Ref Records::requeue(Ref ref, unsigned queue) {
   const uint32_t size = at(ref).size();
-  const Ref result = logs_[queue].append(chunks_, size);
+  if (size >= stubFrom_ && logOf(ref) == kOverflowLog) {
+    const Ref oldStub = at(ref).stamp();
+    link(logs_[queue].append(chunks_, Record::kStubSize), ref);
+    releaseAfter(oldStub, 0, Record::kStubSize);
+    return ref;
+  }
+  const Ref result = claim(queue, size);
   const uint32_t stamp = at(result).stamp();
   std::memcpy(at(result).start(), at(ref).start(), size);
   at(result).setStamp(stamp);

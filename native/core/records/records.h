@@ -53,10 +53,14 @@ class Records {
     return chunks_[ChunkTable::idOf(inQueue)].base + at(inQueue).stamp();
   }
 
+  // Whether most entries will be requeued, again and again. Larger ones then lie in the overflow
+  // log from the start, where they stay while their stubs move.
+  void expectRequeues(bool expected) { stubFrom_ = expected ? kWorthAStub : UINT32_MAX; }
+
   CUCKOO_INLINE Ref append(unsigned queue, const Entry& entry, Tag tag) {
     if (needsBlob(entry)) return appendWithBlob(queue, entry, tag);
     const uint32_t size = Record::sizeFor(entry, false);
-    const Ref ref = logs_[queue].append(chunks_, size);
+    const Ref ref = claim(queue, size);
     reach_ = std::min(size - 1, kMostPrefetched);
     metaSize_ = static_cast<uint32_t>(entry.meta.size);
     at(ref).write(entry, tag, Record::kNoBlob);
@@ -81,6 +85,16 @@ class Records {
  private:
   // Two lines: past that, the processor sees the pattern for itself.
   static constexpr uint32_t kMostPrefetched = 128;
+  // Beside a shorter record, a stub would take too much of the memory that the entry is charged.
+  static constexpr uint32_t kWorthAStub = 64;
+
+  // Room for a record at the back of a log.
+  CUCKOO_INLINE Ref claim(unsigned log, uint32_t size) {
+    if (size < stubFrom_ || log == kOverflowLog) return logs_[log].append(chunks_, size);
+    return claimWithStub(log, size);
+  }
+  Ref claimWithStub(unsigned queue, uint32_t size);
+  void link(Ref stub, Ref ref) noexcept;
 
   [[nodiscard]] bool anyHoldsKey(Record record, Kind kind, Bytes bytes) const;
   [[nodiscard]] bool needsBlob(const Entry& entry) const {
@@ -99,6 +113,7 @@ class Records {
   IdPool<Block> blobs_;  // the key and value of each entry too large for a chunk
   size_t blobBytes_ = 0;
   uint32_t inlineLimit_;
+  uint32_t stubFrom_ = UINT32_MAX;
   // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
   // fetches no more than it needs, and need not wait for a header to find the key.
   uint32_t reach_ = 0;

@@ -1,6 +1,7 @@
 #include "core/snapshot/descriptor.h"
 
 #include "core/hash/xxh64.h"
+#include "core/snapshot/cache_state.h"
 
 namespace cuckoo::snapshot {
 namespace {
@@ -84,42 +85,6 @@ Descriptor readStore(In& in, CollectionKind kind, const Tuning& tuning) {
   return {std::move(store), entries, xxh64(bitmap, 0)};
 }
 
-void writeCacheState(Out& out, const Cache::State& state) {
-  out.put(state.limits.max);
-  out.put(state.limits.maxBytes);
-  out.put(state.limits.ttl);
-  out.u8(state.limits.updateAgeOnGet ? 1 : 0);
-  const CacheCounters& counters = state.counters;
-  for (const uint64_t count :
-       {counters.hits, counters.misses, counters.evictions, counters.expirations}) {
-    out.put(count);
-  }
-  out.u8(state.sweepQueue);
-  out.put(state.ghost.room);
-  for (const Block& filter : state.ghost.filters) {
-    out.varint(filter.size() / 8);
-    out.bytes({filter.data(), filter.size()});
-  }
-}
-
-Cache::State readCacheState(In& in) {
-  Cache::State state;
-  // Braces evaluate in order.
-  state.limits = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.flag()};
-  require(state.limits.valid(), "a cache limit is out of range");
-  state.counters = {in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>()};
-  state.sweepQueue = in.flag() ? 1 : 0;
-  state.ghost.room = in.get<uint32_t>();
-  for (Block& filter : state.ghost.filters) {
-    const Bytes words = in.bytes(in.varint() * 8);
-    filter = Block(words.size);
-    copyBytes(filter.data(), words);
-  }
-  require(state.ghost.room <= state.ghost.filters[0].size() / 8 * Ghost::kKeysPerWord,
-          "the ghost filter claims more room than it has");
-  return state;
-}
-
 void writeTable(Out& out, const FixedTable& table) {
   const TableSettings& settings = table.settings();
   out.put(settings.seed);
@@ -157,17 +122,23 @@ uint64_t occupancyHash(const Index& index) {
   return xxh64({bitmap.data(), bitmap.size()}, 0);
 }
 
+uint32_t formatOf(const Collection& collection) {
+  const auto* cache = std::get_if<Cache>(&collection);
+  return cache != nullptr ? formatFor(cache->rules()) : 1;
+}
+
 void writeDescriptor(Out& out, const Collection& collection) {
   if (const auto* table = std::get_if<FixedTable>(&collection)) writeTable(out, *table);
   if (const Store* store = storeOf(collection)) writeStore(out, *store);
   if (const auto* cache = std::get_if<Cache>(&collection)) writeCacheState(out, cache->state());
 }
 
-Descriptor readDescriptor(In& in, CollectionKind kind, uint64_t bytesLeft, const Tuning& tuning) {
+Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t bytesLeft,
+                          const Tuning& tuning) {
   if (kind == CollectionKind::Table) return readTable(in, bytesLeft);
   Descriptor descriptor = readStore(in, kind, tuning);
   if (kind == CollectionKind::Cache) {
-    Cache::State state = readCacheState(in);
+    Cache::State state = readCacheState(in, format);
     descriptor.collection =
         Cache(std::get<Store>(std::move(descriptor.collection)), std::move(state));
   }

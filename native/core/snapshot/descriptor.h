@@ -16,9 +16,16 @@ struct Descriptor {
 // The bytes of a table's slot before its data: in use, id and two buckets.
 constexpr size_t kSlotHead = 17;
 
+// Format 2 adds to a cache's descriptor, and is used only where format 1 cannot express that.
+constexpr uint32_t newestFormat(CollectionKind kind) {
+  return kind == CollectionKind::Cache ? 2 : 1;
+}
+uint32_t formatOf(const Collection& collection);
+
 void writeDescriptor(Out& out, const Collection& collection);
 // `bytesLeft` is how much of the snapshot follows this frame.
-Descriptor readDescriptor(In& in, CollectionKind kind, uint64_t bytesLeft, const Tuning& tuning);
+Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t bytesLeft,
+                          const Tuning& tuning);
 
 uint64_t occupancyHash(const Index& index);
 

@@ -40,14 +40,15 @@ void Reader::readPreamble(Bytes piece) {
   require(piece.size >= kPreambleSize, "it is truncated");
   In in(piece);
   in.get<uint64_t>();
-  const auto version = in.get<uint32_t>();
+  format_ = in.get<uint32_t>();
   const auto kind = in.get<uint32_t>();
   checksum_ = xxh64({piece.data, kPreambleSize - kFrameTail}, 0);
-  require(in.get<uint64_t>() == checksum_ && version != 0, "its preamble fails the checksum");
-  if (version > kVersion) {
-    throw Error("ERR_SNAPSHOT_VERSION", "The snapshot has format " + std::to_string(version) +
-                                            ", but this release reads up to format " +
-                                            std::to_string(kVersion) +
+  require(in.get<uint64_t>() == checksum_ && format_ != 0, "its preamble fails the checksum");
+  const uint32_t newest = newestFormat(static_cast<CollectionKind>(kind));
+  if (format_ > newest) {
+    throw Error("ERR_SNAPSHOT_VERSION", "The snapshot has format " + std::to_string(format_) +
+                                            ", but this release reads its kind up to format " +
+                                            std::to_string(newest) +
                                             ": upgrade cuckoo-collections");
   }
   if (kind != static_cast<uint32_t>(kind_)) {
@@ -75,7 +76,7 @@ void Reader::readFrame(Bytes piece, uint8_t* data) {
 
   In in(payload);
   if (!descriptor_) {
-    descriptor_ = readDescriptor(in, kind_, left_, tuning_);
+    descriptor_ = readDescriptor(in, kind_, format_, left_, tuning_);
     expected_ = descriptor_->items;
   } else if (auto* table = std::get_if<FixedTable>(&descriptor_->collection)) {
     readSlots(in, *table, data);
@@ -137,15 +138,13 @@ unsigned Reader::admitToCache(Cache& cache, const Parsed& parsed) {
   require(meta.valid() && meta.queue() >= queue_, "an entry has impossible cache data");
   queue_ = meta.queue();
   const bool awaitsSweep = (parsed.placement & kAwaitsSweep) != 0;
-  const bool inSweptQueue = queue_ == cache.state().sweepQueue;
+  const bool inSweptQueue = queue_ == cache.state().sweep.queue;
   require(inSweptQueue ? awaitsSweep || !sweepFound_ : !awaitsSweep,
           "the expiry sweep has no single position");
   sweepFound_ = sweepFound_ || awaitsSweep;
   if (inSweptQueue && !awaitsSweep) cache.resumeSweepAt(++swept_);
   cache.admit(parsed.entry);
-  const CacheLimits& limits = cache.state().limits;
-  require((limits.max == 0 || expected_ <= limits.max) &&
-              (limits.maxBytes == 0 || cache.charged() <= limits.maxBytes),
+  require((cache.rules().max == 0 || expected_ <= cache.rules().max) && !cache.overBudget(),
           "the cache exceeds its own limits");
   return queue_;
 }

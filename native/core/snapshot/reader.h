@@ -45,6 +45,7 @@ class Reader {
   uint64_t left_;
   uint64_t wanted_;
   Tuning tuning_;
+  uint32_t format_ = 0;
   uint32_t frameSize_ = 0;  // 0 until the preamble has been read
   uint64_t checksum_ = 0;
   std::optional<Descriptor> descriptor_;

@@ -8,7 +8,6 @@
 
 namespace cuckoo::snapshot {
 
-constexpr uint32_t kVersion = 1;
 // "CUCKOO" between two bytes that a 7-bit or text-mode transfer would change.
 constexpr uint64_t kMagic = 0x0a4f4f4b43554389;
 constexpr size_t kPreambleSize = 24;

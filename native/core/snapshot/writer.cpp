@@ -47,7 +47,7 @@ size_t Writer::next(const Collection& collection, const uint8_t* data, uint8_t* 
   const size_t unsummed = stage_ == Stage::Preamble ? 0 : kFrameHead;
   if (stage_ == Stage::Preamble) {
     piece.put(kMagic);
-    piece.put(kVersion);
+    piece.put(formatOf(collection));
     piece.put(static_cast<uint32_t>(kindOf(collection)));
     stage_ = Stage::Descriptor;
   } else {
@@ -81,8 +81,8 @@ void Writer::writeEntries(Out& out, const Store& store, const Cache* cache) {
     const Entry entry = store.entry(ref);
     out.u8(static_cast<unsigned>(entry.key.kind) | static_cast<unsigned>(entry.value.kind) << 4);
     if (uint8_t* placement = out.skip(1)) {
-      const bool awaitsSweep = cache != nullptr && queue_ == cache->state().sweepQueue &&
-                               cursor_.sequence > cache->state().sweep.sequence;
+      const bool awaitsSweep = cache != nullptr && queue_ == cache->state().sweep.queue &&
+                               cursor_.sequence > cache->state().sweep.cursor.sequence;
       *placement = awaitsSweep ? kAwaitsSweep : 0;
       placements.add(placement, ref);
     }

@@ -1,0 +1,102 @@
+// The one timer behind `ttlAutopurge`. It waits for the earliest deadline, and then makes a pass over
+// the cache, a short step for each turn of the event loop. That pass finds the next deadline.
+import type { BoundedStore } from './bounded-store';
+import { Purge } from './expiry';
+
+// A longer delay would fire at once.
+const LONGEST_DELAY = 2 ** 31 - 1;
+// After a pass it rests a millisecond for this many entries. A cache in which something is always
+// expiring then spends about a hundredth of its time looking.
+const ENTRIES_PER_REST = 500;
+// A step covers at least a thousand entries. A pass that has taken more steps than that allows is
+// chasing entries that the policy moves ahead of it, and starts again.
+const ENTRIES_PER_STEP = 500;
+
+/** Apart from the class, so that the callback can close over nothing that keeps the cache alive. */
+function callBack(owner: WeakRef<Autopurge>): () => void {
+  return () => owner.deref()?.fire();
+}
+
+export class Autopurge {
+  private readonly callback = callBack(new WeakRef(this));
+  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  /** No deadline is earlier, but for those that `pass` has yet to reach or has noted. */
+  private due = Number.POSITIVE_INFINITY;
+  private restsUntil = Number.NEGATIVE_INFINITY;
+  private pass: Purge | undefined = undefined;
+  private stepsLeft = 0;
+
+  constructor(private readonly cache: BoundedStore) {}
+
+  /** An entry has this deadline. */
+  expect(deadline: number, now: number): void {
+    if (deadline >= this.due) return;
+    this.due = deadline;
+    if (this.pass === undefined) this.wait(now);
+  }
+
+  /** For a cache that is now empty. */
+  cancel(): void {
+    clearTimeout(this.timer);
+    this.timer = this.pass = undefined;
+    this.due = Number.POSITIVE_INFINITY;
+    this.restsUntil = Number.NEGATIVE_INFINITY;
+  }
+
+  private arm(delay: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(this.callback, Math.min(Math.max(delay, 1), LONGEST_DELAY));
+    // A test environment's timers may be a browser's.
+    this.timer.unref?.();
+  }
+
+  private wait(now: number): void {
+    if (this.due === Number.POSITIVE_INFINITY) return;
+    // An entry is still good at its deadline.
+    this.arm(Math.floor(Math.max(this.due, this.restsUntil) - now) + 1);
+  }
+
+  private readClock(): number {
+    try {
+      return this.cache.clock.read();
+    } catch (error) {
+      // The next deadline that is set starts it again.
+      this.cancel();
+      throw error;
+    }
+  }
+
+  fire(): void {
+    const now = this.readClock();
+    if (this.pass === undefined && now <= this.due) {
+      this.wait(now);
+      return;
+    }
+    if (this.pass === undefined || --this.stepsLeft < 0) {
+      this.pass = new Purge(this.cache.store);
+      this.stepsLeft = this.cache.store.size / ENTRIES_PER_STEP + 2;
+      this.due = Number.POSITIVE_INFINITY;
+    }
+    const { pass } = this;
+    try {
+      do {
+        pass.step(now);
+        this.cache.hearReports();
+      } while (pass.betweenQueues);
+    } finally {
+      // `dispose` may have cleared the cache.
+      if (pass === this.pass) this.goOn(pass, now);
+    }
+  }
+
+  private goOn(pass: Purge, now: number): void {
+    if (!pass.done) {
+      this.arm(1);
+      return;
+    }
+    this.pass = undefined;
+    this.due = Math.min(this.due, pass.earliest);
+    this.restsUntil = now + this.cache.store.size / ENTRIES_PER_REST;
+    this.wait(now);
+  }
+}

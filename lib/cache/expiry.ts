@@ -1,0 +1,65 @@
+// A cache's clock, and the search for its expired entries.
+import { Figure, Input } from '../../types/addon';
+import * as native from '../native/channel';
+import type { Store } from '../store/store';
+import { checkTime } from './call-options';
+import type { Callbacks } from './options';
+
+const { addon, figure } = native;
+const { inputs } = native.channel;
+
+export class Clock {
+  /** Whether any entry may have a deadline. Until then the clock is never read. */
+  timed: boolean;
+
+  constructor(
+    store: Store,
+    private readonly now: Callbacks['now'],
+  ) {
+    store.describe();
+    this.timed = figure(Figure.Timed) !== 0;
+  }
+
+  /** The time, if it can matter. */
+  time(): number | undefined {
+    return this.timed ? this.read() : undefined;
+  }
+
+  read(): number {
+    const { now } = this;
+    return checkTime('The result of now()', now === undefined ? Date.now() : now());
+  }
+}
+
+/** One pass over a cache, in short steps. The cache may change between them. */
+export class Purge {
+  removed = 0;
+  /** Of the deadlines that it has left behind. */
+  earliest = Number.POSITIVE_INFINITY;
+  private queue = 0;
+  private sequence = 0;
+
+  constructor(private readonly store: Store) {}
+
+  get done(): boolean {
+    return this.queue === 2;
+  }
+
+  get betweenQueues(): boolean {
+    return this.queue === 1 && this.sequence === 0;
+  }
+
+  /** Reports what it removes. */
+  step(now: number): void {
+    const { store } = this;
+    const before = store.size;
+    store.selectToChange();
+    inputs[Input.Now] = now;
+    this.sequence = addon.cachePurge(this.queue, this.sequence);
+    this.earliest = Math.min(this.earliest, figure(Figure.Earliest));
+    this.removed += before - store.size;
+    if (this.sequence >= 0) return;
+    this.queue++;
+    this.sequence = 0;
+  }
+}

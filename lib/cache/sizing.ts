@@ -1,0 +1,56 @@
+// What an entry counts for under `maxBytes`, `maxSize` and `maxEntrySize`.
+import { Figure } from '../../types/addon';
+import { show } from '../checks';
+import { adviseCodec } from '../codec-advice';
+import { figure } from '../native/channel';
+import { isReference } from '../store/references';
+import type { Store } from '../store/store';
+import { checkSize } from './call-options';
+import type { Callbacks } from './options';
+import { inUnits, type Rules } from './rules';
+
+export class Sizing {
+  private readonly unit: 'bytes' | 'own' | 'none';
+
+  constructor(
+    private readonly store: Store,
+    rules: Rules,
+    private readonly sizeCalculation: Callbacks['sizeCalculation'],
+  ) {
+    if (inUnits(rules)) this.unit = 'own';
+    else this.unit = rules.maxBytes === 0 ? 'none' : 'bytes';
+  }
+
+  /** The sum of the entries' sizes. */
+  total(): number {
+    this.store.describe();
+    return this.unit === 'none' ? 0 : figure(Figure.TotalSize);
+  }
+
+  /** The weight for the native cache, which is 0 for the stored size. `size` is 0 unless given. */
+  weigh(key: unknown, value: unknown, size: number): number {
+    return this.unit === 'none' && size === 0 ? 0 : this.measure(key, value, size);
+  }
+
+  private measure(key: unknown, value: unknown, size: number): number {
+    const { sizeCalculation, unit } = this;
+    if (unit === 'none')
+      throw new TypeError('size needs a cache with maxBytes, maxSize or maxEntrySize');
+    if (size !== 0) return size;
+    if (sizeCalculation !== undefined) {
+      const least = unit === 'own' ? 1 : 0;
+      return checkSize('The result of sizeCalculation', sizeCalculation(value, key), least);
+    }
+    if (unit === 'own') {
+      throw new TypeError(
+        `The value of key ${show(key)} has no size, which maxSize and maxEntrySize need; ` +
+          'give the cache a sizeCalculation, or give set a size above 0',
+      );
+    }
+    if (!isReference(value, this.store.valueCodec)) return 0;
+    throw new TypeError(
+      `The value of key ${show(key)} is held by reference, so maxBytes cannot tell its size; ` +
+        `give the cache a sizeCalculation, or a valueCodec ${adviseCodec(value)}`,
+    );
+  }
+}

@@ -1,0 +1,96 @@
+#include "core/cache/adaptive.h"
+
+#include <algorithm>
+
+namespace cuckoo {
+namespace {
+
+// Each queue remembers about this many evictions for each entry of the cache.
+constexpr double kMemory = 0.75;
+// A miss among this many of the latest moves the share by one entry.
+constexpr double kRecent = 0.1;
+// An older one is weaker evidence, and moves it by this much of one.
+constexpr double kOldStep = 0.05;
+// When every miss agrees, each moves it by this many entries more. A miss that the wrong share
+// causes can bring a write that pushes out another key, so one would only keep pace.
+constexpr double kTrendStep = 2;
+// The trend spans this many misses and this part of the cache, so that a short burst is no trend.
+constexpr double kTrendMisses = 16;
+constexpr double kTrendPart = 0.01;
+constexpr double kNoTrend = 1e-12;
+// Below this the main queue is going round a loop that it cannot hold. Taking back what it has
+// evicted would then flush the part of the loop that it could.
+constexpr double kThrashing = -0.25;
+
+// Never 0, which is an empty place. The line took the tag's high bits.
+uint16_t fingerprint(Tag tag) { return std::max<uint16_t>(static_cast<uint16_t>(mix64(tag)), 1); }
+
+// With no early exit, so that it compiles to a few vector instructions.
+bool holds(const Adaptive::List& list, uint16_t wanted) {
+  uint16_t any = 0;
+  for (const uint16_t each : list) any |= static_cast<uint16_t>(each == wanted);
+  return any != 0;
+}
+
+}  // namespace
+
+Adaptive::Sighting Adaptive::find(Tag tag) const {
+  if (lines.size() == 0) return {};
+  const uint16_t wanted = fingerprint(tag);
+  for (const unsigned queue : {kProbationQueue, kMainQueue}) {
+    const List& list = (*lineOf(tag))[queue];
+    if (!holds(list, wanted)) continue;
+    return {queue,
+            static_cast<unsigned>(std::find(list.begin(), list.end(), wanted) - list.begin())};
+  }
+  return {};
+}
+
+bool Adaptive::favours(Tag tag) const {
+  const Sighting seen = find(tag);
+  return seen.found() && (seen.queue == kProbationQueue || trend > kThrashing);
+}
+
+void Adaptive::settle(uint32_t entries) noexcept {
+  if (missed == 0) return;
+  const Sighting seen = find(std::exchange(missed, 0));
+  const double sign = seen.queue == kProbationQueue ? 1 : -1;
+  trend += ((seen.found() ? sign : 0) - trend) / (kTrendMisses + kTrendPart * entries);
+  // Left to fade, it would become subnormal, which is slow and which a host may flush to zero.
+  if (std::abs(trend) < kNoTrend) trend = 0;
+  if (!seen.found() || entries == 0) return;
+  const double age = (seen.place + 0.5) * lineCount();
+  const double agreement = std::max(sign * trend, 0.0);
+  const double step =
+      (age <= kRecent * entries ? 1 : kOldStep) + kTrendStep * agreement * agreement;
+  share = std::clamp(share + sign * step / entries, kLeastShare, kMostShare);
+}
+
+// Under a limit on size the number of entries drifts. Forgetting everything when it has drifted far
+// costs a few misses, where rehashing would stall.
+void Adaptive::fit(uint32_t entries) noexcept {
+  const auto wanted =
+      std::min(static_cast<uint32_t>(entries * (kMemory / kListLength)) + 1, kMaxLines);
+  const uint32_t count = lineCount();
+  if (count != 0 && wanted <= count + count / 2 + 1 && count <= wanted + wanted / 2 + 1) return;
+  try {
+    lines = Block(wanted * sizeof(Line));
+  } catch (...) {  // NOLINT(bugprone-empty-catch): the next eviction tries again
+  }
+}
+
+void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept {
+  fit(entries);
+  if (lines.size() == 0) return;
+  List& list = (*lineOf(tag))[queue];
+  std::copy_backward(list.begin(), list.end() - 1, list.end());
+  list[0] = fingerprint(tag);
+}
+
+void Adaptive::noteInsert(Tag tag, uint32_t entries) noexcept {
+  settle(entries);
+  const Sighting seen = find(tag);
+  if (seen.found()) (*lineOf(tag))[seen.queue][seen.place] = 0;
+}
+
+}  // namespace cuckoo

@@ -1,0 +1,68 @@
+// The adaptive policy's memory of evictions, and the share that it gives to probation.
+#pragma once
+
+#include "core/block.h"
+#include "core/cache/meta.h"
+#include "core/hash/key_hasher.h"
+#include "core/simd.h"
+
+namespace cuckoo {
+
+// A miss on a key that a queue has lately evicted would have been a hit, had that queue been
+// larger. So each such miss enlarges its share: the more so the more recent the eviction, and the
+// more of the latest misses have said the same.
+//
+// The tag picks a line, in which each queue has a short list of fingerprints, the newest first.
+// A place in that list is the key's age, in units of one eviction for every line. That needs no
+// clock and no cleaning, and touches one cache line.
+struct Adaptive {
+  static constexpr double kLeastShare = 0.1;
+  static constexpr double kMostShare = 0.95;
+  static constexpr unsigned kListLength = 16;
+  // A gibibyte of them, which a snapshot's first frame can still hold.
+  static constexpr uint32_t kMaxLines = 1U << 24;
+
+  using List = std::array<uint16_t, kListLength>;
+  using Line = std::array<List, 2>;
+
+  Block lines;
+  double share = kLeastShare;
+  // A moving average over misses: 1 for a key that probation evicted, -1 for the main queue, else
+  // 0.
+  double trend = 0;
+  Tag missed = 0;  // the last miss, if it has yet to be looked up
+
+  [[nodiscard]] uint32_t lineCount() const {
+    return static_cast<uint32_t>(lines.size() / sizeof(Line));
+  }
+
+  void prefetchLine(Tag tag) const { prefetch(lineOf(tag)); }
+
+  // Throughout, `entries` is how many the cache holds.
+  // The lookup waits for the next call, by when the line has come from memory at no cost.
+  void noteMiss(Tag tag, uint32_t entries) noexcept {
+    if (lines.size() == 0) return;
+    prefetchLine(tag);
+    settle(entries);
+    missed = tag;
+  }
+  void noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept;
+  void noteInsert(Tag tag, uint32_t entries) noexcept;
+  // Whether a key that is absent has earned a place in the main queue, by coming back so soon.
+  [[nodiscard]] bool favours(Tag tag) const;
+
+ private:
+  struct Sighting {
+    unsigned queue = 0;
+    unsigned place = kListLength;
+
+    [[nodiscard]] bool found() const { return place != kListLength; }
+  };
+
+  [[nodiscard]] Sighting find(Tag tag) const;
+  void settle(uint32_t entries) noexcept;
+  [[nodiscard]] Line* lineOf(Tag tag) const { return lines.as<Line>() + scaleTo(tag, lineCount()); }
+  void fit(uint32_t entries) noexcept;
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,128 @@
+// Where a cache's entries go, and which one it evicts.
+#include "core/cache/cache.h"
+
+namespace cuckoo {
+namespace {
+
+// Under S3-FIFO probation's share of the cache is one part in this many, as in the paper.
+constexpr uint64_t kProbationShare = 10;
+// Entries passed over in one eviction. Without a cap, a cache in which everything has been used
+// would move every entry in one call.
+constexpr int kMaxRounds = 128;
+// Slots searched for another victim when the rounds run out, at about the cost of those rounds.
+constexpr uint32_t kSampledSlots = 256;
+// Bytes past the next victim at which the ones after it are likely to lie.
+constexpr size_t kVictimLookahead = 256;
+
+}  // namespace
+
+uint8_t Cache::flagsOfNewcomer(Tag tag) const {
+  if (rules().policy == Policy::Lru || state_.ghost.has(tag)) return Meta::kInMain;
+  // A key that is back counts as used once, and so reaches the main queue by way of probation. That
+  // way no new key can be evicted ahead of older ones, even if its fingerprint misleads.
+  return state_.adaptive.favours(tag) ? 1 : 0;
+}
+
+// Of the main queue. False if there is no memory for that.
+bool Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept {
+  const Entry entry = store_.entry(lookup.place.ref);
+  const Meta meta = Meta::read(entry.meta.data);
+  const uint64_t entryCost = cost(entry);
+  Meta moved = meta;
+  moved.flags = static_cast<uint8_t>((meta.flags & ~Meta::kUsesMask) | Meta::kInMain | uses);
+  if (call.listener != nullptr) {
+    call.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
+  }
+  try {
+    store_.requeue(lookup, kMainQueue, moved.flags);
+  } catch (...) {
+    return false;
+  }
+  account(meta, entryCost, -1);
+  account(moved, entryCost, 1);
+  return true;
+}
+
+// Returns where the key's entry is afterwards.
+Record Cache::makeNewest(Key key, Call call) noexcept {
+  moveToBack(store_.find(key), 0, call);
+  return store_.recordOf(key);
+}
+
+// By the measure that is over its limit.
+bool Cache::probationIsFull() const {
+  const Load& probation = loads_[kProbationQueue];
+  if (rules().policy == Policy::Lru) return probation.count != 0;
+  const uint64_t part = overCount() ? probation.count : sizeOf(probation);
+  const uint64_t whole = overCount() ? store_.size() : totalSize();
+  if (rules().policy == Policy::S3Fifo) return part * kProbationShare > whole;
+  return static_cast<double>(part) > static_cast<double>(whole) * state_.adaptive.share;
+}
+
+Ref Cache::front(unsigned queue, const Field* spared) const {
+  Cursor cursor;
+  const Ref ref = store_.next(queue, cursor);
+  const bool skip = ref != kNoRef && spared != nullptr && store_.entry(ref).key == *spared;
+  return skip ? store_.next(queue, cursor) : ref;
+}
+
+// An entry on probation that was never used, from the buckets that follow the tag's: a random
+// sample, yet one that placement alone decides.
+Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
+  const Segment& segment = store_.index().segmentOf(tag);
+  for (uint32_t i = 0; i < std::min(segment.buckets(), kSampledSlots / segment.depth()); ++i) {
+    const uint32_t bucket = segment.firstBucket(tag + i);
+    for (uint32_t mask = segment.used(bucket); mask != 0; mask &= mask - 1) {
+      const Slot item = segment.at(bucket, lowestBit(mask));
+      const Entry entry = store_.entry(item.ref);
+      const Meta meta = Meta::read(entry.meta.data);
+      if (meta.uses() != 0 || meta.queue() != kProbationQueue) continue;
+      if (spared == nullptr || !(entry.key == *spared)) return store_.locate(item);
+    }
+  }
+  return {};
+}
+
+// The cache is over a limit that `spared` alone is within, so there is another entry.
+Lookup Cache::chooseVictim(const Field* spared, Call call) noexcept {
+  for (int round = 0;; ++round) {
+    const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
+    Ref ref = front(queue, spared);
+    if (ref == kNoRef) ref = front(queue ^ 1, spared);
+    Lookup lookup = store_.locate({likelyVictim_, ref});
+    if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
+    const Meta meta = Meta::read(store_.meta(ref));
+    if (meta.uses() == 0 || meta.expired(call.now) || rules().policy == Policy::Lru) return lookup;
+    const unsigned usesLeft = meta.queue() == kMainQueue ? meta.uses() - 1 : 0;
+    if (round < kMaxRounds && moveToBack(lookup, usesLeft, call)) continue;
+    // The unused entries are most likely the newest, which the adaptive policy will not take.
+    if (rules().policy == Policy::Adaptive) return lookup;
+    const Lookup unused = sampleUnused(lookup.tag, spared);
+    return unused.found() ? unused : lookup;
+  }
+}
+
+void Cache::evictOne(const Field* spared, Call call) noexcept {
+  const Lookup victim = chooseVictim(spared, call);
+  const Meta meta = Meta::read(store_.meta(victim.place.ref));
+  lastVictimQueue_ = meta.queue();
+  const bool expired = meta.expired(call.now);
+  if (!expired && rules().policy == Policy::Adaptive) {
+    state_.adaptive.noteEviction(victim.tag, meta.queue(), store_.size());
+  } else if (!expired && rules().policy == Policy::S3Fifo && meta.queue() == kProbationQueue) {
+    state_.ghost.add(victim.tag, store_.size());
+  }
+  remove(victim, expired ? Reason::Expire : Reason::Evict, call);
+}
+
+void Cache::makeRoom(const Field* spared, Call call) noexcept {
+  if (!overCount() && !overBudget()) return;
+  while (overCount() || overBudget()) evictOne(spared, call);
+  // A cache that has evicted will do so at its next insert, most likely from the same queue.
+  const Ref next = front(lastVictimQueue_, nullptr);
+  if (next == kNoRef) return;
+  likelyVictim_ = store_.tagOf(next);
+  prefetch(store_.meta(next), kVictimLookahead);
+}
+
+}  // namespace cuckoo

@@ -1,0 +1,99 @@
+#include "core/snapshot/cache_state.h"
+
+namespace cuckoo::snapshot {
+namespace {
+
+void writeBlock(Out& out, const Block& block, size_t unit) {
+  out.varint(block.size() / unit);
+  out.bytes({block.data(), block.size()});
+}
+
+Block readBlock(In& in, size_t unit) {
+  const Bytes bytes = in.bytes(in.varint() * unit);
+  Block block(bytes.size);
+  copyBytes(block.data(), bytes);
+  return block;
+}
+
+void writeGhost(Out& out, const Ghost& ghost) {
+  out.put(ghost.room);
+  for (const Block& filter : ghost.filters) writeBlock(out, filter, 8);
+}
+
+Ghost readGhost(In& in) {
+  Ghost ghost;
+  ghost.room = in.get<uint32_t>();
+  for (Block& filter : ghost.filters) filter = readBlock(in, 8);
+  require(ghost.room <= ghost.filters[0].size() / 8 * Ghost::kKeysPerWord,
+          "the ghost filter claims more room than it has");
+  return ghost;
+}
+
+void writeAdaptive(Out& out, const Adaptive& adaptive) {
+  out.put(adaptive.share);
+  out.put(adaptive.trend);
+  out.put(adaptive.missed);
+  writeBlock(out, adaptive.lines, sizeof(Adaptive::Line));
+}
+
+Adaptive readAdaptive(In& in) {
+  Adaptive adaptive;
+  adaptive.share = in.get<double>();
+  adaptive.trend = in.get<double>();
+  adaptive.missed = in.get<Tag>();
+  adaptive.lines = readBlock(in, sizeof(Adaptive::Line));
+  require(adaptive.share >= Adaptive::kLeastShare && adaptive.share <= Adaptive::kMostShare &&
+              std::abs(adaptive.trend) <= 1 && adaptive.lineCount() <= Adaptive::kMaxLines,
+          "the policy's state is out of range");
+  return adaptive;
+}
+
+}  // namespace
+
+uint32_t formatFor(const CacheRules& rules) {
+  const bool plain = rules.policy == Policy::S3Fifo && (rules.maxSize | rules.maxEntrySize) == 0 &&
+                     rules.switches <= static_cast<uint8_t>(Switch::UpdateAgeOnGet);
+  return plain ? 1 : 2;
+}
+
+void writeCacheState(Out& out, const Cache::State& state) {
+  const CacheRules& rules = state.rules;
+  out.put(rules.max);
+  out.put(rules.maxBytes);
+  out.put(rules.ttl);
+  out.put(rules.switches);
+  if (formatFor(rules) == 2) {
+    out.put(rules.policy);
+    out.put(rules.maxSize);
+    out.put(rules.maxEntrySize);
+  }
+  const CacheCounters& counters = state.counters;
+  for (const uint64_t count :
+       {counters.hits, counters.misses, counters.evictions, counters.expirations}) {
+    out.put(count);
+  }
+  out.u8(state.sweep.queue);
+  if (rules.policy == Policy::S3Fifo) writeGhost(out, state.ghost);
+  if (rules.policy == Policy::Adaptive) writeAdaptive(out, state.adaptive);
+}
+
+Cache::State readCacheState(In& in, uint32_t format) {
+  Cache::State state;
+  CacheRules& rules = state.rules;
+  // Braces evaluate in order.
+  rules = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.u8()};
+  if (format == 2) {
+    rules.policy = in.get<Policy>();
+    rules.maxSize = in.get<uint64_t>();
+    rules.maxEntrySize = in.get<uint64_t>();
+  }
+  require(rules.valid(), "a cache option is out of range");
+  require(formatFor(rules) == format, "the cache's options are those of another format");
+  state.counters = {in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>()};
+  state.sweep.queue = in.flag() ? 1 : 0;
+  if (rules.policy == Policy::S3Fifo) state.ghost = readGhost(in);
+  if (rules.policy == Policy::Adaptive) state.adaptive = readAdaptive(in);
+  return state;
+}
+
+}  // namespace cuckoo::snapshot

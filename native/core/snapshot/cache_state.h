@@ -1,0 +1,15 @@
+// What a cache adds to its store's descriptor.
+#pragma once
+
+#include "core/cache/cache.h"
+#include "core/snapshot/wire.h"
+
+namespace cuckoo::snapshot {
+
+// The oldest format that can express the rules.
+uint32_t formatFor(const CacheRules& rules);
+
+void writeCacheState(Out& out, const Cache::State& state);
+Cache::State readCacheState(In& in, uint32_t format);
+
+}  // namespace cuckoo::snapshot
