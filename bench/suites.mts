@@ -302,7 +302,7 @@ export const SUITES: Suite[] = [
   ),
   suite(
     'cache-lru',
-    "The same under 'lru'",
+    "The same under 'lru', each key read before",
     'caches.cache',
     5 * M,
     [LRU, 'lru-cache'],
@@ -312,7 +312,7 @@ export const SUITES: Suite[] = [
       ns('refill', 'miss, then insert'),
       memory(),
     ],
-    { oursOnly: true },
+    { oursOnly: true, variant: 'steady' },
   ),
   ...VALUE_SIZES.map(([length, label, count]) =>
     suite(

@@ -61,7 +61,7 @@ export function traces({ contender, data = '' }: Job): Figures {
   return figures;
 }
 
-export async function cache({ contender, size }: Job): Promise<Figures> {
+export async function cache({ contender, size, variant }: Job): Promise<Figures> {
   const key = KEY_SHAPES.short;
   const value = stringsLike(`########${'v'.repeat(92)}`);
   const picks = randomIndexes(size);
@@ -81,7 +81,7 @@ export async function cache({ contender, size }: Job): Promise<Figures> {
       (k) => (subject.get(k) as string).length === 100,
     );
   // Under 'lru' a hit leaves dead space, and the first ones would not yet pay for reclaiming it.
-  hits(shuffled(size));
+  if (variant === 'steady') hits(shuffled(size));
   const hit = hits(picks);
   const evict = fill(size, size);
   const refill = timeEach(

@@ -13,7 +13,7 @@ void Reports::removing(const Entry& entry, Reason reason, bool keyStays) noexcep
 }
 
 void Reports::moving(const Field& key, unsigned queue, Sequence sequence) noexcept {
-  if (held_->reportsMoves) add(Event::Move, true, sequence * kQueues + queue, key, {});
+  add(Event::Move, true, sequence * kQueues + queue, key, {});
 }
 
 void Reports::add(Event event, bool keyStays, uint64_t position, const Field& key,

@@ -6,6 +6,7 @@
 #include <windows.h>
 #else
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 
 namespace cuckoo {
@@ -48,12 +49,15 @@ void* mapPages(size_t size) {
   // Random lookups miss the TLB on small pages. A huge page must be aligned to its size, so map
   // one too many and trim both ends.
   constexpr size_t kHugePage = size_t{2} << 20;
-  if (size % kHugePage == 0) {
-    auto* start = static_cast<uint8_t*>(mapAnywhere(size + kHugePage));
+  if (size >= kHugePage) {
+    const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage + kHugePage;
+    auto* start = static_cast<uint8_t*>(mapAnywhere(whole));
     if (start == nullptr) return nullptr;
     const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(start) % kHugePage;
+    const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+    const size_t end = lead + (size + page - 1) / page * page;
     unmapPages(start, lead);
-    unmapPages(start + lead + size, kHugePage - lead);
+    unmapPages(start + end, whole - end);
     madvise(start + lead, size, MADV_HUGEPAGE);  // advice only: a refusal costs speed
     return start + lead;
   }

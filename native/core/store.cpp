@@ -108,6 +108,14 @@ void Store::switchToKeyedHash() {
   });
 }
 
+// A cache allows an eighth of dead space, and for each entry a part of what it charges beyond the
+// record. That spares the smallest records most of their moves.
+void Store::keepToAllowance() noexcept {
+  constexpr uint64_t kBytesEach = 4;
+  const uint64_t allowed = records_.live() / 8 + kBytesEach * size();
+  if (records_.dead() > allowed) records_.hurry(records_.dead() - allowed);
+}
+
 void Store::compactSome() noexcept {
   std::array<Move, kMoveBatch> moves;
   std::array<Tag, kMoveBatch> tags{};

@@ -120,7 +120,9 @@ class Store {
   [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
   void switchToKeyedHash();
   void compactSome() noexcept;
+  void keepToAllowance() noexcept;
   void payForDeadSpace() noexcept {
+    if (settings_.kind == CollectionKind::Cache) keepToAllowance();
     // Whatever is owed, one operation stays within tens of microseconds.
     constexpr int kMaxBatches = 32;
     for (int batch = 0; batch < kMaxBatches && records_.owesWork(); ++batch) compactSome();

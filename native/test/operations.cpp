@@ -225,6 +225,8 @@ class CacheRun final : CacheListener {
     entries_.erase(key);
   }
 
+  [[nodiscard]] bool wantsMoves() const noexcept override { return true; }
+
   void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override {
     Cursor cursor{sequence};
     const Store& store = cache_.store();

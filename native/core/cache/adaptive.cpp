@@ -83,7 +83,9 @@ void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept 
   fit(entries);
   if (lines.size() == 0) return;
   List& list = (*lineOf(tag))[queue];
-  std::copy_backward(list.begin(), list.end() - 1, list.end());
+  // By way of a copy, since an overlapping move would be a call.
+  const List before = list;
+  std::memcpy(&list[1], before.data(), sizeof list - sizeof list[0]);
   list[0] = fingerprint(tag);
 }
 

@@ -36,7 +36,7 @@ struct Adaptive {
     return static_cast<uint32_t>(lines.size() / sizeof(Line));
   }
 
-  void prefetchLine(Tag tag) const { prefetch(lineOf(tag)); }
+  CUCKOO_INLINE void prefetchLine(Tag tag) const { prefetch(lineOf(tag)); }
 
   // Throughout, `entries` is how many the cache holds.
   // The lookup waits for the next call, by when the line has come from memory at no cost.

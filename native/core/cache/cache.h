@@ -16,6 +16,7 @@ class CacheListener {
  public:
   // With `keyStays`, only the value goes. If the call then throws, it has not gone after all.
   virtual void removing(const Entry& entry, Reason reason, bool keyStays) noexcept = 0;
+  [[nodiscard]] virtual bool wantsMoves() const noexcept = 0;
   // The entry is about to go from this position to the back of the main queue, memory permitting.
   virtual void moving(const Field& key, unsigned queue, Sequence sequence) noexcept = 0;
 

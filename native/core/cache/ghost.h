@@ -21,7 +21,7 @@ struct Ghost {
 
   [[nodiscard]] size_t bytes() const { return filters[0].size() + filters[1].size(); }
 
-  void prefetchWords(Tag tag) const {
+  CUCKOO_INLINE void prefetchWords(Tag tag) const {
     for (const Block& filter : filters) {
       if (filter.size() != 0) prefetch(&wordOf(filter, tag));
     }

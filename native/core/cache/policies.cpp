@@ -30,7 +30,7 @@ bool Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept 
   const uint64_t entryCost = cost(entry);
   Meta moved = meta;
   moved.flags = static_cast<uint8_t>((meta.flags & ~Meta::kUsesMask) | Meta::kInMain | uses);
-  if (call.listener != nullptr) {
+  if (call.listener != nullptr && call.listener->wantsMoves()) {
     call.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
   }
   try {

@@ -88,10 +88,10 @@ class ChunkTable {
     return bytes_ + chunks_.bytes() + starts_.capacity() * sizeof(uint8_t*);
   }
 
-  // The caller keeps count() below kMaxChunks.
-  uint32_t open(size_t size, uint8_t log) {
+  // The caller keeps count() below kMaxChunks. `spare` is used if it has that size.
+  uint32_t open(size_t size, uint8_t log, Block spare = {}) {
     Chunk chunk;
-    chunk.block = Block(size);
+    chunk.block = spare.size() == size ? std::move(spare) : Block(size);
     chunk.marks = Block(size / Chunk::kMarkStride * sizeof(Chunk::Mark));
     chunk.log = log;
     if (starts_.size() == count()) starts_.push_back(nullptr);
@@ -101,9 +101,11 @@ class ChunkTable {
     return id;
   }
 
-  void close(uint32_t id) noexcept {
+  Block close(uint32_t id) noexcept {
     bytes_ -= chunks_[id].bytes();
+    Block block = std::move(chunks_[id].block);
     chunks_.remove(id);
+    return block;
   }
 
  private:

@@ -9,6 +9,8 @@ namespace {
 constexpr size_t kMinChunk = 256;
 // Less dead space than this is not worth a pass.
 constexpr uint64_t kMinDead = 512;
+// A log's spare block is at most one part in this many.
+constexpr uint64_t kSpareShare = 16;
 // Appends leave these chunk ids to compaction, so that a full store can still be reclaimed.
 constexpr uint32_t kSpareChunks = 8;
 
@@ -19,7 +21,7 @@ bool oversized(uint64_t reserved, uint64_t live) { return reserved > 16 * live +
 
 // In proportion to the log, so that the unused end of the last chunk is within the slack.
 size_t Log::chunkSizeFor(uint32_t recordSize) const {
-  const uint64_t wanted = std::max(live_ >> (slackShift_ + 2), uint64_t{recordSize} * 4);
+  const uint64_t wanted = std::max(live_ >> (slackShift() + 2), uint64_t{recordSize} * 4);
   size_t size = kMinChunk;
   while (size < wanted && size < size_t{1} << chunkBits_) size *= 2;
   return size;
@@ -27,7 +29,7 @@ size_t Log::chunkSizeFor(uint32_t recordSize) const {
 
 void Log::open(ChunkTable& chunks, uint32_t position, uint32_t recordSize) {
   if (order_.size() == order_.capacity()) order_.reserve(order_.size() * 2 + 4);
-  const uint32_t id = chunks.open(chunkSizeFor(recordSize), id_);
+  const uint32_t id = chunks.open(chunkSizeFor(recordSize), id_, std::move(spare_));
   order_.insert(order_.begin() + position, static_cast<uint16_t>(id));
   reserved_ += chunks[id].block.size();
 }
@@ -39,7 +41,7 @@ void Log::openTail(ChunkTable& chunks, uint32_t recordSize) {
   const auto position = static_cast<uint32_t>(order_.size());
   open(chunks, position, recordSize);
   if (position > 0 && chunks[order_[position - 1]].live == 0) close(chunks, order_[position - 1]);
-  startPassIfDue(chunks, live_ >> slackShift_);
+  if (!ofCache_) startPassIfDue(chunks, live_ >> slackShift());
 }
 
 void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
@@ -48,7 +50,8 @@ void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
   order_.erase(found);
   if (source_ >= order_.size()) source_ = kNoPass;
   reserved_ -= chunks[id].block.size();
-  chunks.close(id);
+  spare_ = chunks.close(id);
+  if (!ofCache_ || spare_.size() > live_ / kSpareShare) spare_ = {};
   ++epoch_;
 }
 
@@ -86,7 +89,7 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   // A log that only shrinks takes no more memory by waiting, and saves most of the moves.
   // Near the limit on chunks it cannot wait, or the next append would be refused.
   const bool nearLimit = chunks.count() > ChunkTable::kMaxChunks / 8 * 7;
-  startPassIfDue(chunks, nearLimit ? live_ >> slackShift_ : 2 * live_);
+  startPassIfDue(chunks, nearLimit ? live_ >> slackShift() : 2 * live_);
 }
 
 void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept {
@@ -95,12 +98,18 @@ void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcep
   // Chunks at the front with little to gain stay as they are.
   const auto first = std::find_if(order_.begin(), order_.end(), [&](uint32_t id) {
     const Chunk& chunk = chunks[id];
-    return chunk.dead() > chunk.live >> (slackShift_ + 1) ||
+    return chunk.dead() > chunk.live >> (slackShift() + 1) ||
+           2 * live_ * chunk.dead() > dead_ * chunk.live ||
            (chunk.live != 0 && oversized(chunk.block.size(), chunk.live));
   });
   if (first == order_.end()) return;
   source_ = static_cast<uint32_t>(first - order_.begin());
   debt_ = kWorkUnit;
+}
+
+void Log::hurry(const ChunkTable& chunks, uint64_t bytes) noexcept {
+  startPassIfDue(chunks, 0);
+  if (source_ != kNoPass) debt_ = std::max({debt_, kWorkUnit, static_cast<int64_t>(bytes)});
 }
 
 void Log::demandPass() {
@@ -161,7 +170,7 @@ void Log::seek(const ChunkTable& chunks, Cursor& cursor) const {
 }
 
 void Log::clear() noexcept {
-  Log empty(id_, slackShift_, chunkBits_);
+  Log empty(id_, ofCache_, chunkBits_);
   empty.next_ = next_;
   empty.epoch_ = epoch_ + 1;
   *this = std::move(empty);

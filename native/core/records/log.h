@@ -34,11 +34,15 @@ struct Move {
 // before its own. Appends and releases pay for it in proportion to their size.
 class Log {
  public:
-  // A log that needs another chunk starts a pass if dead bytes exceed live bytes >> slackShift.
-  Log(uint8_t id, unsigned slackShift, unsigned chunkBits)
-      : id_(id),
-        slackShift_(static_cast<uint8_t>(slackShift)),
-        chunkBits_(static_cast<uint8_t>(chunkBits)) {}
+  // A map's log starts a pass when it needs another chunk and a third of it is dead: two moves for
+  // each deletion. A cache's logs share a tighter allowance, and are told when to hurry.
+  Log(uint8_t id, bool ofCache, unsigned chunkBits)
+      : id_(id), ofCache_(ofCache), chunkBits_(static_cast<uint8_t>(chunkBits)) {}
+
+  // In bytes.
+  [[nodiscard]] uint64_t live() const { return live_; }
+  [[nodiscard]] uint64_t dead() const { return dead_; }
+  [[nodiscard]] size_t spare() const { return spare_.size(); }
 
   // Claims `size` bytes, which the caller must make a record of.
   CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
@@ -74,6 +78,8 @@ class Log {
   }
 
   [[nodiscard]] bool owesWork() const { return debt_ >= kWorkUnit; }
+  // Starts a pass if there is none, and owes at least this many bytes of it.
+  void hurry(const ChunkTable& chunks, uint64_t bytes) noexcept;
   // Starts a pass over everything, and owes all of it.
   void demandPass();
   // Moves one record. Moves none, and owes nothing more, when paid up or out of memory.
@@ -87,6 +93,8 @@ class Log {
   static constexpr int64_t kWorkUnit = 2048;
   static constexpr uint32_t kNoPass = UINT32_MAX;
 
+  // The dead space to expect is about the live bytes >> this.
+  [[nodiscard]] unsigned slackShift() const { return ofCache_ ? 3 : 1; }
   [[nodiscard]] size_t chunkSizeFor(uint32_t recordSize) const;
   void open(ChunkTable& chunks, uint32_t position, uint32_t recordSize);
   void openTail(ChunkTable& chunks, uint32_t recordSize);
@@ -94,10 +102,13 @@ class Log {
   void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
   void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
   // At this rate a pass ends before the dead space has grown by another quarter.
-  void charge(uint32_t size) { debt_ += int64_t{size} << (slackShift_ + 2); }
+  void charge(uint32_t size) { debt_ += int64_t{size} << (slackShift() + 2); }
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
   std::vector<uint16_t> order_;  // chunk ids; only the last may be without live records
+  // A cache's last closed block. A queue opens a chunk for each that it closes, and the system
+  // takes longer to provide fresh pages than we take to fill them.
+  Block spare_;
   Sequence next_ = 0;
   uint64_t epoch_ = 1;  // changes whenever a cursor's position or offset could mislead
   uint64_t live_ = 0;   // bytes, like the next three
@@ -106,7 +117,7 @@ class Log {
   int64_t debt_ = 0;
   uint32_t source_ = kNoPass;  // the position that the pass is emptying
   uint8_t id_;
-  uint8_t slackShift_;
+  bool ofCache_;
   uint8_t chunkBits_;
 };
 

@@ -3,10 +3,13 @@
 namespace cuckoo {
 namespace {
 
+// Beyond its allowance, each dead byte has this many moved, up to a fraction of a millisecond's
+// worth.
+constexpr uint64_t kMovesPerExcess = 16;
+constexpr uint64_t kMostHurried = uint64_t{2} << 20;
+
 Log makeLog(uint8_t id, const Settings& settings) {
-  // A map under churn lets dead space reach half its live bytes: two moves for each deletion.
-  // A cache has a budget to keep and allows an eighth; most of its records leave from the front.
-  return {id, settings.kind == CollectionKind::Cache ? 3U : 1U, settings.tuning.chunkBits};
+  return {id, settings.kind == CollectionKind::Cache, settings.tuning.chunkBits};
 }
 
 }  // namespace
@@ -69,6 +72,10 @@ void Records::releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept {
   logs_[logOf(ref)].release(chunks_, rest, size - kept);
 }
 
+void Records::releaseLeftStub() noexcept {
+  if (leftStub_ != kNoRef) releaseAfter(std::exchange(leftStub_, kNoRef), 0, Record::kStubSize);
+}
+
 void Records::releaseWithStub(Ref ref) noexcept {
   if (logOf(ref) == kOverflowLog) releaseAfter(at(ref).stamp(), 0, Record::kStubSize);
   releaseAfter(ref, 0, at(ref).size());
@@ -98,7 +105,9 @@ Ref Records::requeue(Ref ref, unsigned queue) {
   if (size >= stubFrom_ && logOf(ref) == kOverflowLog) {
     const Ref oldStub = at(ref).stamp();
     link(logs_[queue].append(chunks_, Record::kStubSize), ref);
-    releaseAfter(oldStub, 0, Record::kStubSize);
+    releaseLeftStub();
+    leftStub_ = oldStub;
+    prefetch(at(oldStub).start());
     return ref;
   }
   const Ref result = claim(queue, size);
@@ -110,6 +119,7 @@ Ref Records::requeue(Ref ref, unsigned queue) {
 }
 
 void Records::erase(Ref ref) noexcept {
+  releaseLeftStub();
   dropBlob(at(ref).blob());
   releaseWithStub(ref);
 }
@@ -119,28 +129,52 @@ void Records::clear() noexcept {
   chunks_ = {};
   blobs_ = {};
   blobBytes_ = 0;
+  leftStub_ = kNoRef;
 }
 
 void Records::demandPass() {
   for (Log& log : logs_) log.demandPass();
 }
 
+void Records::hurry(uint64_t excess) noexcept {
+  const auto byDead = [](const Log& a, const Log& b) { return a.dead() < b.dead(); };
+  std::max_element(logs_.begin(), logs_.end(), byDead)
+      ->hurry(chunks_, std::min(excess * kMovesPerExcess, kMostHurried));
+}
+
 size_t Records::compact(Move* moves, size_t room) noexcept {
+  releaseLeftStub();
   size_t count = 0;
   for (unsigned log = 0; log < logs_.size(); ++log) {
-    for (; room > 0; --room) {
-      const Move move = logs_[log].compactOne(chunks_);
-      if (move.to == kNoRef) break;
-      const Record record = at(move.to);
-      if (record.form() == Record::Form::Stub) {
-        at(record.stubTarget()).setStamp(move.to);
-        continue;
-      }
-      if (log == kOverflowLog) at(record.stamp()).makeStub(move.to);
-      moves[count++] = move;
+    const size_t first = count;
+    for (; room > 0; --room, ++count) {
+      moves[count] = logs_[log].compactOne(chunks_);
+      if (moves[count].to == kNoRef) break;
     }
+    count = first + relink(log, moves + first, count - first);
   }
   return count;
+}
+
+// Points the counterparts of moved stubs and records to them again. Keeps the moves of records
+// only, and returns how many those are.
+size_t Records::relink(unsigned log, Move* moves, size_t count) noexcept {
+  for (size_t i = 0; i < count; ++i) {
+    const Record moved = at(moves[i].to);
+    if (moved.form() == Record::Form::Stub) prefetch(at(moved.stubTarget()).start());
+    if (log == kOverflowLog) prefetch(at(moved.stamp()).start());
+  }
+  size_t kept = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const Record moved = at(moves[i].to);
+    if (moved.form() == Record::Form::Stub) {
+      link(moves[i].to, moved.stubTarget());
+      continue;
+    }
+    if (log == kOverflowLog) link(moved.stamp(), moves[i].to);
+    moves[kept++] = moves[i];
+  }
+  return kept;
 }
 
 }  // namespace cuckoo

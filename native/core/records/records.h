@@ -13,7 +13,10 @@ class Records {
  public:
   explicit Records(const Settings& settings);
 
-  [[nodiscard]] size_t bytes() const { return chunks_.bytes() + blobs_.bytes() + blobBytes_; }
+  [[nodiscard]] size_t bytes() const {
+    const size_t spare = logs_[0].spare() + logs_[1].spare() + logs_[2].spare();
+    return chunks_.bytes() + spare + blobs_.bytes() + blobBytes_;
+  }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
 
   [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const {
@@ -43,7 +46,8 @@ class Records {
 
   // The next entry of a queue, or kNoRef.
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
-    const Ref ref = logs_[queue].next(chunks_, cursor);
+    Ref ref = logs_[queue].next(chunks_, cursor);
+    if (ref == leftStub_ && ref != kNoRef) ref = nextAfterLeftStub(queue, cursor);
     return ref != kNoRef && at(ref).form() == Record::Form::Stub ? at(ref).stubTarget() : ref;
   }
 
@@ -77,6 +81,14 @@ class Records {
   [[nodiscard]] bool owesWork() const {
     return logs_[0].owesWork() || logs_[1].owesWork() || logs_[kOverflowLog].owesWork();
   }
+  [[nodiscard]] uint64_t live() const {
+    return logs_[0].live() + logs_[1].live() + logs_[2].live();
+  }
+  [[nodiscard]] uint64_t dead() const {
+    return logs_[0].dead() + logs_[1].dead() + logs_[2].dead();
+  }
+  // There are this many dead bytes too many. Makes the log that has the most owe some work.
+  void hurry(uint64_t excess) noexcept;
   void demandPass();
   // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
   // apply to the index in that order, and returns how many.
@@ -95,6 +107,11 @@ class Records {
   }
   Ref claimWithStub(unsigned queue, uint32_t size);
   void link(Ref stub, Ref ref) noexcept;
+  size_t relink(unsigned log, Move* moves, size_t count) noexcept;
+  CUCKOO_APART Ref nextAfterLeftStub(unsigned queue, Cursor& cursor) const {
+    return logs_[queue].next(chunks_, cursor);
+  }
+  void releaseLeftStub() noexcept;
 
   [[nodiscard]] bool anyHoldsKey(Record record, Kind kind, Bytes bytes) const;
   [[nodiscard]] bool needsBlob(const Entry& entry) const {
@@ -114,6 +131,8 @@ class Records {
   size_t blobBytes_ = 0;
   uint32_t inlineLimit_;
   uint32_t stubFrom_ = UINT32_MAX;
+  // The stub that the last requeue left behind. Marking it dead at once would wait for memory.
+  Ref leftStub_ = kNoRef;
   // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
   // fetches no more than it needs, and need not wait for a header to find the key.
   uint32_t reach_ = 0;
