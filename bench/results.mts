@@ -3,7 +3,7 @@ import { cpus, release, totalmem, type } from 'node:os';
 import { max, median, min } from 'simple-statistics';
 import type { Figures } from './measure.mjs';
 import type { Run } from './profile/sweep.mjs';
-import type { Row, Suite } from './suites.mjs';
+import type { Row, Suite } from './suite.mjs';
 
 export interface Results {
   machine: string;

@@ -2,10 +2,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/shell.mjs';
+import { S3_FIFO } from '../contenders.mjs';
 import type { Profile, Results } from '../results.mjs';
-import { SUITES, type Suite } from '../suites.mjs';
+import type { Suite } from '../suite.mjs';
+import { SUITES } from '../suites.mjs';
 import { profileChart, speedChart } from './charts.mjs';
-import { comparisonTable, profileTables } from './tables.mjs';
+import { comparisonTable, policyTable, profileTables } from './tables.mjs';
 
 const read = (path: string): string => readFileSync(join(root, path), 'utf8');
 const results: Results = JSON.parse(read('bench/results/bench.json'));
@@ -15,6 +17,8 @@ const isCache = (suite: Suite): boolean => /^(caches|values|server)\./.test(suit
 const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
 const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
 const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
+const isHitRatio = (suite: Suite): boolean => suite.rows[0].comparison === 'points';
+const caches = SUITES.filter((suite) => isCache(suite) && !isHitRatio(suite));
 const against = (suites: Suite[], ...peers: (string | undefined)[]): string =>
   peers.map((peer) => comparisonTable(results, suites, peer)).join('\n\n');
 
@@ -27,7 +31,9 @@ const sections: Record<string, string> = {
   ),
   peers: against(maps, 'megahash', '@ronomon/hash-table'),
   core: against(SUITES.filter(isCore), undefined, 'boost'),
-  cache: against(SUITES.filter(isCache), undefined, 'mnemonist'),
+  cache: against(caches, undefined, 'mnemonist'),
+  policies: policyTable(results, SUITES.filter(isHitRatio)),
+  adaptive: against(caches, S3_FIFO),
   profile: profileTables(profile),
 };
 

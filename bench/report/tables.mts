@@ -1,6 +1,7 @@
 // Results as Markdown tables, for the terminal and the docs.
 import { compare, isCeiling, type Profile, type Results, summarize } from '../results.mjs';
-import { MEGAHASH_TARGET, type Row, type Suite } from '../suites.mjs';
+import type { Row, Suite } from '../suite.mjs';
+import { MEGAHASH_TARGET } from '../suites.mjs';
 
 export function round(value: number): string {
   return Math.abs(value) >= 100 || Number.isInteger(value)
@@ -65,6 +66,18 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
         head.filter(used),
         rows.map((cells) => cells.filter(used)),
       );
+}
+
+/** Hit ratios side by side. The suites' contenders are ours, an LRU and S3-FIFO. */
+export function policyTable(results: Results, suites: Suite[]): string {
+  const rows = suites.flatMap((suite) =>
+    suite.rows.map((row, i) => [
+      i === 0 ? suite.title : '',
+      row.label,
+      ...suite.contenders.map((name) => figureCell(results, suite, row, name)),
+    ]),
+  );
+  return markdownTable(['Workload', 'Traffic', "`'adaptive'`", 'LRU', "`'s3-fifo'`"], rows);
 }
 
 export function profileTables(profile: Profile): string {

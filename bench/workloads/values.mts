@@ -1,5 +1,5 @@
 // Hits on values of the kinds that a server caches. The variant is a kind and a size in bytes.
-import { CuckooCache, codecs } from 'cuckoo-collections';
+import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
 import { KEY_SHAPES } from '../keys.mjs';
 import { type Figures, type Job, timeEach } from '../measure.mjs';
@@ -75,17 +75,22 @@ export function buffers({ contender, size, variant }: Job): Figures {
   return { buffer, bytes, bufferOverText: buffer / text, bytesOverText: bytes / text };
 }
 
-/** Through codecs.json, beside lru-cache, which keeps each object and decodes nothing. */
+/** Through codecs.json and codecs.v8, beside lru-cache, which keeps each object and decodes nothing. */
 export function objects({ contender, size, variant }: Job): Figures {
   const length = Number(variant);
   const line = { sku: 'A-1024', count: 3, gift: false };
   const text = JSON.stringify(
     new Array(Math.round(length / (JSON.stringify(line).length + 1))).fill(line),
   );
-  const cache: Cache<Product> =
-    contender === 'lru-cache'
-      ? new LRUCache<string, Product>({ max: size })
-      : new CuckooCache<string, Product>({ max: size, valueCodec: codecs.json });
   const make = (i: number): Product => ({ id: i % 256, lines: JSON.parse(text) });
-  return { hit: timeHits(cache, size, JSON_BYTES_READ / length, make, ({ id }) => id) };
+  const hitsOf = (cache: Cache<Product>): number =>
+    timeHits(cache, size, JSON_BYTES_READ / length, make, ({ id }) => id);
+  if (contender === 'lru-cache') {
+    const hit = hitsOf(new LRUCache<string, Product>({ max: size }));
+    return { hit, v8: hit };
+  }
+  const through = (valueCodec: Codec<Product>): number =>
+    hitsOf(new CuckooCache<string, Product>({ max: size, valueCodec }));
+  // Another commit may be from before codecs.v8.
+  return { hit: through(codecs.json), ...(codecs.v8 && { v8: through(codecs.v8) }) };
 }

@@ -1,0 +1,126 @@
+// What is measured of the cache, against whom, and the targets.
+import { LRU, OURS, S3_FIFO } from './contenders.mjs';
+import { beside, M, memory, ms, ns, own, points, rowOf, type Suite, suite } from './suite.mjs';
+import { TRACE_PERCENTS, TRACES } from './workloads/caches.mjs';
+import { RECENCY } from './workloads/patterns.mjs';
+
+const CACHES = [OURS, 'lru-cache', 'mnemonist'];
+
+/** Bytes in a value, and how many such values are cached. */
+const VALUE_SIZES: [length: number, label: string, count: number][] = [
+  [200, '200 B', M],
+  [2000, '2 KB', M],
+  [20_000, '20 KB', M / 10],
+];
+
+const PATTERN_CACHES: [id: string, title: string, entries: number, limit: string][] = [
+  ['1k', 'max of 1,000', 1000, 'max'],
+  ['1m', 'max of 1M', M, 'max'],
+  ['bytes', 'maxBytes of 3.7 MB', M / 10, 'maxBytes'],
+];
+
+export const CACHE_SUITES: Suite[] = [
+  suite(
+    'cache',
+    'Cache of 5M, 100-byte values',
+    'caches.cache',
+    5 * M,
+    [...CACHES, S3_FIFO],
+    [
+      beside(S3_FIFO, 0.9, ns('hit', 'hit', 2)),
+      beside(S3_FIFO, 0.9, ns('evict', 'insert that evicts', 2)),
+      beside(S3_FIFO, 0.9, ns('refill', 'miss, then insert')),
+      beside(S3_FIFO, 1.1, memory(0.65)),
+    ],
+  ),
+  suite(
+    'cache-lru',
+    "The same under 'lru', each key read before",
+    'caches.cache',
+    5 * M,
+    [LRU, 'lru-cache'],
+    [
+      ns('hit', 'hit', 1.5),
+      ns('evict', 'insert that evicts'),
+      ns('refill', 'miss, then insert'),
+      memory(),
+    ],
+    { oursOnly: true, variant: 'steady' },
+  ),
+  ...VALUE_SIZES.map(([length, label, count]) =>
+    suite(
+      `buffers-${length}`,
+      `${count.toLocaleString('en-US')} buffers of ${label}`,
+      'values.buffers',
+      count,
+      [OURS, 'lru-cache'],
+      [
+        ns('buffer', 'hit, codecs.buffer', length === 200 ? 0.9 : undefined),
+        ns('bytes', 'hit, codecs.bytes', length === 200 ? 0.9 : undefined),
+        own('bufferOverText', 'codecs.buffer over a string hit', length === 200 ? undefined : 1.3),
+        own('bytesOverText', 'codecs.bytes over a string hit', length === 200 ? undefined : 1.3),
+      ],
+      { variant: String(length) },
+    ),
+  ),
+  ...VALUE_SIZES.map(([length, label, count]) =>
+    suite(
+      `json-${length}`,
+      `${(count / 5).toLocaleString('en-US')} objects of ${label}`,
+      'values.objects',
+      count / 5,
+      [OURS, 'lru-cache'],
+      [ns('hit', 'hit, codecs.json'), ns('v8', 'hit, codecs.v8')],
+      { variant: String(length) },
+    ),
+  ),
+  suite(
+    'traces',
+    'Hit ratio',
+    'caches.traces',
+    0,
+    [OURS, 'lru-cache', S3_FIFO],
+    [
+      ...TRACES.flatMap((name) =>
+        TRACE_PERCENTS.map((percent) => points(`${name} ${percent}`, `${name} at ${percent}%`, -1)),
+      ),
+      beside(S3_FIFO, -0.3, points('mean', 'mean of those', 1.5)),
+    ],
+    { exact: true },
+  ),
+  ...PATTERN_CACHES.map(([id, title, size, variant]) =>
+    suite(
+      `patterns-${id}`,
+      `Hit ratio, ${title}`,
+      'caches.patterns',
+      size,
+      // The tests show that this policy holds what lru-cache holds, and it can count bytes as we do.
+      [OURS, LRU, S3_FIFO],
+      [
+        ...Object.keys(RECENCY).map((name) => points(name, name, -5)),
+        beside(S3_FIFO, -2, points('scan', 'scan amid a hot set (50% at best)')),
+      ],
+      { exact: true, oursOnly: true, variant },
+    ),
+  ),
+  suite(
+    'budget',
+    'maxBytes of 256 MiB, drifting sizes',
+    'caches.budget',
+    256 * 2 ** 20,
+    [OURS],
+    [own('growth', 'peak process growth over budget', 1.3)],
+  ),
+  suite(
+    'server',
+    'HTTP server, 5M cached',
+    'server.server',
+    5 * M,
+    [OURS, 'lru-cache'],
+    [
+      rowOf('/s', 'rate')('throughput', 'requests'),
+      ms('p99', 'p99 latency'),
+      ms('worst', 'worst latency'),
+    ],
+  ),
+];
