@@ -2,8 +2,8 @@
 // that both meet the same noise. Prints the figures of each, in nanoseconds a key, as JSON.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Figures } from './measure.mjs';
-import type { Slice, SlicedWorkload } from './workloads/calls.mjs';
+import { interleave, type Slice } from './slices.mjs';
+import type { SlicedWorkload } from './workloads/calls.mjs';
 
 export interface Pairing {
   /** An export of workloads/calls.mts. */
@@ -14,27 +14,10 @@ export interface Pairing {
 }
 
 const { workload, size, folders }: Pairing = JSON.parse(process.argv[2]);
-const runs: { slices: Iterator<Slice>; time: Figures; keys: Figures }[] = [];
+const rivals: Iterator<Slice>[] = [];
 for (const folder of folders) {
   const url = pathToFileURL(join(folder, 'out', 'bench', 'workloads', 'calls.mjs'));
   const workloads: Record<string, SlicedWorkload> = await import(url.href);
-  runs.push({ slices: workloads[workload](size), time: {}, keys: {} });
+  rivals.push(workloads[workload](size));
 }
-
-for (let turn = 0, done = false; !done; turn++) {
-  for (const { slices, time, keys } of turn % 2 === 0 ? runs : runs.toReversed()) {
-    const next = slices.next();
-    if (next.done) {
-      done = true;
-      continue;
-    }
-    const { metric, count, nanoseconds } = next.value;
-    time[metric] = (time[metric] ?? 0) + nanoseconds * count;
-    keys[metric] = (keys[metric] ?? 0) + count;
-  }
-}
-
-const perKey = runs.map(({ time, keys }) =>
-  Object.fromEntries(Object.keys(time).map((metric) => [metric, time[metric] / keys[metric]])),
-);
-console.log(JSON.stringify(perKey));
+console.log(JSON.stringify(interleave(rivals)));

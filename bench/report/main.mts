@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/shell.mjs';
-import { S3_FIFO } from '../contenders.mjs';
+import { CACHE_SUITES } from '../cache-suites.mjs';
 import type { Profile, Results } from '../results.mjs';
 import type { Suite } from '../suite.mjs';
 import { SUITES } from '../suites.mjs';
@@ -13,7 +13,7 @@ const read = (path: string): string => readFileSync(join(root, path), 'utf8');
 const results: Results = JSON.parse(read('bench/results/bench.json'));
 const profile: Profile = JSON.parse(read('bench/results/profile.json'));
 
-const isCache = (suite: Suite): boolean => /^(caches|values|server)\./.test(suite.workload);
+const isCache = (suite: Suite): boolean => CACHE_SUITES.includes(suite);
 const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
 const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
 const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
@@ -33,7 +33,6 @@ const sections: Record<string, string> = {
   core: against(SUITES.filter(isCore), undefined, 'boost'),
   cache: against(caches, undefined, 'mnemonist'),
   policies: policyTable(results, SUITES.filter(isHitRatio)),
-  adaptive: against(caches, S3_FIFO),
   profile: profileTables(profile),
 };
 

@@ -1,15 +1,10 @@
 // The cost of single calls and batches, in slices, for interleave.mts.
 import { CuckooCache, CuckooMap } from 'cuckoo-collections';
+import { OURS, policyOf, S3_FIFO } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, scramble, shuffled, stringsLike } from '../keys.mjs';
-import { expect, milliseconds, timeEach } from '../measure.mjs';
+import { expect, type Figures, type Job, milliseconds, timeEach } from '../measure.mjs';
+import { interleave, type Slice } from '../slices.mjs';
 import { timeBatches } from './strings.mjs';
-
-export interface Slice {
-  metric: string;
-  count: number;
-  /** For each key. */
-  nanoseconds: number;
-}
 
 export type SlicedWorkload = (size: number) => Generator<Slice, void>;
 
@@ -128,8 +123,8 @@ export function integers(size: number): Generator<Slice, void> {
 }
 
 /** A full cache of `size` 100-byte values. */
-export function* cache(size: number): Generator<Slice, void> {
-  const subject = new CuckooCache<string, string>({ max: size, seed: 1 });
+export function* cache(size: number, contender: string = S3_FIFO): Generator<Slice, void> {
+  const subject = new CuckooCache<string, string>({ max: size, seed: 1, ...policyOf(contender) });
   const key = KEY_SHAPES.short;
   const value = stringsLike(`########${'v'.repeat(92)}`);
   const random = randomSource(1);
@@ -148,4 +143,17 @@ export function* cache(size: number): Generator<Slice, void> {
     ),
   );
   yield* sliced('evict', size, fill(size));
+  yield* sliced('refill', LOOKUP_SLICES * SLICE, (first, count) =>
+    timeEach(
+      count,
+      (i) => [key(2 * size + first + i), value(i)],
+      ([k, v]) => subject.get(k) === undefined && subject.set(k, v) === subject,
+    ),
+  );
+}
+
+/** The adaptive policy's times, over those of S3-FIFO. */
+export function policies({ size }: Job): Figures {
+  const [adaptive, fixed] = interleave([cache(size, OURS), cache(size, S3_FIFO)]);
+  return Object.fromEntries(Object.keys(fixed).map((name) => [name, adaptive[name] / fixed[name]]));
 }
