@@ -1,8 +1,21 @@
 // What is measured of the cache, against whom, and the targets.
 import { LRU, OURS, S3_FIFO } from './contenders.mjs';
-import { beside, M, memory, ms, ns, own, points, rowOf, type Suite, suite } from './suite.mjs';
+import {
+  BASELINE,
+  beside,
+  M,
+  memory,
+  ms,
+  ns,
+  own,
+  points,
+  rowOf,
+  type Suite,
+  suite,
+} from './suite.mjs';
 import { TRACE_PERCENTS, TRACES } from './workloads/caches.mjs';
 import { RECENCY } from './workloads/patterns.mjs';
+import { RESIZINGS } from './workloads/resizing.mjs';
 
 const CACHES = [OURS, 'lru-cache', 'mnemonist'];
 
@@ -124,6 +137,32 @@ export const CACHE_SUITES: Suite[] = [
     [OURS],
     [own('growth', 'peak process growth over budget', 1.3)],
   ),
+  ...[32, 256].map((mebibytes) =>
+    suite(
+      `resizing-${mebibytes}`,
+      `maxBytes of ${mebibytes} MiB`,
+      'resizing.resizings',
+      mebibytes * 2 ** 20,
+      [OURS, LRU, S3_FIFO],
+      Object.keys(RESIZINGS).map((name) => own(name, name, 1.3)),
+      { exact: true, large: mebibytes > 32 },
+    ),
+  ),
+  suite(
+    'save',
+    'Saving a full cache of 1 GiB',
+    'saving.save',
+    2 ** 30,
+    [OURS],
+    [
+      beside(BASELINE, 40, ms('stall', 'longest stall')),
+      beside(BASELINE, 40, ms('busyStall', 'the same at 20,000 operations a second')),
+      own('stallGrowth', 'longest stall, over that at 256 MiB', 2),
+      own('memory', 'extra memory, over maxBytes', 0.05),
+      own('busyMemory', 'the same at 20,000 operations a second', 0.35),
+      beside(BASELINE, 0.8, ms('time', 'time')),
+    ],
+  ),
   suite(
     'server',
     'HTTP server, 5M cached',
@@ -134,6 +173,8 @@ export const CACHE_SUITES: Suite[] = [
       rowOf('/s', 'rate')('throughput', 'requests'),
       ms('p99', 'p99 latency'),
       ms('worst', 'worst latency'),
+      ms('worstAtStart', 'worst latency in its first second'),
+      own('saves', 'saves completed'),
     ],
   ),
 ];

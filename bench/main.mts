@@ -12,8 +12,8 @@ import type { Pairing } from './interleave.mjs';
 import type { Figures } from './measure.mjs';
 import { comparisonTable } from './report/tables.mjs';
 import { describeMachine, type Results } from './results.mjs';
-import type { Suite } from './suite.mjs';
-import { BASELINE, PAIRED_SUITES, SUITES } from './suites.mjs';
+import { BASELINE, type Suite } from './suite.mjs';
+import { PAIRED_SUITES, SUITES } from './suites.mjs';
 import type { Order } from './worker.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
 

@@ -73,12 +73,16 @@ export async function settledRss(): Promise<number> {
 }
 
 /** The longest that the event loop goes without a turn while `task` runs, in milliseconds. */
-export async function longestStall(task: () => Promise<unknown>): Promise<number> {
+export async function longestStall(
+  task: () => Promise<unknown>,
+  eachTurn?: () => void,
+): Promise<number> {
   let longest = 0;
   let running = true;
   const watch = async (): Promise<void> => {
     for (let last = performance.now(); running; ) {
       await turn();
+      eachTurn?.();
       longest = Math.max(longest, performance.now() - last);
       last = performance.now();
     }

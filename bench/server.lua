@@ -4,7 +4,7 @@ local size, fresh
 
 function init(args)
   size = tonumber(args[1])
-  fresh = size
+  fresh = tonumber(args[2])
 end
 
 function request()

@@ -39,6 +39,9 @@ export interface Suite {
   oursOnly?: boolean;
 }
 
+/** The commit that targets against another commit are for. */
+export const BASELINE = 'bfa5061';
+
 export const M = 1_000_000;
 
 export const rowOf =

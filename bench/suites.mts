@@ -19,7 +19,6 @@ const basics = (insert?: number, lookup?: number): Row[] => [
 const atScale = [...basics(2, 2.5), ns('delete', 'delete', 2.5)];
 
 /** These run with --against only, in one process with the other commit. The targets are for BASELINE. */
-export const BASELINE = 'bfa5061';
 export const PAIRED_SUITES: Suite[] = [
   suite(
     'calls-hot',

@@ -1,8 +1,9 @@
-// An HTTP server that caches JSON responses, saves them on SIGTERM and starts warm.
-//   npm run example    (PORT and CACHE_FILE override the defaults)
+// An HTTP server that caches JSON responses, saves them every minute and on SIGTERM, and starts warm.
+//   npm run example    (PORT, CACHE_FILE and SAVE_MS override the defaults)
 import type { AddressInfo } from 'node:net';
 import { CuckooCache, SnapshotError } from 'cuckoo-collections';
 import { createApp } from './app.mjs';
+import { keepSaving } from './saving.mjs';
 
 const file = process.env.CACHE_FILE ?? 'responses.cache';
 const options = { max: 5_000_000, ttl: 60 * 60 * 1000 };
@@ -21,7 +22,11 @@ const server = createApp(cache).listen(Number(process.env.PORT ?? 3000), '127.0.
   );
 });
 
+const stopping = new AbortController();
+void keepSaving(() => cache.save(file), Number(process.env.SAVE_MS ?? 60_000), stopping.signal);
+
 async function stop(): Promise<void> {
+  stopping.abort();
   server.close();
   await cache.save(file);
   server.closeAllConnections();

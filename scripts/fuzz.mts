@@ -13,7 +13,8 @@ mkdirSync(corpus, { recursive: true });
 const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [...SANITIZED, '-DCUCKOO_FUZZ=ON']);
 const limits = [
   `-max_total_time=${seconds}`,
-  '-max_len=4096',
+  // A program needs thousands of steps to grow, drain and compact a store during one save.
+  `-max_len=${name === 'operations' ? 16384 : 4096}`,
   '-len_control=0',
   '-timeout=30',
   '-malloc_limit_mb=64',

@@ -232,8 +232,9 @@ interface CollectionCalls {
   describe(): void;
   seed(): bigint;
 
+  /** Captures the state, which the next two functions then give under the new handle. */
+  snapshotStart(owner: object): Handle;
   snapshotSize(): number;
-  snapshotStart(): void;
   /** The next piece's size, 0 after the last. Writes it if it fits. `data` is a table's. */
   snapshotNext(target: Uint8Array, offset: number, data: Uint8Array | undefined): number;
   /** The size of the next piece to feed, 0 after the last. */

@@ -18,7 +18,8 @@ const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
 const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
 const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
 const isHitRatio = (suite: Suite): boolean => suite.rows[0].comparison === 'points';
-const caches = SUITES.filter((suite) => isCache(suite) && !isHitRatio(suite));
+const isResizing = (suite: Suite): boolean => suite.workload === 'resizing.resizings';
+const caches = SUITES.filter((suite) => isCache(suite) && !isHitRatio(suite) && !isResizing(suite));
 const against = (suites: Suite[], ...peers: (string | undefined)[]): string =>
   peers.map((peer) => comparisonTable(results, suites, peer)).join('\n\n');
 
@@ -33,6 +34,7 @@ const sections: Record<string, string> = {
   core: against(SUITES.filter(isCore), undefined, 'boost'),
   cache: against(caches, undefined, 'mnemonist'),
   policies: policyTable(results, SUITES.filter(isHitRatio)),
+  resizing: policyTable(results, SUITES.filter(isResizing)),
   profile: profileTables(profile),
 };
 

@@ -68,7 +68,7 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
       );
 }
 
-/** Hit ratios side by side. The suites' contenders are ours, an LRU and S3-FIFO. */
+/** Figures side by side. The suites' contenders are ours, an LRU and S3-FIFO. */
 export function policyTable(results: Results, suites: Suite[]): string {
   const rows = suites.flatMap((suite) =>
     suite.rows.map((row, i) => [

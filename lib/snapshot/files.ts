@@ -7,7 +7,7 @@ import { absolute, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
 import { Reader, type Recipe } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
-import { pieces, type Source } from './writer';
+import type { Capture } from './writer';
 
 /** A path, or a `file:` URL. */
 export type FilePath = string | { readonly href: string; readonly protocol: string };
@@ -18,14 +18,14 @@ function checkPath(path: FilePath): string {
   throw wrongType('path', 'a non-empty string or a file URL', path);
 }
 
-/** `capture` makes a private copy at once, which is written at leisure and then freed. */
-export async function toFile(path: FilePath, capture: () => Source & Half): Promise<void> {
+/** The state is captured at once, written at leisure and then released. */
+export async function toFile(path: FilePath, start: () => Capture): Promise<void> {
   const target = checkPath(path);
-  const copy = capture();
+  const capture = start();
   try {
-    await replaceFile(target, pieces(copy));
+    await replaceFile(target, capture.pieces());
   } finally {
-    copy.release();
+    capture.release();
   }
 }
 

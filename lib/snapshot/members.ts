@@ -1,7 +1,6 @@
 import type { OwnBytes } from '../codecs';
-import type { Half } from '../native/half';
 import { type FilePath, toFile } from './files';
-import { digestOf, type Source, toBytes } from './writer';
+import { Capture, digestOf, type Source, toBytes } from './writer';
 
 /** The snapshot methods of every collection. */
 export interface Snapshots {
@@ -12,7 +11,7 @@ export interface Snapshots {
   snapshot(): OwnBytes;
   /**
    * Writes the state as of this call to a file, for the class's `load`. The file is replaced
-   * atomically. Until the promise settles, a copy of the collection takes as much memory again.
+   * atomically. A map, set or cache is not copied, and can be used meanwhile.
    */
   save(path: FilePath): Promise<void>;
   /** Sixteen hex digits that change whenever the snapshot would. Not cryptographic. */
@@ -25,7 +24,8 @@ export interface Snapshots {
 export interface Snapshottable extends Source {
   /** Throws if the collection cannot be written. */
   check(): void;
-  copy(): Source & Half;
+  /** A table's data, for a save, during which the table's own may change. */
+  copyData?(): Uint8Array;
   layout(): string;
 }
 
@@ -42,7 +42,10 @@ export function snapshotMembers(
       return toBytes(checked(this, 'snapshot'));
     },
     save(path: FilePath): Promise<void> {
-      return toFile(path, () => checked(this, 'save').copy());
+      return toFile(path, () => {
+        const collection = checked(this, 'save');
+        return new Capture(collection, collection.copyData?.());
+      });
     },
     digest(): string {
       return digestOf(checked(this, 'digest'));

@@ -1,8 +1,9 @@
 import { constants } from 'node:buffer';
 import type { OwnBytes } from '../codecs';
 import { addon } from '../native/channel';
+import { Half } from '../native/half';
 
-/** A native collection that can be written. Nothing may change it until its last piece. */
+/** A native collection that can be written. */
 export interface Source {
   select(): void;
   /** A table's data. */
@@ -12,22 +13,43 @@ export interface Source {
 // Holds a frame of the usual size, which ends just past 1 MiB.
 const PIECE_ROOM = 2 ** 20 + 2 ** 16;
 
-/** Writes the next piece if it fits, and returns its size: 0 after the last. */
-function writePiece(source: Source, target: Uint8Array, offset: number): number {
-  source.select();
-  return addon.snapshotNext(target, offset, source.data);
+/** The state of a collection at one moment, to be written once and then released. */
+export class Capture extends Half {
+  /** Nothing may change `data`, which is a table's, until then. */
+  constructor(
+    source: Source,
+    private readonly data = source.data,
+  ) {
+    super((owner) => {
+      source.select();
+      return addon.snapshotStart(owner);
+    });
+  }
+
+  /** Writes the next piece if it fits, and returns its size: 0 after the last. */
+  write(target: Uint8Array, offset: number): number {
+    this.select();
+    return addon.snapshotNext(target, offset, this.data);
+  }
+
+  /** Each is valid until the next is asked for. */
+  *pieces(): Generator<Uint8Array, void> {
+    let buffer = new Uint8Array(0);
+    for (;;) {
+      const size = this.write(buffer, 0);
+      if (size === 0) return;
+      if (size <= buffer.length) yield buffer.subarray(0, size);
+      else buffer = new Uint8Array(Math.max(size, Math.min(2 * size, PIECE_ROOM)));
+    }
+  }
 }
 
-/** The snapshot in pieces. Each is valid until the next is asked for. */
-export function* pieces(source: Source): Generator<Uint8Array, void> {
-  source.select();
-  addon.snapshotStart();
-  let buffer = new Uint8Array(0);
-  for (;;) {
-    const size = writePiece(source, buffer, 0);
-    if (size === 0) return;
-    if (size <= buffer.length) yield buffer.subarray(0, size);
-    else buffer = new Uint8Array(Math.max(size, Math.min(2 * size, PIECE_ROOM)));
+function captured<T>(source: Source, use: (capture: Capture) => T): T {
+  const capture = new Capture(source);
+  try {
+    return use(capture);
+  } finally {
+    capture.release();
   }
 }
 
@@ -47,18 +69,23 @@ function allocateWhole(size: number): OwnBytes {
 }
 
 export function toBytes(source: Source): OwnBytes {
-  source.select();
-  addon.snapshotStart();
-  const bytes = allocateWhole(addon.snapshotSize());
-  for (let offset = 0; offset < bytes.length; ) offset += writePiece(source, bytes, offset);
-  return bytes;
+  return captured(source, (capture) => {
+    capture.select();
+    const bytes = allocateWhole(addon.snapshotSize());
+    for (let offset = 0; offset < bytes.length; ) offset += capture.write(bytes, offset);
+    return bytes;
+  });
 }
 
 /** The snapshot's last checksum, which covers all of it. */
 export function digestOf(source: Source): string {
-  let checksum = 0n;
-  for (const piece of pieces(source)) {
-    checksum = new DataView(piece.buffer).getBigUint64(piece.length - 8, true);
-  }
-  return checksum.toString(16).padStart(16, '0');
+  const last = captured(source, (capture) => {
+    let piece: Uint8Array = new Uint8Array(0);
+    for (piece of capture.pieces());
+    return piece;
+  });
+  return new DataView(last.buffer)
+    .getBigUint64(last.length - 8, true)
+    .toString(16)
+    .padStart(16, '0');
 }

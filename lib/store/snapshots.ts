@@ -32,7 +32,6 @@ export function snapshottable(store: Store, kind: CollectionKind): Snapshottable
   return {
     select: () => store.select(),
     check: () => refuseReferences(store, kind),
-    copy: () => store.clone(),
     layout: () => layout(store, kind),
   };
 }

@@ -140,11 +140,8 @@ export class Slots extends Half implements Snapshottable {
     return formatLayout(numBuckets, bucketDepth, lines);
   }
 
-  copy(): Slots {
-    const data = new Uint8Array(this.data);
-    const copy = new Slots(this.copier());
-    copy.data = data;
-    return copy;
+  copyData(): Uint8Array {
+    return new Uint8Array(this.data);
   }
 }
 

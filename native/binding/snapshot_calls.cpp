@@ -4,9 +4,8 @@
 namespace cuckoo::binding {
 namespace {
 
-// The third argument, if the collection is a table.
-uint8_t* dataFor(const Call& call, const Collection* collection) {
-  const auto* table = std::get_if<FixedTable>(collection);
+// The third argument, if there is a table.
+uint8_t* dataFor(const Call& call, const FixedTable* table) {
   return table != nullptr ? call.tableData(2, *table) : nullptr;
 }
 
@@ -18,22 +17,29 @@ Buffer window(const Call& call) {
   return {buffer.data + offset, buffer.size - static_cast<size_t>(offset)};
 }
 
-napi_value size(const Call& call) {
-  return call.makeNumber(snapshot::Writer::totalSize(call.held().collection));
+napi_value start(const Call& call) {
+  std::unique_ptr<snapshot::Writer> writer = snapshot::Writer::of(call.held().collection);
+  const int32_t handle = call.create(Store(Settings{}));
+  call.state.registry.find(handle)->writer = std::move(writer);
+  return call.makeNumber(handle);
 }
 
-napi_value start(const Call& call) {
-  call.held().writer = std::make_unique<snapshot::Writer>();
-  return nullptr;
+std::unique_ptr<snapshot::Writer>& writerOf(Held& held) {
+  expect(held.writer != nullptr, "No snapshot is being written");
+  return held.writer;
 }
+
+napi_value size(const Call& call) { return call.makeNumber(writerOf(call.held())->totalSize()); }
 
 napi_value next(const Call& call) {
   Held& held = call.held();
-  expect(held.writer != nullptr, "No snapshot is being written");
+  // Out of `held` while it works, so that a writer that has thrown is gone.
+  std::unique_ptr<snapshot::Writer> writer = std::move(writerOf(held));
   const Buffer target = window(call);
-  const uint8_t* data = dataFor(call, &held.collection);
-  const size_t size = held.writer->nextSize(held.collection);
-  if (size != 0 && size <= target.size) held.writer->next(held.collection, data, target.data);
+  const uint8_t* data = dataFor(call, writer->table());
+  const size_t size = writer->nextSize();
+  if (size != 0 && size <= target.size) writer->next(data, target.data);
+  held.writer = std::move(writer);
   return call.makeNumber(size);
 }
 
@@ -67,7 +73,7 @@ napi_value restoreFeed(const Call& call) {
   std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(held));
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
-  reader->feed(source.data, dataFor(call, reader->collection()));
+  reader->feed(source.data, dataFor(call, std::get_if<FixedTable>(reader->collection())));
   held.reader = std::move(reader);
   call.settle(held);
   return nullptr;
@@ -77,7 +83,6 @@ napi_value restoreFinish(const Call& call) {
   Held& held = call.held();
   held.collection = std::exchange(readerOf(held), nullptr)->finish();
   held.cursors.reset();
-  held.writer.reset();
   call.settle(held);
   return nullptr;
 }
@@ -86,7 +91,7 @@ napi_value restoreFinish(const Call& call) {
 
 void addSnapshotCalls(const Exports& exports) {
   exports.add<size, 0>("snapshotSize");
-  exports.add<start, 0>("snapshotStart");
+  exports.add<start, 1>("snapshotStart");
   exports.add<next, 3>("snapshotNext");
   exports.add<restoreStart, 3>("restoreStart");
   exports.add<restoreWanted, 0>("restoreWanted");

@@ -7,6 +7,8 @@
 
 namespace cuckoo {
 
+struct Sharing;
+
 // Code that survives a failed allocation catches everything, not std::bad_alloc: on macOS operator
 // new may be the host's, whose exception type is not this binary's.
 //
@@ -17,13 +19,17 @@ class Block {
   explicit Block(size_t size);  // throws std::bad_alloc
   Block(const Block& other) : Block(other.size_) { copyBytes(data_, {other.data_, size_}); }
   Block(Block&& other) noexcept
-      : data_(std::exchange(other.data_, nullptr)), size_(std::exchange(other.size_, 0)) {}
+      : data_(std::exchange(other.data_, nullptr)),
+        size_(std::exchange(other.size_, 0)),
+        sharing_(std::exchange(other.sharing_, nullptr)) {}
   Block& operator=(Block other) noexcept {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
+    std::swap(sharing_, other.sharing_);
     return *this;
   }
   ~Block() {
+    if (sharing_ != nullptr) stopSharing();
     if (data_ != nullptr) release();
   }
 
@@ -34,11 +40,25 @@ class Block {
     return reinterpret_cast<T*>(data_);
   }
 
+  // Whether a FrozenBlock still reads it.
+  [[nodiscard]] bool frozen() const { return sharing_ != nullptr && hasReaders(); }
+  // Must come before any change to bytes that a FrozenBlock may read. The range may pass the end.
+  CUCKOO_INLINE void willWrite(size_t offset, size_t size) const noexcept {
+    if (sharing_ != nullptr) keepOldBytes(offset, size);
+  }
+
  private:
+  friend class FrozenBlock;
+
   void release() noexcept;
+  // These are in frozen_block.cpp.
+  [[nodiscard]] bool hasReaders() const;
+  void keepOldBytes(size_t offset, size_t size) const noexcept;
+  void stopSharing() noexcept;
 
   uint8_t* data_ = nullptr;
   size_t size_ = 0;
+  mutable Sharing* sharing_ = nullptr;
 };
 
 }  // namespace cuckoo

@@ -24,6 +24,8 @@ constexpr unsigned kUsualDepth = 8;
 constexpr unsigned kSegmentBits = 18;
 // Chunks of records are at most one huge page too.
 constexpr unsigned kChunkBits = 21;
+// A snapshot's frame ends with the entry that brings it to this size: a millisecond or two of work.
+constexpr uint32_t kFrameTarget = uint32_t{1} << 20;
 
 // Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
 // through the growth floor, so a new default needs a new name.
@@ -39,6 +41,7 @@ struct Tuning {
   unsigned chunkBits = kChunkBits;
   uint32_t maxEntries = kMaxEntries;
   uint32_t tagMask = UINT32_MAX;  // 0 makes the hash constant
+  uint32_t frameTarget = kFrameTarget;
 };
 
 struct Settings {

@@ -7,6 +7,15 @@ namespace {
 constexpr size_t kMoveBatch = 32;
 static_assert(kMoveBatch <= Index::kMaxPrefetch);
 
+// See keepToAllowance.
+constexpr uint64_t kDeadBytesEach = 4;
+// Below one part in this many, reclaiming dead space is not worth its moves at any price.
+constexpr uint64_t kLeastDeadShare = 64;
+// What a policy's memory of evictions takes for each entry, about.
+constexpr uint64_t kPolicyBytesEach = 4;
+// Nor is it worth them to save less than this.
+constexpr uint64_t kLeastHeadroom = uint64_t{8} << 20;
+
 [[noreturn]] void throwTooManyEntries() {
   throw LimitError("A collection holds at most 2^30 entries");
 }
@@ -45,7 +54,7 @@ void Store::replace(const Lookup& lookup, const Entry& entry) {
 
 void Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
   const Ref ref = records_.requeue(lookup.place.ref, queue);
-  *meta(ref) = firstMetaByte;
+  *editMeta(ref) = firstMetaByte;
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
   payForDeadSpace();
 }
@@ -103,17 +112,28 @@ void Store::switchToKeyedHash() {
   index_ = reindexed(keyed, std::move(empty));
   hasher_ = keyed;
   forEachRef([&](Ref ref) {
-    Record record = records_.at(ref);
-    if (record.form() == Record::Form::Wide) record.setWideTag(keyed.tag(entry(ref).key));
+    if (records_.at(ref).form() == Record::Form::Wide)
+      records_.edit(ref).setWideTag(keyed.tag(entry(ref).key));
   });
 }
 
 // A cache allows an eighth of dead space, and for each entry a part of what it charges beyond the
-// record. That spares the smallest records most of their moves.
+// record. That spares the smallest records most of their moves. But stubs, and an index that was
+// sized for more entries, can leave less room than that within its budget.
 void Store::keepToAllowance() noexcept {
-  constexpr uint64_t kBytesEach = 4;
-  const uint64_t allowed = records_.live() / 8 + kBytesEach * size();
-  if (records_.dead() > allowed) records_.hurry(records_.dead() - allowed);
+  const uint64_t live = records_.live();
+  const uint64_t dead = records_.dead();
+  const uint64_t least = live / kLeastDeadShare;
+  if (dead <= least && !records_.frugal()) return;
+  uint64_t allowed = live / 8 + kDeadBytesEach * size();
+  if (budget_ != 0) {
+    const uint64_t ceiling = budget_ + std::max(budget_ / 4, kLeastHeadroom);
+    const uint64_t others = bytes() - dead + kPolicyBytesEach * size();
+    const uint64_t room = ceiling - std::min(ceiling, others);
+    records_.setFrugal(room < allowed);
+    allowed = std::clamp(room, least, allowed);
+  }
+  if (dead > allowed) records_.hurry(dead - allowed);
 }
 
 void Store::compactSome() noexcept {

@@ -1,6 +1,8 @@
 // An insertion-ordered hash table: what maps, sets and caches have in common.
 #pragma once
 
+#include <tuple>
+
 #include "core/index/index.h"
 #include "core/records/records.h"
 
@@ -12,6 +14,14 @@ struct Lookup {
   Place place;
 
   [[nodiscard]] bool found() const { return place.found(); }
+};
+
+// A record, for a caller that may change its meta.
+struct Located {
+  Ref ref = kNoRef;
+  Record record;
+
+  [[nodiscard]] bool found() const { return record.found(); }
 };
 
 // If a call throws, the entries and their order are as they were. Copying a store clones it.
@@ -27,6 +37,7 @@ class Store {
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
   [[nodiscard]] const Index& index() const { return index_; }
+  [[nodiscard]] const Records& records() const { return records_; }
   [[nodiscard]] uint32_t size() const { return index_.size(); }
   [[nodiscard]] size_t bytes() const { return index_.bytes() + records_.bytes(); }
 
@@ -35,8 +46,8 @@ class Store {
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
     return records_.valueOf(record, key);
   }
-  // The entry's meta bytes, to change in place.
-  uint8_t* meta(Ref ref) { return records_.at(ref).meta(); }
+  [[nodiscard]] const uint8_t* meta(Ref ref) const { return records_.at(ref).meta(); }
+  CUCKOO_INLINE uint8_t* editMeta(Ref ref) { return records_.edit(ref).meta(); }
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
     return records_.next(queue, cursor);
   }
@@ -50,22 +61,22 @@ class Store {
     return find(key, hasher_.tag(key));
   }
 
-  // As find, for a caller that will only read the entry, or change its meta.
+  // As find, for a caller that will only read the entry.
   [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key) const {
     return index_.find(key.tag, HoldsKey<Record>{records_, key.field});
   }
 
-  // The same, if the store has not changed since prefetchEntries gave the candidate.
+  [[nodiscard]] CUCKOO_INLINE Located located(const Key& key) const {
+    return index_.find(key.tag, HoldsKey<Located>{records_, key.field});
+  }
+
+  // As recordOf, if the store has not changed since prefetchEntries gave the candidate.
   [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key, Record candidate) const {
     return !candidate.found() || records_.holdsKey(candidate, key.field) ? candidate
                                                                          : recordOf(key);
   }
 
-  [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const {
-    const Record record = records_.at(ref);
-    if (record.form() == Record::Form::Wide) return record.wideTag();
-    return hasher_.tag(record.shortEntry().key);
-  }
+  [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const { return records_.at(ref).tag(hasher_); }
   [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
 
   // Starts loading all that lookups of up to Index::kMaxPrefetch tags will read.
@@ -78,6 +89,8 @@ class Store {
   // Moves the entry to the back of a queue, with a new first byte of meta.
   void requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
   void expectRequeues(bool expected) { records_.expectRequeues(expected); }
+  // Compaction then works harder whenever bytes() nears a quarter more than this. 0 is none.
+  void setBudget(uint64_t bytes) { budget_ = bytes; }
   void erase(const Lookup& lookup) noexcept;
 
   void set(const Lookup& lookup, const Entry& entry) {
@@ -102,7 +115,8 @@ class Store {
   }
 
  private:
-  // Gives a Place or a Record. Not a lambda, which could not be forced inline on every compiler.
+  // Gives a Place, a Record or a Located. Not a lambda, which could not be forced inline on every
+  // compiler.
   template <class Result>
   struct HoldsKey {
     const Records& records;
@@ -111,7 +125,7 @@ class Store {
     CUCKOO_INLINE Result operator()(Place place) const {
       const Record record = records.at(place.ref);
       if (!records.holdsKey(record, key)) return {};
-      return std::get<Result>(std::pair(place, record));
+      return std::get<Result>(std::tuple(place, record, Located{place.ref, record}));
     }
   };
 
@@ -132,6 +146,7 @@ class Store {
   Index index_;
   Records records_;
   Settings settings_;
+  uint64_t budget_ = 0;
 };
 
 }  // namespace cuckoo

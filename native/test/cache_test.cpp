@@ -12,7 +12,7 @@ TEST(iterationLooksAtEachExpiredEntryOnce) {
   };
   CHECK(firstAt(2) == keyFor(4000));
   // A deadline changed behind the cache's back shows whether the entry is looked at again.
-  store(cache.store().meta(cache.store().find(text(keyFor(2000))).place.ref) + 1, 9.0);
+  store(cache.store().editMeta(cache.store().find(text(keyFor(2000))).place.ref) + 1, 9.0);
   CHECK(firstAt(2) == keyFor(4000));
   CHECK(firstAt(1) == keyFor(0));
   cache.set(keyIn(cache, keyFor(3000)), text("a longer value"), {5, 2}, {2});

@@ -1,8 +1,10 @@
 // Random programs for a store and a cache, each beside a model and a twin. The twin is replaced by
-// a clone or a restored snapshot from time to time, and must stay byte-identical.
+// a clone or a restored snapshot from time to time, and must stay byte-identical. Saves go on
+// meanwhile, with at least one operation between every two pieces.
+#include <list>
 #include <map>
 
-#include "test/support.h"
+#include "test/save.h"
 
 namespace cuckoo::test {
 namespace {
@@ -69,6 +71,8 @@ class StoreRun {
       rare(op, first);
     }
   }
+
+  [[nodiscard]] const Store& subject() const { return store_; }
 
   void verify() {
     Pairs expected;
@@ -172,6 +176,10 @@ class CacheRun final : CacheListener {
       if (op >= 246) iterate(number);
     } else if (op == 250) {
       purge();
+    } else if (op == 254 && number < 8) {
+      cache_.take();
+      twin_.clear();
+      entries_.clear();
     } else if (op == 255 && number < 32) {
       choosePolicy(number);
     } else {
@@ -181,6 +189,8 @@ class CacheRun final : CacheListener {
     CHECK(rules_.max == 0 || entries_.size() <= rules_.max);
     CHECK(rules_.budget() == 0 || cache_.totalSize() <= rules_.budget());
   }
+
+  [[nodiscard]] const Cache& subject() const { return cache_; }
 
   void verify() {
     for (const auto& [key, value] : contents(cache_.store()))
@@ -304,9 +314,22 @@ class CacheRun final : CacheListener {
 
 template <class Run>
 void runToEnd(Program& program) {
-  Run run(program);
-  while (!program.done()) run.step();
-  run.verify();
+  constexpr size_t kMostSaves = 3;
+  std::list<Save> saves;
+  {
+    Run run(program);
+    while (!program.done()) {
+      run.step();
+      const unsigned choice = program.byte();
+      if (choice >= 250 && saves.size() < kMostSaves) saves.emplace_back(run.subject());
+      if (choice == 249 && !saves.empty()) saves.pop_back();
+      // Each goes at a pace of its own.
+      unsigned turns = choice;
+      saves.remove_if([&](Save& save) { return (turns >>= 1) % 2 == 0 && !save.step(); });
+    }
+    run.verify();
+  }
+  for (Save& save : saves) save.finish();
 }
 
 }  // namespace

@@ -5,7 +5,7 @@ namespace cuckoo::test {
 TEST(randomProgramsAgreeWithTheModel) {
   Prng prng{2026};
   for (unsigned round = 0; round < 128; ++round) {
-    Buffer program(2500);
+    Buffer program(3500);
     for (uint8_t& byte : program) byte = static_cast<uint8_t>(prng.next());
     exerciseOperations({program.data(), program.size()});
   }

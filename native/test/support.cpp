@@ -88,10 +88,10 @@ Pairs contents(const Store& store) {
 }
 
 Buffer snapshotOf(const Collection& collection, const uint8_t* data) {
-  Buffer bytes(snapshot::Writer::totalSize(collection));
-  snapshot::Writer writer;
+  const auto writer = snapshot::Writer::of(collection);
+  Buffer bytes(writer->totalSize());
   size_t at = 0;
-  while (writer.nextSize(collection) != 0) at += writer.next(collection, data, &bytes[at]);
+  while (writer->nextSize() != 0) at += writer->next(data, &bytes[at]);
   CHECK(at == bytes.size());
   return bytes;
 }

@@ -12,8 +12,8 @@ namespace cuckoo::test {
 using Pairs = std::vector<std::pair<std::string, std::string>>;
 using Buffer = std::vector<uint8_t>;
 
-// 64 slots a segment, 2 KiB a chunk, and so blobs from 129 bytes.
-constexpr Tuning kTiny{6, 11, kMaxEntries, UINT32_MAX};
+// 64 slots a segment, 2 KiB a chunk, and so blobs from 129 bytes. A frame has an entry or a few.
+constexpr Tuning kTiny{6, 11, kMaxEntries, UINT32_MAX, 48};
 
 inline Settings tinySettings(unsigned depth = 8, CollectionKind kind = CollectionKind::Map) {
   Settings settings;

@@ -82,7 +82,7 @@ void Adaptive::fit(uint32_t entries) noexcept {
 void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept {
   fit(entries);
   if (lines.size() == 0) return;
-  List& list = (*lineOf(tag))[queue];
+  List& list = edit(tag)[queue];
   // By way of a copy, since an overlapping move would be a call.
   const List before = list;
   std::memcpy(&list[1], before.data(), sizeof list - sizeof list[0]);
@@ -92,7 +92,7 @@ void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept 
 void Adaptive::noteInsert(Tag tag, uint32_t entries) noexcept {
   settle(entries);
   const Sighting seen = find(tag);
-  if (seen.found()) (*lineOf(tag))[seen.queue][seen.place] = 0;
+  if (seen.found()) edit(tag)[seen.queue][seen.place] = 0;
 }
 
 }  // namespace cuckoo

@@ -61,7 +61,14 @@ struct Adaptive {
 
   [[nodiscard]] Sighting find(Tag tag) const;
   void settle(uint32_t entries) noexcept;
-  [[nodiscard]] Line* lineOf(Tag tag) const { return lines.as<Line>() + scaleTo(tag, lineCount()); }
+  [[nodiscard]] const Line* lineOf(Tag tag) const {
+    return lines.as<Line>() + scaleTo(tag, lineCount());
+  }
+  [[nodiscard]] Line& edit(Tag tag) const {
+    const size_t index = scaleTo(tag, lineCount());
+    lines.willWrite(index * sizeof(Line), sizeof(Line));
+    return lines.as<Line>()[index];
+  }
   void fit(uint32_t entries) noexcept;
 };
 

@@ -27,15 +27,14 @@ void Cache::account(const Meta& meta, uint64_t cost, int sign) {
 }
 
 // For an entry that has a deadline. False if that has passed.
-bool Cache::checkDeadline(Record record, bool renews, double now) noexcept {
-  Meta meta = Meta::read(record.meta());
+bool Cache::checkDeadline(Ref ref, bool renews, double now) noexcept {
+  Meta meta = Meta::read(store_.meta(ref));
   if (meta.expired(now)) return false;
   if (!renews) return true;
   meta.deadline = now + meta.ttl;
-  meta.write(record.meta());
+  meta.write(store_.editMeta(ref));
   ExpiredRuns& runs = expiredRuns_[meta.queue()];
-  if (!runs.empty())
-    runs.exclude(store_.sequenceOf(store_.find(store_.entry(record).key).place.ref));
+  if (!runs.empty()) runs.exclude(store_.sequenceOf(ref));
   return true;
 }
 
@@ -150,7 +149,7 @@ void Cache::setRules(const CacheRules& rules, Call call) noexcept {
     state_.adaptive = {};
   }
   state_.rules = rules;
-  store_.expectRequeues(rules.policy == Policy::Lru);
+  tuneStore();
   makeRoom(nullptr, call);
 }
 

@@ -76,7 +76,7 @@ class Cache {
   };
 
   Cache(Store store, State state) : store_(std::move(store)), state_(std::move(state)) {
-    store_.expectRequeues(state_.rules.policy == Policy::Lru);
+    tuneStore();
   }
 
   [[nodiscard]] const Store& store() const { return store_; }
@@ -95,26 +95,26 @@ class Cache {
 
   // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
   CUCKOO_INLINE Found get(const Key& key, bool renews, Call call) noexcept {
-    const Record record = store_.recordOf(key);
+    const auto [ref, record] = store_.located(key);
     if (!record.found()) {
       ++state_.counters.misses;
       state_.adaptive.noteMiss(key.tag, store_.size());
       return {};
     }
     Meta meta{*record.meta()};
-    if (meta.timed() && !checkDeadline(record, renews, call.now)) {
+    if (meta.timed() && !checkDeadline(ref, renews, call.now)) {
       ++state_.counters.misses;
       return {{}, true};
     }
     ++state_.counters.hits;
     if (rules().policy == Policy::Lru) return {makeNewest(key, call)};
-    if (meta.countUse()) *record.meta() = meta.flags;
+    if (meta.countUse()) *store_.editMeta(ref) = meta.flags;
     return {record};
   }
   CUCKOO_INLINE Record peek(const Key& key, bool renews, double now) noexcept {
-    const Record record = store_.recordOf(key);
+    const auto [ref, record] = store_.located(key);
     if (!record.found() || !Meta{*record.meta()}.timed()) return record;
-    return checkDeadline(record, renews, now) ? record : Record();
+    return checkDeadline(ref, renews, now) ? record : Record();
   }
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
@@ -153,12 +153,16 @@ class Cache {
     uint32_t count = 0;
   };
 
+  void tuneStore() {
+    store_.expectRequeues(rules().policy == Policy::Lru);
+    store_.setBudget(rules().maxBytes);
+  }
   static uint64_t cost(const Entry& entry);
   [[nodiscard]] uint64_t sizeOf(const Load& load) const {
     return rules().inUnits() ? load.weight : load.bytes;
   }
   void account(const Meta& meta, uint64_t cost, int sign);
-  bool checkDeadline(Record record, bool renews, double now) noexcept;
+  bool checkDeadline(Ref ref, bool renews, double now) noexcept;
   void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
   void overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
   void sweep(Call call) noexcept;

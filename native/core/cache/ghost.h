@@ -45,13 +45,17 @@ struct Ghost {
       }
       room = keys;
     }
-    wordOf(filters[0], tag) |= bitsOf(tag);
+    filters[0].willWrite(indexOf(filters[0], tag) * 8, 8);
+    filters[0].as<uint64_t>()[indexOf(filters[0], tag)] |= bitsOf(tag);
     --room;
   }
 
  private:
-  static uint64_t& wordOf(const Block& filter, Tag tag) {
-    return filter.as<uint64_t>()[scaleTo(tag, static_cast<uint32_t>(filter.size() / 8))];
+  static size_t indexOf(const Block& filter, Tag tag) {
+    return scaleTo(tag, static_cast<uint32_t>(filter.size() / 8));
+  }
+  static const uint64_t& wordOf(const Block& filter, Tag tag) {
+    return filter.as<uint64_t>()[indexOf(filter, tag)];
   }
 
   static uint64_t bitsOf(Tag tag) {

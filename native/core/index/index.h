@@ -105,6 +105,8 @@ class Index {
   bool fill(Slot item, uint32_t bucket, unsigned slot);
 
  private:
+  friend class FrozenIndex;
+
   // Inlined once with the usual depth as a constant, and once for any depth.
   template <class Check>
   [[nodiscard]] CUCKOO_INLINE auto findInBuckets(unsigned depth, Tag tag, Check check) const

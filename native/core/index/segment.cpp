@@ -13,13 +13,15 @@ Segment Segment::doubled() const {
 
 Segment Segment::splitOff() {
   Segment upper(slotBits_, depth_, prefixBits_ + 1U);
+  // Every bucket changes, and one copy is quicker than keeping each.
+  if (count_ != 0 && block_.frozen()) block_ = Block(block_);
   const unsigned shift = 31U - prefixBits_++;
   if (count_ == 0) return upper;
   const unsigned depth = depth_;
   uint32_t moved = 0;
-  for (uint32_t bucket = 0; bucket <= bucketMask_; ++bucket) {
-    uint32_t* from = words(bucket);
-    uint32_t* to = upper.words(bucket);
+  for (uint32_t bucket = 0; bucket < buckets(); ++bucket) {
+    uint32_t* from = edit(bucket);
+    uint32_t* to = upper.edit(bucket);
     // Without branches: half the items move, and nothing predicts which.
     for (unsigned slot = 0; slot < depth; ++slot) {
       const Tag tag = from[slot];

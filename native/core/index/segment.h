@@ -3,26 +3,17 @@
 
 #include "core/block.h"
 #include "core/eviction.h"
-#include "core/hash/key_hasher.h"
-#include "core/ref.h"
-#include "core/simd.h"
+#include "core/index/geometry.h"
 
 namespace cuckoo {
 
-struct Slot {
-  Tag tag = 0;
-  Ref ref = 0;
-};
-
 // A bucket is its tags followed by its refs, so at depth 8 it is one cache line.
-class Segment {
+class Segment : public Geometry {
  public:
-  // Holds the tags whose top `prefixBits` bits are one given value. Needs two buckets or more.
+  // Holds the tags whose top `prefixBits` bits are one given value.
   Segment(unsigned slotBits, unsigned depth, unsigned prefixBits)
-      : block_(sizeof(Slot) << slotBits),
-        bucketMask_((1U << slotBits) / depth - 1),
-        // At depth 1, near buckets would close cycles so often that the load would suffer.
-        nearMask_(depth == 1 ? bucketMask_ : bucketMask_ & (kNearSlots / depth - 1)),
+      : Geometry(slotBits, depth),
+        block_(sizeof(Slot) << slotBits),
         depth_(static_cast<uint8_t>(depth)),
         slotBits_(static_cast<uint8_t>(slotBits)),
         prefixBits_(static_cast<uint8_t>(prefixBits)) {}
@@ -30,23 +21,10 @@ class Segment {
   [[nodiscard]] unsigned depth() const { return depth_; }
   [[nodiscard]] unsigned slotBits() const { return slotBits_; }
   [[nodiscard]] unsigned prefixBits() const { return prefixBits_; }
-  [[nodiscard]] uint32_t buckets() const { return bucketMask_ + 1; }
+  [[nodiscard]] const Block& block() const { return block_; }
   [[nodiscard]] uint32_t count() const { return count_; }
 
-  [[nodiscard]] uint32_t firstBucket(Tag tag) const { return tag & bucketMask_; }
-
-  // XOR makes the alternate of the alternate the first, and an odd offset keeps the two apart.
-  // Both keep their low bits when the segment doubles. Three keys in four have both buckets in
-  // one 4 KiB page, which saves a TLB miss; the fourth is enough to even out the pages' loads.
-  [[nodiscard]] uint32_t alternate(Slot item, uint32_t bucket) const {
-    const uint64_t mixed = item.tag * kGolden;
-    const uint32_t reach = choose(mixed >> 62 == 0, bucketMask_, nearMask_);
-    return bucket ^ ((static_cast<uint32_t>(mixed >> 32) | 1) & reach);
-  }
-
-  [[nodiscard]] uint32_t secondBucket(Tag tag) const { return alternate({tag}, firstBucket(tag)); }
-
-  [[nodiscard]] uint32_t* words(uint32_t bucket) const {
+  [[nodiscard]] const uint32_t* words(uint32_t bucket) const {
     return block_.as<uint32_t>() + size_t{bucket} * 2 * depth_;
   }
 
@@ -66,7 +44,7 @@ class Segment {
   }
 
   Slot exchange(uint32_t bucket, unsigned slot, Slot item) {
-    uint32_t* tag = words(bucket) + slot;
+    uint32_t* tag = edit(bucket) + slot;
     return {std::exchange(tag[0], item.tag), std::exchange(tag[depth_], item.ref)};
   }
 
@@ -76,7 +54,7 @@ class Segment {
   }
 
   void vacate(uint32_t bucket, unsigned slot) {
-    words(bucket)[slot] = 0;
+    edit(bucket)[slot] = 0;
     --count_;
   }
 
@@ -101,7 +79,7 @@ class Segment {
   template <class Visit>
   void forEach(Visit visit) const {
     if (count_ == 0) return;  // leaves the pages of a reserved segment untouched
-    for (uint32_t bucket = 0; bucket <= bucketMask_; ++bucket) {
+    for (uint32_t bucket = 0; bucket < buckets(); ++bucket) {
       for (uint32_t mask = used(bucket); mask != 0; mask &= mask - 1) {
         visit(bucket, lowestBit(mask), at(bucket, lowestBit(mask)));
       }
@@ -114,11 +92,13 @@ class Segment {
   Segment splitOff();
 
  private:
-  static constexpr uint32_t kNearSlots = 4096 / sizeof(Slot);
+  CUCKOO_INLINE uint32_t* edit(uint32_t bucket) {
+    const size_t size = sizeof(Slot) * depth_;
+    block_.willWrite(bucket * size, size);
+    return reinterpret_cast<uint32_t*>(block_.data() + bucket * size);
+  }
 
   Block block_;
-  uint32_t bucketMask_;
-  uint32_t nearMask_;
   uint32_t count_ = 0;
   uint8_t depth_;
   uint8_t slotBits_;

@@ -83,6 +83,13 @@ class ChunkTable {
   Chunk& operator[](uint32_t id) { return chunks_[id]; }
   const Chunk& operator[](uint32_t id) const { return chunks_[id]; }
   [[nodiscard]] Record at(Ref ref) const { return Record(starts_[idOf(ref)] + offsetOf(ref)); }
+  // As `at`, for a caller that will change the record's first `size` bytes.
+  CUCKOO_INLINE Record edit(Ref ref, uint32_t size = Record::kLongestHead) {
+    chunks_[idOf(ref)].block.willWrite(offsetOf(ref), size);
+    return at(ref);
+  }
+  // Every id in use is below this.
+  [[nodiscard]] uint32_t limit() const { return chunks_.limit(); }
   [[nodiscard]] uint32_t count() const { return chunks_.count(); }
   [[nodiscard]] size_t bytes() const {
     return bytes_ + chunks_.bytes() + starts_.capacity() * sizeof(uint8_t*);

@@ -17,11 +17,14 @@ constexpr uint32_t kSpareChunks = 8;
 // Chunks that dwarf what is left in them, as after nearly everything was deleted from the front.
 bool oversized(uint64_t reserved, uint64_t live) { return reserved > 16 * live + 16 * kMinChunk; }
 
+bool nearLimit(const ChunkTable& chunks) { return chunks.count() > ChunkTable::kMaxChunks / 8 * 7; }
+
 }  // namespace
 
 // In proportion to the log, so that the unused end of the last chunk is within the slack.
 size_t Log::chunkSizeFor(uint32_t recordSize) const {
-  const uint64_t wanted = std::max(live_ >> (slackShift() + 2), uint64_t{recordSize} * 4);
+  const uint64_t wanted =
+      std::max(live_ >> (slackShift() + (frugal_ ? 4 : 2)), uint64_t{recordSize} * 4);
   size_t size = kMinChunk;
   while (size < wanted && size < size_t{1} << chunkBits_) size *= 2;
   return size;
@@ -51,14 +54,14 @@ void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
   if (source_ >= order_.size()) source_ = kNoPass;
   reserved_ -= chunks[id].block.size();
   spare_ = chunks.close(id);
-  if (!ofCache_ || spare_.size() > live_ / kSpareShare) spare_ = {};
+  if (!ofCache_ || spare_.frozen() || spare_.size() > live_ / kSpareShare) spare_ = {};
   ++epoch_;
 }
 
 // Marks the bytes dead and keeps `begin` on a live record, so that the front is found at once.
 void Log::bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   Chunk& chunk = chunks[ChunkTable::idOf(ref)];
-  chunks.at(ref).makeDead(size);
+  chunks.edit(ref, 4).makeDead(size);
   dead_ -= chunk.dead();
   chunk.live -= size;
   live_ -= size;
@@ -78,7 +81,8 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   Chunk& chunk = chunks[id];
   if (chunk.live == 0) {
     // The last chunk stays, or adding and deleting one key would map and unmap it every time.
-    if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(size)) {
+    if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(size) &&
+        !chunk.block.frozen()) {
       chunk.begin = chunk.end = chunk.markCount = 0;
       ++epoch_;
     } else {
@@ -88,8 +92,7 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   if (source_ != kNoPass) charge(size);
   // A log that only shrinks takes no more memory by waiting, and saves most of the moves.
   // Near the limit on chunks it cannot wait, or the next append would be refused.
-  const bool nearLimit = chunks.count() > ChunkTable::kMaxChunks / 8 * 7;
-  startPassIfDue(chunks, nearLimit ? live_ >> slackShift() : 2 * live_);
+  startPassIfDue(chunks, nearLimit(chunks) ? live_ >> slackShift() : 2 * live_);
 }
 
 void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept {
@@ -115,12 +118,19 @@ void Log::hurry(const ChunkTable& chunks, uint64_t bytes) noexcept {
 void Log::demandPass() {
   if (order_.empty()) return;
   source_ = 0;
-  debt_ = INT64_MAX / 2;
+  debt_ = kDemanded;
+}
+
+// Emptying a chunk that a save has yet to write frees nothing, and takes its size again. The wait
+// ends when the dead space would cost as much.
+bool Log::waitsForSave(const ChunkTable& chunks) const {
+  return chunks[order_[source_]].block.frozen() && dead_ < live_ && debt_ < kDemanded / 2 &&
+         !nearLimit(chunks);
 }
 
 Move Log::compactOne(ChunkTable& chunks) noexcept {
   if (source_ != kNoPass && chunks[order_[source_]].live == 0) close(chunks, order_[source_]);
-  if (source_ == kNoPass) debt_ = 0;
+  if (source_ == kNoPass || waitsForSave(chunks)) debt_ = 0;
   if (debt_ <= 0) return {};
 
   const uint32_t sourceId = order_[source_];

@@ -44,6 +44,12 @@ class Log {
   [[nodiscard]] uint64_t dead() const { return dead_; }
   [[nodiscard]] size_t spare() const { return spare_.size(); }
 
+  [[nodiscard]] const std::vector<uint16_t>& order() const { return order_; }
+
+  // A frugal log opens smaller chunks, of which less lies unused.
+  [[nodiscard]] bool frugal() const { return frugal_; }
+  void setFrugal(bool frugal) noexcept { frugal_ = frugal; }
+
   // Claims `size` bytes, which the caller must make a record of.
   CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
     if (order_.empty() || !chunks[order_.back()].fits(size, next_)) openTail(chunks, size);
@@ -91,6 +97,7 @@ class Log {
  private:
   // Work waits until this many bytes are owed, so that its index updates can be prefetched.
   static constexpr int64_t kWorkUnit = 2048;
+  static constexpr int64_t kDemanded = INT64_MAX / 2;
   static constexpr uint32_t kNoPass = UINT32_MAX;
 
   // The dead space to expect is about the live bytes >> this.
@@ -103,6 +110,7 @@ class Log {
   void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
   // At this rate a pass ends before the dead space has grown by another quarter.
   void charge(uint32_t size) { debt_ += int64_t{size} << (slackShift() + 2); }
+  [[nodiscard]] bool waitsForSave(const ChunkTable& chunks) const;
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
   std::vector<uint16_t> order_;  // chunk ids; only the last may be without live records
@@ -118,6 +126,7 @@ class Log {
   uint32_t source_ = kNoPass;  // the position that the pass is emptying
   uint8_t id_;
   bool ofCache_;
+  bool frugal_ = false;
   uint8_t chunkBits_;
 };
 

@@ -24,6 +24,8 @@ class Record {
 
   // Also the least size of an entry's record, so that any can become a stub.
   static constexpr uint32_t kStubSize = 12;
+  // The header words and the meta of any record lie within this many bytes.
+  static constexpr uint32_t kLongestHead = 52;
   static constexpr uint32_t kNoBlob = UINT32_MAX;
 
   Record() = default;
@@ -71,9 +73,11 @@ class Record {
     return entryAt(start_ + kShortHead + metaSize(), shortKeySize(), shortValueSize());
   }
 
-  // `payload` is the blob if there is one, and otherwise afterMeta().
-  [[nodiscard]] Entry wideEntry(const uint8_t* payload) const {
-    return entryAt(payload, word(2), word(3));
+  // `findBlob` gives the bytes of the blob with an id.
+  template <class FindBlob>
+  [[nodiscard]] CUCKOO_INLINE Entry entry(FindBlob findBlob) const {
+    if (form() == Form::Short) return shortEntry();
+    return entryAt(inBlob() ? findBlob(blob()) : afterMeta(), word(2), word(3));
   }
   [[nodiscard]] const uint8_t* afterMeta() const { return meta() + metaSize(); }
 
@@ -82,7 +86,9 @@ class Record {
   }
 
   // Wide records keep their tag, so that moving one never hashes a long key.
-  [[nodiscard]] Tag wideTag() const { return word(4); }
+  [[nodiscard]] CUCKOO_INLINE Tag tag(const KeyHasher& hasher) const {
+    return form() == Form::Wide ? word(4) : hasher.tag(shortEntry().key);
+  }
   void setWideTag(Tag tag) { setWord(4, tag); }
 
   [[nodiscard]] Ref stubTarget() const { return word(2); }

@@ -50,8 +50,8 @@ Ref Records::appendWithBlob(unsigned log, const Entry& entry, Tag tag) {
 }
 
 void Records::link(Ref stub, Ref ref) noexcept {
-  at(stub).makeStub(ref);
-  at(ref).setStamp(stub);
+  chunks_.edit(stub, Record::kStubSize).makeStub(ref);
+  chunks_.edit(ref, Record::kStubSize).setStamp(stub);
 }
 
 Ref Records::claimWithStub(unsigned queue, uint32_t size) {
@@ -82,13 +82,13 @@ void Records::releaseWithStub(Ref ref) noexcept {
 }
 
 Ref Records::replace(Ref ref, const Entry& entry, Tag tag) {
-  Record old = at(ref);
+  const Record old = at(ref);
   const uint32_t oldSize = old.size();
   const uint32_t oldBlob = old.blob();
   const uint32_t size = Record::sizeFor(entry, needsBlob(entry));
   Ref result = ref;
   if (size <= oldSize) {
-    old.write(entry, tag, needsBlob(entry) ? addBlob(entry) : Record::kNoBlob);
+    chunks_.edit(ref, size).write(entry, tag, needsBlob(entry) ? addBlob(entry) : Record::kNoBlob);
     releaseAfter(ref, size, oldSize);
   } else {
     result = append(kOverflowLog, entry, tag);

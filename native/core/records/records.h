@@ -18,11 +18,11 @@ class Records {
     return chunks_.bytes() + spare + blobs_.bytes() + blobBytes_;
   }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
+  // For changing its meta or its tag.
+  CUCKOO_INLINE Record edit(Ref ref) { return chunks_.edit(ref); }
 
   [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const {
-    if (record.form() == Record::Form::Short) return record.shortEntry();
-    const uint32_t blob = record.blob();
-    return record.wideEntry(blob == Record::kNoBlob ? record.afterMeta() : blobs_[blob].data());
+    return record.entry([this](uint32_t blob) { return blobs_[blob].data(); });
   }
 
   [[nodiscard]] CUCKOO_INLINE bool holdsKey(Record record, const Field& key) const {
@@ -89,12 +89,18 @@ class Records {
   }
   // There are this many dead bytes too many. Makes the log that has the most owe some work.
   void hurry(uint64_t excess) noexcept;
+  [[nodiscard]] bool frugal() const { return logs_[0].frugal(); }
+  void setFrugal(bool frugal) noexcept {
+    for (Log& log : logs_) log.setFrugal(frugal);
+  }
   void demandPass();
   // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
   // apply to the index in that order, and returns how many.
   size_t compact(Move* moves, size_t room) noexcept;
 
  private:
+  friend class FrozenRecords;
+
   // Two lines: past that, the processor sees the pattern for itself.
   static constexpr uint32_t kMostPrefetched = 128;
   // Beside a shorter record, a stub would take too much of the memory that the entry is charged.

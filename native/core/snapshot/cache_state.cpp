@@ -3,9 +3,9 @@
 namespace cuckoo::snapshot {
 namespace {
 
-void writeBlock(Out& out, const Block& block, size_t unit) {
+void writeBlock(Outline& out, const Block& block, size_t unit) {
   out.varint(block.size() / unit);
-  out.bytes({block.data(), block.size()});
+  out.block(block);
 }
 
 Block readBlock(In& in, size_t unit) {
@@ -15,7 +15,7 @@ Block readBlock(In& in, size_t unit) {
   return block;
 }
 
-void writeGhost(Out& out, const Ghost& ghost) {
+void writeGhost(Outline& out, const Ghost& ghost) {
   out.put(ghost.room);
   for (const Block& filter : ghost.filters) writeBlock(out, filter, 8);
 }
@@ -29,7 +29,7 @@ Ghost readGhost(In& in) {
   return ghost;
 }
 
-void writeAdaptive(Out& out, const Adaptive& adaptive) {
+void writeAdaptive(Outline& out, const Adaptive& adaptive) {
   out.put(adaptive.share);
   out.put(adaptive.trend);
   out.put(adaptive.missed);
@@ -56,7 +56,7 @@ uint32_t formatFor(const CacheRules& rules) {
   return plain ? 1 : 2;
 }
 
-void writeCacheState(Out& out, const Cache::State& state) {
+void writeCacheState(Outline& out, const Cache::State& state) {
   const CacheRules& rules = state.rules;
   out.put(rules.max);
   out.put(rules.maxBytes);

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "core/cache/cache.h"
-#include "core/snapshot/wire.h"
+#include "core/snapshot/outline.h"
 
 namespace cuckoo::snapshot {
 
 // The oldest format that can express the rules.
 uint32_t formatFor(const CacheRules& rules);
 
-void writeCacheState(Out& out, const Cache::State& state);
+void writeCacheState(Outline& out, const Cache::State& state);
 Cache::State readCacheState(In& in, uint32_t format);
 
 }  // namespace cuckoo::snapshot

@@ -6,22 +6,7 @@
 namespace cuckoo::snapshot {
 namespace {
 
-// One bit a slot. It makes a snapshot's size proportional to the index that it describes, so a
-// small file cannot ask for a large allocation.
-void writeOccupancy(uint8_t* bitmap, const Index& index) {
-  index.forEachSegment([&](const Segment& segment) {
-    const unsigned depth = segment.depth();
-    for (uint32_t bucket = 0; bucket < segment.buckets();) {
-      uint32_t byte = 0;
-      for (unsigned bit = 0; bit < 8; bit += depth, ++bucket) {
-        if (segment.count() != 0) byte |= segment.used(bucket) << bit;
-      }
-      *bitmap++ = static_cast<uint8_t>(byte);
-    }
-  });
-}
-
-void writeEvictions(Out& out, const EvictionState& evictions) {
+void writeEvictions(Outline& out, const EvictionState& evictions) {
   out.put(evictions.prng.state);
   out.put(evictions.displacements);
   out.put(evictions.longestChain);
@@ -33,27 +18,6 @@ EvictionState readEvictions(In& in) {
   evictions.displacements = in.get<uint64_t>();
   evictions.longestChain = in.get<uint32_t>();
   return evictions;
-}
-
-void writeStore(Out& out, const Store& store) {
-  const Settings& settings = store.settings();
-  out.put(settings.seed);
-  out.put(settings.maxLoad);
-  out.put(settings.maxEvictions);
-  out.u8(settings.depth);
-  out.put(settings.keyCodec);
-  out.put(settings.valueCodec);
-  out.u8(store.hasher().keyed() ? 1 : 0);
-  writeEvictions(out, store.index().evictions());
-  out.put(store.size());
-  const Index::Shape shape = store.index().shape();
-  out.u8(shape.slotBits);
-  out.u8(shape.reservedBits);
-  out.varint(shape.prefixBits.size());
-  out.bytes({shape.prefixBits.data(), shape.prefixBits.size()});
-  if (uint8_t* bitmap = out.skip(store.index().capacity() / 8)) {
-    writeOccupancy(bitmap, store.index());
-  }
 }
 
 Descriptor readStore(In& in, CollectionKind kind, const Tuning& tuning) {
@@ -85,18 +49,6 @@ Descriptor readStore(In& in, CollectionKind kind, const Tuning& tuning) {
   return {std::move(store), entries, xxh64(bitmap, 0)};
 }
 
-void writeTable(Out& out, const FixedTable& table) {
-  const TableSettings& settings = table.settings();
-  out.put(settings.seed);
-  for (const uint32_t number :
-       {settings.buckets, settings.depth, settings.itemSize, settings.maxEvictions}) {
-    out.put(number);
-  }
-  writeEvictions(out, table.evictions());
-  out.varint(settings.name.size());
-  for (const char16_t unit : settings.name) out.put(unit);
-}
-
 Descriptor readTable(In& in, uint64_t bytesLeft) {
   TableSettings settings;
   settings.seed = in.get<uint64_t>();
@@ -117,20 +69,47 @@ Descriptor readTable(In& in, uint64_t bytesLeft) {
 }  // namespace
 
 uint64_t occupancyHash(const Index& index) {
-  const Block bitmap(index.capacity() / 8);
-  writeOccupancy(bitmap.data(), index);
-  return xxh64({bitmap.data(), bitmap.size()}, 0);
+  const FrozenIndex frozen(index);
+  std::vector<uint8_t> bitmap(frozen.slotsEach() / 8);
+  Xxh64 hash;
+  for (size_t i = 0; i < frozen.segments(); ++i) {
+    frozen.writeOccupancy(i, bitmap.data());
+    hash.add({bitmap.data(), bitmap.size()});
+  }
+  return hash.digest();
 }
 
-uint32_t formatOf(const Collection& collection) {
-  const auto* cache = std::get_if<Cache>(&collection);
-  return cache != nullptr ? formatFor(cache->rules()) : 1;
+void writeStore(Outline& out, const Store& store, const FrozenIndex& index) {
+  const Settings& settings = store.settings();
+  out.put(settings.seed);
+  out.put(settings.maxLoad);
+  out.put(settings.maxEvictions);
+  out.u8(settings.depth);
+  out.put(settings.keyCodec);
+  out.put(settings.valueCodec);
+  out.u8(store.hasher().keyed() ? 1 : 0);
+  writeEvictions(out, store.index().evictions());
+  out.put(store.size());
+  const Index::Shape shape = store.index().shape();
+  out.u8(shape.slotBits);
+  out.u8(shape.reservedBits);
+  out.varint(shape.prefixBits.size());
+  out.bytes({shape.prefixBits.data(), shape.prefixBits.size()});
+  // One bit a slot. It makes a snapshot's size proportional to the index that it describes, so a
+  // small file cannot ask for a large allocation.
+  out.occupancy(index);
 }
 
-void writeDescriptor(Out& out, const Collection& collection) {
-  if (const auto* table = std::get_if<FixedTable>(&collection)) writeTable(out, *table);
-  if (const Store* store = storeOf(collection)) writeStore(out, *store);
-  if (const auto* cache = std::get_if<Cache>(&collection)) writeCacheState(out, cache->state());
+void writeTable(Outline& out, const FixedTable& table) {
+  const TableSettings& settings = table.settings();
+  out.put(settings.seed);
+  for (const uint32_t number :
+       {settings.buckets, settings.depth, settings.itemSize, settings.maxEvictions}) {
+    out.put(number);
+  }
+  writeEvictions(out, table.evictions());
+  out.varint(settings.name.size());
+  for (const char16_t unit : settings.name) out.put(unit);
 }
 
 Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t bytesLeft,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/collection.h"
-#include "core/snapshot/wire.h"
+#include "core/snapshot/outline.h"
 
 namespace cuckoo::snapshot {
 
@@ -20,9 +20,10 @@ constexpr size_t kSlotHead = 17;
 constexpr uint32_t newestFormat(CollectionKind kind) {
   return kind == CollectionKind::Cache ? 2 : 1;
 }
-uint32_t formatOf(const Collection& collection);
 
-void writeDescriptor(Out& out, const Collection& collection);
+// A cache's state follows its store's part.
+void writeStore(Outline& out, const Store& store, const FrozenIndex& index);
+void writeTable(Outline& out, const FixedTable& table);
 // `bytesLeft` is how much of the snapshot follows this frame.
 Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t bytesLeft,
                           const Tuning& tuning);

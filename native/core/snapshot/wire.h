@@ -14,8 +14,6 @@ constexpr size_t kPreambleSize = 24;
 // A frame is a 32-bit payload size, the payload and a 64-bit checksum.
 constexpr size_t kFrameHead = 4;
 constexpr size_t kFrameTail = 8;
-// A frame ends with the entry that brings it to this size: a millisecond or two of work.
-constexpr size_t kFrameTarget = size_t{1} << 20;
 
 // The byte that says where an entry is.
 constexpr uint8_t kSlotMask = 7;
@@ -41,27 +39,17 @@ inline void require(bool holds, const char* otherwise) {
   if (!holds) damaged(otherwise);
 }
 
-// Writes to memory that is large enough, or only counts when given none.
-class Out {
+// The ways to write, for a class whose skip(size) returns the place to fill in, or null.
+template <class Sink>
+class Encoder {
  public:
-  explicit Out(uint8_t* start) : start_(start) {}
-
-  [[nodiscard]] bool counting() const { return start_ == nullptr; }
-  [[nodiscard]] size_t size() const { return size_; }
-
-  // Returns the place to fill in, or null when counting.
-  uint8_t* skip(size_t size) {
-    size_ += size;
-    return counting() ? nullptr : start_ + size_ - size;
-  }
-
   void bytes(Bytes bytes) {
-    if (uint8_t* to = skip(bytes.size)) copyBytes(to, bytes);
+    if (uint8_t* to = static_cast<Sink*>(this)->skip(bytes.size)) copyBytes(to, bytes);
   }
 
   template <class T>
   void put(T value) {
-    if (uint8_t* to = skip(sizeof value)) store(to, value);
+    if (uint8_t* to = static_cast<Sink*>(this)->skip(sizeof value)) store(to, value);
   }
 
   void u8(unsigned value) { put(static_cast<uint8_t>(value)); }
@@ -69,6 +57,24 @@ class Out {
   void varint(size_t value) {
     for (; value >= 128; value >>= 7) u8(static_cast<unsigned>(value & 127) | 128);
     u8(static_cast<unsigned>(value));
+  }
+
+ private:
+  friend Sink;
+  Encoder() = default;
+};
+
+// Writes to memory that is large enough, or only counts when given none.
+class Out : public Encoder<Out> {
+ public:
+  explicit Out(uint8_t* start) : start_(start) {}
+
+  [[nodiscard]] bool counting() const { return start_ == nullptr; }
+  [[nodiscard]] size_t size() const { return size_; }
+
+  uint8_t* skip(size_t size) {
+    size_ += size;
+    return counting() ? nullptr : start_ + size_ - size;
   }
 
  private:

@@ -1,6 +1,6 @@
 #include "core/snapshot/writer.h"
 
-#include "core/hash/xxh64.h"
+#include "core/snapshot/cache_state.h"
 #include "core/snapshot/descriptor.h"
 #include "core/snapshot/fields.h"
 
@@ -10,95 +10,113 @@ namespace {
 // Placement bytes are filled in a batch later, when their buckets have reached the CPU's cache.
 class PlacementWriter {
  public:
-  explicit PlacementWriter(const Store& store) : store_(store) {}
+  explicit PlacementWriter(const FrozenIndex& index) : index_(index) {}
 
-  void add(uint8_t* byte, Ref ref) {
+  void add(uint8_t* byte, Slot item) {
     bytes_[count_] = byte;
-    refs_[count_] = ref;
-    tags_[count_] = store_.tagOf(ref);
+    items_[count_] = item;
     if (++count_ == kEntryBatch) flush();
   }
 
   void flush() {
-    store_.index().prefetchBuckets(tags_.data(), count_);
-    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement({tags_[i], refs_[i]});
+    index_.prefetchBuckets(items_.data(), count_);
+    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement(items_[i]);
     count_ = 0;
   }
 
  private:
   [[nodiscard]] uint8_t placement(Slot item) const {
-    const Place place = store_.index().findRef(item);
-    if (place.bucket == Place::kStash) return kStashed;
-    const bool first = place.bucket == store_.index().segmentOf(item.tag).firstBucket(item.tag);
-    return static_cast<uint8_t>(place.slot | choose(first, 0, kSecondBucket));
+    const auto position = index_.positionOf(item);
+    if (!position) return kStashed;
+    return static_cast<uint8_t>(position->slot |
+                                choose(position->inSecondBucket, kSecondBucket, 0));
   }
 
-  const Store& store_;
+  const FrozenIndex& index_;
   std::array<uint8_t*, kEntryBatch> bytes_{};
-  std::array<Ref, kEntryBatch> refs_{};
-  std::array<Tag, kEntryBatch> tags_{};
+  std::array<Slot, kEntryBatch> items_{};
   size_t count_ = 0;
 };
 
 }  // namespace
 
-size_t Writer::next(const Collection& collection, const uint8_t* data, uint8_t* out) {
+Writer::Writer(const Store& store)
+    : kind_(store.settings().kind),
+      frameTarget_(store.settings().tuning.frameTarget),
+      store_(std::make_unique<FrozenStore>(store)) {
+  writeStore(descriptor_, store, store_->index);
+}
+
+Writer::Writer(const Cache& cache) : Writer(cache.store()) {
+  format_ = formatFor(cache.rules());
+  sweep_ = cache.state().sweep;
+  writeCacheState(descriptor_, cache.state());
+}
+
+Writer::Writer(const FixedTable& table) : kind_(CollectionKind::Table), table_(table) {
+  writeTable(descriptor_, table);
+}
+
+// A piece is the preamble, a part of the descriptor's frame, or a frame of items.
+size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
   Out piece(out);
-  const size_t unsummed = stage_ == Stage::Preamble ? 0 : kFrameHead;
-  if (stage_ == Stage::Preamble) {
+  size_t unsummed = 0;
+  if (position.stage == Stage::Preamble) {
     piece.put(kMagic);
-    piece.put(formatOf(collection));
-    piece.put(static_cast<uint32_t>(kindOf(collection)));
-    stage_ = Stage::Descriptor;
+    piece.put(format_);
+    piece.put(static_cast<uint32_t>(kind_));
+    position.stage = Stage::Descriptor;
+  } else if (position.stage == Stage::Descriptor) {
+    if (position.outline.part == 0) piece.put(static_cast<uint32_t>(descriptor_.size()));
+    unsummed = piece.size();
+    if (!descriptor_.write(position.outline, piece, frameTarget_)) position.stage = Stage::Items;
   } else {
+    unsummed = kFrameHead;
     uint8_t* head = piece.skip(kFrameHead);
-    if (stage_ == Stage::Descriptor) {
-      writeDescriptor(piece, collection);
-      stage_ = Stage::Items;
-    } else if (const Store* store = storeOf(collection)) {
-      writeEntries(piece, *store, std::get_if<Cache>(&collection));
+    if (store_) {
+      writeEntries(piece, position.records);
     } else {
-      writeSlots(piece, std::get<FixedTable>(collection), data);
+      writeSlots(piece, position.slot, data);
     }
     if (piece.size() == kFrameHead) return 0;
     if (head != nullptr) store(head, static_cast<uint32_t>(piece.size() - kFrameHead));
   }
+  if (out != nullptr) checksum_.add({out + unsummed, piece.size() - unsummed});
+  if (position.stage == Stage::Descriptor && position.outline.part != 0) return piece.size();
+  piece.put(checksum_.digest());
   // Each checksum seeds the next, so the last one covers the whole snapshot and its order.
-  if (out != nullptr) checksum_ = xxh64({out + unsummed, piece.size() - unsummed}, checksum_);
-  piece.put(checksum_);
+  if (out != nullptr) checksum_ = Xxh64(checksum_.digest());
+  if (out != nullptr && position.stage == Stage::Items) descriptor_ = {};
   return piece.size();
 }
 
-void Writer::writeEntries(Out& out, const Store& store, const Cache* cache) {
-  PlacementWriter placements(store);
-  while (queue_ < kQueues && out.size() < kFrameHead + kFrameTarget) {
-    const Ref ref = store.next(queue_, cursor_);
-    if (ref == kNoRef) {
-      ++queue_;
-      cursor_ = {};
-      continue;
-    }
-    const Entry entry = store.entry(ref);
+void Writer::writeEntries(Out& out, FrozenRecords::Position& position) {
+  PlacementWriter placements(store_->index);
+  FrozenRecords::Item item;
+  while (out.size() < kFrameHead + frameTarget_ && store_->records.next(position, item)) {
+    const Entry& entry = item.entry;
     out.u8(static_cast<unsigned>(entry.key.kind) | static_cast<unsigned>(entry.value.kind) << 4);
-    if (uint8_t* placement = out.skip(1)) {
-      const bool awaitsSweep = cache != nullptr && queue_ == cache->state().sweep.queue &&
-                               cursor_.sequence > cache->state().sweep.cursor.sequence;
-      *placement = awaitsSweep ? kAwaitsSweep : 0;
-      placements.add(placement, ref);
-    }
+    uint8_t* placement = out.skip(1);
     writeField(out, entry.key);
     writeField(out, entry.value);
     out.bytes(entry.meta);
+    if (placement == nullptr) continue;
+    const bool awaitsSweep =
+        sweep_ && position.queue == sweep_->queue && item.sequence >= sweep_->cursor.sequence;
+    *placement = awaitsSweep ? kAwaitsSweep : 0;
+    placements.add(placement, {item.record.tag(store_->hasher), item.ref});
+    store_->records.finish(item);
   }
   placements.flush();
 }
 
-void Writer::writeSlots(Out& out, const FixedTable& table, const uint8_t* data) {
+void Writer::writeSlots(Out& out, uint32_t& next, const uint8_t* data) const {
+  const FixedTable& table = *this->table();
   const size_t itemSize = table.settings().itemSize;
-  for (; slot_ < table.settings().slots() && out.size() < kFrameHead + kFrameTarget; ++slot_) {
+  for (; next < table.settings().slots() && out.size() < kFrameHead + kFrameTarget; ++next) {
     uint8_t* start = out.skip(kSlotHead + itemSize);
     if (start == nullptr) continue;
-    const std::optional<TableItem> item = table.at(slot_);
+    const std::optional<TableItem> item = table.at(next);
     if (!item) {
       // Whatever the caller's array holds in an empty slot is no part of the table.
       std::memset(start, 0, kSlotHead + itemSize);
@@ -109,7 +127,7 @@ void Writer::writeSlots(Out& out, const FixedTable& table, const uint8_t* data) 
     slot.put(item->id);
     slot.put(item->bucket1);
     slot.put(item->bucket2);
-    slot.bytes({data + slot_ * itemSize, itemSize});
+    slot.bytes({data + next * itemSize, itemSize});
   }
 }
 

@@ -1,41 +1,80 @@
 // Turns a collection into a snapshot, a piece at a time.
 #pragma once
 
+#include <optional>
+
 #include "core/collection.h"
-#include "core/snapshot/wire.h"
+#include "core/hash/xxh64.h"
+#include "core/records/frozen_records.h"
+#include "core/snapshot/outline.h"
 
 namespace cuckoo::snapshot {
 
-// The pieces are the preamble and then each frame. The collection must not change between them.
-// A writer holds only its position, so a copy of one can look ahead.
+// It writes the state that the collection had when it was made, whatever becomes of the collection.
+// It shares a store's memory, and lets go of each part once that is written. A table it copies.
+// After an exception it is of no use.
 class Writer {
  public:
-  // Writes the next piece and returns its size, or 0 after the last. With a null `out` it only
-  // measures. `data` is a table's data.
-  size_t next(const Collection& collection, const uint8_t* data, uint8_t* out);
+  explicit Writer(const Store& store);
+  explicit Writer(const Cache& cache);
+  explicit Writer(const FixedTable& table);
 
-  [[nodiscard]] size_t nextSize(const Collection& collection) const {
-    return Writer(*this).next(collection, nullptr, nullptr);
+  static std::unique_ptr<Writer> of(const Collection& collection) {
+    return std::visit([](const auto& any) { return std::make_unique<Writer>(any); }, collection);
   }
 
-  static uint64_t totalSize(const Collection& collection) {
-    Writer writer;
+  // Null for another kind of collection.
+  [[nodiscard]] const FixedTable* table() const { return table_ ? &*table_ : nullptr; }
+
+  // Writes the next piece and returns its size, or 0 after the last. `data` is a table's data.
+  size_t next(const uint8_t* data, uint8_t* out) { return write(position_, data, out); }
+
+  size_t nextSize() {
+    Position ahead = position_;
+    return write(ahead, nullptr, nullptr);
+  }
+
+  // Of the pieces that are left.
+  uint64_t totalSize() {
+    Position ahead = position_;
     uint64_t total = 0;
-    while (const size_t size = writer.next(collection, nullptr, nullptr)) total += size;
+    while (const size_t size = write(ahead, nullptr, nullptr)) total += size;
     return total;
   }
 
  private:
   enum class Stage : uint8_t { Preamble, Descriptor, Items };
 
-  void writeEntries(Out& out, const Store& store, const Cache* cache);
-  void writeSlots(Out& out, const FixedTable& table, const uint8_t* data);
+  struct Position {
+    Stage stage = Stage::Preamble;
+    Outline::Position outline;
+    FrozenRecords::Position records;
+    uint32_t slot = 0;
+  };
 
-  Stage stage_ = Stage::Preamble;
-  uint64_t checksum_ = 0;
-  unsigned queue_ = 0;
-  Cursor cursor_;
-  uint32_t slot_ = 0;
+  struct FrozenStore {
+    explicit FrozenStore(const Store& store)
+        : hasher(store.hasher()), index(store.index()), records(store.records()) {}
+
+    KeyHasher hasher;
+    FrozenIndex index;
+    FrozenRecords records;
+  };
+
+  // With a null `out` it only measures, and changes nothing but `position`.
+  size_t write(Position& position, const uint8_t* data, uint8_t* out);
+  void writeEntries(Out& out, FrozenRecords::Position& position);
+  void writeSlots(Out& out, uint32_t& next, const uint8_t* data) const;
+
+  CollectionKind kind_;
+  uint32_t format_ = 1;
+  uint32_t frameTarget_ = kFrameTarget;
+  std::unique_ptr<FrozenStore> store_;
+  std::optional<FixedTable> table_;
+  std::optional<Cache::Purge> sweep_;
+  Outline descriptor_;
+  Position position_;
+  Xxh64 checksum_;  // of the frame so far
 };
 
 }  // namespace cuckoo::snapshot

@@ -1,0 +1,77 @@
+#include "core/frozen_block.h"
+
+#include <algorithm>
+#include <new>
+
+namespace cuckoo {
+
+// What a block and its readers have in common. Whichever goes last deletes it.
+struct Sharing {
+  std::vector<FrozenBlock*> readers;
+  Block orphan;  // the memory, once its block has gone
+};
+
+bool Block::hasReaders() const { return !sharing_->readers.empty(); }
+
+void Block::keepOldBytes(size_t offset, size_t size) const noexcept {
+  for (FrozenBlock* reader : sharing_->readers) reader->keep(offset, size);
+  if (!hasReaders()) delete std::exchange(sharing_, nullptr);
+}
+
+void Block::stopSharing() noexcept {
+  if (hasReaders()) {
+    sharing_->orphan.data_ = std::exchange(data_, nullptr);
+    sharing_->orphan.size_ = size_;
+  } else {
+    delete sharing_;
+  }
+}
+
+FrozenBlock::FrozenBlock(const Block& block) : data_(block.data()), size_(block.size()) {
+  if (size_ == 0) return;
+  if (block.sharing_ == nullptr) block.sharing_ = new Sharing;
+  sharing_ = block.sharing_;
+  sharing_->readers.push_back(this);
+}
+
+FrozenBlock::~FrozenBlock() {
+  if (sharing_ == nullptr) return;
+  auto& readers = sharing_->readers;
+  readers.erase(std::find(readers.begin(), readers.end(), this));
+  if (readers.empty() && sharing_->orphan.data() != nullptr) delete sharing_;
+}
+
+void FrozenBlock::keep(size_t offset, size_t size) noexcept {
+  if (changed_ && units_.empty()) return;
+  try {
+    if (!std::exchange(changed_, true)) units_.resize((size_ + kUnitSize - 1) / kUnitSize);
+    const size_t end = std::min(offset + size, size_);
+    for (size_t at = offset - offset % kUnitSize; at < end; at += kUnitSize) {
+      std::unique_ptr<Unit>& unit = units_[at / kUnitSize];
+      if (unit) continue;
+      unit = std::make_unique<Unit>();
+      std::memcpy(unit->data(), data_ + at, std::min(kUnitSize, size_ - at));
+    }
+  } catch (...) {
+    // The write goes ahead, and the reader fails instead.
+    units_.clear();
+  }
+}
+
+const uint8_t* FrozenBlock::viewChanged(size_t offset, size_t size, Scratch& scratch) const {
+  if (units_.empty()) throw std::bad_alloc();
+  const auto source = [&](size_t at) {
+    const std::unique_ptr<Unit>& unit = units_[at / kUnitSize];
+    return unit ? unit->data() + at % kUnitSize : data_ + at;
+  };
+  if (offset % kUnitSize + size <= kUnitSize) return source(offset);
+  if (scratch.size() < size) scratch.resize(size);
+  for (size_t done = 0; done < size;) {
+    const size_t part = std::min(size - done, kUnitSize - (offset + done) % kUnitSize);
+    std::memcpy(&scratch[done], source(offset + done), part);
+    done += part;
+  }
+  return scratch.data();
+}
+
+}  // namespace cuckoo
