@@ -18,15 +18,17 @@ function checkPath(path: FilePath): string {
   throw wrongType('path', 'a non-empty string or a file URL', path);
 }
 
-/** The state is captured at once, written at leisure and then released. */
-export async function toFile(path: FilePath, start: () => Capture): Promise<void> {
-  const target = checkPath(path);
-  const capture = start();
+async function write(target: string, capture: Capture): Promise<void> {
   try {
     await replaceFile(target, capture.pieces());
   } finally {
     capture.release();
   }
+}
+
+/** The state is captured at once. The writing keeps nothing else alive, not even the collection. */
+export async function toFile(path: FilePath, start: () => Capture): Promise<void> {
+  return write(checkPath(path), start());
 }
 
 async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): Promise<void> {

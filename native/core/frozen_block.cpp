@@ -5,6 +5,13 @@
 
 namespace cuckoo {
 
+namespace {
+
+// The least that comes straight from the system, and so goes back to it.
+constexpr size_t kSlabSize = size_t{64} << 10;
+
+}  // namespace
+
 // What a block and its readers have in common. Whichever goes last deletes it.
 struct Sharing {
   std::vector<FrozenBlock*> readers;
@@ -27,18 +34,34 @@ void Block::stopSharing() noexcept {
   }
 }
 
-FrozenBlock::FrozenBlock(const Block& block) : data_(block.data()), size_(block.size()) {
-  if (size_ == 0) return;
-  if (block.sharing_ == nullptr) block.sharing_ = new Sharing;
-  sharing_ = block.sharing_;
-  sharing_->readers.push_back(this);
+FrozenBlock::FrozenBlock(const Block& block, Group& group)
+    : data_(block.data()), size_(block.size()), group_(group) {
+  Group alone{this};
+  if (size_ != 0) {
+    if (block.sharing_ == nullptr) block.sharing_ = new Sharing;
+    sharing_ = block.sharing_;
+    sharing_->readers.push_back(this);
+  }
+  // Last, since this cannot throw.
+  membership_ = alone.begin();
+  group.splice(group.end(), alone);
 }
 
 FrozenBlock::~FrozenBlock() {
+  group_.erase(membership_);
   if (sharing_ == nullptr) return;
   auto& readers = sharing_->readers;
   readers.erase(std::find(readers.begin(), readers.end(), this));
   if (readers.empty() && sharing_->orphan.data() != nullptr) delete sharing_;
+}
+
+uint8_t* FrozenBlock::newUnit() {
+  if (room_ == 0) {
+    slabs_.emplace_back(std::min(kSlabSize, units_.size() * kUnitSize));
+    room_ = slabs_.back().size();
+  }
+  room_ -= kUnitSize;
+  return slabs_.back().data() + room_;
 }
 
 void FrozenBlock::keep(size_t offset, size_t size) noexcept {
@@ -47,22 +70,26 @@ void FrozenBlock::keep(size_t offset, size_t size) noexcept {
     if (!std::exchange(changed_, true)) units_.resize((size_ + kUnitSize - 1) / kUnitSize);
     const size_t end = std::min(offset + size, size_);
     for (size_t at = offset - offset % kUnitSize; at < end; at += kUnitSize) {
-      std::unique_ptr<Unit>& unit = units_[at / kUnitSize];
-      if (unit) continue;
-      unit = std::make_unique<Unit>();
-      std::memcpy(unit->data(), data_ + at, std::min(kUnitSize, size_ - at));
+      uint8_t*& unit = units_[at / kUnitSize];
+      if (unit != nullptr) continue;
+      unit = newUnit();
+      std::memcpy(unit, data_ + at, std::min(kUnitSize, size_ - at));
     }
   } catch (...) {
-    // The write goes ahead, and the reader fails instead.
-    units_.clear();
+    // The write goes ahead, and the readers fail instead.
+    for (FrozenBlock* each : group_) {
+      each->changed_ = true;
+      each->units_ = std::vector<uint8_t*>();
+      each->slabs_.clear();
+    }
   }
 }
 
 const uint8_t* FrozenBlock::viewChanged(size_t offset, size_t size, Scratch& scratch) const {
   if (units_.empty()) throw std::bad_alloc();
   const auto source = [&](size_t at) {
-    const std::unique_ptr<Unit>& unit = units_[at / kUnitSize];
-    return unit ? unit->data() + at % kUnitSize : data_ + at;
+    const uint8_t* unit = units_[at / kUnitSize];
+    return unit != nullptr ? unit + at % kUnitSize : data_ + at;
   };
   if (offset % kUnitSize + size <= kUnitSize) return source(offset);
   if (scratch.size() < size) scratch.resize(size);

@@ -1,7 +1,7 @@
 // A block's bytes as they were at one moment, without a copy of them.
 #pragma once
 
-#include <array>
+#include <list>
 #include <memory>
 #include <vector>
 
@@ -15,12 +15,15 @@ namespace cuckoo {
 class FrozenBlock {
  public:
   using Scratch = std::vector<uint8_t>;
+  // Those that are of use only together. If one finds no memory, all give back what they have kept,
+  // so that the process can go on. It must outlive them.
+  using Group = std::list<FrozenBlock*>;
 
   // A cache's get changes one byte of a random record, so a unit is small. A table of them takes a
   // sixty-fourth of the block.
   static constexpr size_t kUnitSize = 512;
 
-  explicit FrozenBlock(const Block& block);
+  FrozenBlock(const Block& block, Group& group);
   FrozenBlock(const FrozenBlock&) = delete;
   FrozenBlock& operator=(const FrozenBlock&) = delete;
   ~FrozenBlock();
@@ -37,16 +40,20 @@ class FrozenBlock {
 
  private:
   friend class Block;
-  using Unit = std::array<uint8_t, kUnitSize>;
 
   const uint8_t* viewChanged(size_t offset, size_t size, Scratch& scratch) const;
   void keep(size_t offset, size_t size) noexcept;
+  uint8_t* newUnit();
 
   const uint8_t* data_;
   size_t size_;
   Sharing* sharing_ = nullptr;
+  Group& group_;
+  Group::iterator membership_;
   bool changed_ = false;
-  std::vector<std::unique_ptr<Unit>> units_;  // if it has changed and this is empty, all is lost
+  std::vector<uint8_t*> units_;  // if it has changed and this is empty, all is lost
+  std::vector<Block> slabs_;     // that they lie in
+  size_t room_ = 0;              // in the last slab
 };
 
 }  // namespace cuckoo

@@ -14,19 +14,21 @@ linux('a cache of 300 MB is saved under a cap of 500 MB, and may be dropped mean
       const start = () => {
         const cache = new CuckooCache({ maxBytes: 3e8 });
         for (let i = 0; i < 320_000; i++) cache.set(i, `${i}`.padEnd(1000));
-        return [cache.digest(), cache.save(path)];
+        return [cache.digest(), cache.save(path), new WeakRef(cache)];
       };
-      const [digest, saving] = start();
+      const [digest, saving, weak] = start();
+      await new Promise(setImmediate);
       gc();
+      const dropped = weak.deref() === undefined;
       // Allocating frees the collections that were dropped.
       new CuckooCache({ max: 1 }).set(1, 'v'.repeat(5e6));
       await saving;
       const left = (await settledRss()) - before;
-      return { left, same: (await CuckooCache.load(path)).digest() === digest };
+      return { dropped, left, same: (await CuckooCache.load(path)).digest() === digest };
     },
     { input: join(temporaryFolder(), 'cache'), limit: '-d 500000' },
   );
-  expect(result.same).toBe(true);
+  expect(result).toMatchObject({ dropped: true, same: true });
   expect(result.left).toBeLessThan(30);
 });
 

@@ -1,8 +1,10 @@
 #include "core/index/frozen_index.h"
 
+#include <array>
+
 namespace cuckoo {
 
-FrozenIndex::FrozenIndex(const Index& index)
+FrozenIndex::FrozenIndex(const Index& index, FrozenBlock::Group& group)
     : geometry_(std::max(index.slotBits_, Index::kMinSlotBits), index.depth_),
       depth_(index.depth_),
       directoryBits_(index.directoryBits_) {
@@ -10,8 +12,8 @@ FrozenIndex::FrozenIndex(const Index& index)
     directory_.insert(directory_.end(), index.span(segment),
                       static_cast<uint16_t>(segments_.size()));
     // That leaves the pages of a reserved segment untouched.
-    segments_.push_back(segment.count() == 0 ? nullptr
-                                             : std::make_unique<FrozenBlock>(segment.block()));
+    segments_.push_back(
+        segment.count() == 0 ? nullptr : std::make_unique<FrozenBlock>(segment.block(), group));
   });
 }
 

@@ -16,7 +16,7 @@ class FrozenIndex {
     unsigned slot = 0;
   };
 
-  explicit FrozenIndex(const Index& index);
+  FrozenIndex(const Index& index, FrozenBlock::Group& group);
 
   [[nodiscard]] size_t segments() const { return segments_.size(); }
   [[nodiscard]] size_t slotsEach() const { return size_t{geometry_.buckets()} * depth_; }

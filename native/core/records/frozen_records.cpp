@@ -2,7 +2,7 @@
 
 namespace cuckoo {
 
-FrozenRecords::FrozenRecords(const Records& records)
+FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
     : chunks_(records.chunks_.limit()),
       queues_{records.logs_[0].order(), records.logs_[1].order()},
       blobs_(records.blobs_.limit()),
@@ -10,11 +10,11 @@ FrozenRecords::FrozenRecords(const Records& records)
   for (uint32_t id = 0; id < chunks_.size(); ++id) {
     const Chunk& chunk = records.chunks_[id];
     if (chunk.live == 0) continue;
-    chunks_[id] = {std::make_unique<FrozenBlock>(chunk.block), chunk.base, chunk.begin, chunk.end,
-                   chunk.live};
+    chunks_[id] = {std::make_unique<FrozenBlock>(chunk.block, group), chunk.base, chunk.begin,
+                   chunk.end, chunk.live};
   }
   for (uint32_t id = 0; id < blobs_.size(); ++id)
-    blobs_[id] = std::make_unique<FrozenBlock>(records.blobs_[id]);
+    blobs_[id] = std::make_unique<FrozenBlock>(records.blobs_[id], group);
   if (leftStub_ != kNoRef) finish(leftStub_, Record::kStubSize);
 }
 

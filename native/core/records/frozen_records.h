@@ -23,7 +23,7 @@ class FrozenRecords {
     Sequence sequence = 0;
   };
 
-  explicit FrozenRecords(const Records& records);
+  FrozenRecords(const Records& records, FrozenBlock::Group& group);
 
   // False after the last. Otherwise `position.queue` is the item's.
   bool next(Position& position, Item& item);

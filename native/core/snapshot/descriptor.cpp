@@ -69,7 +69,8 @@ Descriptor readTable(In& in, uint64_t bytesLeft) {
 }  // namespace
 
 uint64_t occupancyHash(const Index& index) {
-  const FrozenIndex frozen(index);
+  FrozenBlock::Group group;
+  const FrozenIndex frozen(index, group);
   std::vector<uint8_t> bitmap(frozen.slotsEach() / 8);
   Xxh64 hash;
   for (size_t i = 0; i < frozen.segments(); ++i) {

@@ -19,7 +19,7 @@ uint8_t* Outline::skip(size_t size) {
 
 void Outline::block(const Block& block) {
   if (block.size() == 0) return;
-  parts_.push_back({{}, std::make_unique<FrozenBlock>(block)});
+  parts_.push_back({{}, std::make_unique<FrozenBlock>(block, *group_)});
   size_ += block.size();
 }
 

@@ -14,6 +14,8 @@ class Outline : public Encoder<Outline> {
     size_t offset = 0;
   };
 
+  explicit Outline(FrozenBlock::Group& group) : group_(&group) {}
+
   [[nodiscard]] size_t size() const { return size_; }
 
   uint8_t* skip(size_t size);
@@ -33,6 +35,7 @@ class Outline : public Encoder<Outline> {
     size_t segment = 0;
   };
 
+  FrozenBlock::Group* group_;
   std::vector<Part> parts_;
   size_t size_ = 0;
   FrozenBlock::Scratch scratch_;

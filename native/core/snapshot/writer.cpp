@@ -43,7 +43,7 @@ class PlacementWriter {
 Writer::Writer(const Store& store)
     : kind_(store.settings().kind),
       frameTarget_(store.settings().tuning.frameTarget),
-      store_(std::make_unique<FrozenStore>(store)) {
+      store_(std::make_unique<FrozenStore>(store, blocks_)) {
   writeStore(descriptor_, store, store_->index);
 }
 
@@ -86,7 +86,7 @@ size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
   piece.put(checksum_.digest());
   // Each checksum seeds the next, so the last one covers the whole snapshot and its order.
   if (out != nullptr) checksum_ = Xxh64(checksum_.digest());
-  if (out != nullptr && position.stage == Stage::Items) descriptor_ = {};
+  if (out != nullptr && position.stage == Stage::Items) descriptor_ = Outline(blocks_);
   return piece.size();
 }
 

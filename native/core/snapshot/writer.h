@@ -18,6 +18,9 @@ class Writer {
   explicit Writer(const Store& store);
   explicit Writer(const Cache& cache);
   explicit Writer(const FixedTable& table);
+  Writer(const Writer&) = delete;
+  Writer& operator=(const Writer&) = delete;
+  ~Writer() = default;
 
   static std::unique_ptr<Writer> of(const Collection& collection) {
     return std::visit([](const auto& any) { return std::make_unique<Writer>(any); }, collection);
@@ -53,8 +56,8 @@ class Writer {
   };
 
   struct FrozenStore {
-    explicit FrozenStore(const Store& store)
-        : hasher(store.hasher()), index(store.index()), records(store.records()) {}
+    FrozenStore(const Store& store, FrozenBlock::Group& group)
+        : hasher(store.hasher()), index(store.index(), group), records(store.records(), group) {}
 
     KeyHasher hasher;
     FrozenIndex index;
@@ -69,10 +72,11 @@ class Writer {
   CollectionKind kind_;
   uint32_t format_ = 1;
   uint32_t frameTarget_ = kFrameTarget;
+  FrozenBlock::Group blocks_;
   std::unique_ptr<FrozenStore> store_;
   std::optional<FixedTable> table_;
   std::optional<Cache::Purge> sweep_;
-  Outline descriptor_;
+  Outline descriptor_{blocks_};
   Position position_;
   Xxh64 checksum_;  // of the frame so far
 };
