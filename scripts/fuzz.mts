@@ -1,8 +1,13 @@
 // npm run fuzz -- snapshot|operations [SECONDS]
-import { mkdirSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildCore, SANITIZED } from './core.mjs';
 import { cacheDir, run } from './shell.mjs';
+
+// A program needs thousands of steps to grow, drain and compact a store during one save.
+const PROGRAM_BYTES = 16_384;
+const FIRST_PROGRAMS = 40;
 
 const [name, seconds = '600'] = process.argv.slice(2);
 if (name !== 'snapshot' && name !== 'operations')
@@ -10,11 +15,14 @@ if (name !== 'snapshot' && name !== 'operations')
 
 const corpus = join(cacheDir, 'corpus', name);
 mkdirSync(corpus, { recursive: true });
+// Mutation alone would take hours to make inputs that long.
+for (let i = 0; name === 'operations' && i < FIRST_PROGRAMS; i++)
+  writeFileSync(join(corpus, `random${i}`), randomBytes(PROGRAM_BYTES));
 const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [...SANITIZED, '-DCUCKOO_FUZZ=ON']);
 const limits = [
   `-max_total_time=${seconds}`,
-  // A program needs thousands of steps to grow, drain and compact a store during one save.
-  `-max_len=${name === 'operations' ? 16384 : 4096}`,
+  `-max_len=${name === 'operations' ? PROGRAM_BYTES : 4096}`,
+  `-reduce_inputs=${name === 'operations' ? 0 : 1}`,
   '-len_control=0',
   '-timeout=30',
   '-malloc_limit_mb=64',

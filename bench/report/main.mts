@@ -19,7 +19,10 @@ const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target
 const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
 const isHitRatio = (suite: Suite): boolean => suite.rows[0].comparison === 'points';
 const isResizing = (suite: Suite): boolean => suite.workload === 'resizing.resizings';
-const caches = SUITES.filter((suite) => isCache(suite) && !isHitRatio(suite) && !isResizing(suite));
+const isSaving = (suite: Suite): boolean => suite.workload === 'saving.save';
+const caches = CACHE_SUITES.filter(
+  (suite) => ![isHitRatio, isResizing, isSaving].some((is) => is(suite)),
+);
 const against = (suites: Suite[], ...peers: (string | undefined)[]): string =>
   peers.map((peer) => comparisonTable(results, suites, peer)).join('\n\n');
 
@@ -35,6 +38,7 @@ const sections: Record<string, string> = {
   cache: against(caches, undefined, 'mnemonist'),
   policies: policyTable(results, SUITES.filter(isHitRatio)),
   resizing: policyTable(results, SUITES.filter(isResizing)),
+  saving: against(SUITES.filter(isSaving), undefined),
   profile: profileTables(profile),
 };
 

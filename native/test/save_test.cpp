@@ -9,7 +9,8 @@ Cache busyCache(Policy policy) {
   Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
   cache.setRules({60, 0, 0, 0, policy}, {});
   for (size_t i = 0; i < 200; ++i)
-    cache.set(keyIn(cache, keyFor(i % 90)), text(std::string(i, 'v')), {i % 2 * 50.0}, {});
+    cache.set(keyIn(cache, keyFor(i % 90)), text(std::string(i, 'v')), {i % 2 == 0 ? 0.0 : 50.0},
+              {});
   return cache;
 }
 

@@ -29,7 +29,7 @@ linux('a cache of 300 MB is saved under a cap of 500 MB, and may be dropped mean
     { input: join(temporaryFolder(), 'cache'), limit: '-d 500000' },
   );
   expect(result).toMatchObject({ dropped: true, same: true });
-  expect(result.left).toBeLessThan(30);
+  expect(result.left).toBeLessThan(60); // V8's young generation takes about 30
 });
 
 linux('when memory runs out, the save fails, and the old file and the map are whole', () => {
