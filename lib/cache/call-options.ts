@@ -73,7 +73,7 @@ export type Reading = Pick<Rules, 'allowStale' | 'updateAgeOnGet'>;
 export interface Request extends Reading {
   readonly forceRefresh: boolean;
   readonly context: unknown;
-  readonly signal: AbortSignal | undefined;
+  readonly signal: Signal | undefined;
   readonly terms: Terms;
 }
 

@@ -1,5 +1,4 @@
-import type { BoundedStore } from './bounded-store';
-import type { CachePolicy } from './rules';
+import type { CachePolicy, Rules } from './rules';
 
 /**
  * What a cache tells of itself. Assigning to one of these gives the instance a property of that name,
@@ -24,7 +23,7 @@ const RULES = ['max', 'maxBytes', 'maxSize', 'ttl', 'policy'] as const;
 
 export function defineProperties(
   prototype: object,
-  of: (receiver: unknown, member: string) => BoundedStore,
+  of: (receiver: unknown, member: string) => { rules: Rules; sizing: { total(): number } },
 ): void {
   for (const name of [...RULES, 'calculatedSize'] as const) {
     Object.defineProperty(prototype, name, {
