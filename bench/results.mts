@@ -34,7 +34,8 @@ export function summarize(
   if (samples?.[0] === undefined) return undefined;
   return {
     median: median(samples),
-    spread: samples.length === 1 ? undefined : (max(samples) - min(samples)) / 2 / median(samples),
+    spread:
+      samples.length === 1 ? undefined : (max(samples) - min(samples)) / 2 / (median(samples) || 1),
   };
 }
 

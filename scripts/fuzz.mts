@@ -18,7 +18,14 @@ mkdirSync(corpus, { recursive: true });
 // Mutation alone would take hours to make inputs that long.
 for (let i = 0; name === 'operations' && i < FIRST_PROGRAMS; i++)
   writeFileSync(join(corpus, `random${i}`), randomBytes(PROGRAM_BYTES));
-const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [...SANITIZED, '-DCUCKOO_FUZZ=ON']);
+// Tracing comparisons guides a parser's inputs, but only slows a program down.
+const flags =
+  name === 'operations' ? ['-DCMAKE_CXX_FLAGS=-O2 -fno-sanitize-coverage=trace-cmp'] : [];
+const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [
+  ...SANITIZED,
+  ...flags,
+  '-DCUCKOO_FUZZ=ON',
+]);
 const limits = [
   `-max_total_time=${seconds}`,
   `-max_len=${name === 'operations' ? PROGRAM_BYTES : 4096}`,
