@@ -18,7 +18,7 @@ export class Capture extends Half {
   /** Nothing may change `data`, which is a table's, until then. */
   constructor(
     source: Source,
-    private readonly data = source.data,
+    private readonly data: Uint8Array | undefined = source.data,
   ) {
     super((owner) => {
       source.select();
