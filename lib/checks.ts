@@ -63,6 +63,11 @@ export function checkUint64(name: string, value: unknown): bigint {
   return whole;
 }
 
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value !== 'boolean') throw wrongType(name, 'true or false', value);
+  return value;
+}
+
 export function checkFunction<F>(name: string, value: F): F {
   if (typeof value !== 'function') throw wrongType(name, 'a function', value);
   return value;

@@ -1,5 +1,13 @@
 // The options of single calls. Each that is left out is the cache's.
-import { badNumber, checkInteger, checkOptions, isObject, optional, wrongType } from '../checks';
+import {
+  badNumber,
+  checkBoolean,
+  checkInteger,
+  checkOptions,
+  isObject,
+  optional,
+  wrongType,
+} from '../checks';
 import type { Rules } from './rules';
 
 /** The options of `set`. */
@@ -107,8 +115,7 @@ function checkSignal(name: string, value: unknown): AbortSignal {
 }
 
 function termsOf({ ttl, start, size, noUpdateTTL }: CacheSetOptions, rules: Rules): Terms {
-  if (noUpdateTTL !== undefined && typeof noUpdateTTL !== 'boolean')
-    throw wrongType('noUpdateTTL', 'true or false', noUpdateTTL);
+  optional('noUpdateTTL', noUpdateTTL, checkBoolean);
   return {
     // Callers pass what is left until a deadline, which can be less than nothing.
     ttl: checkTtl('ttl', ttl ?? rules.ttl, Number.NEGATIVE_INFINITY),
@@ -145,9 +152,10 @@ export function readReading(given: unknown, rules: Rules): Reading {
 export function readRequest(given: unknown, rules: Rules): Request {
   const options: CacheFetchOptions = isObject(given) ? given : {};
   const { forceRefresh, context, signal, ttl, size, noUpdateTTL } = options;
+  const { allowStale, updateAgeOnGet } = readReading(given, rules);
   return {
-    allowStale: readSwitch(given, 'allowStale', rules),
-    updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', rules),
+    allowStale,
+    updateAgeOnGet,
     forceRefresh: Boolean(forceRefresh),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),

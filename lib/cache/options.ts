@@ -1,5 +1,5 @@
 // The options of the constructor.
-import { checkFunction, checkInteger, optional, wrongType } from '../checks';
+import { checkBoolean, checkFunction, checkInteger, optional } from '../checks';
 import { MAP_OPTIONS, MAX_ENTRIES, type Options, readSettings, type Settings } from '../options';
 import { checkSize, checkTtl, type FetchMethodOptions } from './call-options';
 import { type CachePolicy, checkPolicy, type Rules } from './rules';
@@ -74,11 +74,6 @@ export interface CacheSettings {
 }
 
 type Checks<T> = Record<keyof T & string, (name: string, value: unknown) => unknown>;
-
-function checkBoolean(name: string, value: unknown): boolean {
-  if (typeof value !== 'boolean') throw wrongType(name, 'true or false', value);
-  return value;
-}
 
 const RULES: Checks<Rules> = {
   policy: checkPolicy,
