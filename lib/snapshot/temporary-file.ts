@@ -11,6 +11,9 @@ import { addon } from '../native/channel';
 export const MAX_TRANSFER = 2 ** 30;
 // Leaves room for the suffix within the usual 255 bytes, at up to four bytes a character.
 const MAX_STEM = 56;
+// Left to the end, the flush of a large file takes the processors from the event loop for longer
+// the larger it is, and a container is charged meanwhile for pages that it cannot reclaim.
+const SYNC_EVERY = 2 ** 26;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
 
@@ -55,7 +58,14 @@ export class TemporaryFile {
   /** Writes, syncs and closes it. */
   async fill(pieces: Iterable<Uint8Array>): Promise<void> {
     try {
-      for (const piece of pieces) await this.write(piece);
+      let unsynced = 0;
+      for (const piece of pieces) {
+        await this.write(piece);
+        unsynced += piece.length;
+        if (unsynced < SYNC_EVERY) continue;
+        unsynced = 0;
+        await unlessDenied(promisify(fs.fdatasync)(this.descriptor), ignore);
+      }
       if (this.existing !== undefined) await this.resemble(this.existing);
       await unlessDenied(promisify(fs.fsync)(this.descriptor), ignore);
     } finally {

@@ -180,15 +180,30 @@ test("it saves under Node 24's permission model, and keeps the mode", async ({ s
     '--allow-fs-read=*',
     `--allow-fs-write=${dirname(path)}`,
   ];
-  inChild(({ CuckooMap }, file) => new CuckooMap([[1, 2]]).save(file), {
+  // Large enough to be synced on the way.
+  inChild(({ CuckooMap }, file) => new CuckooMap([[1, 'v'.repeat(7e7)]]).save(file), {
     input: path,
     node: nodeBinary(24),
     flags,
   });
-  expect([[...(await CuckooMap.load(path))], statSync(path).mode & 0o777]).toEqual([
-    [[1, 2]],
-    0o640,
-  ]);
+  const { length } = (await CuckooMap.load(path)).get(1);
+  expect([length, statSync(path).mode & 0o777]).toEqual([7e7, 0o640]);
+});
+
+test('a large file is synced as it is written, and a failure there keeps the old one', async () => {
+  const path = await savedFile(-1, -1, 0o640);
+  const save = ({ CuckooMap }, file) => {
+    const map = new CuckooMap();
+    for (let i = 0; i < 1500; i++) map.set(i, 'v'.repeat(100_000));
+    const sizes = [];
+    fs.fdatasync = (descriptor, done) => {
+      sizes.push(fs.fstatSync(descriptor).size >> 24);
+      done(sizes.length === 2 ? new Error('EIO') : null);
+    };
+    return map.save(file).catch(({ message }) => [sizes, message]);
+  };
+  expect(inChild(save, { input: path })).toEqual([[4, 8], 'EIO']);
+  expect([(await CuckooMap.load(path)).size, readdirSync(dirname(path))]).toEqual([0, ['map']]);
 });
 
 test.each([
