@@ -61,6 +61,30 @@ TEST(aSaveOutlastsGrowthTheSwitchOfHashAndDraining) {
   after.finish();
 }
 
+// Appends keep no old bytes. These records span several units, of which erasing keeps one.
+TEST(aSaveIsNotOverwrittenByAChunkThatIsUsedAgain) {
+  Settings settings = tinySettings();
+  settings.tuning.chunkBits = 16;
+  Store store(settings);
+  set(store, "old", std::string(2000, 'v'));
+  Save ofLastChunk(store);
+  erase(store, "old");
+  set(store, "new", std::string(2000, 'w'));
+  ofLastChunk.finish();
+
+  settings.kind = CollectionKind::Cache;
+  Cache cache(Store(settings), {});
+  cache.setRules({600, 0, 0, 0, Policy::S3Fifo}, {});
+  const auto fill = [&](size_t first, char letter) {
+    for (size_t i = first; i < first + 1200; ++i)
+      cache.set(keyIn(cache, keyFor(i)), text(std::string(2000, letter)), {}, {});
+  };
+  fill(0, 'v');
+  Save ofSpare(cache);
+  fill(1200, 'w');
+  ofSpare.finish();
+}
+
 TEST(compactionWaitsForASaveButNotForEver) {
   Store store(tinySettings());
   for (size_t i = 0; i < 2000; ++i) set(store, keyFor(i), std::string(50, 'v'));
