@@ -1,4 +1,4 @@
-export { type CacheStats, CuckooCache } from './cache/cache';
+export { CuckooCache } from './cache/cache';
 export type {
   CacheFetchOptions,
   CacheGetOptions,
@@ -24,8 +24,11 @@ export {
   xorFold,
 } from './fnv';
 export { MAX_EVICTIONS, type Options } from './options';
+export { type SharedCacheStats, SharedCuckooCache } from './shared/cache';
+export type { SharedCacheLocation } from './shared/location';
+export type { SharedCacheOptions } from './shared/options';
 export { SnapshotError, type SnapshotErrorCode } from './snapshot/error';
-export type { Stats, StoreStats } from './stats';
+export type { CacheStats, Stats, StoreStats } from './stats';
 export type { Location } from './store/placement';
 export { copyItem, type Item, type ItemKey, itemsEqual, type StoredItem } from './table/item';
 export type { TableOptions } from './table/options';

@@ -83,7 +83,7 @@ function checkLoadFactor(name: string, value: unknown): number {
   throw badNumber(name, `a number from ${MIN_LOAD_FACTOR} to 1`, value);
 }
 
-function checkCodec(name: string, value: unknown): Codec<unknown> {
+export function checkCodec(name: string, value: unknown): Codec<unknown> {
   if (!isObject(value)) throw wrongType(name, 'an object with encode and decode', value);
   const codec = value as Codec<unknown>;
   checkFunction(`${name}.encode`, codec.encode);

@@ -25,6 +25,20 @@ export interface StoreStats extends Stats {
   hash: 'fnv' | 'siphash';
 }
 
+/** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
+export interface CacheStats extends StoreStats {
+  /** Calls of `get` and `fetch` that found an unexpired entry. A forced refresh does not look. */
+  hits: number;
+  /** Calls of `get` and `fetch` that found none. */
+  misses: number;
+  /** Entries removed to stay within `max`, `maxBytes` or `maxSize`. */
+  evictions: number;
+  /** Entries removed after their deadline. */
+  expirations: number;
+  /** The total that `maxBytes` limits, or would. */
+  chargedBytes: number;
+}
+
 /** Follows `addon.describe()`. */
 export function readStats(): Stats {
   const size = figure(Figure.Size);
@@ -45,5 +59,17 @@ export function readStoreStats(): StoreStats {
     ...readStats(),
     stashed: figure(Figure.Stashed),
     hash: figure(Figure.Keyed) ? 'siphash' : 'fnv',
+  };
+}
+
+/** Follows the describing of a cache. */
+export function readCacheStats(): CacheStats {
+  return {
+    ...readStoreStats(),
+    hits: figure(Figure.Hits),
+    misses: figure(Figure.Misses),
+    evictions: figure(Figure.Evictions),
+    expirations: figure(Figure.Expirations),
+    chargedBytes: figure(Figure.Charged),
   };
 }

@@ -12,7 +12,7 @@ const FORMATS = {
 const SYSTEM_LIBRARIES = {
   linux: /^(libc\.so(\.6)?|lib(m|dl|pthread)\.so\.\d|ld-linux.*)$/,
   darwin: /^\/usr\/lib\/libSystem\.B\.dylib$/,
-  win32: /^(KERNEL32|ntdll|api-ms-win-crt-.*)\.dll$/,
+  win32: /^(KERNEL32|ADVAPI32|ntdll|api-ms-win-crt-.*)\.dll$/,
 };
 const LIBRARY_LINES = {
   linux: /NEEDED +(\S+)/g,

@@ -38,6 +38,8 @@ export const enum Cell {
   Key = 0,
   Value = 1,
   Result = 2,
+  /** What a `Condition` compares with. */
+  Expected = 3,
   // Each of these is the first of `Limit.Batch` cells.
   BatchKeys = 4,
   BatchValues = 68,
@@ -65,7 +67,11 @@ export const enum Register {
   Renews = 7,
   /** 1 for a new value to keep the deadline of the old one. */
   KeepsDeadline = 8,
-  End = 9,
+  /** 1 if an expired value of a shared cache will do. */
+  TakesStale = 9,
+  Condition = 10,
+  Outcome = 11,
+  End = 12,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -132,7 +138,10 @@ export const enum Figure {
   Sequence = 37,
   // Counts scans, so that a cursor can tell whether the channel still holds its own.
   Scans = 38,
-  End = 39,
+  // Of a shared cache.
+  Shards = 39,
+  Recoveries = 40,
+  End = 41,
 }
 
 export const enum Want {
@@ -163,6 +172,24 @@ export const enum Switch {
   AllowStale = 4,
   NoUpdateTtl = 8,
   TtlAutopurge = 16,
+}
+
+/** When a write to a shared cache takes place. */
+export const enum Condition {
+  Always = 0,
+  Absent = 1,
+  /** The key's value is that of `Cell.Expected`. */
+  Holds = 2,
+  /** The key has the claim whose ticket is in `Cell.Expected`. */
+  Claimed = 3,
+}
+
+export const enum Outcome {
+  Stored = 0,
+  /** The condition did not hold. */
+  Refused = 1,
+  /** It is too large or already expired, and the key is now absent. */
+  Unfit = 2,
 }
 
 export const enum CollectionKind {
@@ -319,6 +346,33 @@ interface CacheCalls {
   reportMoves(wanted: boolean): void;
 }
 
+/** Of a shared cache. Those with a key read `Input.Now`. */
+interface SharedCalls {
+  /** Reads `TakesStale` and `Renews`, and writes `Expired`. Removes an expired entry. */
+  sharedGet(key: Key): Result;
+  /** The same, but it is no use and removes nothing. */
+  sharedPeek(key: Key): Result;
+  /** Reads `Renews`. */
+  sharedHas(key: Key): boolean;
+  sharedTimeLeft(key: Key): number;
+  /** Reads `Ttl`, `Start`, `KeepsDeadline`, `Condition` and its cell. Writes `Outcome`. */
+  sharedSet(key: Key, value: Value, expected: unknown): void;
+  sharedDelete(key: Key): boolean;
+  /**
+   * The ticket of a new claim; or minus that of the one that the key has; or 0 if it has an entry.
+   * `undefined` if it cannot be claimed.
+   */
+  sharedClaim(key: Key): number | undefined;
+  sharedIsClaimed(key: Key, ticket: number): boolean;
+  sharedRenewClaim(key: Key, ticket: number): void;
+  sharedClear(): void;
+  /** Writes the figures of its `stats()`. */
+  sharedDescribe(): void;
+  /** Copies the keys of one part of the cache, and counts them. `undefined` after the last part. */
+  sharedScan(part: number): number | undefined;
+  sharedScannedKey(index: number): Result;
+}
+
 /** Of a table. `data` is the array that its items' bytes lie in. */
 interface TableCalls {
   tableName(): string;
@@ -363,6 +417,22 @@ interface FreeCalls {
     name: string,
   ): Handle;
   restoreStart(owner: object, kind: CollectionKind, totalSize: number): Handle;
+  /**
+   * Writes `MaxBytes`, `Max`, `KeyCodec` and `ValueCodec` as the cache has them, which may not be as
+   * asked. Paths are UTF-8.
+   */
+  sharedOpen(
+    owner: object,
+    directory: Uint8Array,
+    name: Uint8Array,
+    maxBytes: number,
+    max: number,
+    keyCodec: number,
+    valueCodec: number,
+    seed: bigint,
+    entropy: bigint,
+  ): Handle;
+  sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
   /** Frees the thread's collections whose owners have been collected, and counts the rest. */
   sweep(): number;
 
@@ -393,6 +463,7 @@ export interface Addon
     StoreCalls,
     MapCalls,
     CacheCalls,
+    SharedCalls,
     TableCalls,
     FreeCalls {
   /** Names this addon and the native sources that it was built from. */

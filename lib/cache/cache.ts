@@ -1,12 +1,11 @@
-import { CollectionKind, Figure, Want } from '../../types/addon';
+import { CollectionKind, Want } from '../../types/addon';
 import { checkFunction, wrongReceiver } from '../checks';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
-import { figure } from '../native/channel';
 import { halfFor, wrap } from '../native/half';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { readStoreStats, type StoreStats } from '../stats';
+import { type CacheStats, readCacheStats } from '../stats';
 import { BEFORE_ALL, Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { snapshottable, storeRecipe } from '../store/snapshots';
@@ -27,20 +26,6 @@ import {
 import { type CacheOptions, readCacheSettings } from './options';
 import { type CacheProperties, defineProperties } from './properties';
 import { Walk } from './walk';
-
-/** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
-export interface CacheStats extends StoreStats {
-  /** Calls of `get` and `fetch` that found an unexpired entry. A forced refresh does not look. */
-  hits: number;
-  /** Calls of `get` and `fetch` that found none. */
-  misses: number;
-  /** Entries removed to stay within `max`, `maxBytes` or `maxSize`. */
-  evictions: number;
-  /** Entries removed after their deadline. */
-  expirations: number;
-  /** The total that `maxBytes` limits, or would. */
-  chargedBytes: number;
-}
 
 const iterate = defineIterator('CuckooCache Iterator');
 
@@ -229,14 +214,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   /** Figures on size, memory, hits and removals. */
   stats(): CacheStats {
     CuckooCache.#of(this, 'stats').store.describe();
-    return {
-      ...readStoreStats(),
-      hits: figure(Figure.Hits),
-      misses: figure(Figure.Misses),
-      evictions: figure(Figure.Evictions),
-      expirations: figure(Figure.Expirations),
-      chargedBytes: figure(Figure.Charged),
-    };
+    return readCacheStats();
   }
 
   static readonly #expose = exposeEntries(CuckooCache.prototype, {

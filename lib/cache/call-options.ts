@@ -76,6 +76,9 @@ export interface Terms {
   readonly noUpdateTTL: boolean;
 }
 
+/** What a write falls back on. */
+export type WriteDefaults = Pick<Rules, 'ttl' | 'noUpdateTTL'>;
+
 export type Reading = Pick<Rules, 'allowStale' | 'updateAgeOnGet'>;
 
 export interface Request extends Reading {
@@ -98,7 +101,7 @@ export function checkSize(name: string, value: unknown, least = 0): number {
   return checkInteger(name, value, least, Number.MAX_SAFE_INTEGER);
 }
 
-export function checkTime(name: string, value: unknown): number {
+export function checkFinite(name: string, value: unknown): number {
   if (!Number.isFinite(value)) throw badNumber(name, 'a finite number', value);
   return value as number;
 }
@@ -114,18 +117,18 @@ function checkSignal(name: string, value: unknown): AbortSignal {
   throw wrongType(name, 'an AbortSignal', value);
 }
 
-function termsOf({ ttl, start, size, noUpdateTTL }: CacheSetOptions, rules: Rules): Terms {
+function termsOf({ ttl, start, size, noUpdateTTL }: CacheSetOptions, rules: WriteDefaults): Terms {
   optional('noUpdateTTL', noUpdateTTL, checkBoolean);
   return {
     // Callers pass what is left until a deadline, which can be less than nothing.
     ttl: checkTtl('ttl', ttl ?? rules.ttl, Number.NEGATIVE_INFINITY),
-    start: optional('start', start, checkTime),
+    start: optional('start', start, checkFinite),
     size: size === undefined ? 0 : checkSize('size', size),
     noUpdateTTL: noUpdateTTL ?? rules.noUpdateTTL,
   };
 }
 
-export function readTerms(given: EntryOptions, rules: Rules): Terms {
+export function readTerms(given: EntryOptions, rules: WriteDefaults): Terms {
   const isOptions = typeof given === 'object' && given !== null;
   return termsOf(isOptions ? checkOptions(given, SET_OPTIONS) : { ttl: given }, rules);
 }
@@ -133,16 +136,16 @@ export function readTerms(given: EntryOptions, rules: Rules): Terms {
 // The readers get whatever `keys.map(cache.get, cache)` or the like passes, so they take an object's
 // known options and ignore all else.
 
-export function readSwitch(
+export function readSwitch<Name extends keyof CacheGetOptions | keyof CacheHasOptions>(
   given: unknown,
-  name: keyof CacheGetOptions | keyof CacheHasOptions,
-  rules: Rules,
+  name: Name,
+  rules: Record<Name, boolean>,
 ): boolean {
   const value: unknown = isObject(given) ? Reflect.get(given, name) : undefined;
   return value === undefined ? rules[name] : Boolean(value);
 }
 
-export function readReading(given: unknown, rules: Rules): Reading {
+export function readReading(given: unknown, rules: Reading): Reading {
   return {
     allowStale: readSwitch(given, 'allowStale', rules),
     updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', rules),

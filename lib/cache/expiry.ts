@@ -2,7 +2,7 @@
 import { Figure, Input } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
-import { checkTime } from './call-options';
+import { checkFinite } from './call-options';
 import type { Callbacks } from './options';
 
 const { addon, figure } = native;
@@ -27,7 +27,7 @@ export class Clock {
 
   read(): number {
     const { now } = this;
-    return checkTime('The result of now()', now === undefined ? Date.now() : now());
+    return checkFinite('The result of now()', now === undefined ? Date.now() : now());
   }
 }
 

@@ -1,4 +1,6 @@
 // Puts JavaScript values into the channel's cells.
+import { Buffer } from 'node:buffer';
+import { toNamespacedPath } from 'node:path';
 import { type Addon, type Channel, type Figure, Kind } from '../../types/addon';
 import { loadAddon } from './load';
 
@@ -44,4 +46,9 @@ function rarerKind(value: unknown, encoded: boolean): Kind {
 
 export function figure(which: Figure): number {
   return figures[which];
+}
+
+/** An absolute path, as the addon takes it. */
+export function nativePath(path: string): Uint8Array {
+  return Buffer.from(toNamespacedPath(path));
 }

@@ -1,11 +1,10 @@
 // The file that a save writes, before it takes the place of the old one.
-import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { chmod, lchown, stat } from 'node:fs/promises';
-import { basename, dirname, join, toNamespacedPath } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { addon } from '../native/channel';
+import { addon, nativePath } from '../native/channel';
 
 /** Some systems refuse a single read or write of 2 GiB. */
 export const MAX_TRANSFER = 2 ** 30;
@@ -34,10 +33,6 @@ async function unlessDenied(
 
 // After `process.exit()` no promise settles, and the addon is not told that the thread ends.
 let unfinished = 0;
-
-function nativePath(path: string): Uint8Array {
-  return Buffer.from(toNamespacedPath(path));
-}
 
 export class TemporaryFile {
   readonly path: string;

@@ -114,7 +114,7 @@ export class Cursor {
 }
 
 /** Everything that is left, decoded. */
-export function* drain<T = unknown>(cursor: Cursor): Generator<T, void> {
+export function* drain<T = unknown>(cursor: Pick<Cursor, 'advance' | 'take'>): Generator<T, void> {
   while (cursor.advance()) yield cursor.take() as T;
 }
 

@@ -5,17 +5,20 @@ import type { Cursor } from './cursor';
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
 export type IteratorOf<T> = ReturnType<Map<T, never>['keys']>;
 
+/** What an iterator takes its items from. */
+export type Steps = Pick<Cursor, 'advance' | 'take'>;
+
 const iteratorPrototype: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
 
 /**
  * Makes an iterator type like %MapIteratorPrototype%: with `next` and a tag, inheriting the rest,
  * and refusing the iterators of every other type.
  */
-export function defineIterator(name: string): <T>(cursor: Cursor) => IteratorOf<T> {
+export function defineIterator(name: string): <T>(cursor: Steps) => IteratorOf<T> {
   class CollectionIterator {
-    #cursor: Cursor | undefined;
+    #cursor: Steps | undefined;
 
-    constructor(cursor: Cursor) {
+    constructor(cursor: Steps) {
       this.#cursor = cursor;
     }
 
@@ -34,6 +37,6 @@ export function defineIterator(name: string): <T>(cursor: Cursor) => IteratorOf<
   Object.setPrototypeOf(prototype, iteratorPrototype);
   Reflect.deleteProperty(prototype, 'constructor');
   defineTag(prototype, name);
-  return <T>(cursor: Cursor): IteratorOf<T> =>
+  return <T>(cursor: Steps): IteratorOf<T> =>
     new CollectionIterator(cursor) as unknown as IteratorOf<T>;
 }

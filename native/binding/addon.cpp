@@ -52,6 +52,7 @@ void fillExports(Napi::Env env, Napi::Object object) {
   addBatchCalls(exports);
   addScanCalls(exports);
   addCacheCalls(exports);
+  addSharedCalls(exports);
   addReportCalls(exports);
   addTableCalls(exports);
   addSnapshotCalls(exports);

@@ -10,14 +10,8 @@ using CacheCall = KeyedCall<Cache>;
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
 
-CUCKOO_INLINE double nowOf(const Call& call) { return call.channel.inputs[Input::Now]; }
-
-CUCKOO_INLINE bool isSet(const Call& call, Register which) {
-  return call.channel.registers[which] != 0;
-}
-
 CUCKOO_INLINE Cache::Call reporting(const Call& call, const Held& held) {
-  return call.state.reports.listenTo(held, nowOf(call));
+  return call.state.reports.listenTo(held, call.now());
 }
 
 // Ends a call that may have removed or moved entries.
@@ -28,28 +22,26 @@ CUCKOO_INLINE void finish(const CacheCall& on) {
 
 CUCKOO_INLINE napi_value get(const CacheCall& on) {
   const auto [record, expired] =
-      on.subject.get(on.key, isSet(on.call, Register::Renews), reporting(on.call, on.held));
+      on.subject.get(on.key, on.call.isSet(Register::Renews), reporting(on.call, on.held));
   if (!record.found()) on.call.channel.registers[Register::Expired] = expired ? 1 : 0;
   if (on.subject.rules().policy == Policy::Lru) finish(on);
   return answerValue(on.call, on.subject.store(), record, on.key);
 }
 
 CUCKOO_INLINE napi_value peek(const CacheCall& on) {
-  const Record record = on.subject.peek(on.key, false, nowOf(on.call));
+  const Record record = on.subject.peek(on.key, false, on.call.now());
   return answerValue(on.call, on.subject.store(), record, on.key);
 }
 
 CUCKOO_INLINE napi_value has(const CacheCall& on) {
-  const bool renews = isSet(on.call, Register::Renews);
-  return on.call.makeFlag(on.subject.peek(on.key, renews, nowOf(on.call)).found());
+  const bool renews = on.call.isSet(Register::Renews);
+  return on.call.makeFlag(on.subject.peek(on.key, renews, on.call.now()).found());
 }
 
 napi_value timeLeft(const CacheCall& on) {
-  const double now = nowOf(on.call);
+  const double now = on.call.now();
   const Record record = on.subject.peek(on.key, false, now);
-  if (!record.found()) return on.call.makeNumber(0);
-  const Meta meta = Meta::read(record.meta());
-  return on.call.makeNumber(meta.timed() ? meta.deadline - now : HUGE_VAL);
+  return on.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
 }
 
 CUCKOO_INLINE napi_value set(const CacheCall& on) {
@@ -61,7 +53,7 @@ CUCKOO_INLINE napi_value set(const CacheCall& on) {
   auto& inputs = on.call.channel.inputs;
   const Cache::Terms terms{inputs[Input::Ttl], inputs[Input::Start],
                            Call::toWhole<uint64_t>(inputs[Input::Weight]),
-                           isSet(on.call, Register::KeepsDeadline)};
+                           on.call.isSet(Register::KeepsDeadline)};
   bool stored = false;
   try {
     stored = on.subject.set(on.key, value, terms, reporting(on.call, on.held));
@@ -89,7 +81,7 @@ napi_value configure(const Call& call) {
                          call.whole<uint64_t>(5),
                          call.whole<uint64_t>(6)};
   expect(rules.valid(), "A cache option is out of range");
-  Call::as<Cache>(held).setRules(rules, {nowOf(call), nullptr});
+  Call::as<Cache>(held).setRules(rules, {call.now(), nullptr});
   call.settle(held);
   return nullptr;
 }

@@ -116,6 +116,17 @@ struct Call {
 
   [[nodiscard]] Buffer buffer(size_t i) const { return bufferOf(env, args[i]); }
 
+  // From a Uint8Array of UTF-8.
+  [[nodiscard]] std::string path(size_t i) const {
+    const Buffer bytes = buffer(i);
+    return {bytes.data, bytes.data + bytes.size};
+  }
+
+  [[nodiscard]] CUCKOO_INLINE double now() const { return channel.inputs[Input::Now]; }
+  [[nodiscard]] CUCKOO_INLINE bool isSet(Register which) const {
+    return channel.registers[which] != 0;
+  }
+
   // A table's data, which its owner may have detached or shrunk since the last call.
   [[nodiscard]] uint8_t* tableData(size_t i, const FixedTable& table) const {
     const Buffer data = buffer(i);
@@ -194,6 +205,7 @@ void addStoreCalls(const Exports& exports);
 void addBatchCalls(const Exports& exports);
 void addScanCalls(const Exports& exports);
 void addCacheCalls(const Exports& exports);
+void addSharedCalls(const Exports& exports);
 void addReportCalls(const Exports& exports);
 void addTableCalls(const Exports& exports);
 void addSnapshotCalls(const Exports& exports);

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "core/cache/cache.h"
+#include "core/shared/shard.h"
 
 namespace cuckoo::contract {
 
@@ -29,6 +30,7 @@ enum class Cell : uint16_t {
   Key = 0,
   Value = 1,
   Result = 2,
+  Expected = 3,
   BatchKeys = 4,
   BatchValues = 68,
   BatchResults = 132,
@@ -47,7 +49,10 @@ enum class Register : uint8_t {
   Expired = 6,
   Renews = 7,
   KeepsDeadline = 8,
-  End = 9,
+  TakesStale = 9,
+  Condition = 10,
+  Outcome = 11,
+  End = 12,
 };
 
 enum class Input : uint8_t { Now = 0, Ttl = 1, Start = 2, Weight = 3, End = 4 };
@@ -92,7 +97,9 @@ enum class Figure : uint8_t {
   Queue = 36,
   Sequence = 37,
   Scans = 38,
-  End = 39,
+  Shards = 39,
+  Recoveries = 40,
+  End = 41,
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };
@@ -106,6 +113,9 @@ enum class Switch : uint8_t {
   NoUpdateTtl = 8,
   TtlAutopurge = 16,
 };
+
+enum class Condition : uint8_t { Always = 0, Absent = 1, Holds = 2, Claimed = 3 };
+enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
 
 enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
 enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
@@ -147,6 +157,13 @@ static_assert(agree(pair(Switch::UpdateAgeOnGet, cuckoo::Switch::UpdateAgeOnGet)
                     pair(Switch::AllowStale, cuckoo::Switch::AllowStale),
                     pair(Switch::NoUpdateTtl, cuckoo::Switch::NoUpdateTtl),
                     pair(Switch::TtlAutopurge, cuckoo::Switch::TtlAutopurge)));
+static_assert(agree(pair(Condition::Always, shared::Condition::Always),
+                    pair(Condition::Absent, shared::Condition::Absent),
+                    pair(Condition::Holds, shared::Condition::Holds),
+                    pair(Condition::Claimed, shared::Condition::Claimed)));
+static_assert(agree(pair(Outcome::Stored, shared::Outcome::Stored),
+                    pair(Outcome::Refused, shared::Outcome::Refused),
+                    pair(Outcome::Unfit, shared::Outcome::Unfit)));
 static_assert(agree(pair(CollectionKind::Map, cuckoo::CollectionKind::Map),
                     pair(CollectionKind::Set, cuckoo::CollectionKind::Set),
                     pair(CollectionKind::Cache, cuckoo::CollectionKind::Cache),

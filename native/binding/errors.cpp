@@ -2,7 +2,7 @@
 
 #include <new>
 
-#include "core/snapshot/wire.h"
+#include "core/error.h"
 
 namespace cuckoo::binding {
 namespace {
@@ -21,7 +21,7 @@ void throwFailedCall() { throw std::runtime_error("cuckoo-collections: a Node-AP
 void throwToJavaScript(napi_env env) noexcept {
   try {
     throw;
-  } catch (const snapshot::Error& error) {
+  } catch (const CodedError& error) {
     napi_throw_error(env, error.code, error.what());
   } catch (const std::bad_alloc&) {
     throwOutOfMemory(env);

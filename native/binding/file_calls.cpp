@@ -45,20 +45,18 @@ void copyAttributes(const char* /*from*/, const char* /*to*/) {}
 
 #endif
 
-std::string pathOf(Buffer bytes) { return {bytes.data, bytes.data + bytes.size}; }
-
 napi_value copyFileAttributes(const Call& call) {
-  copyAttributes(pathOf(call.buffer(0)).c_str(), pathOf(call.buffer(1)).c_str());
+  copyAttributes(call.path(0).c_str(), call.path(1).c_str());
   return nullptr;
 }
 
 napi_value addTemporary(const Call& call) {
-  call.state.temporaryFiles.paths.insert(pathOf(call.buffer(0)));
+  call.state.temporaryFiles.paths.insert(call.path(0));
   return nullptr;
 }
 
 napi_value forgetTemporary(const Call& call) {
-  call.state.temporaryFiles.paths.erase(pathOf(call.buffer(0)));
+  call.state.temporaryFiles.paths.erase(call.path(0));
   return nullptr;
 }
 

@@ -28,6 +28,7 @@ napi_value release(const Call& call) {
   held.cursors.reset();
   held.writer.reset();
   held.reader.reset();
+  held.shared.reset();
   call.settle(held);
   return nullptr;
 }

@@ -78,14 +78,18 @@ struct Source {
 
 Field readOtherField(Source source, Role role, Scratch& scratch);
 
-CUCKOO_INLINE Field readValue(const Source& source, Scratch& scratch) {
+CUCKOO_INLINE Field readField(const Source& source, Role role, Scratch& scratch) {
   if (source.kind() == WireKind::Integer) return source.integer(scratch.take(4));
-  if (source.kind() != WireKind::String) return readOtherField(source, Role::Value, scratch);
+  if (source.kind() != WireKind::String) return readOtherField(source, role, scratch);
   uint8_t* bytes = scratch.take(2 * (source.length() + kNarrowPadding));
   auto* units = reinterpret_cast<char16_t*>(bytes);
   const size_t count = source.copyUnits(units, source.length());
   if (narrowInPlace(units, count)) return {Kind::Latin1, {bytes, count}};
   return {Kind::Utf16, {bytes, 2 * count}};
+}
+
+CUCKOO_INLINE Field readValue(const Source& source, Scratch& scratch) {
+  return readField(source, Role::Value, scratch);
 }
 
 CUCKOO_INLINE Key readStringKey(const Source& source, const KeyHasher& hasher, Scratch& scratch) {

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "core/collection.h"
+#include "core/shared/attachment.h"
 #include "core/snapshot/reader.h"
 #include "core/snapshot/writer.h"
 
@@ -18,12 +19,25 @@ struct Cursors {
   Cursor value;
 };
 
+struct Shared {
+  // Its memory is not this process's to give back. But counted as this much, attachments that were
+  // dropped are collected before they use up the descriptors.
+  static constexpr size_t kCountsAs = size_t{1} << 20;
+
+  Shared(const shared::Location& location, const shared::Request& request, uint64_t entropy)
+      : attachment(location, request, entropy) {}
+
+  shared::Attachment attachment;
+  shared::Keys keys;  // of the last scan
+};
+
 struct Held {
   explicit Held(Collection contents) : collection(std::move(contents)) {}
 
   [[nodiscard]] size_t bytes() const {
     const Collection* partial = reader ? reader->collection() : nullptr;
-    return bytesOf(collection) + (partial != nullptr ? bytesOf(*partial) : 0);
+    return bytesOf(collection) + (partial != nullptr ? bytesOf(*partial) : 0) +
+           (shared ? Shared::kCountsAs : 0);
   }
 
   Cursors& cursorsOf(unsigned queue) {
@@ -39,6 +53,7 @@ struct Held {
   std::unique_ptr<std::array<Cursors, kQueues>> cursors;
   std::unique_ptr<snapshot::Writer> writer;
   std::unique_ptr<snapshot::Reader> reader;
+  std::unique_ptr<Shared> shared;  // in place of a collection
   napi_env env = nullptr;
   napi_ref owner = nullptr;  // weak
   size_t counted = 0;        // the bytes that the registry's total has for this

@@ -40,6 +40,9 @@ class Block {
     return reinterpret_cast<T*>(data_);
   }
 
+  // Starts again with this many zeroes. If it throws, nothing has changed.
+  void renew(size_t size) { *this = Block(size); }
+
   // Whether a FrozenBlock still reads it.
   [[nodiscard]] bool frozen() const { return sharing_ != nullptr && hasReaders(); }
   // Must come before any change to bytes that a FrozenBlock may read. The range may pass the end.

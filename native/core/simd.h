@@ -32,6 +32,15 @@ CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
 #endif
 }
 
+// For each turn of a loop that waits for another processor.
+CUCKOO_INLINE void relax() {
+#if defined(CUCKOO_SSE2)
+  _mm_pause();
+#elif defined(CUCKOO_NEON) && defined(__GNUC__)
+  __asm__ volatile("isb");
+#endif
+}
+
 // `mask` must not be zero.
 CUCKOO_INLINE unsigned lowestBit(uint32_t mask) {
 #if defined(_MSC_VER)

@@ -34,7 +34,13 @@ bool holds(const Adaptive::List& list, uint16_t wanted) {
 
 }  // namespace
 
-Adaptive::Sighting Adaptive::find(Tag tag) const {
+template <class Memory>
+uint32_t AdaptiveIn<Memory>::linesFor(uint32_t entries) {
+  return std::min(static_cast<uint32_t>(entries * (kMemory / kListLength)) + 1, kMaxLines);
+}
+
+template <class Memory>
+auto AdaptiveIn<Memory>::find(Tag tag) const -> Sighting {
   if (lines.size() == 0) return {};
   const uint16_t wanted = fingerprint(tag);
   for (const unsigned queue : {kProbationQueue, kMainQueue}) {
@@ -46,12 +52,14 @@ Adaptive::Sighting Adaptive::find(Tag tag) const {
   return {};
 }
 
-bool Adaptive::favours(Tag tag) const {
+template <class Memory>
+uint8_t AdaptiveIn<Memory>::flagsOfNewcomer(Tag tag) const {
   const Sighting seen = find(tag);
-  return seen.found() && (seen.queue == kProbationQueue || trend > kThrashing);
+  return seen.found() && (seen.queue == kProbationQueue || trend > kThrashing) ? 1 : 0;
 }
 
-void Adaptive::settle(uint32_t entries) noexcept {
+template <class Memory>
+void AdaptiveIn<Memory>::settle(uint32_t entries) noexcept {
   if (missed == 0) return;
   const Sighting seen = find(std::exchange(missed, 0));
   const double sign = seen.queue == kProbationQueue ? 1 : -1;
@@ -68,18 +76,19 @@ void Adaptive::settle(uint32_t entries) noexcept {
 
 // Under a limit on size the number of entries drifts. Forgetting everything when it has drifted far
 // costs a few misses, where rehashing would stall.
-void Adaptive::fit(uint32_t entries) noexcept {
-  const auto wanted =
-      std::min(static_cast<uint32_t>(entries * (kMemory / kListLength)) + 1, kMaxLines);
+template <class Memory>
+void AdaptiveIn<Memory>::fit(uint32_t entries) noexcept {
+  const uint32_t wanted = linesFor(entries);
   const uint32_t count = lineCount();
   if (count != 0 && wanted <= count + count / 2 + 1 && count <= wanted + wanted / 2 + 1) return;
   try {
-    lines = Block(wanted * sizeof(Line));
+    lines.renew(wanted * sizeof(Line));
   } catch (...) {  // NOLINT(bugprone-empty-catch): the next eviction tries again
   }
 }
 
-void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept {
+template <class Memory>
+void AdaptiveIn<Memory>::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept {
   fit(entries);
   if (lines.size() == 0) return;
   List& list = edit(tag)[queue];
@@ -89,10 +98,14 @@ void Adaptive::noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept 
   list[0] = fingerprint(tag);
 }
 
-void Adaptive::noteInsert(Tag tag, uint32_t entries) noexcept {
+template <class Memory>
+void AdaptiveIn<Memory>::noteInsert(Tag tag, uint32_t entries) noexcept {
   settle(entries);
   const Sighting seen = find(tag);
   if (seen.found()) edit(tag)[seen.queue][seen.place] = 0;
 }
+
+template struct AdaptiveIn<Block>;
+template struct AdaptiveIn<Span>;
 
 }  // namespace cuckoo

@@ -5,6 +5,7 @@
 #include "core/cache/meta.h"
 #include "core/hash/key_hasher.h"
 #include "core/simd.h"
+#include "core/span.h"
 
 namespace cuckoo {
 
@@ -14,8 +15,9 @@ namespace cuckoo {
 //
 // The tag picks a line, in which each queue has a short list of fingerprints, the newest first.
 // A place in that list is the key's age, in units of one eviction for every line. That needs no
-// clock and no cleaning, and touches one cache line.
-struct Adaptive {
+// clock and no cleaning, and touches one cache line. `Memory` is a Block or a Span.
+template <class Memory>
+struct AdaptiveIn {
   static constexpr double kLeastShare = 0.1;
   static constexpr double kMostShare = 0.95;
   static constexpr unsigned kListLength = 16;
@@ -25,7 +27,7 @@ struct Adaptive {
   using List = std::array<uint16_t, kListLength>;
   using Line = std::array<List, 2>;
 
-  Block lines;
+  Memory lines;
   double share = kLeastShare;
   // A moving average over misses: 1 for a key that probation evicted, -1 for the main queue, else
   // 0.
@@ -34,6 +36,19 @@ struct Adaptive {
 
   [[nodiscard]] uint32_t lineCount() const {
     return static_cast<uint32_t>(lines.size() / sizeof(Line));
+  }
+
+  // How many lines suit a cache of this many entries.
+  static uint32_t linesFor(uint32_t entries);
+
+  [[nodiscard]] bool valid() const {
+    return share >= kLeastShare && share <= kMostShare && std::abs(trend) <= 1 &&
+           lineCount() <= kMaxLines;
+  }
+
+  // By any measure of probation and of the whole cache.
+  [[nodiscard]] bool probationIsFull(uint64_t part, uint64_t whole) const {
+    return static_cast<double>(part) > static_cast<double>(whole) * share;
   }
 
   CUCKOO_INLINE void prefetchLine(Tag tag) const { prefetch(lineOf(tag)); }
@@ -48,8 +63,10 @@ struct Adaptive {
   }
   void noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept;
   void noteInsert(Tag tag, uint32_t entries) noexcept;
-  // Whether a key that is absent has earned a place in the main queue, by coming back so soon.
-  [[nodiscard]] bool favours(Tag tag) const;
+  // A key that is back so soon counts as used once, and so reaches the main queue by way of
+  // probation. That way no new key can be evicted ahead of older ones, even if its fingerprint
+  // misleads.
+  [[nodiscard]] uint8_t flagsOfNewcomer(Tag tag) const;
 
  private:
   struct Sighting {
@@ -61,15 +78,19 @@ struct Adaptive {
 
   [[nodiscard]] Sighting find(Tag tag) const;
   void settle(uint32_t entries) noexcept;
-  [[nodiscard]] const Line* lineOf(Tag tag) const {
-    return lines.as<Line>() + scaleTo(tag, lineCount());
+  [[nodiscard]] size_t offsetOf(Tag tag) const { return scaleTo(tag, lineCount()) * sizeof(Line); }
+  [[nodiscard]] Line* lineOf(Tag tag) const {
+    return reinterpret_cast<Line*>(lines.data() + offsetOf(tag));
   }
   [[nodiscard]] Line& edit(Tag tag) const {
-    const size_t index = scaleTo(tag, lineCount());
-    lines.willWrite(index * sizeof(Line), sizeof(Line));
-    return lines.as<Line>()[index];
+    lines.willWrite(offsetOf(tag), sizeof(Line));
+    return *lineOf(tag);
   }
   void fit(uint32_t entries) noexcept;
 };
+
+extern template struct AdaptiveIn<Block>;
+extern template struct AdaptiveIn<Span>;
+using Adaptive = AdaptiveIn<Block>;
 
 }  // namespace cuckoo

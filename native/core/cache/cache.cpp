@@ -65,8 +65,7 @@ bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call cal
     const Meta old = Meta::read(store_.meta(lookup.place.ref));
     if (old.expired(call.now)) reason = Reason::Expire;
     if (terms.keepsDeadline) meta = {0, old.deadline, old.ttl, terms.weight};
-    meta.flags = old.flags & (Meta::kUsesMask | Meta::kInMain);
-    meta.countUse();
+    meta.flags = old.flagsOfHeir();
   } else {
     meta.flags = flagsOfNewcomer(key.tag);
   }

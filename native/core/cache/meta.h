@@ -59,6 +59,19 @@ struct Meta {
   // As in lru-cache, an entry is still good at the very moment of its deadline.
   [[nodiscard]] bool expired(double now) const { return timed() && now > deadline; }
 
+  [[nodiscard]] double timeLeft(double now) const { return timed() ? deadline - now : HUGE_VAL; }
+
+  [[nodiscard]] bool earnsARound(double now) const { return uses() != 0 && !expired(now); }
+  [[nodiscard]] uint8_t flagsInMain(unsigned usesLeft) const {
+    return static_cast<uint8_t>((flags & ~kUsesMask) | kInMain | usesLeft);
+  }
+  // Of the entry that overwrites this one, which counts as a use.
+  [[nodiscard]] uint8_t flagsOfHeir() const {
+    Meta heir{static_cast<uint8_t>(flags & (kUsesMask | kInMain))};
+    heir.countUse();
+    return heir.flags;
+  }
+
   // Whether that changed anything.
   bool countUse() {
     if (uses() == kUsesMask) return false;

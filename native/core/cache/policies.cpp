@@ -1,14 +1,12 @@
 // Where a cache's entries go, and which one it evicts.
 #include "core/cache/cache.h"
+#include "core/cache/rounds.h"
 
 namespace cuckoo {
 namespace {
 
 // Under S3-FIFO probation's share of the cache is one part in this many, as in the paper.
 constexpr uint64_t kProbationShare = 10;
-// Entries passed over in one eviction. Without a cap, a cache in which everything has been used
-// would move every entry in one call.
-constexpr int kMaxRounds = 128;
 // Slots searched for another victim when the rounds run out, at about the cost of those rounds.
 constexpr uint32_t kSampledSlots = 256;
 // Bytes past the next victim at which the ones after it are likely to lie.
@@ -18,9 +16,7 @@ constexpr size_t kVictimLookahead = 256;
 
 uint8_t Cache::flagsOfNewcomer(Tag tag) const {
   if (rules().policy == Policy::Lru || state_.ghost.has(tag)) return Meta::kInMain;
-  // A key that is back counts as used once, and so reaches the main queue by way of probation. That
-  // way no new key can be evicted ahead of older ones, even if its fingerprint misleads.
-  return state_.adaptive.favours(tag) ? 1 : 0;
+  return state_.adaptive.flagsOfNewcomer(tag);
 }
 
 // Of the main queue. False if there is no memory for that.
@@ -29,7 +25,7 @@ bool Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept 
   const Meta meta = Meta::read(entry.meta.data);
   const uint64_t entryCost = cost(entry);
   Meta moved = meta;
-  moved.flags = static_cast<uint8_t>((meta.flags & ~Meta::kUsesMask) | Meta::kInMain | uses);
+  moved.flags = meta.flagsInMain(uses);
   if (call.listener != nullptr && call.listener->wantsMoves()) {
     call.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
   }
@@ -56,7 +52,7 @@ bool Cache::probationIsFull() const {
   const uint64_t part = overCount() ? probation.count : sizeOf(probation);
   const uint64_t whole = overCount() ? store_.size() : totalSize();
   if (rules().policy == Policy::S3Fifo) return part * kProbationShare > whole;
-  return static_cast<double>(part) > static_cast<double>(whole) * state_.adaptive.share;
+  return state_.adaptive.probationIsFull(part, whole);
 }
 
 Ref Cache::front(unsigned queue, const Field* spared) const {
@@ -85,21 +81,25 @@ Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
 
 // The cache is over a limit that `spared` alone is within, so there is another entry.
 Lookup Cache::chooseVictim(const Field* spared, Call call) noexcept {
-  for (int round = 0;; ++round) {
+  struct Candidate {
+    Lookup lookup;
+    Meta meta;
+  };
+  const auto oldest = [&] {
     const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
     Ref ref = front(queue, spared);
     if (ref == kNoRef) ref = front(queue ^ 1, spared);
     Lookup lookup = store_.locate({likelyVictim_, ref});
     if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
-    const Meta meta = Meta::read(store_.meta(ref));
-    if (meta.uses() == 0 || meta.expired(call.now) || rules().policy == Policy::Lru) return lookup;
-    const unsigned usesLeft = meta.queue() == kMainQueue ? meta.uses() - 1 : 0;
-    if (round < kMaxRounds && moveToBack(lookup, usesLeft, call)) continue;
-    // The unused entries are most likely the newest, which the adaptive policy will not take.
-    if (rules().policy == Policy::Adaptive) return lookup;
-    const Lookup unused = sampleUnused(lookup.tag, spared);
-    return unused.found() ? unused : lookup;
-  }
+    return Candidate{lookup, Meta::read(store_.meta(ref))};
+  };
+  const Candidate victim = goRound(call.now, oldest, [&](const Candidate& used, unsigned uses) {
+    return rules().policy != Policy::Lru && moveToBack(used.lookup, uses, call);
+  });
+  // The unused entries are most likely the newest, which the adaptive policy will not take.
+  if (rules().policy != Policy::S3Fifo || !victim.meta.earnsARound(call.now)) return victim.lookup;
+  const Lookup unused = sampleUnused(victim.lookup.tag, spared);
+  return unused.found() ? unused : victim.lookup;
 }
 
 void Cache::evictOne(const Field* spared, Call call) noexcept {

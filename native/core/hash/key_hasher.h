@@ -34,6 +34,11 @@ class KeyHasher {
     return finish(pair.sum(), key);
   }
 
+  [[nodiscard]] Tag tagOf(uint64_t hash) const {
+    const Tag tag = static_cast<Tag>(hash >> 32) & tagMask_;
+    return tag == 0 ? 1 : tag;
+  }
+
   [[nodiscard]] CUCKOO_INLINE Tag tag(const Field& key) const { return tagOf(hash(key)); }
   [[nodiscard]] CUCKOO_INLINE Key key(const Field& field) const { return {field, tag(field)}; }
 
@@ -69,11 +74,6 @@ class KeyHasher {
   static uint64_t finish(uint64_t raw, const Field& key) {
     const uint64_t shape = uint64_t{key.bytes.size} << 4 | static_cast<uint64_t>(key.kind);
     return mix64(raw + shape * kGolden);
-  }
-
-  [[nodiscard]] Tag tagOf(uint64_t hash) const {
-    const Tag tag = static_cast<Tag>(hash >> 32) & tagMask_;
-    return tag == 0 ? 1 : tag;
   }
 
   [[nodiscard]] CUCKOO_APART uint64_t keyedHash(Bytes bytes) const {

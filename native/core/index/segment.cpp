@@ -14,7 +14,7 @@ Segment Segment::doubled() const {
 Segment Segment::splitOff() {
   Segment upper(slotBits_, depth_, prefixBits_ + 1U);
   // Every bucket changes, and one copy is quicker than keeping each.
-  if (count_ != 0 && block_.frozen()) block_ = Block(block_);
+  if (count_ != 0 && memory_.frozen()) memory_ = Block(memory_);
   const unsigned shift = 31U - prefixBits_++;
   if (count_ == 0) return upper;
   const unsigned depth = depth_;

@@ -42,9 +42,7 @@ Adaptive readAdaptive(In& in) {
   adaptive.trend = in.get<double>();
   adaptive.missed = in.get<Tag>();
   adaptive.lines = readBlock(in, sizeof(Adaptive::Line));
-  require(adaptive.share >= Adaptive::kLeastShare && adaptive.share <= Adaptive::kMostShare &&
-              std::abs(adaptive.trend) <= 1 && adaptive.lineCount() <= Adaptive::kMaxLines,
-          "the policy's state is out of range");
+  require(adaptive.valid(), "the policy's state is out of range");
   return adaptive;
 }
 

@@ -1,10 +1,8 @@
 // The primitives of the snapshot format, which docs/snapshot-format.md specifies.
 #pragma once
 
-#include <stdexcept>
-#include <string>
-
 #include "core/bytes.h"
+#include "core/error.h"
 
 namespace cuckoo::snapshot {
 
@@ -24,12 +22,8 @@ constexpr uint8_t kAwaitsSweep = 32;
 // Entries handled together, so that the cache misses on their buckets overlap.
 constexpr size_t kEntryBatch = 64;
 
-struct Error : std::runtime_error {
-  const char* code;  // as in SnapshotError
-
-  Error(const char* errorCode, const std::string& message)
-      : std::runtime_error(message), code(errorCode) {}
-};
+// With a code of SnapshotError's.
+using Error = CodedError;
 
 [[noreturn]] inline void damaged(const char* what) {
   throw Error("ERR_SNAPSHOT_DAMAGED", std::string("The snapshot is damaged: ") + what);

@@ -1,0 +1,22 @@
+import { Condition, Outcome } from '../../types/addon';
+import type { Terms } from '../cache/call-options';
+import { wrongType } from '../checks';
+import { MISSING } from '../native/channel';
+import { type Attachment, FRESH } from './attachment';
+
+/**
+ * Writes the sum only if the key still has the value that was read, and otherwise tries again.
+ * That way no lock is held while a codec runs.
+ */
+export function increment(cache: Attachment, key: unknown, by: number, terms: Terms): number {
+  const rawKey = cache.keys.keep(key);
+  const keepsDeadline = { ...terms, noUpdateTTL: true };
+  for (;;) {
+    const raw = cache.peek(rawKey, FRESH);
+    const old = raw === MISSING ? 0 : cache.values.decodeCopy(raw);
+    if (typeof old !== 'number') throw wrongType('The value to increment', 'a number', old);
+    const when = raw === MISSING ? Condition.Absent : Condition.Holds;
+    const outcome = cache.set(rawKey, cache.values.borrow(old + by), keepsDeadline, when, raw);
+    if (outcome !== Outcome.Refused) return old + by;
+  }
+}

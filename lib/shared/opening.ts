@@ -1,0 +1,60 @@
+// Opening a shared cache's file, and checking that it is the cache that was asked for.
+import { Buffer } from 'node:buffer';
+import { existsSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Figure } from '../../types/addon';
+import { builtInName } from '../codecs';
+import { addon, figure, nativePath } from '../native/channel';
+import type { Make } from '../native/half';
+import { randomSeed } from '../options';
+import type { Place } from './location';
+import { defaultMax, type SharedSettings } from './options';
+
+// The file has the index of each.
+const CODECS = ['none', 'custom', 'codecs.bytes', 'codecs.json', 'codecs.buffer', 'codecs.v8'];
+
+function codecKind(codec: object | undefined): string {
+  const name = builtInName(codec);
+  if (name !== undefined) return `codecs.${name}`;
+  return codec === undefined ? 'none' : 'custom';
+}
+
+export function opener(settings: SharedSettings): Make {
+  const { directory, name, maxBytes, max, keyCodec, valueCodec } = settings;
+  // The addon makes the folder itself, so that it is private on every system.
+  if (!existsSync(dirname(directory))) mkdirSync(dirname(directory), { recursive: true });
+  return (owner) =>
+    addon.sharedOpen(
+      owner,
+      nativePath(directory),
+      Buffer.from(name),
+      maxBytes,
+      max ?? defaultMax(maxBytes),
+      CODECS.indexOf(codecKind(keyCodec)),
+      CODECS.indexOf(codecKind(valueCodec)),
+      randomSeed(),
+      randomSeed(),
+    );
+}
+
+/** Follows the opening. */
+export function findMismatch(settings: SharedSettings): Error | undefined {
+  const differences = [
+    ['maxBytes', figure(Figure.MaxBytes), settings.maxBytes],
+    ['max', figure(Figure.Max), settings.max ?? figure(Figure.Max)],
+    ['keyCodec', CODECS[figure(Figure.KeyCodec)] ?? 'unknown', codecKind(settings.keyCodec)],
+    ['valueCodec', CODECS[figure(Figure.ValueCodec)] ?? 'unknown', codecKind(settings.valueCodec)],
+  ]
+    .filter(([, stored, given]) => stored !== given)
+    .map(([option, stored, given]) => `its ${option} is ${stored}, not ${given}`);
+  if (differences.length === 0) return undefined;
+  const error = new Error(
+    `The shared cache ${join(settings.directory, settings.name)} exists, and ` +
+      `${differences.join('; ')}. Give the same options or another name, or unlink it first`,
+  );
+  return Object.assign(error, { code: 'ERR_SHARED_CACHE_MISMATCH' });
+}
+
+export function unlink({ directory, name }: Place): boolean {
+  return addon.sharedUnlink(nativePath(directory), Buffer.from(name));
+}

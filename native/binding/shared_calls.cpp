@@ -1,0 +1,183 @@
+// Operations on a shared cache. None calls into V8 while it holds a lock.
+#include "binding/readers.h"
+#include "binding/results.h"
+
+namespace cuckoo::binding {
+namespace {
+
+using shared::SharedCache;
+
+CUCKOO_INLINE Shared& sharedOf(const Call& call) {
+  Shared* shared = call.held().shared.get();
+  expect(shared != nullptr, "The collection is of another kind");
+  return *shared;
+}
+
+CUCKOO_INLINE Field readCell(const Call& call, Cell cell, size_t argument, Scratch& scratch) {
+  const Source source{call.env, call.channel, cell, call.args[argument]};
+  expect(source.kind() != WireKind::Reference, "An object cannot be shared");
+  return readField(source, cell == Cell::Key ? Role::Key : Role::Value, scratch);
+}
+
+struct SharedCall {
+  const Call& call;
+  SharedCache& cache;
+  const shared::ShardedKey& key;
+  Scratch& scratch;
+
+  [[nodiscard]] std::optional<shared::Found> read(shared::Reading reading) const {
+    return cache.read(key, reading, call.now());
+  }
+};
+
+template <napi_value (*Operation)(const SharedCall&)>
+napi_value withKey(const Call& call) {
+  SharedCache& cache = sharedOf(call).attachment.cache();
+  SmallMemory memory;
+  Scratch scratch(memory);
+  return Operation({call, cache, cache.key(readCell(call, Cell::Key, 0, scratch)), scratch});
+}
+
+template <bool Uses>
+CUCKOO_INLINE napi_value get(const SharedCall& on) {
+  const Call& call = on.call;
+  const auto found =
+      on.read({Uses, true, call.isSet(Register::TakesStale), call.isSet(Register::Renews)});
+  call.channel.registers[Register::Expired] = found && found->meta.expired(call.now()) ? 1 : 0;
+  if (found) return answer(call, found->value);
+  call.channel.setKind(Cell::Result, WireKind::Missing);
+  return nullptr;
+}
+
+napi_value has(const SharedCall& on) {
+  return on.call.makeFlag(
+      on.read({false, false, false, on.call.isSet(Register::Renews)}).has_value());
+}
+
+napi_value timeLeft(const SharedCall& on) {
+  const auto found = on.read({});
+  return on.call.makeNumber(found ? found->meta.timeLeft(on.call.now()) : 0);
+}
+
+CUCKOO_INLINE napi_value set(const SharedCall& on) {
+  const Call& call = on.call;
+  const Field value = readCell(call, Cell::Value, 1, on.scratch);
+  const auto condition = static_cast<uint32_t>(call.channel.registers[Register::Condition]);
+  expect(condition <= number(shared::Condition::Claimed), "No such condition");
+  shared::Terms terms{call.channel.inputs[Input::Ttl],
+                      call.channel.inputs[Input::Start],
+                      call.isSet(Register::KeepsDeadline),
+                      static_cast<shared::Condition>(condition),
+                      {}};
+  if (terms.condition >= shared::Condition::Holds)
+    terms.expected = readCell(call, Cell::Expected, 2, on.scratch);
+  call.channel.registers[Register::Outcome] =
+      static_cast<int32_t>(on.cache.set(on.key, value, terms, call.now()));
+  return nullptr;
+}
+
+napi_value erase(const SharedCall& on) {
+  return on.call.makeFlag(on.cache.erase(on.key, on.call.now()));
+}
+
+napi_value claim(const SharedCall& on) {
+  const std::optional<double> ticket = on.cache.claim(on.key, on.call.now());
+  return ticket ? on.call.makeNumber(*ticket) : nullptr;
+}
+
+napi_value isClaimed(const SharedCall& on) {
+  return on.call.makeFlag(on.cache.isClaimed(on.key, on.call.number(1), on.call.now()));
+}
+
+napi_value renewClaim(const SharedCall& on) {
+  on.cache.renewClaim(on.key, on.call.number(1), on.call.now());
+  return nullptr;
+}
+
+napi_value attach(const Call& call) {
+  const shared::Request request{call.whole<uint64_t>(3), call.whole(4), call.whole<uint8_t>(5),
+                                call.whole<uint8_t>(6), call.word(7)};
+  auto opened =
+      std::make_unique<Shared>(shared::Location{call.path(1), call.path(2)}, request, call.word(8));
+  const SharedCache& cache = opened->attachment.cache();
+  const shared::Header& header = cache.header();
+  call.channel.setFigure(Figure::MaxBytes, header.maxBytes);
+  call.channel.setFigure(Figure::Max, header.max);
+  call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
+  call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
+  const int32_t handle = call.create(Store(Settings{}));
+  Held& held = *call.state.registry.find(handle);
+  held.shared = std::move(opened);
+  call.settle(held);
+  return call.makeNumber(handle);
+}
+
+napi_value removeFile(const Call& call) {
+  return call.makeFlag(shared::Attachment::unlink({call.path(0), call.path(1)}));
+}
+
+napi_value clear(const Call& call) {
+  sharedOf(call).attachment.cache().clear();
+  return nullptr;
+}
+
+napi_value describe(const Call& call) {
+  SharedCache& cache = sharedOf(call).attachment.cache();
+  const shared::Header& header = cache.header();
+  const shared::Totals totals = cache.totals();
+  Channel& channel = call.channel;
+  channel.setFigure(Figure::Size, totals.entries);
+  channel.setFigure(Figure::Capacity, uint64_t{header.shards} << header.slotBits);
+  channel.setFigure(Figure::Bytes, header.maxBytes);
+  channel.setFigure(Figure::Displacements, totals.displacements);
+  channel.setFigure(Figure::LongestChain, totals.longestChain);
+  channel.setFigure(Figure::Stashed, 0);
+  channel.setFigure(Figure::Keyed, true);
+  channel.setFigure(Figure::MaxEntrySize, cache.plan().largest);
+  channel.setFigure(Figure::Hits, totals.counters.hits);
+  channel.setFigure(Figure::Misses, totals.counters.misses);
+  channel.setFigure(Figure::Evictions, totals.counters.evictions);
+  channel.setFigure(Figure::Expirations, totals.counters.expirations);
+  channel.setFigure(Figure::Charged, totals.bytes);
+  channel.setFigure(Figure::Shards, header.shards);
+  channel.setFigure(Figure::Recoveries, totals.counters.recoveries);
+  return nullptr;
+}
+
+napi_value scan(const Call& call) {
+  Shared& shared = sharedOf(call);
+  SharedCache& cache = shared.attachment.cache();
+  const uint32_t part = call.whole(0);
+  if (part >= cache.parts()) return nullptr;
+  cache.copyKeys(part, shared.keys);
+  return call.makeNumber(shared.keys.items.size());
+}
+
+napi_value scannedKey(const Call& call) {
+  const shared::Keys& keys = sharedOf(call).keys;
+  const uint32_t index = call.whole(0);
+  expect(index < keys.items.size(), "No such entry");
+  return answer(call, keys.at(index));
+}
+
+}  // namespace
+
+void addSharedCalls(const Exports& exports) {
+  exports.add<attach, 9>("sharedOpen");
+  exports.add<removeFile, 2>("sharedUnlink");
+  exports.add<withKey<get<true>>, 1>("sharedGet");
+  exports.add<withKey<get<false>>, 1>("sharedPeek");
+  exports.add<withKey<has>, 1>("sharedHas");
+  exports.add<withKey<timeLeft>, 1>("sharedTimeLeft");
+  exports.add<withKey<set>, 3>("sharedSet");
+  exports.add<withKey<erase>, 1>("sharedDelete");
+  exports.add<withKey<claim>, 1>("sharedClaim");
+  exports.add<withKey<isClaimed>, 2>("sharedIsClaimed");
+  exports.add<withKey<renewClaim>, 2>("sharedRenewClaim");
+  exports.add<clear, 0>("sharedClear");
+  exports.add<describe, 0>("sharedDescribe");
+  exports.add<scan, 1>("sharedScan");
+  exports.add<scannedKey, 1>("sharedScannedKey");
+}
+
+}  // namespace cuckoo::binding

@@ -1,0 +1,28 @@
+// The codes of a shared cache's errors, which docs/shared-cache.md explains.
+#pragma once
+
+#include "core/bytes.h"
+#include "core/error.h"
+
+namespace cuckoo::shared {
+
+constexpr const char* kBusy = "ERR_SHARED_CACHE_BUSY";
+constexpr const char* kDamaged = "ERR_SHARED_CACHE_DAMAGED";
+constexpr const char* kForeign = "ERR_SHARED_CACHE_FOREIGN";
+constexpr const char* kNoSpace = "ERR_SHARED_CACHE_NO_SPACE";
+constexpr const char* kSystem = "ERR_SHARED_CACHE_SYSTEM";
+constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
+constexpr const char* kVersion = "ERR_SHARED_CACHE_VERSION";
+
+// A shard holds something impossible. It is emptied, and the call starts again.
+struct Damage : CodedError {
+  Damage() : CodedError(kDamaged, "Something else is writing to the shared cache's file") {}
+};
+
+[[noreturn]] CUCKOO_APART inline void throwDamage() { throw Damage(); }
+
+CUCKOO_INLINE void require(bool holds) {
+  if (!holds) throwDamage();
+}
+
+}  // namespace cuckoo::shared

@@ -1,0 +1,118 @@
+// Where everything lies in a shared cache's file. docs/shared-layout.md specifies it.
+#pragma once
+
+#include <array>
+#include <atomic>
+
+#include "core/cache/meta.h"
+#include "core/eviction.h"
+#include "core/hash/key_hasher.h"
+#include "core/ref.h"
+#include "core/settings.h"
+
+namespace cuckoo::shared {
+
+constexpr uint32_t kLayoutVersion = 1;
+// "CUCKSH" between two bytes that a text-mode transfer would change, and "CUCKsh".
+constexpr uint64_t kMagic = 0x0a48534b43554389;
+constexpr uint64_t kMagicUnfinished = 0x0a68734b43554389;
+constexpr size_t kHeaderRoom = 4096;
+constexpr size_t kShardHeadRoom = 256;
+
+// What the creator asks for. The codecs are JavaScript's numbers, with 0 for none.
+struct Request {
+  uint64_t maxBytes = 0;
+  uint32_t max = 0;
+  uint8_t keyCodec = 0;
+  uint8_t valueCodec = 0;
+  uint64_t seed = 0;
+};
+
+struct Header {
+  uint64_t magic = kMagic;
+  uint32_t version = kLayoutVersion;
+  uint8_t keyCodec = 0;
+  uint8_t valueCodec = 0;
+  uint8_t slotBits = 0;  // of each shard, like the next
+  uint8_t pageBits = 0;
+  uint64_t maxBytes = 0;
+  uint64_t seed = 0;
+  uint32_t max = 0;
+  uint32_t shards = 0;
+  uint64_t checksum = 0;
+  uint64_t boot = 0;  // when the machine that last used the file started, or 0 if unknown
+
+  // Chooses the geometry. The result is not valid if the request cannot be met.
+  static Header of(const Request& request);
+
+  [[nodiscard]] uint64_t sum() const;
+  [[nodiscard]] bool valid() const;
+};
+
+// A stream of records through linked pages. Sizes are in bytes.
+struct Queue {
+  Ref front = 0;
+  Ref back = 0;
+  uint32_t length = 0;
+  uint32_t live = 0;
+  uint32_t entries = 0;
+  // How far from the front the search for expired entries has come, and where that is.
+  uint32_t swept = 0;
+  Ref sweepAt = 0;
+  uint32_t unused = 0;
+};
+
+// A new file is all zeroes, and so Blank.
+enum class Phase : uint32_t { Blank = 0, Whole = 1, Changing = 2 };  // NOLINT(*-enum-size)
+
+struct Counters {
+  uint64_t hits = 0;
+  uint64_t misses = 0;
+  uint64_t evictions = 0;
+  uint64_t expirations = 0;
+  uint64_t recoveries = 0;
+};
+
+// A hit touches only its first cache line.
+struct ShardHead {
+  std::atomic<uint64_t> lock;
+  std::atomic<Phase> phase;
+  uint32_t freePage;  // the first of a chain
+  Counters counters;
+  uint32_t claims;
+  uint32_t timed;  // records with a deadline
+  std::array<Queue, 2> queues;
+  // The adaptive policy's.
+  double share;
+  double trend;
+  Tag missed;
+  uint32_t lines;
+  EvictionState chains;
+};
+
+static_assert(sizeof(Header) == 56 && sizeof(ShardHead) == 176);
+static_assert(std::atomic<uint64_t>::is_always_lock_free &&
+              std::atomic<Phase>::is_always_lock_free);
+
+// What follows from a header. Each process keeps its own, and checks the file's numbers against it.
+struct Plan {
+  // The header's bits and shards must be within range.
+  explicit Plan(const Header& header);
+
+  unsigned slotBits;
+  unsigned pageBits;
+  // Whether there is one, in the core's terms.
+  CodecId keyCodec;
+  CodecId valueCodec;
+  uint32_t shardSize;
+  // Offsets within a shard. The buckets follow its head.
+  uint32_t linesAt;
+  uint32_t lineRoom;
+  uint32_t linksAt;
+  uint32_t pagesAt = 0;
+  uint32_t pages = 0;
+  uint32_t capacity = 0;  // the most bytes in both queues
+  uint32_t largest = 0;   // the most bytes in a key and its value
+};
+
+}  // namespace cuckoo::shared

@@ -1,0 +1,196 @@
+#include "core/shared/shard.h"
+
+#include "core/canonical.h"
+
+namespace cuckoo::shared {
+
+// The mark must be in memory before any change, but only for whoever comes after this thread has
+// died. So it is the compiler that needs the fence.
+void Shard::willChange() {
+  head_.phase.store(Phase::Changing, std::memory_order_relaxed);
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+}
+
+void Shard::recover() {
+  if (head_.phase.load(std::memory_order_relaxed) != Phase::Blank) ++head_.counters.recoveries;
+  clear();
+}
+
+void Shard::clear() {
+  willChange();
+  std::memset(reinterpret_cast<uint8_t*>(&head_) + kShardHeadRoom, 0,
+              sizeof(Slot) << plan_.slotBits);
+  pages_.format();
+  head_.claims = head_.timed = 0;
+  keep({});
+  travelled_ = 0;
+}
+
+CUCKOO_INLINE Record Shard::find(const Key& key) const {
+  const std::array<const uint32_t*, 2> buckets = {index_.words(index_.firstBucket(key.tag)),
+                                                  index_.words(index_.secondBucket(key.tag))};
+  uint32_t mask = matchTagsOfTwo(buckets[0], buckets[1], kUsualDepth, key.tag);
+  for (; mask != 0; mask &= mask - 1) {
+    const unsigned bit = lowestBit(mask);
+    const Ref ref = buckets[bit / 8][kUsualDepth + bit % 8];
+    // The rest of a usual record, whose cache lines would be fetched one after another.
+    pages_.prefetchAt(ref, 64);
+    pages_.prefetchAt(ref, 128);
+    const Record record = at(ref);
+    require(record.tag == key.tag);
+    if (record.hasKey(pages_, key.field)) return record;
+  }
+  return {};
+}
+
+void Shard::renew(Record record) {
+  if (!record.meta.timed()) return;
+  willChange();
+  record.meta.deadline = now_ + record.meta.ttl;
+  record.writeHead(pages_);
+}
+
+std::optional<Found> Shard::read(const Key& key, Reading reading, std::vector<uint8_t>& buffer) {
+  Record record = find(key);
+  if (!record.found() || record.isClaim()) {
+    if (reading.uses) noteMiss(key.tag);
+    return std::nullopt;
+  }
+  const bool expired = record.meta.expired(now_);
+  const bool gives = !expired || reading.takesStale;
+  Found found{{}, record.meta};
+  if (gives && reading.copies) {
+    // Never empty, so that it has an address.
+    if (buffer.size() <= record.valueSize) buffer.resize(size_t{record.valueSize} + 1);
+    pages_.read(record.valueAt(pages_), buffer.data(), record.valueSize);
+    found.value = {record.valueKind, {buffer.data(), record.valueSize}};
+    require(suitsCodec(record.valueKind, plan_.valueCodec) &&
+            isCanonical(found.value, Role::Value));
+  }
+  if (reading.uses && expired) {
+    ++head_.counters.misses;
+    remove(record);
+  } else if (reading.uses) {
+    ++head_.counters.hits;
+    if (record.meta.countUse()) record.writeFlags(pages_);
+  }
+  if (reading.renews && !expired) renew(record);
+  if (!gives) return std::nullopt;
+  return found;
+}
+
+Claim Shard::claimIn(const Record& record) const {
+  std::array<uint8_t, Record::kClaimSize> bytes{};
+  pages_.read(record.valueAt(pages_), bytes.data(), bytes.size());
+  const auto claim = load<Claim>(bytes.data());
+  require(claim.ticket > 0);
+  return claim;
+}
+
+std::optional<Claim> Shard::claimOn(const Key& key) const {
+  const Record record = find(key);
+  if (!record.isClaim()) return std::nullopt;
+  // A lease that ends too far ahead is damage, or the clock was set back.
+  const Meta& lease = record.meta;
+  if (!lease.timed() || !(std::abs(lease.deadline - now_ - kLeaseMs) <= kLeaseMs))
+    return std::nullopt;
+  return claimIn(record);
+}
+
+void Shard::renewClaim(const Key& key, double ticket) {
+  const Record record = find(key);
+  if (record.isClaim() && claimIn(record).ticket == ticket) renew(record);
+}
+
+bool Shard::meets(const Record& old, const Terms& terms) const {
+  const bool present = old.found() && !old.isClaim() && !old.meta.expired(now_);
+  switch (terms.condition) {
+    case Condition::Absent:
+      return !present;
+    case Condition::Holds:
+      return present && old.hasValue(pages_, terms.expected);
+    case Condition::Claimed:
+      return old.isClaim() && terms.expected.kind == Kind::Float64 &&
+             claimIn(old).ticket == load<double>(terms.expected.bytes.data);
+    default:
+      return true;
+  }
+}
+
+void Shard::account(const Record& record, int sign) {
+  const auto factor = static_cast<uint32_t>(sign);
+  Queue& queue = head_.queues[record.meta.queue()];
+  queue.live += factor * record.size();
+  (record.isClaim() ? head_.claims : queue.entries) += factor;
+  if (record.meta.timed()) head_.timed += factor;
+}
+
+void Shard::write(const Record& record, const Field& key, const Field& value) {
+  pages_.write(pages_.write(record.writeHead(pages_), key.bytes), value.bytes);
+  account(record, 1);
+}
+
+// Its bytes stay in their queue until they reach the front.
+void Shard::remove(Record record) {
+  willChange();
+  repoint(record, {});
+  account(record, -1);
+  if (!record.isClaim() && record.meta.expired(now_)) ++head_.counters.expirations;
+  record.tag = 0;
+  record.writeHead(pages_);
+}
+
+Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
+  const Record old = find(key);
+  if (!meets(old, terms)) return Outcome::Refused;
+  const bool overwrites = old.found() && !old.isClaim() && value.kind != Record::kClaim;
+  Meta meta{0, terms.start + terms.ttl, terms.ttl};
+  if (overwrites && terms.keepsDeadline) meta = old.meta;
+  if (meta.ttl < 0 || key.field.bytes.size + value.bytes.size > plan_.largest) {
+    if (old.found()) remove(old);
+    return Outcome::Unfit;
+  }
+
+  willChange();
+  if (value.kind != Record::kClaim)
+    meta.flags = overwrites ? old.meta.flagsOfHeir() : noteNewcomer(key.tag);
+  if (meta.ttl > 0) meta.flags |= Meta::kTimed;
+  Record record = Record::of(key, value, meta);
+  if (overwrites && record.size() == old.size()) {
+    if (old.meta.expired(now_)) ++head_.counters.expirations;
+    account(old, -1);
+    record.ref = old.ref;
+  } else {
+    if (old.found()) remove(old);
+    append(record);
+  }
+  write(record, key.field, value);
+  return Outcome::Stored;
+}
+
+bool Shard::erase(const Key& key) {
+  const Record record = find(key);
+  if (!record.found()) return false;
+  remove(record);
+  return !record.isClaim() && !record.meta.expired(now_);
+}
+
+void Shard::copyKeys(uint32_t part, uint32_t parts, Keys& keys) const {
+  keys.items.clear();
+  keys.bytes.assign(1, 0);  // so that it has an address
+  for (uint32_t bucket = 0; bucket < index_.buckets(); ++bucket) {
+    for (uint32_t mask = index_.used(bucket); mask != 0; mask &= mask - 1) {
+      const Slot item = index_.at(bucket, lowestBit(mask));
+      if (scaleTo(item.tag, parts) != part) continue;
+      const Record record = at(item.ref);
+      const auto start = static_cast<uint32_t>(keys.bytes.size());
+      require(record.tag == item.tag && start + record.keySize <= plan_.capacity);
+      keys.bytes.resize(size_t{start} + record.keySize);
+      pages_.read(record.keyAt, keys.bytes.data() + start, record.keySize);
+      keys.items.push_back({record.keyKind, start, record.keySize});
+      require(suitsCodec(record.keyKind, plan_.keyCodec));
+    }
+  }
+}
+
+}  // namespace cuckoo::shared

@@ -1,0 +1,194 @@
+// How a shard makes room: by the adaptive policy, and by reclaiming dead and expired records.
+#include "core/cache/rounds.h"
+#include "core/shared/shard.h"
+
+namespace cuckoo::shared {
+namespace {
+
+// Dead bytes are reclaimed by moving the live ones ahead of them, once they are one part in this
+// many. Less would cost more moves, and more would cost entries.
+constexpr uint32_t kDeadShare = 24;
+// Claims may take the slots that `max` leaves, but for one in this many.
+constexpr uint32_t kFreeSlotShare = 20;
+// Records of each queue that a write checks for expiry.
+constexpr int kSweepSteps = 2;
+// No record comes to a front more than a few times in one call. This bounds every loop below,
+// whatever the file holds.
+constexpr uint64_t kMostLaps = 16;
+
+uint32_t deadIn(const Queue& queue) { return queue.length - queue.live; }
+
+}  // namespace
+
+Shard::Policy Shard::policy() const {
+  constexpr size_t kLine = sizeof(Policy::Line);
+  const Policy policy{Span(lines_, head_.lines * kLine, plan_.lineRoom * kLine), head_.share,
+                      head_.trend, head_.missed};
+  require(policy.lineCount() <= plan_.lineRoom && policy.valid());
+  return policy;
+}
+
+// Each of these numbers is good beside the others' old values, so a miss need not mark the shard.
+void Shard::keep(const Policy& policy) {
+  head_.share = policy.share;
+  head_.trend = policy.trend;
+  head_.missed = policy.missed;
+  head_.lines = policy.lineCount();
+}
+
+void Shard::noteMiss(Tag tag) {
+  Policy adaptive = policy();
+  adaptive.noteMiss(tag, entries());
+  keep(adaptive);
+  ++head_.counters.misses;
+}
+
+// Returns its flags.
+uint8_t Shard::noteNewcomer(Tag tag) {
+  Policy adaptive = policy();
+  const uint8_t flags = adaptive.flagsOfNewcomer(tag);
+  adaptive.noteInsert(tag, entries());
+  keep(adaptive);
+  return flags;
+}
+
+// Puts another item, or none, in the record's slot.
+void Shard::repoint(const Record& record, Slot item) {
+  for (const uint32_t bucket : {index_.firstBucket(record.tag), index_.secondBucket(record.tag)}) {
+    for (uint32_t mask = index_.match(bucket, record.tag); mask != 0; mask &= mask - 1) {
+      if (index_.at(bucket, lowestBit(mask)).ref != record.ref) continue;
+      index_.exchange(bucket, lowestBit(mask), item);
+      return;
+    }
+  }
+  throwDamage();
+}
+
+// Gives the record its ref and a slot.
+void Shard::append(Record& record) {
+  if (head_.timed != 0) {
+    for (Queue& queue : head_.queues) sweep(queue);
+  }
+  makeRoom(record);
+  Queue& queue = head_.queues[record.meta.queue()];
+  record.ref = pages_.extend(queue, record.size());
+  pages_.prefetchAt(queue.back, 64);
+  pages_.prefetchAt(queue.back, 128);
+  const Slot item{record.tag, record.ref};
+  if (index_.place(item, MAX_EVICTIONS, head_.chains)) return;
+  // The index cannot grow, so a failed chain evicts.
+  const uint32_t bucket = index_.firstBucket(item.tag);
+  evict(at(index_.at(bucket, head_.chains.prng.below(kUsualDepth)).ref));
+  index_.put(bucket, item);
+}
+
+CUCKOO_INLINE Record Shard::front(Queue& queue) {
+  const Record record = at(queue.front);
+  travelled_ += record.size();
+  require(record.size() <= queue.length && travelled_ <= kMostLaps * plan_.capacity);
+  return record;
+}
+
+bool Shard::dropDead(Queue& queue) {
+  if (deadIn(queue) == 0 || !at(queue.front).dead()) return false;
+  pages_.drop(queue, front(queue).size());
+  return true;
+}
+
+// For a record at the front of its queue.
+void Shard::moveToBack(const Record& record, uint8_t flags) {
+  Record moved = record;
+  moved.meta.flags = flags;
+  Queue& from = head_.queues[record.meta.queue()];
+  require(from.front == record.ref);
+  moved.ref = pages_.move(from, head_.queues[moved.meta.queue()], record.size());
+  moved.writeFlags(pages_);
+  repoint(record, {moved.tag, moved.ref});
+  account(record, -1);
+  account(moved, 1);
+}
+
+// The oldest entry of the queue whose turn it is. A claim only if it has lapsed, or nothing else is
+// left: a load that lost its claim would not be stored.
+Record Shard::candidate(bool byCount) {
+  const Queue& probation = head_.queues[kProbationQueue];
+  const bool full = byCount ? policy().probationIsFull(probation.entries, entries())
+                            : policy().probationIsFull(probation.live, live());
+  const bool ofMain = head_.queues[kMainQueue].entries != 0 && (!full || probation.entries == 0);
+  Queue& queue = head_.queues[ofMain ? kMainQueue : kProbationQueue];
+  for (;;) {
+    const Record record = front(queue);
+    if (record.dead()) {
+      pages_.drop(queue, record.size());
+    } else if (record.isClaim() && !record.meta.expired(now_) && entries() != 0) {
+      moveToBack(record, record.meta.flags);
+    } else {
+      return record;
+    }
+  }
+}
+
+void Shard::evict(const Record& victim) {
+  if (!victim.isClaim() && !victim.meta.expired(now_)) {
+    Policy adaptive = policy();
+    adaptive.noteEviction(victim.tag, victim.meta.queue(), entries());
+    keep(adaptive);
+    ++head_.counters.evictions;
+  }
+  remove(victim);
+}
+
+void Shard::evictOne(bool byCount) {
+  const Record victim = goRound(
+      now_, [&] { return candidate(byCount); },
+      [&](const Record& used, unsigned uses) {
+        moveToBack(used, used.meta.flagsInMain(uses));
+        return true;
+      });
+  evict(victim);
+  Queue& queue = head_.queues[victim.meta.queue()];
+  pages_.drop(queue, victim.size());
+  if (queue.length == 0) return;
+  // The next to go, most likely. Its buckets will have come by the time that this shard is full
+  // again, and so will the record after it.
+  std::array<uint8_t, sizeof(Tag)> bytes{};
+  pages_.read(queue.front, bytes.data(), bytes.size());
+  const auto tag = load<Tag>(bytes.data());
+  prefetch(index_.words(index_.firstBucket(tag)));
+  prefetch(index_.words(index_.secondBucket(tag)));
+  policy().prefetchLine(tag);
+  pages_.prefetchAt(queue.front, victim.size());
+  pages_.prefetchAt(queue.front, victim.size() + Record::kLongestHead);
+}
+
+void Shard::makeRoom(const Record& record) {
+  auto& [probation, main] = head_.queues;
+  const uint32_t slots = 1U << plan_.slotBits;
+  for (;;) {
+    if ((entries() >= limit_ && !record.isClaim()) ||
+        entries() + head_.claims >= slots - slots / kFreeSlotShare) {
+      evictOne(true);
+    } else if (uint64_t{probation.length} + main.length + record.size() <= plan_.capacity) {
+      return;
+    } else if (dropDead(probation) || dropDead(main)) {
+      continue;
+    } else if (deadIn(probation) + deadIn(main) > plan_.capacity / kDeadShare) {
+      const Record oldest = front(deadIn(probation) > deadIn(main) ? probation : main);
+      moveToBack(oldest, oldest.meta.flags);
+    } else {
+      evictOne(false);
+    }
+  }
+}
+
+void Shard::sweep(Queue& queue) {
+  for (int step = 0; step < kSweepSteps && queue.length != 0; ++step) {
+    if (queue.swept >= queue.length) queue.swept = 0;
+    const Record record = at(queue.swept == 0 ? queue.front : queue.sweepAt);
+    queue.swept += record.size();
+    queue.sweepAt = pages_.skip(record.ref, record.size());
+    if (!record.dead() && record.meta.expired(now_)) remove(record);
+  }
+}
+
+}  // namespace cuckoo::shared

@@ -1,0 +1,88 @@
+// One attachment's way into a cache in memory that others have too.
+#pragma once
+
+#include "core/shared/lock.h"
+#include "core/shared/shard.h"
+
+namespace cuckoo::shared {
+
+struct ShardedKey : Key {
+  uint32_t shard = 0;
+};
+
+struct Totals {
+  uint64_t entries = 0;
+  uint64_t bytes = 0;
+  uint64_t displacements = 0;
+  uint32_t longestChain = 0;
+  Counters counters;
+};
+
+// Each call locks one shard at a time, and copies out what it gives. If a shard is stuck, reads
+// miss and writes throw kBusy.
+class SharedCache {
+ public:
+  // The header must be valid, and `memory` the whole file. `id` is not 0, and has Locker::kIdBits.
+  SharedCache(const Header& header, uint8_t* memory, uint64_t id, const Presence& presence)
+      : header_(header),
+        plan_(header),
+        memory_(memory),
+        hasher_(header.seed, true),
+        locker_(id, presence, header.shards),
+        tickets_{mix64(id)} {}
+
+  [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+
+  // The hash is keyed from the start, since nothing could rehash later. This also starts loading
+  // the key's buckets, so that less of that is waited for under the lock.
+  [[nodiscard]] CUCKOO_INLINE ShardedKey key(const Field& field) const {
+    const uint64_t hash = hasher_.hash(field);
+    const ShardedKey key{{field, hasher_.tagOf(hash)},
+                         scaleTo(static_cast<uint32_t>(hash), header_.shards)};
+    const Shard::Index index = Shard::indexAt(startOf(key.shard), plan_);
+    prefetch(index.words(index.firstBucket(key.tag)));
+    prefetch(index.words(index.secondBucket(key.tag)));
+    return key;
+  }
+
+  // The value holds until the next read.
+  std::optional<Found> read(const ShardedKey& key, Reading reading, double now);
+  Outcome set(const ShardedKey& key, const Field& value, const Terms& terms, double now);
+  bool erase(const ShardedKey& key, double now);
+  // Clears every shard that it can before it throws.
+  void clear();
+  Totals totals();
+
+  // Between them, these parts have each key that stays exactly once, and some that have no entry.
+  [[nodiscard]] uint32_t parts() const { return header_.shards * partsEach(); }
+  void copyKeys(uint32_t part, Keys& keys);
+
+  // The ticket of a new claim; or minus that of the one that the key has; or 0 if it has an entry.
+  // None if the shard is stuck or the key too long.
+  std::optional<double> claim(const ShardedKey& key, double now);
+  // Whether this claim is still there, with its owner alive.
+  bool isClaimed(const ShardedKey& key, double ticket, double now);
+  void renewClaim(const ShardedKey& key, double ticket, double now);
+
+ private:
+  [[nodiscard]] uint8_t* startOf(uint32_t shard) const {
+    return memory_ + kHeaderRoom + size_t{shard} * plan_.shardSize;
+  }
+  [[nodiscard]] uint32_t partsEach() const;
+  template <class Body>
+  bool inShard(uint32_t number, double now, Body body);
+  [[nodiscard]] double liveTicket(const Shard& shard, const Key& key) const;
+
+  Header header_;
+  Plan plan_;
+  uint8_t* memory_;
+  KeyHasher hasher_;
+  Locker locker_;
+  Prng tickets_;
+  uint32_t leastLimit_ = header_.max / header_.shards;
+  uint32_t largerShards_ = header_.max % header_.shards;  // the first so many hold one entry more
+  std::vector<uint8_t> value_;
+};
+
+}  // namespace cuckoo::shared

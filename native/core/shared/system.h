@@ -1,0 +1,95 @@
+// All that a shared cache needs of the operating system.
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "core/shared/errors.h"
+
+namespace cuckoo::shared {
+
+// In UTF-8. The directory is absolute, and has no separator at its end.
+struct Location {
+  std::string directory;
+  std::string name;
+
+  [[nodiscard]] std::string path() const;
+};
+
+struct Unmap {
+  size_t size = 0;
+
+  void operator()(uint8_t* memory) const noexcept;
+};
+using Mapping = std::unique_ptr<uint8_t, Unmap>;
+
+// An open file, which no child process inherits. Failures throw a CodedError.
+class File {
+ public:
+  // Null if there is none. With `create`, makes the directory and the file, for this user alone.
+  // Refuses links, and whatever another user owns or can write.
+  static std::unique_ptr<File> open(const Location& location, bool create);
+  // Frees the name, even while others have the file open. False if there was none.
+  static bool remove(const Location& location);
+
+  // Takes over a descriptor or a handle.
+  File(intptr_t handle, Location location) : handle_(handle), location_(std::move(location)) {}
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+  ~File();
+
+  [[nodiscard]] std::pair<uint64_t, uint64_t> identity() const;
+  [[nodiscard]] uint64_t size() const;
+  // From the start. Returns how many bytes there were.
+  size_t read(void* to, size_t size) const;
+  // At the start, and through to the disk.
+  void write(const void* from, size_t size) const;
+  void empty() const;
+  // Extends it with zeroes, and makes sure that every byte has its memory or its place on disk.
+  void reserve(uint64_t size) const;
+  // It outlives this object.
+  [[nodiscard]] Mapping map(size_t size) const;
+
+  // A lock on one byte, which may lie past the end. It belongs to this object, not to the process,
+  // and goes when either does.
+  [[nodiscard]] bool tryLock(uint64_t byte) const;
+  void unlock(uint64_t byte) const noexcept;
+  // By another object. True if in doubt.
+  [[nodiscard]] bool isLocked(uint64_t byte) const noexcept;
+
+ private:
+  intptr_t handle_;
+  Location location_;
+};
+
+// Differs each time that the machine starts. 0 if it is not known.
+uint64_t bootId();
+
+// The words of the errors, which are the same on every system.
+
+[[noreturn]] inline void throwUnsafe(const std::string& path, const char* fault) {
+  throw CodedError(kUnsafe, "Refusing to use " + path + " for a shared cache, since it " + fault +
+                                ". Remove it, or give a directory that does not exist yet, which " +
+                                "will be made for this user alone");
+}
+
+[[noreturn]] inline void throwNoSpace(const Location& location, uint64_t size, uint64_t free) {
+  throw CodedError(kNoSpace,
+                   "The shared cache needs " + std::to_string(size) + " bytes, and " +
+                       location.directory + " has room for " + std::to_string(free) +
+                       ". Lower maxBytes, give another directory, unlink caches that are no " +
+                       "longer used, or enlarge it: Docker's /dev/shm is 64 MB without --shm-size");
+}
+
+[[noreturn]] inline void throwSystem(const char* action, const std::string& path,
+                                     const std::string& reason) {
+  throw CodedError(
+      kSystem, std::string("The shared cache could not ") + action + " " + path + ": " + reason);
+}
+
+constexpr const char* kIsALink = "is a link";
+constexpr const char* kIsOfAnotherKind = "is another kind of file";
+constexpr const char* kIsAnothers = "belongs to another user";
+constexpr const char* kIsWritable = "can be written by other users";
+
+}  // namespace cuckoo::shared

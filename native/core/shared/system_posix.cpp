@@ -1,0 +1,258 @@
+// Linux and macOS.
+#if !defined(_WIN32)
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <vector>
+
+#include "core/hash/xxh64.h"
+#include "core/shared/system.h"
+
+#if defined(__APPLE__)
+#include <sys/sysctl.h>
+#endif
+
+namespace cuckoo::shared {
+namespace {
+
+// Locks of an open file description. They are in the file itself, so that no cleaner of folders and
+// no unlink can make a live holder look dead. Older headers lack their names: Linux has had them
+// since 3.15, and macOS since 10.11, though it documents them only from 14.
+#if defined(__APPLE__)
+constexpr int kSetLock = 90;
+constexpr int kGetLock = 92;
+#else
+constexpr int kSetLock = 37;
+constexpr int kGetLock = 36;
+#endif
+
+// A signal undoes the step in progress, so one step for the whole might never end.
+constexpr uint64_t kReserveStep = uint64_t{16} << 20;
+constexpr size_t kHugePage = size_t{2} << 20;
+
+int descriptorOf(intptr_t handle) { return static_cast<int>(handle); }
+
+template <class Call>
+auto retried(Call call) {
+  auto result = call();
+  while (result < 0 && errno == EINTR) result = call();
+  return result;
+}
+
+[[noreturn]] void fail(const char* action, const std::string& path, int error) {
+  throwSystem(action, path, std::strerror(error));
+}
+
+struct stat statusOf(intptr_t handle, const Location& location) {
+  struct stat status{};
+  if (fstat(descriptorOf(handle), &status) != 0) {
+    const int error = errno;
+    fail("examine", location.path(), error);
+  }
+  return status;
+}
+
+void checkPrivate(const struct stat& status, const std::string& path, unsigned kind) {
+  if (S_ISLNK(status.st_mode)) throwUnsafe(path, kIsALink);
+  if ((status.st_mode & S_IFMT) != kind) throwUnsafe(path, kIsOfAnotherKind);
+  if (status.st_uid != geteuid()) throwUnsafe(path, kIsAnothers);
+  if ((status.st_mode & (S_IWGRP | S_IWOTH)) != 0) throwUnsafe(path, kIsWritable);
+  if (kind == S_IFREG && status.st_nlink > 1) throwUnsafe(path, kIsALink);
+}
+
+// Opens a folder or a file, and checks what was opened. -1 if there is none.
+int openPrivate(int folder, const std::string& name, const std::string& path, int flags) {
+  const unsigned kind = (flags & O_DIRECTORY) != 0 ? S_IFDIR : S_IFREG;
+  const int descriptor = retried([&] {
+    return openat(folder, name.c_str(), flags | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0600);
+  });
+  struct stat status{};
+  if (descriptor < 0) {
+    const int error = errno;
+    if (error == ENOENT) return -1;
+    if (fstatat(folder, name.c_str(), &status, AT_SYMLINK_NOFOLLOW) == 0)
+      checkPrivate(status, path, kind);
+    fail("open", path, error);
+  }
+  try {
+    if (fstat(descriptor, &status) != 0) fail("examine", path, errno);
+    checkPrivate(status, path, kind);
+  } catch (...) {
+    close(descriptor);
+    throw;
+  }
+  return descriptor;
+}
+
+uint64_t freeBytes(int descriptor) {
+  struct statvfs status{};
+  // A file system without a limit has no blocks.
+  if (fstatvfs(descriptor, &status) != 0 || status.f_blocks == 0) return UINT64_MAX / 2;
+  return uint64_t{status.f_bavail} * status.f_frsize;
+}
+
+// Returns an error number, or 0. Never changes bytes that are there, which others may be using.
+int reserveStep(int descriptor, uint64_t from, uint64_t to, uint64_t oldSize) {
+#if defined(__linux__)
+  const auto allocate = [&] {
+    return fallocate(descriptor, 0, static_cast<off_t>(from), static_cast<off_t>(to - from));
+  };
+  if (retried(allocate) == 0) return 0;
+  if (errno != EOPNOTSUPP) return errno;
+#endif
+  const std::vector<uint8_t> zeroes(kHugePage);
+  for (uint64_t at = std::max(from, oldSize); at < to;) {
+    const ssize_t written = retried([&] {
+      return pwrite(descriptor, zeroes.data(), std::min<uint64_t>(zeroes.size(), to - at),
+                    static_cast<off_t>(at));
+    });
+    if (written < 0) return errno;
+    at += static_cast<uint64_t>(written);
+  }
+  return 0;
+}
+
+// Returns the type of lock that the system leaves in its answer, or -1.
+int lockCall(intptr_t handle, int command, int type, uint64_t byte) {
+  struct flock range{};
+  range.l_type = static_cast<short>(type);
+  range.l_whence = SEEK_SET;
+  range.l_start = static_cast<off_t>(byte);
+  range.l_len = 1;
+  return retried([&] { return fcntl(descriptorOf(handle), command, &range); }) < 0 ? -1
+                                                                                   : range.l_type;
+}
+
+}  // namespace
+
+std::string Location::path() const { return directory + "/" + name; }
+
+std::unique_ptr<File> File::open(const Location& location, bool create) {
+  const std::string& directory = location.directory;
+  const int error = !create || mkdir(directory.c_str(), 0700) == 0 ? 0 : errno;
+  const int folder = openPrivate(AT_FDCWD, directory, directory, O_RDONLY | O_DIRECTORY);
+  if (folder < 0 && error != 0) fail("create", directory, error);
+  if (folder < 0) return nullptr;
+  const File closesFolder(folder, {});
+  const int descriptor =
+      openPrivate(folder, location.name, location.path(), O_RDWR | (create ? O_CREAT : 0));
+  return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, location);
+}
+
+bool File::remove(const Location& location) {
+  const std::string path = location.path();
+  if (unlink(path.c_str()) == 0) return true;
+  if (errno != ENOENT) fail("remove", path, errno);
+  return false;
+}
+
+File::~File() { close(descriptorOf(handle_)); }
+
+std::pair<uint64_t, uint64_t> File::identity() const {
+  const struct stat status = statusOf(handle_, location_);
+  return {static_cast<uint64_t>(status.st_dev), status.st_ino};
+}
+
+uint64_t File::size() const { return static_cast<uint64_t>(statusOf(handle_, location_).st_size); }
+
+size_t File::read(void* to, size_t size) const {
+  const std::string path = location_.path();
+  const ssize_t count = retried([&] { return pread(descriptorOf(handle_), to, size, 0); });
+  if (count < 0) fail("read", path, errno);
+  return static_cast<size_t>(count);
+}
+
+void File::write(const void* from, size_t size) const {
+  const std::string path = location_.path();
+  const int descriptor = descriptorOf(handle_);
+  if (retried([&] { return pwrite(descriptor, from, size, 0); }) < 0 ||
+      retried([&] { return fsync(descriptor); }) < 0) {
+    if (errno == ENOSPC || errno == EDQUOT) throwNoSpace(location_, size, 0);
+    fail("write", path, errno);
+  }
+}
+
+void File::empty() const {
+  const std::string path = location_.path();
+  if (retried([&] { return ftruncate(descriptorOf(handle_), 0); }) < 0) fail("empty", path, errno);
+}
+
+// Touching a page for which a full file system has no room would raise SIGBUS.
+void File::reserve(uint64_t size) const {
+  const struct stat status = statusOf(handle_, location_);
+  const auto oldSize = static_cast<uint64_t>(status.st_size);
+  const uint64_t held = static_cast<uint64_t>(status.st_blocks) * 512;
+  if (oldSize >= size && held >= size) return;
+  const uint64_t room = held + freeBytes(descriptorOf(handle_));
+  if (room < size) throwNoSpace(location_, size, room);
+  for (uint64_t at = 0; at < size; at += kReserveStep) {
+    const int error =
+        reserveStep(descriptorOf(handle_), at, std::min(at + kReserveStep, size), oldSize);
+    if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == ENOMEM)
+      throwNoSpace(location_, size, at);
+    if (error != 0) fail("reserve", location_.path(), error);
+  }
+}
+
+// Random lookups miss the TLB on small pages, and a huge one must be aligned to its size. So the
+// file goes into a larger stretch of addresses, of which the rest is given back.
+Mapping File::map(size_t size) const {
+  const std::string path = location_.path();
+  const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage;
+  void* stretch = mmap(nullptr, whole + kHugePage, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (stretch == MAP_FAILED) fail("map", path, errno);
+  const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(stretch) % kHugePage;
+  Mapping mapping(static_cast<uint8_t*>(stretch) + lead, {whole});
+  munmap(stretch, lead);
+  if (lead != kHugePage) munmap(mapping.get() + whole, kHugePage - lead);
+  if (mmap(mapping.get(), size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
+           descriptorOf(handle_), 0) == MAP_FAILED)
+    fail("map", path, errno);
+#if defined(__linux__)
+  // MADV_COLLAPSE, from Linux 6.1, since tmpfs ignores MADV_HUGEPAGE. A refusal costs only speed.
+  constexpr int kCollapse = 25;
+  madvise(mapping.get(), size / kHugePage * kHugePage, kCollapse);
+#endif
+  return mapping;
+}
+
+void Unmap::operator()(uint8_t* memory) const noexcept { munmap(memory, size); }
+
+bool File::tryLock(uint64_t byte) const {
+  const std::string path = location_.path();
+  if (lockCall(handle_, kSetLock, F_WRLCK, byte) >= 0) return true;
+  if (errno != EAGAIN && errno != EACCES) fail("lock", path, errno);
+  return false;
+}
+
+void File::unlock(uint64_t byte) const noexcept { lockCall(handle_, kSetLock, F_UNLCK, byte); }
+
+bool File::isLocked(uint64_t byte) const noexcept {
+  return lockCall(handle_, kGetLock, F_WRLCK, byte) != F_UNLCK;
+}
+
+uint64_t bootId() {
+  std::array<uint8_t, 64> text{};
+#if defined(__APPLE__)
+  size_t size = text.size();
+  if (sysctlbyname("kern.bootsessionuuid", text.data(), &size, nullptr, 0) != 0) return 0;
+#else
+  const int descriptor = ::open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return 0;
+  const ssize_t size = ::read(descriptor, text.data(), text.size());
+  close(descriptor);
+  if (size <= 0) return 0;
+#endif
+  return xxh64({text.data(), text.size()}, 0);
+}
+
+}  // namespace cuckoo::shared
+
+#endif

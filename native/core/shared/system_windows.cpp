@@ -1,0 +1,271 @@
+#if defined(_WIN32)
+
+#include <windows.h>
+// These need the first.
+#include <aclapi.h>
+#include <sddl.h>
+
+#include <vector>
+
+#include "core/shared/system.h"
+
+namespace cuckoo::shared {
+namespace {
+
+constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+constexpr ACCESS_MASK kChanges = GENERIC_ALL | GENERIC_WRITE | FILE_WRITE_DATA | FILE_APPEND_DATA |
+                                 FILE_DELETE_CHILD | DELETE | WRITE_DAC | WRITE_OWNER;
+
+using Local = std::unique_ptr<void, decltype(&LocalFree)>;
+using Handle = std::unique_ptr<void, decltype(&CloseHandle)>;
+
+HANDLE handleOf(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
+
+[[noreturn]] void fail(const char* action, const std::string& path, DWORD error) {
+  throwSystem(action, path, "Windows error " + std::to_string(error));
+}
+
+void check(BOOL done, const char* action, const Location& location) {
+  const DWORD error = GetLastError();
+  if (!done) fail(action, location.path(), error);
+}
+
+std::wstring widen(const std::string& text) {
+  std::wstring wide(text.size(), 0);
+  const int size = static_cast<int>(text.size());
+  wide.resize(MultiByteToWideChar(CP_UTF8, 0, text.data(), size, wide.data(), size));
+  return wide;
+}
+
+bool isMissing(DWORD error) {
+  return error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND;
+}
+
+class User {
+ public:
+  explicit User(const Location& location) {
+    HANDLE token = nullptr;
+    check(OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &token), "find its user for",
+          location);
+    const Handle closes(token, CloseHandle);
+    DWORD size = static_cast<DWORD>(words_.size() * sizeof(uint64_t));
+    check(GetTokenInformation(token, TokenUser, words_.data(), size, &size), "find its user for",
+          location);
+  }
+
+  [[nodiscard]] PSID sid() const {
+    return reinterpret_cast<const TOKEN_USER*>(words_.data())->User.Sid;
+  }
+
+  // The system and administrators can do anything as it is, and own what an elevated process makes.
+  [[nodiscard]] bool trusts(PSID other) const {
+    return other != nullptr &&
+           (EqualSid(other, sid()) || IsWellKnownSid(other, WinLocalSystemSid) ||
+            IsWellKnownSid(other, WinBuiltinAdministratorsSid) ||
+            IsWellKnownSid(other, WinCreatorOwnerRightsSid));
+  }
+
+  // A security descriptor that inherits nothing, and admits this user alone.
+  [[nodiscard]] Local alone(const Location& location) const {
+    wchar_t* text = nullptr;
+    check(ConvertSidToStringSidW(sid(), &text), "protect", location);
+    const Local frees(text, LocalFree);
+    const std::wstring rule = L"D:P(A;OICI;FA;;;" + std::wstring(text) + L")";
+    PSECURITY_DESCRIPTOR descriptor = nullptr;
+    check(ConvertStringSecurityDescriptorToSecurityDescriptorW(rule.c_str(), SDDL_REVISION_1,
+                                                               &descriptor, nullptr),
+          "protect", location);
+    return {descriptor, LocalFree};
+  }
+
+ private:
+  std::vector<uint64_t> words_ = std::vector<uint64_t>(32);
+};
+
+void checkPrivate(HANDLE handle, const std::string& path, bool isFolder, const User& user) {
+  BY_HANDLE_FILE_INFORMATION status{};
+  if (!GetFileInformationByHandle(handle, &status)) fail("examine", path, GetLastError());
+  if ((status.dwFileAttributes & FILE_ATTRIBUTE_REPARSE_POINT) != 0) throwUnsafe(path, kIsALink);
+  if (((status.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY) != 0) != isFolder)
+    throwUnsafe(path, kIsOfAnotherKind);
+  if (!isFolder && status.nNumberOfLinks > 1) throwUnsafe(path, kIsALink);
+
+  PSID owner = nullptr;
+  PACL list = nullptr;
+  PSECURITY_DESCRIPTOR descriptor = nullptr;
+  const DWORD error = GetSecurityInfo(handle, SE_FILE_OBJECT,
+                                      OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION,
+                                      &owner, nullptr, &list, nullptr, &descriptor);
+  if (error != ERROR_SUCCESS) fail("examine", path, error);
+  const Local frees(descriptor, LocalFree);
+  if (!user.trusts(owner)) throwUnsafe(path, kIsAnothers);
+  if (list == nullptr) throwUnsafe(path, kIsWritable);
+  void* item = nullptr;
+  for (DWORD i = 0; GetAce(list, i, &item); ++i) {
+    auto* rule = static_cast<ACCESS_ALLOWED_ACE*>(item);
+    if (rule->Header.AceType == ACCESS_ALLOWED_ACE_TYPE &&
+        (rule->Header.AceFlags & INHERIT_ONLY_ACE) == 0 && (rule->Mask & kChanges) != 0 &&
+        !user.trusts(&rule->SidStart))
+      throwUnsafe(path, kIsWritable);
+  }
+}
+
+OVERLAPPED at(uint64_t byte) {
+  OVERLAPPED position{};
+  position.Offset = static_cast<DWORD>(byte);
+  position.OffsetHigh = static_cast<DWORD>(byte >> 32);
+  return position;
+}
+
+BOOL lockAtOnce(intptr_t handle, uint64_t byte, DWORD kind) {
+  OVERLAPPED position = at(byte);
+  return LockFileEx(handleOf(handle), kind | LOCKFILE_FAIL_IMMEDIATELY, 0, 1, 0, &position);
+}
+
+BOOL resize(intptr_t handle, uint64_t size) {
+  FILE_END_OF_FILE_INFO end{};
+  end.EndOfFile.QuadPart = static_cast<LONGLONG>(size);
+  return SetFileInformationByHandle(handleOf(handle), FileEndOfFileInfo, &end, sizeof end);
+}
+
+}  // namespace
+
+std::string Location::path() const { return directory + "\\" + name; }
+
+std::unique_ptr<File> File::open(const Location& location, bool create) {
+  const User user(location);
+  const Local descriptor = user.alone(location);
+  SECURITY_ATTRIBUTES security{sizeof security, descriptor.get(), FALSE};
+  const std::wstring directory = widen(location.directory);
+  const DWORD made = !create || CreateDirectoryW(directory.c_str(), &security) ? 0 : GetLastError();
+  // Backup semantics open folders too. Nobody can put another in the place of this one meanwhile,
+  // since it is not shared for deleting.
+  constexpr DWORD kFlags = FILE_FLAG_BACKUP_SEMANTICS | FILE_FLAG_OPEN_REPARSE_POINT;
+  HANDLE folder = CreateFileW(directory.c_str(), GENERIC_READ, FILE_SHARE_READ | FILE_SHARE_WRITE,
+                              nullptr, OPEN_EXISTING, kFlags, nullptr);
+  if (folder == INVALID_HANDLE_VALUE) {
+    const DWORD error = GetLastError();
+    if (!isMissing(error)) fail("open", location.directory, error);
+    if (made != 0) fail("create", location.directory, made);
+    return nullptr;
+  }
+  const Handle closesFolder(folder, CloseHandle);
+  checkPrivate(folder, location.directory, true, user);
+
+  const std::wstring path = widen(location.path());
+  // A temporary file is written to disk only when memory runs short.
+  HANDLE handle =
+      CreateFileW(path.c_str(), GENERIC_READ | GENERIC_WRITE, kShareAll, &security,
+                  create ? OPEN_ALWAYS : OPEN_EXISTING, kFlags | FILE_ATTRIBUTE_TEMPORARY, nullptr);
+  if (handle == INVALID_HANDLE_VALUE && isMissing(GetLastError())) return nullptr;
+  check(handle != INVALID_HANDLE_VALUE, "open", location);
+  auto file = std::make_unique<File>(reinterpret_cast<intptr_t>(handle), location);
+  checkPrivate(handle, location.path(), false, user);
+  return file;
+}
+
+// A file that is open keeps its name until the last user has gone, so it gets another first.
+bool File::remove(const Location& location) {
+  const std::wstring path = widen(location.path());
+  LARGE_INTEGER count{};
+  QueryPerformanceCounter(&count);
+  const std::wstring aside = widen(location.directory) + L"\\.unlinked-" +
+                             std::to_wstring(GetCurrentThreadId()) + L"-" +
+                             std::to_wstring(count.QuadPart);
+  const BOOL moved = MoveFileExW(path.c_str(), aside.c_str(), 0);
+  if (!moved && isMissing(GetLastError())) return false;
+  check(moved, "remove", location);
+  HANDLE handle = CreateFileW(aside.c_str(), DELETE, kShareAll, nullptr, OPEN_EXISTING,
+                              FILE_FLAG_DELETE_ON_CLOSE, nullptr);
+  check(handle != INVALID_HANDLE_VALUE, "remove", location);
+  CloseHandle(handle);
+  return true;
+}
+
+File::~File() { CloseHandle(handleOf(handle_)); }
+
+std::pair<uint64_t, uint64_t> File::identity() const {
+  BY_HANDLE_FILE_INFORMATION status{};
+  check(GetFileInformationByHandle(handleOf(handle_), &status), "examine", location_);
+  return {status.dwVolumeSerialNumber,
+          uint64_t{status.nFileIndexHigh} << 32 | status.nFileIndexLow};
+}
+
+uint64_t File::size() const {
+  LARGE_INTEGER size{};
+  check(GetFileSizeEx(handleOf(handle_), &size), "examine", location_);
+  return static_cast<uint64_t>(size.QuadPart);
+}
+
+size_t File::read(void* to, size_t size) const {
+  OVERLAPPED start{};
+  DWORD count = 0;
+  const BOOL done = ReadFile(handleOf(handle_), to, static_cast<DWORD>(size), &count, &start);
+  check(done || GetLastError() == ERROR_HANDLE_EOF, "read", location_);
+  return count;
+}
+
+void File::write(const void* from, size_t size) const {
+  OVERLAPPED start{};
+  DWORD count = 0;
+  check(WriteFile(handleOf(handle_), from, static_cast<DWORD>(size), &count, &start) &&
+            FlushFileBuffers(handleOf(handle_)),
+        "write", location_);
+}
+
+void File::empty() const { check(resize(handle_, 0), "empty", location_); }
+
+// Setting the end of a file gives it all its clusters.
+void File::reserve(uint64_t size) const {
+  if (this->size() >= size) return;
+  const std::wstring directory = widen(location_.directory);
+  ULARGE_INTEGER room{};
+  if (GetDiskFreeSpaceExW(directory.c_str(), &room, nullptr, nullptr) && room.QuadPart < size)
+    throwNoSpace(location_, size, room.QuadPart);
+  const BOOL done = resize(handle_, size);
+  if (!done && GetLastError() == ERROR_DISK_FULL) throwNoSpace(location_, size, 0);
+  check(done, "reserve", location_);
+}
+
+Mapping File::map(size_t size) const {
+  const Handle section(
+      CreateFileMappingW(handleOf(handle_), nullptr, PAGE_READWRITE, 0, 0, nullptr), CloseHandle);
+  check(section != nullptr, "map", location_);
+  void* view = MapViewOfFile(section.get(), FILE_MAP_WRITE, 0, 0, size);
+  check(view != nullptr, "map", location_);
+  return {static_cast<uint8_t*>(view), {size}};
+}
+
+void Unmap::operator()(uint8_t* memory) const noexcept { UnmapViewOfFile(memory); }
+
+bool File::tryLock(uint64_t byte) const {
+  const BOOL locked = lockAtOnce(handle_, byte, LOCKFILE_EXCLUSIVE_LOCK);
+  check(locked || GetLastError() == ERROR_LOCK_VIOLATION, "lock", location_);
+  return locked != FALSE;
+}
+
+void File::unlock(uint64_t byte) const noexcept {
+  OVERLAPPED position = at(byte);
+  UnlockFileEx(handleOf(handle_), 0, 1, 0, &position);
+}
+
+// The trial lock is a shared one, so that two who ask at once do not see each other.
+bool File::isLocked(uint64_t byte) const noexcept {
+  if (!lockAtOnce(handle_, byte, 0)) return true;
+  unlock(byte);
+  return false;
+}
+
+uint64_t bootId() {
+  DWORD count = 0;
+  DWORD size = sizeof count;
+  const wchar_t* key =
+      L"SYSTEM\\CurrentControlSet\\Control\\Session Manager\\Memory Management\\PrefetchParameters";
+  const LSTATUS status =
+      RegGetValueW(HKEY_LOCAL_MACHINE, key, L"BootId", RRF_RT_REG_DWORD, nullptr, &count, &size);
+  return status == ERROR_SUCCESS ? uint64_t{count} + 1 : 0;
+}
+
+}  // namespace cuckoo::shared
+
+#endif
