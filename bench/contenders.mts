@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type CachePolicy, CuckooCache, CuckooMap } from 'cuckoo-collections';
-import { root } from '../scripts/shell.mjs';
+import { isInstalled, root } from '../scripts/shell.mjs';
 
 export interface Table<K, V> {
   get(key: K): V | undefined;
@@ -21,8 +21,9 @@ export const OURS = 'cuckoo';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
-export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
-const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
+export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table', 'lmdb'];
+export const REDIS = 'Redis, 64 in flight';
+export const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
 
 /** The option that selects the contender's policy. Another commit's cache may have only the one. */
 export function policyOf(contender: string): { policy?: CachePolicy } {
@@ -32,6 +33,7 @@ export function policyOf(contender: string): { policy?: CachePolicy } {
 }
 
 export function isAvailable(contender: string): boolean {
+  if (contender === REDIS) return isInstalled('redis-server');
   try {
     return !NATIVE_PEERS.includes(contender) || requirePeer(contender) !== undefined;
   } catch {

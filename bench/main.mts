@@ -52,9 +52,10 @@ function chosenSuites(): Suite[] {
 }
 
 function reasonToSkip(suite: Suite): string | undefined {
-  if (suite.id === 'traces' && !existsSync(flags.data ?? ''))
+  if (suite.id.endsWith('traces') && !existsSync(flags.data ?? ''))
     return 'give the folder of traces with --data';
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
+  if (suite.id === 'cluster' && process.platform !== 'linux') return 'it needs Linux';
   if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
     return 'it needs linux-x64';
   return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;
@@ -125,7 +126,9 @@ const missing = new Set(
   suites.flatMap((suite) => suite.contenders).filter((name) => !isAvailable(name)),
 );
 if (missing.size > 0)
-  console.error(`Skipping ${[...missing].join(' and ')}: install with npm run bench:peers`);
+  console.error(
+    `Skipping ${[...missing].join(' and ')}: npm run bench:peers installs all but redis-server`,
+  );
 for (const suite of suites) {
   const reason = reasonToSkip(suite);
   if (reason === undefined) results.suites[suite.id] = runSuite(suite);

@@ -1,6 +1,7 @@
 // What is measured, against whom, and the targets.
 import { CACHE_SUITES } from './cache-suites.mjs';
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
+import { SHARED_SUITES } from './shared-suites.mjs';
 import { M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
 import { BATCH_LENGTHS } from './workloads/traffic.mjs';
 
@@ -202,6 +203,7 @@ export const SUITES: Suite[] = [
     { large: true, once: OURS },
   ),
   ...CACHE_SUITES,
+  ...SHARED_SUITES,
   ...['strings', 'integers'].map((variant) =>
     suite(`core-${variant}`, `C++ alone, 10M ${variant}`, 'core.core', 10 * M, CORES, basics(), {
       variant,

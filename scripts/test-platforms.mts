@@ -20,7 +20,8 @@ function runWorkload(platform: string, command: string, ...args: string[]): stri
   const log = join(cacheDir, 'platform.log');
   const descriptor = openSync(log, 'w');
   try {
-    run(command, [...args, WORKLOAD], {
+    // Inside Wine, a process starts another as on Windows.
+    run(command, [...args, WORKLOAD, ...(command === 'wine' ? [] : [command, ...args])], {
       env,
       stdio: ['ignore', descriptor, descriptor],
       timeout: 600_000,
@@ -34,7 +35,7 @@ function runWorkload(platform: string, command: string, ...args: string[]): stri
   const printed = readFileSync(log, 'utf8');
   if (!printed.includes(`ok ${platform} cuckoo-sources:${sourceHash()}`))
     throw new Error(`it printed: ${printed}`);
-  return 'ran the workload, with the golden digests';
+  return 'ran the workload, with the golden digests and a cache shared by two processes';
 }
 
 function underWine(major: number): string {

@@ -3,7 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/shell.mjs';
 import { CACHE_SUITES } from '../cache-suites.mjs';
+import { REDIS } from '../contenders.mjs';
 import type { Profile, Results } from '../results.mjs';
+import { SHARED_SUITES } from '../shared-suites.mjs';
 import type { Suite } from '../suite.mjs';
 import { SUITES } from '../suites.mjs';
 import { profileChart, speedChart } from './charts.mjs';
@@ -16,7 +18,8 @@ const profile: Profile = JSON.parse(read('bench/results/profile.json'));
 const isCache = (suite: Suite): boolean => CACHE_SUITES.includes(suite);
 const isCore = (suite: Suite): boolean => suite.workload === 'core.core';
 const hasTarget = (suite: Suite): boolean => suite.rows.some((row) => row.target !== undefined);
-const maps = SUITES.filter((suite) => !isCache(suite) && !isCore(suite));
+const isShared = (suite: Suite): boolean => SHARED_SUITES.includes(suite);
+const maps = SUITES.filter((suite) => ![isCache, isCore, isShared].some((is) => is(suite)));
 const isHitRatio = (suite: Suite): boolean => suite.rows[0].comparison === 'points';
 const isResizing = (suite: Suite): boolean => suite.workload === 'resizing.resizings';
 const isSaving = (suite: Suite): boolean => suite.workload === 'saving.save';
@@ -36,9 +39,13 @@ const sections: Record<string, string> = {
   peers: against(maps, 'megahash', '@ronomon/hash-table'),
   core: against(SUITES.filter(isCore), undefined, 'boost'),
   cache: against(caches, undefined, 'mnemonist'),
-  policies: policyTable(results, SUITES.filter(isHitRatio)),
+  policies: policyTable(results, CACHE_SUITES.filter(isHitRatio)),
   resizing: policyTable(results, SUITES.filter(isResizing)),
   saving: against(SUITES.filter(isSaving), undefined),
+  shared: [
+    against(SHARED_SUITES.slice(0, 3), undefined, 'lmdb', REDIS),
+    ...SHARED_SUITES.slice(3).map((suite) => against([suite], undefined)),
+  ].join('\n\n'),
   profile: profileTables(profile),
 };
 

@@ -41,7 +41,11 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
     const other = peer ?? suite.contenders[1];
     if (results.suites[suite.id]?.[other ?? suite.contenders[0]] === undefined) return [];
     if (other !== undefined) others.add(other);
-    return suite.rows.map((given, i) => {
+    // Leaves out what a further peer does not do.
+    const measured = suite.rows.filter(
+      (row) => peer === undefined || summarize(results, suite, row, peer) !== undefined,
+    );
+    return measured.map((given, i) => {
       const peerTarget = peer === 'megahash' && given.unit === 'ns' ? MEGAHASH_TARGET : undefined;
       const row =
         peer === undefined ? given : { ...given, target: given.targets?.[peer] ?? peerTarget };

@@ -39,16 +39,16 @@ export function patterns({ contender, size, variant }: Job): Figures {
 export const TRACES = ['web07', 'orm-busy'];
 export const TRACE_PERCENTS = [2, 10, 30];
 
+export function readTrace(data: string, name: string): Int32Array {
+  const hex = output('xz', ['-dc', join(data, `${name}.trace.xz`)], { encoding: 'hex' });
+  const bytes = Buffer.from(hex, 'hex');
+  return Int32Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readInt32BE(4 * i));
+}
+
 export function traces({ contender, data = '' }: Job): Figures {
   const figures: Figures = {};
   for (const name of TRACES) {
-    const bytes = Buffer.from(
-      output('xz', ['-dc', join(data, `${name}.trace.xz`)], { encoding: 'hex' }),
-      'hex',
-    );
-    const requests = Int32Array.from({ length: bytes.length / 4 }, (_, i) =>
-      bytes.readInt32BE(4 * i),
-    );
+    const requests = readTrace(data, name);
     const distinct = new Set(requests).size;
     for (const percent of TRACE_PERCENTS) {
       figures[`${name} ${percent}`] = replay(

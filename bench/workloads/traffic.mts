@@ -8,8 +8,8 @@ import { LOOKUPS, randomIndexes, timeBatches } from './strings.mjs';
 export const BATCH_LENGTHS = [8, 64, 1000];
 
 /** The key of rank r comes with a chance in proportion to 1/r, near enough. Ranks are shuffled. */
-function zipfIndexes(size: number): Uint32Array {
-  const random = randomSource(2);
+export function zipfIndexes(size: number, seed = 2): Uint32Array {
+  const random = randomSource(seed);
   const byRank = shuffled(size);
   return Uint32Array.from(
     { length: LOOKUPS },

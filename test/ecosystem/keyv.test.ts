@@ -1,11 +1,16 @@
 import { expect, test } from 'vitest';
 import { nodeBinary } from '../../out/scripts/runtimes.mjs';
 import { inChild, isLinuxX64 } from '../support/child';
+import { newOptions } from '../support/shared';
 
-async function useKeyv({ CuckooCache }, name) {
+async function useKeyv({ CuckooCache, SharedCuckooCache, codecs }, { name, shared }) {
   const { Keyv } = require(name);
   const assert = require('node:assert/strict');
-  const store = new CuckooCache({ max: 100 });
+  // Keyv 5 stores text, and Keyv 6 objects.
+  const valueCodec = name === 'keyv6' ? codecs.json : undefined;
+  const store = shared
+    ? new SharedCuckooCache({ ...shared, valueCodec })
+    : new CuckooCache({ max: 100 });
   const keyv = new Keyv({ store, namespace: 'app' });
   keyv.on('error', assert.ifError);
 
@@ -37,14 +42,24 @@ async function useKeyv({ CuckooCache }, name) {
   return { full, iterated, cleared: store.size };
 }
 
-test('works as a Keyv 5 store', () => {
-  // Keyv 5 iterates only over a real Map and the adapters that it knows.
-  expect(inChild(useKeyv, { input: 'keyv' })).toEqual({ full: 100, iterated: 0, cleared: 0 });
+const CLASSES = ['CuckooCache', 'SharedCuckooCache'];
+const inputOf = (name, Class) => ({
+  name,
+  shared: Class !== 'CuckooCache' && newOptions({ max: 100 }),
 });
 
-test('works as a Keyv 6 store, on Node 22', ({ skip }) => {
+test.for(CLASSES)('%s works as a Keyv 5 store', (Class) => {
+  // Keyv 5 iterates only over a real Map and the adapters that it knows.
+  expect(inChild(useKeyv, { input: inputOf('keyv', Class) })).toEqual({
+    full: 100,
+    iterated: 0,
+    cleared: 0,
+  });
+});
+
+test.for(CLASSES)('%s works as a Keyv 6 store, on Node 22', (Class, { skip }) => {
   skip(!isLinuxX64, 'Node 22 is fetched for linux-x64 only');
-  expect(inChild(useKeyv, { input: 'keyv6', node: nodeBinary(22) })).toEqual({
+  expect(inChild(useKeyv, { input: inputOf('keyv6', Class), node: nodeBinary(22) })).toEqual({
     full: 100,
     iterated: 100,
     cleared: 0,

@@ -2,6 +2,8 @@ import { spawn, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { Worker } from 'node:worker_threads';
 import { onTestFinished } from 'vitest';
 
 export const root = join(import.meta.dirname, '..', '..');
@@ -56,6 +58,29 @@ export function start(file, args, options = {}) {
   const child = spawn(file, args, { cwd: root, stdio: ['pipe', 'pipe', 'inherit'], ...options });
   onTestFinished(() => void child.kill('SIGKILL'));
   return child;
+}
+
+function reading(stream) {
+  const lines = createInterface({ input: stream })[Symbol.asyncIterator]();
+  return async () => {
+    const { done, value } = await lines.next();
+    if (done) throw new Error('The child has ended');
+    return JSON.parse(value);
+  };
+}
+
+/** Starts `body` in a new process. `next()` gives each line of JSON that it prints, its result last. */
+export function startProgram(body, input, { wrapper = [], ...options } = {}) {
+  const [file, ...args] = [...wrapper, process.execPath, '-e', programOf(body, input)];
+  const child = start(file, args, options);
+  return Object.assign(child, { next: reading(child.stdout) });
+}
+
+/** The same in a thread. */
+export function startThread(body, input) {
+  const worker = new Worker(programOf(body, input), { eval: true, stdout: true, stdin: true });
+  onTestFinished(() => worker.terminate());
+  return Object.assign(worker, { next: reading(worker.stdout) });
 }
 
 export function temporaryFolder() {

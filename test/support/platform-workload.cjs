@@ -6,6 +6,7 @@ const { join } = require('node:path');
 const library = require('../../dist/index.js');
 const digests = require('../golden/digests.json');
 const { largeSamples, policyDigests, samples } = require('./samples.cjs');
+const { shareWithAChild } = require('./shared-workload.cjs');
 
 const { CuckooMap, CuckooSet, SnapshotError } = library;
 
@@ -47,6 +48,10 @@ async function main(folder) {
   // Enough dropped tables for the engine to collect some, and the addon to sweep them.
   for (let i = 0; i < 3000; i++) assert.strictEqual(new CuckooSet(['v'.repeat(30_000)]).size, 1);
   assert.strictEqual(map.get('a'), 'é');
+
+  // An emulator or Deno needs more than the path of the executable.
+  const given = process.argv.slice(2);
+  await shareWithAChild(folder, given.length === 0 ? [process.execPath] : given);
 
   const { build } = require('../../dist/native/channel.js').addon;
   console.log(`ok ${process.platform}-${process.arch} ${build}`);

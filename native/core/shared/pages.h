@@ -26,7 +26,24 @@ class Pages {
     return data_ + ref;
   }
 
-  // Each of these returns where the bytes end.
+  // Calls visit(bytes, how many came before, size) for each page's part. Like the next three, it
+  // returns where the bytes end.
+  template <class Visit>
+  CUCKOO_INLINE Ref walk(Ref ref, size_t size, Visit visit) const {
+    size_t done = 0;
+    // Apart, so that a constant size stays one in the usual case.
+    if (size < leftInPage(ref)) {
+      visit(address(ref), 0, size);
+      return ref + static_cast<Ref>(size);
+    }
+    for (; size - done >= leftInPage(ref); ref = link(ref >> bits_) << bits_) {
+      visit(address(ref), done, leftInPage(ref));
+      done += leftInPage(ref);
+    }
+    visit(address(ref), done, size - done);
+    return ref + static_cast<Ref>(size - done);
+  }
+
   [[nodiscard]] CUCKOO_INLINE Ref skip(Ref ref, size_t size) const {
     return walk(ref, size, [](uint8_t* /*bytes*/, size_t /*done*/, size_t /*part*/) {});
   }
@@ -109,22 +126,6 @@ class Pages {
   [[nodiscard]] CUCKOO_INLINE uint32_t& link(uint32_t page) const {
     require(page < count_);
     return links_[page];
-  }
-
-  template <class Visit>
-  CUCKOO_INLINE Ref walk(Ref ref, size_t size, Visit visit) const {
-    size_t done = 0;
-    // Apart, so that a constant size stays one in the usual case.
-    if (size < leftInPage(ref)) {
-      visit(address(ref), 0, size);
-      return ref + static_cast<Ref>(size);
-    }
-    for (; size - done >= leftInPage(ref); ref = link(ref >> bits_) << bits_) {
-      visit(address(ref), done, leftInPage(ref));
-      done += leftInPage(ref);
-    }
-    visit(address(ref), done, size - done);
-    return ref + static_cast<Ref>(size - done);
   }
 
   ShardHead& head_;

@@ -1,14 +1,15 @@
 // An entry, or the claim of a load, in a shard's pages.
 #pragma once
 
+#include "core/hash/xxh64.h"
 #include "core/shared/pages.h"
 
 namespace cuckoo::shared {
 
 // A checked copy of the start of one. In the pages that is, with no padding:
-//   tag 4, key size 3, value size 3, kinds 1, Meta 1 or 17, key, value
+//   tag 4, key size 3, value size 3, kinds 1, checksum 4, Meta 1 or 17, key, value
 struct Record {
-  static constexpr uint32_t kMetaAt = 11;
+  static constexpr uint32_t kMetaAt = 15;
   static constexpr uint32_t kLongestHead = kMetaAt + 17;
   static constexpr uint32_t kLongestField = (1U << 24) - 1;
   // No value is shared by reference, which leaves that kind to mark a claim.
@@ -24,6 +25,7 @@ struct Record {
   Kind keyKind = Kind::Undefined;
   Kind valueKind = Kind::Undefined;
   Meta meta;
+  uint32_t checksum = 0;  // of the value
 
   [[nodiscard]] bool found() const { return ref != kNoRef; }
   [[nodiscard]] bool dead() const { return tag == 0; }
@@ -57,21 +59,41 @@ struct Record {
                         load<uint32_t>(&head[7]) & kLongestField,
                         static_cast<Kind>(head[10] & 15),
                         static_cast<Kind>(head[10] >> 4),
-                        Meta::read(&head[kMetaAt])};
+                        Meta::read(&head[kMetaAt]),
+                        load<uint32_t>(&head[11])};
     require(record.keySize + record.valueSize <= plan.largest && record.keyKind != kClaim &&
             suits(record.keyKind, record.keySize) && suits(record.valueKind, record.valueSize));
     return record;
   }
 
-  // Returns where the key goes.
-  Ref writeHead(Pages& pages) const {
+  void writeHead(Pages& pages) const {
     std::array<uint8_t, kLongestHead> head;
     store(head.data(), tag);
     store(&head[4], keySize);
     store(&head[7], valueSize);
     head[10] = static_cast<uint8_t>(static_cast<unsigned>(keyKind) |
                                     static_cast<unsigned>(valueKind) << 4);
-    return pages.write(ref, {head.data(), kMetaAt + meta.write(&head[kMetaAt]).size});
+    store(&head[11], checksum);
+    pages.write(ref, {head.data(), kMetaAt + meta.write(&head[kMetaAt]).size});
+  }
+
+  // The sum is of the stored bytes, since another thread may be changing the given ones.
+  void write(Pages& pages, const Field& key, const Field& value) {
+    const Ref start = pages.write(pages.skip(ref, size() - keySize - valueSize), key.bytes);
+    pages.write(start, value.bytes);
+    Xxh64 sum(static_cast<uint64_t>(valueKind));
+    pages.walk(start, valueSize,
+               [&](const uint8_t* bytes, size_t /*done*/, size_t part) { sum.add({bytes, part}); });
+    checksum = static_cast<uint32_t>(sum.digest());
+    writeHead(pages);
+  }
+
+  CUCKOO_INLINE Field readValue(const Pages& pages, uint8_t* to) const {
+    pages.read(valueAt(pages), to, valueSize);
+    const Field value{valueKind, {to, valueSize}};
+    require(checksum ==
+            static_cast<uint32_t>(xxh64(value.bytes, static_cast<uint64_t>(valueKind))));
+    return value;
   }
 
   // One byte, which no crash can tear.

@@ -62,8 +62,7 @@ std::optional<Found> Shard::read(const Key& key, Reading reading, std::vector<ui
   if (gives && reading.copies) {
     // Never empty, so that it has an address.
     if (buffer.size() <= record.valueSize) buffer.resize(size_t{record.valueSize} + 1);
-    pages_.read(record.valueAt(pages_), buffer.data(), record.valueSize);
-    found.value = {record.valueKind, {buffer.data(), record.valueSize}};
+    found.value = record.readValue(pages_, buffer.data());
     require(suitsCodec(record.valueKind, plan_.valueCodec) &&
             isCanonical(found.value, Role::Value));
   }
@@ -81,8 +80,7 @@ std::optional<Found> Shard::read(const Key& key, Reading reading, std::vector<ui
 
 Claim Shard::claimIn(const Record& record) const {
   std::array<uint8_t, Record::kClaimSize> bytes{};
-  pages_.read(record.valueAt(pages_), bytes.data(), bytes.size());
-  const auto claim = load<Claim>(bytes.data());
+  const auto claim = load<Claim>(record.readValue(pages_, bytes.data()).bytes.data);
   require(claim.ticket > 0);
   return claim;
 }
@@ -125,11 +123,6 @@ void Shard::account(const Record& record, int sign) {
   if (record.meta.timed()) head_.timed += factor;
 }
 
-void Shard::write(const Record& record, const Field& key, const Field& value) {
-  pages_.write(pages_.write(record.writeHead(pages_), key.bytes), value.bytes);
-  account(record, 1);
-}
-
 // Its bytes stay in their queue until they reach the front.
 void Shard::remove(Record record) {
   willChange();
@@ -164,7 +157,8 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
     if (old.found()) remove(old);
     append(record);
   }
-  write(record, key.field, value);
+  record.write(pages_, key.field, value);
+  account(record, 1);
   return Outcome::Stored;
 }
 

@@ -122,7 +122,6 @@ class Shard {
   void willChange();
   void renew(Record record);
   void account(const Record& record, int sign);
-  void write(const Record& record, const Field& key, const Field& value);
   void remove(Record record);
 
   // The queues and the policy, in shard_queues.cpp.
