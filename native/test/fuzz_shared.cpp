@@ -3,9 +3,8 @@
 
 // Puts some caches that have been used in the corpus, which is the last argument.
 extern "C" int LLVMFuzzerInitialize(const int* argc, char*** argv) {
-  std::vector<cuckoo::test::Buffer> samples;
-  for (uint64_t seed = 0; seed < 8; ++seed)
-    samples.push_back(cuckoo::test::sampleSharedBytes(seed));
+  std::vector<cuckoo::test::Buffer> samples(8);
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] = cuckoo::test::sampleSharedBytes(i);
   cuckoo::test::writeSamples((*argv)[*argc - 1], samples);
   return 0;
 }

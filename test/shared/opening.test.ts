@@ -184,6 +184,12 @@ test('after unlink the name is free, and those who have it open keep the old one
   expect([second.get('k'), fresh.get('k')]).toEqual([1, undefined]);
 });
 
+posix('a copy that others could read is made private', () => {
+  const options = existing();
+  fs.chmodSync(fileOf(options), 0o644);
+  expect([open(options).size, fs.statSync(fileOf(options)).mode]).toEqual([1, 0o100600]);
+});
+
 function linkInPlaceOf(path, link) {
   fs.renameSync(path, `${path}.real`);
   link(`${path}.real`, path);

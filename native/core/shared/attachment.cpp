@@ -90,6 +90,7 @@ bool Attachment::tryToOpen(const Location& location, const Header& wanted, Prng&
   if (!file || file->identity() != locks_->identity()) return false;
 
   if (!ready) header = readHeader(*file, location);
+  file->hide();
   if (header.magic == kMagicUnfinished) {
     create(*file, wanted, location);
     header = wanted;

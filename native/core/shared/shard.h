@@ -88,6 +88,11 @@ class Shard {
             kUsualDepth};
   }
 
+  CUCKOO_INLINE static void prefetchBuckets(const Index& index, Tag tag) {
+    prefetch(index.words(index.firstBucket(tag)));
+    prefetch(index.words(index.secondBucket(tag)));
+  }
+
   // These bracket each call. One that never ends leaves the shard marked, if it was changing it.
   CUCKOO_INLINE void begin() {
     if (head_.phase.load(std::memory_order_relaxed) != Phase::Whole) recover();
@@ -131,7 +136,9 @@ class Shard {
   uint8_t noteNewcomer(Tag tag);
   void repoint(const Record& record, Slot item);
   void append(Record& record);
-  Record front(Queue& queue);
+  void notePassing(const Queue& queue, const Record& record);
+  Record front(const Queue& queue);
+  void approachDead(Queue& queue);
   bool dropDead(Queue& queue);
   void moveToBack(const Record& record, uint8_t flags);
   Record candidate(bool byCount);

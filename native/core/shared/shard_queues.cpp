@@ -7,7 +7,9 @@ namespace {
 
 // Dead bytes are reclaimed by moving the live ones ahead of them, once they are one part in this
 // many. Less would cost more moves, and more would cost entries.
-constexpr uint32_t kDeadShare = 24;
+constexpr uint32_t kDeadShare = 32;
+// Records moved together, so that the cache misses on their buckets overlap.
+constexpr size_t kMoveBatch = 12;
 // Claims may take the slots that `max` leaves, but for one in this many.
 constexpr uint32_t kFreeSlotShare = 20;
 // Records of each queue that a write checks for expiry.
@@ -82,10 +84,14 @@ void Shard::append(Record& record) {
   index_.put(bucket, item);
 }
 
-CUCKOO_INLINE Record Shard::front(Queue& queue) {
-  const Record record = at(queue.front);
+CUCKOO_INLINE void Shard::notePassing(const Queue& queue, const Record& record) {
   travelled_ += record.size();
   require(record.size() <= queue.length && travelled_ <= kMostLaps * plan_.capacity);
+}
+
+CUCKOO_INLINE Record Shard::front(const Queue& queue) {
+  const Record record = at(queue.front);
+  notePassing(queue, record);
   return record;
 }
 
@@ -106,6 +112,24 @@ void Shard::moveToBack(const Record& record, uint8_t flags) {
   repoint(record, {moved.tag, moved.ref});
   account(record, -1);
   account(moved, 1);
+}
+
+// Moves some of the live records that are ahead of the queue's first dead one.
+void Shard::approachDead(Queue& queue) {
+  std::array<Record, kMoveBatch> records;
+  size_t count = 0;
+  for (Ref ref = queue.front; count < records.size(); ++count) {
+    pages_.prefetchAt(ref, 512);
+    records[count] = at(ref);
+    if (records[count].dead()) break;
+    prefetchBuckets(index_, records[count].tag);
+    ref = pages_.skip(ref, records[count].size());
+  }
+  require(count != 0);
+  for (size_t i = 0; i < count; ++i) {
+    notePassing(queue, records[i]);
+    moveToBack(records[i], records[i].meta.flags);
+  }
 }
 
 // The oldest entry of the queue whose turn it is. A claim only if it has lapsed, or nothing else is
@@ -154,8 +178,7 @@ void Shard::evictOne(bool byCount) {
   std::array<uint8_t, sizeof(Tag)> bytes{};
   pages_.read(queue.front, bytes.data(), bytes.size());
   const auto tag = load<Tag>(bytes.data());
-  prefetch(index_.words(index_.firstBucket(tag)));
-  prefetch(index_.words(index_.secondBucket(tag)));
+  prefetchBuckets(index_, tag);
   policy().prefetchLine(tag);
   pages_.prefetchAt(queue.front, victim.size());
   pages_.prefetchAt(queue.front, victim.size() + Record::kLongestHead);
@@ -173,8 +196,7 @@ void Shard::makeRoom(const Record& record) {
     } else if (dropDead(probation) || dropDead(main)) {
       continue;
     } else if (deadIn(probation) + deadIn(main) > plan_.capacity / kDeadShare) {
-      const Record oldest = front(deadIn(probation) > deadIn(main) ? probation : main);
-      moveToBack(oldest, oldest.meta.flags);
+      approachDead(deadIn(probation) > deadIn(main) ? probation : main);
     } else {
       evictOne(false);
     }

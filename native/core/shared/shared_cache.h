@@ -40,9 +40,7 @@ class SharedCache {
     const uint64_t hash = hasher_.hash(field);
     const ShardedKey key{{field, hasher_.tagOf(hash)},
                          scaleTo(static_cast<uint32_t>(hash), header_.shards)};
-    const Shard::Index index = Shard::indexAt(startOf(key.shard), plan_);
-    prefetch(index.words(index.firstBucket(key.tag)));
-    prefetch(index.words(index.secondBucket(key.tag)));
+    Shard::prefetchBuckets(Shard::indexAt(startOf(key.shard), plan_), key.tag);
     return key;
   }
 

@@ -45,6 +45,8 @@ class File {
   // At the start, and through to the disk.
   void write(const void* from, size_t size) const;
   void empty() const;
+  // Takes away others' right to read a file that was copied or made beforehand, where it can.
+  void hide() const noexcept;
   // Extends it with zeroes, and makes sure that every byte has its memory or its place on disk.
   void reserve(uint64_t size) const;
   // It outlives this object.

@@ -184,6 +184,8 @@ void File::empty() const {
   if (retried([&] { return ftruncate(descriptorOf(handle_), 0); }) < 0) fail("empty", path, errno);
 }
 
+void File::hide() const noexcept { fchmod(descriptorOf(handle_), 0600); }
+
 // Touching a page for which a full file system has no room would raise SIGBUS.
 void File::reserve(uint64_t size) const {
   const struct stat status = statusOf(handle_, location_);

@@ -215,6 +215,9 @@ void File::write(const void* from, size_t size) const {
 
 void File::empty() const { check(resize(handle_, 0), "empty", location_); }
 
+// Such a file has inherited its folder's access list, which is the user's to choose.
+void File::hide() const noexcept {}
+
 // Setting the end of a file gives it all its clusters.
 void File::reserve(uint64_t size) const {
   if (this->size() >= size) return;
