@@ -8,6 +8,7 @@ import {
   codecs,
   createFnv,
   type Options,
+  SharedCuckooCache,
   SnapshotError,
 } from 'cuckoo-collections';
 
@@ -145,3 +146,18 @@ new CuckooMap(null, { bucketDepth: 3 });
 new CuckooMap<string, number>(null, { valueCodec: textCodec });
 // @ts-expect-error: a set has no values to encode
 new CuckooSet(null, { valueCodec: codecs.json });
+
+const sharedOptions = { name: 'users', maxBytes: 1e6, valueCodec: codecs.json };
+const shared = new SharedCuckooCache({
+  ...sharedOptions,
+  fetchMethod: async (id: number): Promise<User> => ({ name: `${id}` }),
+});
+export const sharedUser: Promise<User | undefined> = shared.fetch(1);
+export const sharedResults: [boolean, number, number, boolean] = [
+  shared.add(1, { name: 'a' }, 5),
+  shared.increment(2),
+  shared.stats().recoveries,
+  SharedCuckooCache.unlink(sharedOptions),
+];
+// @ts-expect-error: it needs a size
+new SharedCuckooCache({ name: 'users' });

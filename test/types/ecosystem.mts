@@ -1,6 +1,6 @@
 // Compiled, never run.
 import { MessageChannel } from 'node:worker_threads';
-import { CuckooCache, CuckooMap, codecs } from 'cuckoo-collections';
+import { CuckooCache, CuckooMap, codecs, SharedCuckooCache } from 'cuckoo-collections';
 import DataLoader from 'dataloader';
 import { Keyv as Keyv5 } from 'keyv';
 import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
@@ -10,6 +10,8 @@ new Keyv5({ store: cache });
 new Keyv6({ store: cache });
 // `store` takes anything, so this is the check with teeth.
 export const mapLike: KeyvMapType = cache;
+using shared = new SharedCuckooCache<string, string>({ name: 'a', maxBytes: 1e6 });
+export const sharedLike: KeyvMapType = shared;
 
 using map = new CuckooMap<string, number>();
 export const doubled: number[] = map
