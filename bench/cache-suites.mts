@@ -164,6 +164,20 @@ export const CACHE_SUITES: Suite[] = [
     ],
   ),
   suite(
+    'redis',
+    '2M replies of 100 bytes',
+    'redis.clientSide',
+    2 * M,
+    [OURS, "node-redis's own"],
+    [
+      ns('hit', 'hit', 1),
+      ns('miss', 'miss, 1,000 in flight'),
+      memory(0.6),
+      ms('pause', 'full GC pause', 20),
+    ],
+    { oursOnly: true },
+  ),
+  suite(
     'server',
     'HTTP server, 5M cached',
     'server.server',

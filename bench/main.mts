@@ -55,6 +55,7 @@ function reasonToSkip(suite: Suite): string | undefined {
   if (suite.id.endsWith('traces') && !existsSync(flags.data ?? ''))
     return 'give the folder of traces with --data';
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
+  if (suite.id === 'redis' && !isInstalled('redis-server')) return 'redis-server is not installed';
   if (suite.id === 'cluster' && process.platform !== 'linux') return 'it needs Linux';
   if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
     return 'it needs linux-x64';

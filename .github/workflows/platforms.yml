@@ -9,6 +9,17 @@ permissions:
   contents: read
 
 jobs:
+  fresh:
+    name: The binaries are of these sources
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm ci
+      - run: npm run prebuild -- --check
+
   source:
     name: From source on ${{ matrix.os }}
     strategy:
@@ -39,6 +50,8 @@ jobs:
           node-version: ${{ matrix.node }}
       - run: npm ci
       - run: node test/support/platform-workload.cjs
+      - name: The shared cache, between processes and threads
+        run: npx vitest run --project unit test/shared
 
   musl:
     name: Prebuild on Alpine, ${{ matrix.os }}

@@ -6,12 +6,39 @@ function isOurs(loaded: unknown): loaded is Addon {
   return typeof build === 'string' && build.startsWith('cuckoo-sources:');
 }
 
+/** Those that Node's permission model wants, where it is on. */
+function missingFlags(cause: unknown): string[] {
+  const { permission } = process as { permission?: { has(scope: string, path: string): boolean } };
+  if (permission === undefined) return [];
+  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+  const forbidsAddons =
+    (cause as { code?: string } | null)?.code === 'ERR_DLOPEN_DISABLED' ||
+    !flags.includes('--allow-addons');
+  const folder = join(root, '..');
+  const readable = [join(root, 'prebuilds'), join(folder, 'node-gyp-build')].every((path) =>
+    permission.has('fs.read', path),
+  );
+  return [
+    ...(forbidsAddons ? ['--allow-addons'] : []),
+    ...(readable ? [] : [`--allow-fs-read=${folder}`]),
+  ];
+}
+
 function loadFailure(cause: unknown): Error {
   const reason = cause instanceof Error ? cause.message.trim().split('\n')[0] : String(cause);
+  const flags = missingFlags(cause);
+  if (flags.length > 0) {
+    return new Error(
+      `Under Node's permission model, cuckoo-collections needs ${flags.join(' ')}\nThe loader said: ${reason}`,
+      { cause },
+    );
+  }
   return new Error(
     [
       `cuckoo-collections has no working binary for ${process.platform}-${process.arch} in ${root}.`,
-      'If the package was bundled, leave it out of the bundle (esbuild: --external:cuckoo-collections).',
+      'If the package was bundled, leave it out of the bundle (esbuild: --external:cuckoo-collections;',
+      "Next.js: serverExternalPackages: ['cuckoo-collections']).",
+      "For a single executable, copy the package's prebuilds folder beside it.",
       'On musl Linux other than Alpine, set LIBC=musl.',
       'Otherwise build it from source, with CMake and a C++17 compiler:',
       '  npm install --no-save cmake-js@8 node-addon-api@8',
@@ -29,7 +56,9 @@ export const root: string =
 /** Loads a local build if there is one, and otherwise the prebuild for this platform. */
 export function loadAddon(): Addon {
   try {
-    const loaded = (require('node-gyp-build') as (directory: string) => unknown)(root);
+    // @vercel/nft and ncc find the binaries only by these very words.
+    // biome-ignore lint/style/useNodejsImportProtocol: see above
+    const loaded: unknown = require('node-gyp-build')(require('path').join(__dirname, '..', '..'));
     if (isOurs(loaded)) return loaded;
     throw new Error("it found another package's addon");
   } catch (cause) {

@@ -1,9 +1,11 @@
 // The package as users get it, in empty folders outside the checkout. The git install is of HEAD.
 import {
   copyFileSync,
+  cpSync,
   mkdirSync,
   mkdtempSync,
   readFileSync,
+  renameSync,
   rmSync,
   symlinkSync,
   writeFileSync,
@@ -12,8 +14,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sourceHash } from '../../out/scripts/prebuilds.mjs';
+import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
 import { output } from '../../out/scripts/shell.mjs';
-import { root } from '../support/child';
+import { isLinuxX64, root } from '../support/child';
 
 const work = mkdtempSync(join(tmpdir(), 'cuckoo-install-'));
 const tools = join(root, 'test', 'install', 'tools');
@@ -196,4 +199,85 @@ test('with no binary, the error names the platform and commands that build one',
     output('sh', ['-c', command], { cwd: app.cwd, env });
   expect(loaded()).toBe('cuckoo-sources:local');
   expect(app.run('node', 'job.js')).toBe('2000000 true');
+});
+
+test('with scripts off, or under pnpm, the documented commands install it from a git URL', () => {
+  const url = `git+file://${root}`;
+  const packed = project('git-packed');
+  const file = packed.run('npm', 'pack', '--silent', url);
+  packed.run('npm', 'install', '--ignore-scripts', `./${file}`);
+  expect(packed.run('node', 'job.js')).toBe('2000000 true');
+
+  const app = project('git-pnpm', {
+    'pnpm-workspace.yaml': 'onlyBuiltDependencies: [cuckoo-collections]',
+  });
+  app.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), url);
+  expect(app.run('node', 'job.js')).toBe('2000000 true');
+});
+
+/** Runs what was built with the installed package gone, as it is on the machine that it is shipped to. */
+function runAlone(app, ...command) {
+  rmSync(join(app.cwd, 'node_modules'), { recursive: true });
+  return app.run(...command);
+}
+
+test('the files that @vercel/nft traces are enough', () => {
+  const app = installed('nft');
+  app.run(tool('nft'), 'build', 'job.js');
+  expect(runAlone(app, 'node', 'dist/job.js')).toBe('2000000 true');
+});
+
+test('an ncc bundle runs with no configuration', () => {
+  const app = installed('ncc');
+  app.run(tool('ncc'), 'build', 'job.js', '--out', 'bundle');
+  expect(runAlone(app, 'node', 'bundle/index.js')).toBe('2000000 true');
+});
+
+test.runIf(isLinuxX64)("Bun's single executable runs with the prebuilds beside it", () => {
+  const app = installed('bun');
+  const bun = join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun');
+  app.run(bun, 'build', '--compile', 'job.js', '--outfile', 'shipped/job');
+  cpSync(join(app.cwd, 'node_modules/cuckoo-collections/prebuilds'), join(app.cwd, 'prebuilds'), {
+    recursive: true,
+  });
+  expect(() => runAlone(app, './shipped/job')).toThrow('prebuilds folder beside it');
+  renameSync(join(app.cwd, 'prebuilds'), join(app.cwd, 'shipped/prebuilds'));
+  expect(app.run('./shipped/job')).toBe('2000000 true');
+});
+
+test.runIf(isLinuxX64)('under --permission, the error names the flags that are missing', () => {
+  const app = installed('permission');
+  const program =
+    "try { require('cuckoo-collections'); console.log('ok') } catch (error) { console.log(error.message) }";
+  const load = (...flags) =>
+    app
+      .run(nodeBinary(24), '--no-warnings', '--permission', ...flags, '-e', program)
+      .split('\n')[0];
+  const [all, onlyOurs] = ['', '/cuckoo-collections'].map(
+    (part) => `--allow-fs-read=${app.cwd}/node_modules${part}`,
+  );
+  const needs = "Under Node's permission model, cuckoo-collections needs";
+  expect([
+    load(onlyOurs),
+    load(all),
+    load(onlyOurs, '--allow-addons'),
+    load(all, '--allow-addons'),
+  ]).toEqual([
+    `${needs} --allow-addons ${all}`,
+    `${needs} --allow-addons`,
+    `${needs} ${all}`,
+    'ok',
+  ]);
+});
+
+test('cuckoo-collections/redis asks for node-redis, and takes the first release that has a cache', () => {
+  const app = installed('redis', {
+    'cache.mjs': `import { CuckooClientSideCache } from 'cuckoo-collections/redis';
+      const { createClient } = await import('@redis/client');
+      const clientSideCache = new CuckooClientSideCache({ maxBytes: 1e6 });
+      console.log(createClient({ RESP: 3, clientSideCache }).clientSideCache === clientSideCache, clientSideCache.stats().hitRate());`,
+  });
+  expect(() => app.run('node', 'cache.mjs')).toThrow('npm install redis');
+  app.run('npm', 'install', '--ignore-scripts', '@redis/client@5.1.0');
+  expect(app.run('node', 'cache.mjs')).toBe('true 1');
 });

@@ -1,9 +1,12 @@
 // Compiled, never run.
 import { MessageChannel } from 'node:worker_threads';
 import { CuckooCache, CuckooMap, codecs, SharedCuckooCache } from 'cuckoo-collections';
+import { CuckooClientSideCache } from 'cuckoo-collections/redis';
 import DataLoader from 'dataloader';
 import { Keyv as Keyv5 } from 'keyv';
 import { Keyv as Keyv6, type KeyvMapType } from 'keyv6';
+import * as redis6 from 'redis';
+import * as redis5 from 'redis5';
 
 using cache = new CuckooCache<string, string>({ max: 1 });
 new Keyv5({ store: cache });
@@ -39,3 +42,11 @@ const loading = new CuckooCache({
 export const status: number | undefined = await loading.fetch('a', {
   signal: AbortSignal.timeout(1),
 });
+
+const clientSideCache = new CuckooClientSideCache({ maxBytes: 1e9 });
+clientSideCache.on('invalidate', (key) => key?.length);
+redis6.createClient({ RESP: 3, clientSideCache });
+redis6.createClientPool({ RESP: 3 }, { clientSideCache });
+redis6.createCluster({ RESP: 3, rootNodes: [], clientSideCache });
+redis5.createClient({ RESP: 3, clientSideCache });
+export const hitRate: number = clientSideCache.stats().hitRate();

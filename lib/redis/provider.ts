@@ -1,0 +1,73 @@
+// node-redis's side of the bargain. It takes a cache only if that is an instance of its own class.
+
+export type Argument = string | Uint8Array;
+
+/** A command, as node-redis has parsed it. */
+export interface Command {
+  readonly redisArgs: readonly Argument[];
+  readonly keys: readonly Argument[];
+  readonly preserve?: unknown;
+}
+
+export type Transform = (reply: unknown, preserve: unknown, typeMapping: unknown) => unknown;
+
+/** node-redis's `CacheStats`. */
+export interface RedisCacheStats {
+  readonly hitCount: number;
+  readonly missCount: number;
+  readonly loadSuccessCount: number;
+  readonly loadFailureCount: number;
+  /** In milliseconds. */
+  readonly totalLoadTime: number;
+  readonly evictionCount: number;
+  requestCount(): number;
+  hitRate(): number;
+  missRate(): number;
+  loadCount(): number;
+  loadFailureRate(): number;
+  averageLoadPenalty(): number;
+}
+
+/** What is used of `BasicPooledClientSideCache`, which suits a single client too. */
+export interface Provider {
+  /** The longest that a reply is kept, in milliseconds, or 0. */
+  readonly ttl: number;
+  stats(): RedisCacheStats;
+  /** The server has said that a key has changed, or with `null` that all may have. */
+  on(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  once(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  off(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  emit(event: 'invalidate', key: Argument | null): boolean;
+}
+
+type ProviderClass = new (config: { ttl: number }) => Provider;
+
+function findProvider(): ProviderClass {
+  let cause: unknown;
+  // Each name is written out, for bundlers.
+  for (const load of [(): unknown => require('redis'), (): unknown => require('@redis/client')]) {
+    try {
+      const found = (load() as Record<string, unknown>).BasicPooledClientSideCache;
+      if (typeof found === 'function') return found as ProviderClass;
+    } catch (error) {
+      cause ??= error;
+    }
+  }
+  throw new Error('cuckoo-collections/redis needs node-redis 5.1 or later: npm install redis', {
+    cause,
+  });
+}
+
+export const Provider: ProviderClass = findProvider();
+
+/** A node-redis that does not know the class takes the instance for the options of its own cache. */
+export function refuseOtherCopies(prototype: object): void {
+  Object.defineProperty(prototype, 'evictPolicy', {
+    get(): never {
+      throw new TypeError(
+        'This client is of another copy of node-redis than CuckooClientSideCache has loaded, and ' +
+          'would cache on the heap instead. See `npm ls @redis/client`, and keep one version',
+      );
+    },
+  });
+}
