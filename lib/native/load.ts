@@ -6,6 +6,9 @@ function isOurs(loaded: unknown): loaded is Addon {
   return typeof build === 'string' && build.startsWith('cuckoo-sources:');
 }
 
+// node-gyp-build looks for this file, to choose between glibc and musl.
+const ALPINE_MARK = '/etc/alpine-release';
+
 /** Those that Node's permission model wants, where it is on. */
 function missingFlags(cause: unknown): string[] {
   const { permission } = process as { permission?: { has(scope: string, path: string): boolean } };
@@ -14,14 +17,14 @@ function missingFlags(cause: unknown): string[] {
   const forbidsAddons =
     (cause as { code?: string } | null)?.code === 'ERR_DLOPEN_DISABLED' ||
     !flags.includes('--allow-addons');
+  const canRead = (path: string): boolean => permission.has('fs.read', path);
   const folder = join(root, '..');
-  const readable = [join(root, 'prebuilds'), join(folder, 'node-gyp-build')].every((path) =>
-    permission.has('fs.read', path),
-  );
-  return [
-    ...(forbidsAddons ? ['--allow-addons'] : []),
-    ...(readable ? [] : [`--allow-fs-read=${folder}`]),
-  ];
+  const missing = forbidsAddons ? ['--allow-addons'] : [];
+  if (!canRead(join(root, 'prebuilds')) || !canRead(join(folder, 'node-gyp-build')))
+    missing.push(`--allow-fs-read=${folder}`);
+  if (process.platform === 'linux' && !process.env.LIBC && !canRead(ALPINE_MARK))
+    missing.push(`--allow-fs-read=${ALPINE_MARK}`);
+  return missing;
 }
 
 function loadFailure(cause: unknown): Error {

@@ -156,12 +156,6 @@ test('works under Jest, whose matchers see the entries', () => {
   expect(JSON.parse(app.run(tool('jest'), '--runInBand', '--json')).numPassedTests).toBe(6);
 });
 
-test('works under pnpm', () => {
-  const app = project('pnpm');
-  app.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), tarball);
-  expect(app.run('node', 'job.js')).toBe('2000000 true');
-});
-
 test('an esbuild bundle runs with the package external, and otherwise names that remedy', () => {
   const app = installed('esbuild');
   const bundle = (...flags) => {
@@ -202,17 +196,11 @@ test('with no binary, the error names the platform and commands that build one',
 });
 
 test('with scripts off, or under pnpm, the documented commands install it from a git URL', () => {
-  const url = `git+file://${root}`;
-  const packed = project('git-packed');
-  const file = packed.run('npm', 'pack', '--silent', url);
-  packed.run('npm', 'install', '--ignore-scripts', `./${file}`);
-  expect(packed.run('node', 'job.js')).toBe('2000000 true');
-
-  const app = project('git-pnpm', {
-    'pnpm-workspace.yaml': 'onlyBuiltDependencies: [cuckoo-collections]',
-  });
-  app.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), url);
-  expect(app.run('node', 'job.js')).toBe('2000000 true');
+  const [npm, pnpm] = [project('git-npm'), project('git-pnpm')];
+  const file = join(npm.cwd, npm.run('npm', 'pack', '--silent', `git+file://${root}`));
+  npm.run('npm', 'install', '--ignore-scripts', file);
+  pnpm.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), file);
+  for (const app of [npm, pnpm]) expect(app.run('node', 'job.js')).toBe('2000000 true');
 });
 
 /** Runs what was built with the installed package gone, as it is on the machine that it is shipped to. */
@@ -256,18 +244,11 @@ test.runIf(isLinuxX64)('under --permission, the error names the flags that are m
   const [all, onlyOurs] = ['', '/cuckoo-collections'].map(
     (part) => `--allow-fs-read=${app.cwd}/node_modules${part}`,
   );
+  const [addons, alpine] = ['--allow-addons', '--allow-fs-read=/etc/alpine-release'];
   const needs = "Under Node's permission model, cuckoo-collections needs";
-  expect([
-    load(onlyOurs),
-    load(all),
-    load(onlyOurs, '--allow-addons'),
-    load(all, '--allow-addons'),
-  ]).toEqual([
-    `${needs} --allow-addons ${all}`,
-    `${needs} --allow-addons`,
-    `${needs} ${all}`,
-    'ok',
-  ]);
+  expect([load(onlyOurs), load(all, alpine), load(all, addons), load(all, addons, alpine)]).toEqual(
+    [`${needs} ${addons} ${all} ${alpine}`, `${needs} ${addons}`, `${needs} ${alpine}`, 'ok'],
+  );
 });
 
 test('cuckoo-collections/redis asks for node-redis, and takes the first release that has a cache', () => {

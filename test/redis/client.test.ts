@@ -208,7 +208,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
   });
 
   test('the index stays within the budget under eviction, and stays right', async () => {
-    const maxBytes = 2 ** 20;
+    // Large beside the part of the index that is for requests in flight, which is not charged.
+    const maxBytes = 2 ** 23;
     const { cache, client, plain, write } = await setUp({ maxBytes });
     const readsOf = (i) => [
       ['GET', `k${i}`],
@@ -217,9 +218,9 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     ];
     for (let from = 0; from < 30_000; from += 500) {
       await run(client, range(500, from).flatMap(readsOf));
-      expect(cache.stats().bytes).toBeLessThan(1.6 * maxBytes);
+      expect(cache.stats().bytes).toBeLessThan(1.3 * maxBytes);
     }
-    expect([cache.stats().evictionCount > 80_000, cache.size() > 1000]).toEqual([true, true]);
+    expect([cache.stats().evictionCount > 60_000, cache.size() > 10_000]).toEqual([true, true]);
     const last = range(300, 29_700);
     await write(['SET', 'common', 'v'], ...last.map((i) => ['HSET', `hash${i % 3}`, `f${i}`, 'v']));
     expect(await run(client, last.flatMap(readsOf))).toEqual(
