@@ -21,7 +21,7 @@ export const OURS = 'cuckoo';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
-export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table', 'lmdb'];
+export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
 export const REDIS = 'Redis, 64 in flight';
 export const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
 
@@ -35,7 +35,7 @@ export function policyOf(contender: string): { policy?: CachePolicy } {
 export function isAvailable(contender: string): boolean {
   if (contender === REDIS) return isInstalled('redis-server');
   try {
-    return !NATIVE_PEERS.includes(contender) || requirePeer(contender) !== undefined;
+    return ![...NATIVE_PEERS, 'lmdb'].includes(contender) || requirePeer(contender) !== undefined;
   } catch {
     return false;
   }

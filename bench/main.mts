@@ -12,7 +12,7 @@ import type { Pairing } from './interleave.mjs';
 import type { Figures } from './measure.mjs';
 import { comparisonTable } from './report/tables.mjs';
 import { describeMachine, type Results } from './results.mjs';
-import { BASELINE, type Suite } from './suite.mjs';
+import { BASELINE, type Suite, withoutTargets } from './suite.mjs';
 import { PAIRED_SUITES, SUITES } from './suites.mjs';
 import type { Order } from './worker.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
@@ -147,10 +147,6 @@ if (flags.quick)
   console.log(
     `Quick mode: sizes are 1/${QUICK_DIVISOR} of those named, so the targets do not apply.`,
   );
-const withoutTargets = (suite: Suite): Suite => ({
-  ...suite,
-  rows: suite.rows.map((row) => ({ ...row, target: undefined, targets: undefined })),
-});
 const shown = (paired: boolean): Suite[] =>
   suites
     .filter((suite) => PAIRED_SUITES.includes(suite) === paired)

@@ -75,3 +75,8 @@ export function suite(
 ): Suite {
   return { id, title, workload, size, contenders, rows, ...more };
 }
+
+export const withoutTargets = (given: Suite): Suite => ({
+  ...given,
+  rows: given.rows.map((row) => ({ ...row, target: undefined, targets: undefined })),
+});

@@ -2,22 +2,21 @@
 import { CACHE_SUITES } from './cache-suites.mjs';
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
 import { SHARED_SUITES } from './shared-suites.mjs';
-import { M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
+import { beside, M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
 import { BATCH_LENGTHS } from './workloads/traffic.mjs';
-
-/** Every row that megahash shares has this target against it. */
-export const MEGAHASH_TARGET = 5;
 
 const MAPS = [OURS, 'Map'];
 const SETS = [OURS, 'Set'];
 const CORES = [OURS, 'libcuckoo', 'boost'];
 
+/** Every such row that megahash shares has one target against it. */
+const call = (name: string, target?: number): Row => beside('megahash', 5, ns(name, name, target));
 const basics = (insert?: number, lookup?: number): Row[] => [
-  ns('insert', 'insert', insert),
-  ns('hit', 'hit', lookup),
-  ns('miss', 'miss', lookup),
+  call('insert', insert),
+  call('hit', lookup),
+  call('miss', lookup),
 ];
-const atScale = [...basics(2, 2.5), ns('delete', 'delete', 2.5)];
+const atScale = [...basics(2, 2.5), call('delete', 2.5)];
 
 /** These run with --against only, in one process with the other commit. The targets are for BASELINE. */
 export const PAIRED_SUITES: Suite[] = [
@@ -114,7 +113,7 @@ export const SUITES: Suite[] = [
     'strings.strings',
     10_000,
     [...MAPS, ...NATIVE_PEERS],
-    [ns('hit', 'hit', 1)],
+    [call('hit', 1)],
   ),
   suite(
     'integers',

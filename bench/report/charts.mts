@@ -27,7 +27,7 @@ const HEADLINES: [suite: string, ...metrics: string[]][] = [
   ['integers', 'insert', 'dependent', 'independent', 'batch'],
   ['pairs', 'iterate'],
   ['same-5m', 'hit'],
-  ['object-keys-5m', 'hit'],
+  ['object-keys-1m', 'hit'],
 ];
 
 export function speedChart(results: Results): string {

@@ -1,7 +1,6 @@
 // Results as Markdown tables, for the terminal and the docs.
 import { compare, isCeiling, type Profile, type Results, summarize } from '../results.mjs';
 import type { Row, Suite } from '../suite.mjs';
-import { MEGAHASH_TARGET } from '../suites.mjs';
 
 export function round(value: number): string {
   return Math.abs(value) >= 100 || Number.isInteger(value)
@@ -46,9 +45,7 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
       (row) => peer === undefined || summarize(results, suite, row, peer) !== undefined,
     );
     return measured.map((given, i) => {
-      const peerTarget = peer === 'megahash' && given.unit === 'ns' ? MEGAHASH_TARGET : undefined;
-      const row =
-        peer === undefined ? given : { ...given, target: given.targets?.[peer] ?? peerTarget };
+      const row = peer === undefined ? given : { ...given, target: given.targets?.[peer] };
       const ratio = compare(results, suite, row, other);
       const figures = [suite.contenders[0], other].map((name) =>
         figureCell(results, suite, row, name),

@@ -82,6 +82,13 @@ test('the main job runs from a git URL, with no compiler', () => {
   expect(app.run('node', 'job.js')).toBe('2000000 true');
 });
 
+test("the README's demo runs in a clone, with no compiler", () => {
+  const app = project('demo');
+  app.run('git', 'clone', '--quiet', root, 'clone');
+  const printed = app.run('sh', '-c', 'cd clone && npm ci && npm run demo -- --keys 20000');
+  expect(printed).toContain('verified every entry');
+});
+
 test('import and require give the same objects', () => {
   const app = installed('esm', {
     'both.mjs': `import * as imported from 'cuckoo-collections';
