@@ -56,6 +56,7 @@ class Buckets : public Geometry {
 
   // The bucket must have room. If shared memory has changed under us, this still stays within it.
   void put(uint32_t bucket, Slot item) {
+    // NOLINTNEXTLINE(clang-analyzer-core.BitwiseShift): the depth is never 0
     fill(bucket, lowestBit(match(bucket, 0) | 1U << (depth_ - 1)), item);
   }
 
