@@ -75,9 +75,13 @@ export interface CacheSettings {
 
 type Checks<T> = Record<keyof T & string, (name: string, value: unknown) => unknown>;
 
+export function checkMax(name: string, value: unknown): number {
+  return checkInteger(name, value, 0, MAX_ENTRIES - 1);
+}
+
 const RULES: Checks<Rules> = {
   policy: checkPolicy,
-  max: (name, value) => checkInteger(name, value, 0, MAX_ENTRIES - 1),
+  max: checkMax,
   maxBytes: checkSize,
   maxSize: checkSize,
   maxEntrySize: checkSize,

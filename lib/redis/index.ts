@@ -1,7 +1,7 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
 import { checkSize, checkTtl } from '../cache/call-options';
-import { checkInteger, checkOptions, optional } from '../checks';
-import { MAX_ENTRIES } from '../options';
+import { checkMax } from '../cache/options';
+import { checkOptions, optional } from '../checks';
 import { nameOfCommand, nameOfKey } from './names';
 import {
   type Argument,
@@ -53,7 +53,7 @@ export class CuckooClientSideCache extends Provider {
     const given = checkOptions(options, ['maxBytes', 'max', 'ttl']);
     const rules = {
       maxBytes: checkSize('maxBytes', given.maxBytes, 1),
-      max: optional('max', given.max, (name, max) => checkInteger(name, max, 0, MAX_ENTRIES - 1)),
+      max: optional('max', given.max, checkMax),
       ttl: optional('ttl', given.ttl, checkTtl) ?? 0,
     };
     super({ ttl: rules.ttl });

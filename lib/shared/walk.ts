@@ -1,6 +1,6 @@
 import { Want } from '../../types/addon';
 import { MISSING } from '../native/channel';
-import type { Steps } from '../store/iterators';
+import type { Steps } from '../store/cursor';
 import { type Attachment, FRESH } from './attachment';
 
 /**

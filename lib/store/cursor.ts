@@ -113,8 +113,11 @@ export class Cursor {
   }
 }
 
+/** What an iterator takes its items from. */
+export type Steps = Pick<Cursor, 'advance' | 'take'>;
+
 /** Everything that is left, decoded. */
-export function* drain<T = unknown>(cursor: Pick<Cursor, 'advance' | 'take'>): Generator<T, void> {
+export function* drain<T = unknown>(cursor: Steps): Generator<T, void> {
   while (cursor.advance()) yield cursor.take() as T;
 }
 

@@ -1,12 +1,9 @@
 import { wrongReceiver } from '../checks';
 import { defineTag } from '../members';
-import type { Cursor } from './cursor';
+import type { Steps } from './cursor';
 
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
 export type IteratorOf<T> = ReturnType<Map<T, never>['keys']>;
-
-/** What an iterator takes its items from. */
-export type Steps = Pick<Cursor, 'advance' | 'take'>;
 
 const iteratorPrototype: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
 
