@@ -148,7 +148,9 @@ test('it holds at most max entries, and a scan does not flush the ones in use', 
 });
 
 test('iteration sees each entry that stays once, while others come, go and move', () => {
-  const options = newOptions({ maxBytes: 2 ** 21, max: 30_000 });
+  // Each shard evicts at its own part of `max`, and the seed is random. These sizes keep a shard six
+  // standard deviations under its part, and its buckets full enough for entries to be displaced.
+  const options = newOptions({ maxBytes: 2 ** 21, max: 31_300 });
   const [cache, other] = [open(options), open(options)];
   for (const i of range(20_000)) cache.set(i, 'v');
   const seen = [];
@@ -158,7 +160,7 @@ test('iteration sees each entry that stays once, while others come, go and move'
     if (key >= 0) seen.push(key);
     other.set((++step * 7919) % 20_000, 'v'.repeat(step % 60));
     other.set(-step, 0);
-    if (step > 8000) other.delete(8000 - step);
+    if (step > 7000) other.delete(7000 - step);
   }
   expect([cache.stats().evictions, cache.stats().displacements > 0]).toEqual([0, true]);
   expect(seen.sort((a, b) => a - b)).toEqual(range(20_000));
