@@ -1,6 +1,7 @@
 // A block's bytes as they were at one moment, without a copy of them.
 #pragma once
 
+#include <array>
 #include <list>
 #include <memory>
 #include <vector>
@@ -19,8 +20,7 @@ class FrozenBlock {
   // so that the process can go on. It must outlive them.
   using Group = std::list<FrozenBlock*>;
 
-  // A cache's get changes one byte of a random record, so a unit is small. A table of them takes a
-  // sixty-fourth of the block.
+  // A cache's get changes one byte of a random record, so a unit is small.
   static constexpr size_t kUnitSize = 512;
 
   FrozenBlock(const Block& block, Group& group);
@@ -41,6 +41,10 @@ class FrozenBlock {
  private:
   friend class Block;
 
+  // The kept units of one stretch of the block. It is itself a unit, made when the first is kept.
+  using Table = std::array<uint8_t*, kUnitSize / sizeof(uint8_t*)>;
+  static constexpr size_t kStretch = std::tuple_size_v<Table> * kUnitSize;
+
   const uint8_t* viewChanged(size_t offset, size_t size, Scratch& scratch) const;
   void keep(size_t offset, size_t size) noexcept;
   uint8_t* newUnit();
@@ -51,9 +55,9 @@ class FrozenBlock {
   Group& group_;
   Group::iterator membership_;
   bool changed_ = false;
-  std::vector<uint8_t*> units_;  // if it has changed and this is empty, all is lost
-  std::vector<Block> slabs_;     // that they lie in
-  size_t room_ = 0;              // in the last slab
+  std::vector<Table*> tables_;  // if it has changed and this is empty, all is lost
+  std::vector<Block> slabs_;    // that all units lie in
+  size_t room_ = 0;             // in the last slab
 };
 
 }  // namespace cuckoo

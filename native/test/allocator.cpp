@@ -7,6 +7,7 @@ namespace {
 
 long allowed = -1;
 bool failed = false;
+thread_local std::size_t allocated = 0;
 
 }  // namespace
 
@@ -20,6 +21,8 @@ bool cuckoo::test::stopFailingAllocations() {
   return failed;
 }
 
+std::size_t cuckoo::test::bytesAllocated() { return allocated; }
+
 void* operator new(std::size_t size) {
   if (allowed == 0) {
     failed = true;
@@ -28,6 +31,7 @@ void* operator new(std::size_t size) {
   if (allowed > 0) --allowed;
   void* memory = std::malloc(size == 0 ? 1 : size);
   if (memory == nullptr) throw std::bad_alloc();
+  allocated += size;
   return memory;
 }
 

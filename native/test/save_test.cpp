@@ -42,6 +42,32 @@ TEST(aChecksumIsTheSameInAnyTwoParts) {
   }
 }
 
+TEST(aFrozenBlockKeepsItsBytesUnderAnyWrites) {
+  const Block block(300001);
+  Prng prng{2};
+  for (size_t i = 0; i < block.size(); ++i) block.data()[i] = static_cast<uint8_t>(prng.next());
+  const Block copy = block;  // NOLINT(performance-unnecessary-copy-*): its bytes change
+  FrozenBlock::Group group;
+  const FrozenBlock frozen(block, group);
+  FrozenBlock::Scratch scratch;
+  for (int i = 0; i < 1000; ++i) {
+    const size_t at = prng.below(static_cast<uint32_t>(block.size()));
+    const size_t size = prng.below(1500);
+    block.willWrite(at, size);
+    std::memset(block.data() + at, i, std::min(size, block.size() - at));
+    CHECK(sameBytes(frozen.view(0, block.size(), scratch), copy.data(), block.size()));
+  }
+}
+
+TEST(theFirstChangeToAFrozenBlockTakesLessThanAPage) {
+  const Block block(size_t{2} << 20);
+  FrozenBlock::Group group;
+  const FrozenBlock frozen(block, group);
+  const size_t before = bytesAllocated();
+  block.willWrite(1000000, 1);
+  CHECK(bytesAllocated() > before && bytesAllocated() - before < 4096);
+}
+
 TEST(aSaveOutlastsGrowthTheSwitchOfHashAndDraining) {
   Settings settings = tinySettings(2);
   settings.tuning.chunkBits = 14;
