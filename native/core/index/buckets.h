@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/eviction.h"
-#include "core/index/geometry.h"
+#include "core/index/matches.h"
 
 namespace cuckoo {
 
@@ -26,6 +26,10 @@ class Buckets : public Geometry {
 
   [[nodiscard]] CUCKOO_INLINE uint32_t match(uint32_t bucket, Tag tag) const {
     return matchTags(words(bucket), depth_, tag);
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Matches matches(Tag tag) const {
+    return {words(firstBucket(tag)), words(secondBucket(tag)), depth_, tag};
   }
 
   // A bit for each slot in use.

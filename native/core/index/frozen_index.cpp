@@ -52,13 +52,10 @@ void FrozenIndex::prefetchBuckets(const Slot* items, size_t count) const {
 std::optional<FrozenIndex::Position> FrozenIndex::positionOf(Slot item) const {
   const FrozenBlock* segment = segmentOf(item.tag);
   if (segment == nullptr) return std::nullopt;
-  const std::array<const uint32_t*, 2> buckets = {
-      words(*segment, geometry_.firstBucket(item.tag)),
-      words(*segment, geometry_.secondBucket(item.tag))};
-  uint32_t mask = matchTagsOfTwo(buckets[0], buckets[1], depth_, item.tag);
-  for (; mask != 0; mask &= mask - 1) {
-    const unsigned bit = lowestBit(mask);
-    if (buckets[bit / 8][depth_ + bit % 8] == item.ref) return Position{bit >= 8, bit % 8};
+  const uint32_t* first = words(*segment, geometry_.firstBucket(item.tag));
+  const uint32_t* second = words(*segment, geometry_.secondBucket(item.tag));
+  for (Matches match(first, second, depth_, item.tag); match.any(); match.next()) {
+    if (match.ref() == item.ref) return Position{!match.inFirst(), match.slot()};
   }
   return std::nullopt;
 }

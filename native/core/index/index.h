@@ -117,14 +117,9 @@ class Index {
     const uint32_t* words = segmentOf(tag).words(0);
     const uint32_t* firstWords = words + size_t{first} * 2 * depth;
     const uint32_t* secondWords = words + size_t{second} * 2 * depth;
-    // Both buckets are read before any branch, so that their cache misses overlap.
-    uint32_t mask = matchTagsOfTwo(firstWords, secondWords, depth, tag);
-    for (; mask != 0; mask &= mask - 1) {
-      const unsigned bit = lowestBit(mask);
-      const bool inFirst = bit < 8;
-      const unsigned slot = bit % 8;
-      const Ref ref = choose(inFirst, firstWords[depth + slot], secondWords[depth + slot]);
-      const auto result = check(Place{ref, choose(inFirst, first, second), slot});
+    for (Matches match(firstWords, secondWords, depth, tag); match.any(); match.next()) {
+      const auto result =
+          check(Place{match.ref(), choose(match.inFirst(), first, second), match.slot()});
       if (result.found()) return result;
     }
     return {};

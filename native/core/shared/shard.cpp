@@ -27,12 +27,8 @@ void Shard::clear() {
 }
 
 CUCKOO_INLINE Record Shard::find(const Key& key) const {
-  const std::array<const uint32_t*, 2> buckets = {index_.words(index_.firstBucket(key.tag)),
-                                                  index_.words(index_.secondBucket(key.tag))};
-  uint32_t mask = matchTagsOfTwo(buckets[0], buckets[1], kUsualDepth, key.tag);
-  for (; mask != 0; mask &= mask - 1) {
-    const unsigned bit = lowestBit(mask);
-    const Ref ref = buckets[bit / 8][kUsualDepth + bit % 8];
+  for (Matches match = index_.matches(key.tag); match.any(); match.next()) {
+    const Ref ref = match.ref();
     // The rest of a usual record, whose cache lines would be fetched one after another.
     pages_.prefetchAt(ref, 64);
     pages_.prefetchAt(ref, 128);

@@ -56,12 +56,12 @@ uint8_t Shard::noteNewcomer(Tag tag) {
 
 // Puts another item, or none, in the record's slot.
 void Shard::repoint(const Record& record, Slot item) {
-  for (const uint32_t bucket : {index_.firstBucket(record.tag), index_.secondBucket(record.tag)}) {
-    for (uint32_t mask = index_.match(bucket, record.tag); mask != 0; mask &= mask - 1) {
-      if (index_.at(bucket, lowestBit(mask)).ref != record.ref) continue;
-      index_.exchange(bucket, lowestBit(mask), item);
-      return;
-    }
+  const Tag tag = record.tag;
+  for (Matches match = index_.matches(tag); match.any(); match.next()) {
+    if (match.ref() != record.ref) continue;
+    index_.exchange(choose(match.inFirst(), index_.firstBucket(tag), index_.secondBucket(tag)),
+                    match.slot(), item);
+    return;
   }
   throwDamage();
 }
