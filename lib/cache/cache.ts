@@ -114,7 +114,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'get');
     const reading = options === undefined ? cache.rules : readReading(options, cache.rules);
-    return cache.store.decodeResult(cache.get(cache.rawKey(key), reading)) as V | undefined;
+    return cache.store.values.decodeResult(cache.get(cache.rawKey(key), reading)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -124,7 +124,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     const cache = CuckooCache.#of(this, 'peek');
     const allowStale = readSwitch(options, 'allowStale', cache.rules);
     const found = cache.peek(cache.rawKey(key), allowStale ? BEFORE_ALL : cache.now());
-    return cache.store.decodeResult(found) as V | undefined;
+    return cache.store.values.decodeResult(found) as V | undefined;
   }
 
   /** Whether the key is present and not expired. Does not count as a use. */
@@ -174,7 +174,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     const cache = CuckooCache.#of(this, 'fetch');
     const request = readRequest(options, cache.rules);
     if (cache.loads !== undefined) return cache.loads.fetch(key, request);
-    return cache.store.decodeResult(cache.get(cache.rawKey(key), request));
+    return cache.store.values.decodeResult(cache.get(cache.rawKey(key), request));
   }
 
   /** Removes every expired entry now, and returns whether there were any. */

@@ -112,7 +112,7 @@ export class CuckooMap<K = unknown, V = unknown> {
   /** The key's value, or `undefined`. */
   get(key: K): V | undefined {
     const store = CuckooMap.#of(this, 'get');
-    return store.decodeResult(store.get(store.keys.borrow(key))) as V | undefined;
+    return store.values.decodeResult(store.get(store.keys.borrow(key))) as V | undefined;
   }
 
   /** Whether the key is present. */

@@ -65,8 +65,9 @@ export class Tracked {
   invalidate(key: string): void {
     const { dependents, replies } = this;
     for (let name = dependents.first(key); name !== undefined; name = dependents.first(key)) {
-      if (!this.requests.delete(name)) replies.delete(name, replies.now());
-      dependents.remove(name);
+      // A reply leaves the index when it is disposed of.
+      if (this.requests.delete(name) || !replies.delete(name, replies.now()))
+        dependents.remove(name);
     }
   }
 

@@ -12,7 +12,6 @@ import type { SharedSettings } from './options';
 const { addon, put } = native;
 const { inputs, registers } = native.channel;
 const { takeResult } = results;
-const MISSING: symbol = native.MISSING;
 
 export const FRESH: Reading = { allowStale: false, updateAgeOnGet: false };
 
@@ -80,11 +79,6 @@ export class Attachment extends Half {
 
   private takeValue(result: Result): unknown {
     return takeResult(result, this, this.values);
-  }
-
-  /** The value of a lookup as the caller gets it. */
-  decodeResult(raw: unknown): unknown {
-    return raw === MISSING ? undefined : this.values.decode(raw);
   }
 
   /** The raw value, or MISSING. */

@@ -91,7 +91,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'get');
     const reading = options === undefined ? FRESH : readReading(options, FRESH);
-    return cache.decodeResult(cache.get(cache.keys.borrow(key), reading)) as V | undefined;
+    return cache.values.decodeResult(cache.get(cache.keys.borrow(key), reading)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -100,7 +100,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
   peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'peek');
     const reading = { allowStale: readSwitch(options, 'allowStale', FRESH), updateAgeOnGet: false };
-    return cache.decodeResult(cache.peek(cache.keys.borrow(key), reading)) as V | undefined;
+    return cache.values.decodeResult(cache.peek(cache.keys.borrow(key), reading)) as V | undefined;
   }
 
   /** Whether the key is present and not expired. Does not count as a use. */
@@ -166,7 +166,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
     if (isObject(options) && Object.keys(options).length !== 0)
       throw new TypeError('SharedCuckooCache.prototype.fetch takes no options');
     if (this.#loads !== undefined) return this.#loads.fetch(key);
-    return cache.decodeResult(cache.get(cache.keys.borrow(key), FRESH));
+    return cache.values.decodeResult(cache.get(cache.keys.borrow(key), FRESH));
   }
 
   /**

@@ -103,7 +103,7 @@ export function getBatch(store: Store, keys: unknown): unknown[] {
       found[i] = inText ? takeFromText(cell, text, store, store.values) : store.get(raw[i]);
     }
   }
-  for (let i = 0; i < found.length; i++) found[i] = store.decodeResult(found[i]);
+  for (let i = 0; i < found.length; i++) found[i] = store.values.decodeResult(found[i]);
   return found;
 }
 

@@ -7,7 +7,10 @@ import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
 import { isBytes, wrongType } from '../checks';
 import { builtInName, type Codec } from '../codecs';
+import * as native from '../native/channel';
 import { allocateBuffer } from './buffer-pool';
+
+const MISSING: symbol = native.MISSING;
 
 function tooLong(): RangeError {
   const error = new RangeError('A key or value has at most 536,870,888 characters or bytes');
@@ -53,6 +56,11 @@ export class Encoding {
   /** Gives `raw` away. It must have come out of the store, and have no further use. */
   decode(raw: unknown): unknown {
     return this.codec === undefined ? raw : this.codec.decode(raw as string | Uint8Array);
+  }
+
+  /** What a lookup has found, as the caller gets it: decoded, or `undefined` if MISSING. */
+  decodeResult(raw: unknown): unknown {
+    return raw === MISSING ? undefined : this.decode(raw);
   }
 
   /** Leaves `raw` as it is. */

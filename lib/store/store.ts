@@ -11,7 +11,6 @@ import * as results from './results';
 const { addon, figure, put } = native;
 const { integers, kinds, registers } = native.channel;
 const { takeResult } = results;
-const MISSING: symbol = native.MISSING;
 
 // No entry has this id.
 const NOT_A_KEY = -1;
@@ -82,11 +81,6 @@ export class Store extends Half {
       maxEvictions: figure(Figure.MaxEvictions),
       maxLoadFactor: figure(Figure.MaxLoad),
     };
-  }
-
-  /** The value of a lookup as the caller gets it: decoded, or `undefined` if missing. */
-  decodeResult(raw: unknown): unknown {
-    return raw === MISSING ? undefined : this.values.decode(raw);
   }
 
   /** Selects the store and fills the key cell. */
