@@ -1,7 +1,8 @@
 // Another commit's library, to measure beside ours.
-import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { cacheDir, output, root } from '../scripts/shell.mjs';
+import { buildCommit } from '../scripts/commits.mjs';
+import { output, root } from '../scripts/shell.mjs';
 
 export interface Commit {
   /** Its short hash, which is its name as a contender. */
@@ -18,13 +19,7 @@ export function checkOut(revision: string): Commit {
     '--end-of-options',
     `${revision}^{commit}`,
   ]);
-  const folder = join(cacheDir, 'commits', name);
-  if (!existsSync(join(folder, 'dist', 'index.js'))) {
-    mkdirSync(folder, { recursive: true });
-    output('git', ['archive', '--output', join(folder, 'source.tar'), name]);
-    output('tar', ['xf', 'source.tar'], { cwd: folder });
-    output('npx', ['tsc', '--project', folder]);
-  }
+  const folder = buildCommit(name);
   // A package's own name leads to itself, so from there the same workloads import that library.
   rmSync(join(folder, 'out'), { recursive: true, force: true });
   cpSync(join(root, 'out'), join(folder, 'out'), { recursive: true });

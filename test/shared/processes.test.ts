@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SharedCuckooCache } from 'cuckoo-collections';
 import { expect, test, vi } from 'vitest';
 import { inChild, startProgram, startThread } from '../support/child';
+import { compete, writeAndRead } from '../support/competing';
 import { killWriters, openBytes, writeForEver } from '../support/killing';
 import { errorOf, FIRST_SHARD, newOptions, open, peekFile } from '../support/shared';
 
@@ -24,17 +25,6 @@ test('entries outlive every process', () => {
 
 test('increment and add are atomic', async () => {
   const options = newOptions({ maxBytes: 2 ** 23 });
-  const compete = ({ SharedCuckooCache }, { options, id }) => {
-    const cache = new SharedCuckooCache(options);
-    cache.increment('ready');
-    while (cache.get('ready') < 4);
-    const won = [];
-    for (let i = 0; i < 20_000; i++) {
-      cache.increment('count');
-      if (cache.add(i, id)) won.push(i);
-    }
-    return won;
-  };
   const wins = await results(compete, options);
   const cache = open(options);
   expect([cache.get('count'), wins.flat().length]).toEqual([80_000, 20_000]);
@@ -42,30 +32,6 @@ test('increment and add are atomic', async () => {
 });
 
 test("no read gives a torn value, another key's, or one that was overwritten or deleted", async () => {
-  // Each writes its own keys, and then publishes the least version that a read of one may give.
-  const writeAndRead = ({ SharedCuckooCache }, { options, id }) => {
-    const [cache, floors] = ['cache', 'floors'].map(
-      (name) => new SharedCuckooCache({ ...options, name }),
-    );
-    const make = (key, version) => `${version} ${key} `.repeat(1 + ((version * 7) % 90));
-    floors.increment('ready');
-    while (floors.get('ready') < 4);
-    const tally = { hits: 0, wrong: [] };
-    for (let version = 1; version < 100_000; version++) {
-      const mine = `${id}-${(version * 13) % 500}`;
-      if (version % 7 === 0) cache.delete(mine);
-      else cache.set(mine, make(mine, version));
-      floors.set(mine, version);
-      const key = `${version % 4}-${Math.floor(Math.random() * 500)}`;
-      const floor = floors.get(key) ?? 0;
-      const value = cache.get(key);
-      if (value === undefined) continue;
-      const seen = Number.parseInt(value, 10);
-      tally.hits++;
-      if (seen < floor || value !== make(key, seen)) tally.wrong.push([key, floor, value]);
-    }
-    return tally;
-  };
   const options = newOptions({ maxBytes: 2 ** 19 });
   for (const { hits, wrong } of await results(writeAndRead, options))
     expect([hits > 10_000, wrong]).toEqual([true, []]);

@@ -1,12 +1,14 @@
-// A failure here means that a digest which users may have pinned has changed. The golden file came
-// from the build of release bfa5061, and is never regenerated.
+// A failure here means that a digest which users may have pinned has changed. The golden files came
+// from the builds of releases bfa5061 and 95cccb7, and are never regenerated.
 import * as library from 'cuckoo-collections';
 import { expect, test } from 'vitest';
-import pinned from '../golden/histories.json';
+import first from '../golden/histories.json';
+import second from '../golden/histories.v2.json';
 import { histories } from '../support/histories.cjs';
 
+const pinned = { ...first, ...second };
 const runs = histories(library);
 
-test.each(Object.keys(pinned))('a long run of a %s has the released digests', (name) => {
-  expect(runs[name]()).toEqual(pinned[name]);
+test.each(Object.keys(runs))('a long run of a %s has the released digests', async (name) => {
+  expect(await runs[name]()).toEqual(pinned[name]);
 });

@@ -10,7 +10,7 @@ export const root = join(import.meta.dirname, '..', '..');
 export const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
 
 /** A program that calls `body(library, input)`, which must use nothing else from its surroundings. */
-export function programOf(body, input?) {
+export function programOf(body, input?, library = root) {
   return `
     globalThis.settledRss = async () => {
       for (let i = 0; i < 3; i++) { gc(); await new Promise((done) => setTimeout(done, 30)); }
@@ -24,7 +24,7 @@ export function programOf(body, input?) {
       self.children.length = 0;
       return require(${JSON.stringify(root)});
     };
-    Promise.resolve((${body})(require(${JSON.stringify(root)}), ${JSON.stringify(input)}))
+    Promise.resolve((${body})(require(${JSON.stringify(library)}), ${JSON.stringify(input)}))
       .then((result) => console.log(JSON.stringify(result ?? null)));`;
 }
 
@@ -70,8 +70,8 @@ function reading(stream) {
 }
 
 /** Starts `body` in a new process. `next()` gives each line of JSON that it prints, its result last. */
-export function startProgram(body, input, { wrapper = [], ...options } = {}) {
-  const [file, ...args] = [...wrapper, process.execPath, '-e', programOf(body, input)];
+export function startProgram(body, input, { wrapper = [], library = root, ...options } = {}) {
+  const [file, ...args] = [...wrapper, process.execPath, '-e', programOf(body, input, library)];
   const child = start(file, args, options);
   return Object.assign(child, { next: reading(child.stdout) });
 }

@@ -1,5 +1,6 @@
 // Long seeded runs of each class. test/golden/histories.json has the digests that release bfa5061
-// gave along the way, so changing a run, or its results, changes the format.
+// gave along the way, and histories.v2.json those of release 95cccb7, for what that one added. So
+// changing a run, or its results, changes the format.
 
 const STEPS = 60_000;
 const CHECKPOINTS = 4;
@@ -135,21 +136,92 @@ function tableRun({ CuckooTable }, options) {
   return checkpoints(step, () => table.digest());
 }
 
+/** Loads that succeed, fail, give nothing or are aborted, in any order. It pins all that is seen. */
+async function loadingRun({ CuckooCache, fnv64a }, given) {
+  const random = randomSource(given.seed);
+  const [inFlight, controllers, digests] = [[], [], []];
+  let [time, seen] = [0, ''];
+  const see = (...what) => {
+    seen = fnv64a(`${seen} ${what.map(String)}`).toString(16);
+  };
+  const cache = new CuckooCache({
+    ...given,
+    now: () => time,
+    dispose: (...args) => see('dispose', ...args),
+    fetchMethod(key, stale, { signal, context, options }) {
+      see('load', key, stale, context, JSON.stringify(options));
+      signal.addEventListener('abort', () => see('abort', key, signal.reason.message));
+      if (random(5) === 0) options.ttl = 300;
+      if (random(8) === 0) return primitive(random(6000));
+      return new Promise((resolve, reject) => inFlight.push({ resolve, reject }));
+    },
+  });
+  const fetchOptions = (i) => {
+    const options = [{}, {}, { allowStale: true }, { allowStale: false }, { forceRefresh: true }][
+      random(5)
+    ];
+    if (random(6) !== 0) return { ...options, context: i };
+    controllers.push(new AbortController());
+    return { ...options, signal: controllers.at(-1).signal };
+  };
+  const takeOne = (list) => list.splice(random(list.length), 1)[0];
+  for (let i = 1; i <= STEPS / 4; i++) {
+    const [choice, key] = [random(100), primitive(random(random(3) === 0 ? 300 : 20))];
+    time += random(12);
+    if (choice < 45) {
+      cache.fetch(key, fetchOptions(i)).then(
+        (value) => see('fetched', i, value),
+        (error) => see('failed', i, error.message),
+      );
+    } else if (choice < 65) takeOne(inFlight)?.resolve(primitive(random(6000)));
+    else if (choice < 69) takeOne(inFlight)?.resolve(undefined);
+    else if (choice < 75) takeOne(inFlight)?.reject(new Error('down'));
+    else if (choice < 83) takeOne(controllers)?.abort(new Error('too slow'));
+    else if (choice < 88) cache.set(key, i);
+    else if (choice < 91) see(cache.delete(key));
+    else see(cache.get(key), cache.has(key));
+    if (i === 9000) cache.clear();
+    await new Promise(setImmediate);
+    if (i % (STEPS / 4 / CHECKPOINTS) === 0) digests.push(`${cache.digest()} ${seen}`);
+  }
+  return digests;
+}
+
+/** A cache that re-enters from `dispose` pins the order of removals too. */
+function echoingRun({ CuckooCache }, options) {
+  const cache = new CuckooCache({
+    ...options,
+    dispose: (_value, key, reason) => reason === 'evict' && key % 5 === 0 && cache.set(-key - 1, 0),
+  });
+  const random = randomSource(options.seed);
+  const step = () => cache.set(random(900), 'v'.repeat(random(20) ** 2)).get(random(300));
+  return checkpoints(step, () => cache.digest());
+}
+
+function policyRuns(library, policy) {
+  const { bytes: keyCodec, json: valueCodec } = library.codecs;
+  const sizeCalculation = (value) => `${value}`.length;
+  const run =
+    (options, ...makers) =>
+    () =>
+      cacheRun(library, { ...options, policy }, ...makers);
+  return Object.entries({
+    'by max': run({ seed: 71, max: 400 }),
+    'by maxBytes': run({ seed: 72, maxBytes: 60_000, maxEntrySize: 400 }),
+    'by ttl': run({ seed: 73, ttl: 1500, updateAgeOnHas: true }),
+    'by maxSize': run({ seed: 74, maxSize: 15_000, sizeCalculation, noUpdateTTL: true }),
+    'by three limits': run({ seed: 75, max: 450, maxBytes: 50_000, ttl: 4000, allowStale: true }),
+    'with codecs': run({ seed: 76, max: 300, ttl: 2000, keyCodec, valueCodec }, bytes, record),
+    'whose dispose writes': () => echoingRun(library, { seed: 77, maxBytes: 20_000, policy }),
+    'that loads': () => loadingRun(library, { seed: 78, max: 60, ttl: 400, policy }),
+    'that loads and allows stale values': () =>
+      loadingRun(library, { seed: 79, max: 60, ttl: 400, allowStale: true, policy }),
+  }).map(([name, each]) => [`cache under ${policy} ${name}`, each]);
+}
+
 /** Each run, by name, as a function that returns its digests. */
 function histories(library) {
   const { bytes: binary, json } = library.codecs;
-  // A cache that re-enters from `dispose` pins the order of removals too.
-  const echoing = () => {
-    const cache = new library.CuckooCache({
-      seed: 27,
-      maxBytes: 20_000,
-      dispose: (_value, key, reason) =>
-        reason === 'evict' && key % 5 === 0 && cache.set(-key - 1, 0),
-    });
-    const random = randomSource(27);
-    const step = () => cache.set(random(900), 'v'.repeat(random(20) ** 2)).get(random(300));
-    return checkpoints(step, () => cache.digest());
-  };
   const runs = {
     'map with bytes and json': () =>
       mapRun(library, { seed: 11, keyCodec: binary, valueCodec: json }, bytes, record),
@@ -176,7 +248,7 @@ function histories(library) {
       ),
     'cache with sizeCalculation': () =>
       cacheRun(library, { seed: 26, maxBytes: 90_000, sizeCalculation: (v) => `${v}`.length * 3 }),
-    'cache whose dispose writes': echoing,
+    'cache whose dispose writes': () => echoingRun(library, { seed: 27, maxBytes: 20_000 }),
     'table at depth 1': () => tableRun(library, { seed: 41, numBuckets: 1500, bucketDepth: 1 }),
     'table at depth 3': () => tableRun(library, { seed: 42, numBuckets: 333, bucketDepth: 3 }),
   };
@@ -184,6 +256,8 @@ function histories(library) {
     runs[`map at depth ${bucketDepth}`] = () => mapRun(library, { seed: 50, bucketDepth });
     runs[`set at depth ${bucketDepth}`] = () => setRun(library, { seed: 60, bucketDepth });
   }
+  for (const policy of ['adaptive', 'lru', 's3-fifo'])
+    Object.assign(runs, Object.fromEntries(policyRuns(library, policy)));
   return runs;
 }
 
