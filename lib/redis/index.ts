@@ -2,16 +2,21 @@
 import { checkSize, checkTtl } from '../cache/call-options';
 import { checkMax } from '../cache/options';
 import { checkOptions, optional } from '../checks';
+import { Connections } from './connection';
+import { haveSameLimits, join } from './joining';
 import { nameOfCommand, nameOfKey } from './names';
 import {
   type Argument,
+  type CallOptions,
+  type Client,
   type Command,
   Provider,
   type RedisCacheStats,
   refuseOtherCopies,
+  type Send,
   type Transform,
 } from './provider';
-import { type Packed, pack, unpack } from './replies';
+import { mayBeOfAbsentKeys, type Packed, pack, unpack } from './replies';
 import { type Request, Tracked } from './tracked';
 
 /** The options of a `CuckooClientSideCache`. */
@@ -35,19 +40,28 @@ const noCounts = (): Record<'hits' | 'misses' | 'successes' | 'failures' | 'time
   time: 0,
 });
 
-/** One caller's signal or deadline is no reason for the others to fail. */
-function isCallersOwn(error: unknown): boolean {
-  return error instanceof Error && /^(Abort|Timeout)/.test(error.constructor.name);
+// The protocol's type for integers, as a type mapping names it.
+const NUMBER = ':'.charCodeAt(0);
+
+/** A read that the cache has no reply to. */
+interface Miss {
+  name: string;
+  client: Client;
+  command: Command;
+  options: CallOptions;
+  typeMapping: object | undefined;
+  send: Send;
 }
 
 /**
- * node-redis's client-side cache, kept off the JS heap and invalidated by the server. Give each
- * client, pool or cluster one of its own, as `clientSideCache`, with `RESP: 3`.
+ * node-redis's client-side cache, kept off the JS heap and invalidated by the server. Give it to a
+ * client, pool, cluster or Sentinel as `clientSideCache`, with `RESP: 3`.
  */
 export class CuckooClientSideCache extends Provider {
   readonly #tracked: Tracked;
+  readonly #connections = new Connections(() => this.clear(false));
   #counts = noCounts();
-  #enabled = true;
+  #servesCluster = false;
 
   constructor(options: ClientSideCacheOptions) {
     const given = checkOptions(options, ['maxBytes', 'max', 'ttl']);
@@ -90,70 +104,75 @@ export class CuckooClientSideCache extends Provider {
 
   // The rest is for node-redis to call. When a connection fails or closes, it calls `clear`.
 
-  /** While a cluster's nodes are being found. */
+  /** Only a cluster calls this, as it looks for its nodes. Each has its own replies, so reads go on. */
   protected disable(): void {
-    this.#enabled = false;
-  }
-
-  protected enable(): void {
-    this.#enabled = true;
+    this.#servesCluster = true;
   }
 
   /** What is kept is the reply before its transform, so each caller gets what no cache would give. */
   protected async handleCache(
-    _client: unknown,
+    client: Client,
     command: Command,
-    send: () => Promise<unknown>,
+    send: Send,
     transform: Transform | undefined,
     typeMapping: object | undefined,
   ): Promise<unknown> {
-    const { redisArgs, keys } = command;
-    let reply: unknown;
-    if (!this.#enabled || keys.length === 0 || UNTRACKED.includes(redisArgs[0])) {
-      reply = await send();
-    } else {
-      const name = nameOfCommand(redisArgs, typeMapping);
-      const packed = this.#tracked.reply(name);
-      this.#counts[packed === undefined ? 'misses' : 'hits']++;
-      reply = packed === undefined ? await this.#load(name, keys, send) : unpack(packed);
-    }
+    const found = this.#read(client, command, send, typeMapping);
+    const reply = found instanceof Promise ? await found : found;
     return transform === undefined ? reply : transform(reply, command.preserve, typeMapping);
   }
 
-  async #load(
-    name: string,
-    keys: readonly Argument[],
-    send: () => Promise<unknown>,
-  ): Promise<unknown> {
-    const shared = this.#tracked.request(name);
-    if (shared !== undefined) {
-      const packed = await shared;
-      return packed === undefined ? send() : unpack(packed);
-    }
+  /** The reply, or a promise of it. */
+  #read(client: Client, command: Command, send: Send, typeMapping: object | undefined): unknown {
+    const { redisArgs, keys } = command;
+    const trackable = keys.length !== 0 && !UNTRACKED.includes(redisArgs[0]);
+    const connection = trackable ? this.#connections.usable(client) : undefined;
+    if (connection === undefined) return Promise.resolve(send());
+    const options = connection.optionsOf(send);
+    if (options instanceof Promise) return options;
+    if (options.abortSignal?.aborted) return Promise.resolve(send());
+
+    const name = nameOfCommand(redisArgs, typeMapping, connection.scope);
+    const packed = this.#tracked.reply(name);
+    this.#counts[packed === undefined ? 'misses' : 'hits']++;
+    if (packed !== undefined) return unpack(packed);
+    const request = this.#tracked.request(name);
+    if (request === undefined)
+      return this.#load({ name, client, command, options, typeMapping, send });
+    if (!haveSameLimits(request.options, options)) return Promise.resolve(send());
+    return join(request, client, redisArgs, options);
+  }
+
+  #load({ name, client, command, options, typeMapping, send }: Miss): Promise<unknown> {
     const began = performance.now();
     const finish = (packed: Packed | undefined, outcome: 'successes' | 'failures'): void => {
       this.#counts[outcome]++;
       this.#counts.time += performance.now() - began;
       this.#tracked.finish(name, request, packed);
     };
-    const reply = send();
+    const sent = Promise.resolve(send());
     // This runs first when the reply comes, before any caller can change it.
-    const request: Request = reply.then(
+    const reply = sent.then(
       (value) => {
         const packed = pack(value);
-        finish(packed, 'successes');
+        finish(this.#staysTracked(value, typeMapping) ? packed : undefined, 'successes');
         return packed;
       },
       (error: unknown) => {
         finish(undefined, 'failures');
-        if (isCallersOwn(error)) return undefined;
         throw error;
       },
     );
     // Nobody else may be waiting.
-    request.catch(() => undefined);
-    this.#tracked.start(name, keys.map(nameOfKey), request);
-    return reply;
+    reply.catch(() => undefined);
+    const request: Request = { client, options, reply };
+    this.#tracked.start(name, command.keys.map(nameOfKey), request);
+    return sent;
+  }
+
+  /** When a slot moves, its old node announces the keys that leave, and nothing for absent ones. */
+  #staysTracked(reply: unknown, typeMapping: object | undefined): boolean {
+    return !this.#servesCluster || !mayBeOfAbsentKeys(reply, NUMBER in (typeMapping ?? {}));
   }
 
   static {

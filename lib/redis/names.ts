@@ -24,8 +24,12 @@ function nameOfMapping(mapping: object): string {
 }
 
 /** Two commands have the same name only if they would get the same reply. */
-export function nameOfCommand(args: readonly Argument[], mapping: object | undefined): string {
-  let name = mapping === undefined ? '' : nameOfMapping(mapping);
+export function nameOfCommand(
+  args: readonly Argument[],
+  mapping: object | undefined,
+  scope = '',
+): string {
+  let name = mapping === undefined ? scope : scope + nameOfMapping(mapping);
   for (const arg of args)
     name += typeof arg === 'string' ? `${arg.length}:${arg}` : `${arg.length}b${latin1(arg)}`;
   if (name.length <= LONGEST_NAME) return name;

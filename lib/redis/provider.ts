@@ -9,6 +9,30 @@ export interface Command {
   readonly preserve?: unknown;
 }
 
+/** Sends a command as node-redis would with no cache. */
+export type Send = () => Promise<unknown>;
+
+/** Those of a call's options that can end it early. */
+export interface CallOptions {
+  readonly abortSignal?: AbortSignal;
+  readonly timeout?: number;
+  readonly rejectInFlight?: boolean;
+}
+
+/** One connection: a client, or a member of a pool, a cluster or a Sentinel's set. */
+export interface Client {
+  readonly isOpen: boolean;
+  readonly isReady: boolean;
+  readonly isWatching: boolean;
+  /** Rises at each reconnection. */
+  readonly socketEpoch: number;
+  readonly options?: { readonly credentialsProvider?: { readonly type: string } };
+  readonly _commandOptions?: CallOptions;
+  sendCommand(args: readonly Argument[], options: CallOptions): Promise<unknown>;
+  resetIfDirty(this: object): unknown;
+  on(event: 'end', listener: () => void): unknown;
+}
+
 export type Transform = (reply: unknown, preserve: unknown, typeMapping: unknown) => unknown;
 
 /** node-redis's `CacheStats`. */

@@ -72,3 +72,21 @@ export function sizeOf(packed: Packed): number {
   if (typeof packed !== 'string') return 8;
   return /[\u0100-\uffff]/.test(packed) ? 2 * packed.length : packed.length;
 }
+
+// What reads give for absent keys, beside null, false and empty collections. The last two are LCS's.
+const ABSENT_TEXTS = ['', 'none', 'matches', 'len'];
+const LONGEST_ABSENT_TEXT = Math.max(...ABSENT_TEXTS.map((text) => text.length));
+const ABSENT_NUMBERS = [0, -1, -2];
+
+/** Whether the command might have found none of its keys. A type mapping can make numbers text. */
+export function mayBeOfAbsentKeys(reply: unknown, numbersAreText: boolean): boolean {
+  if (typeof reply === 'number') return ABSENT_NUMBERS.includes(reply);
+  if (typeof reply === 'string' || Buffer.isBuffer(reply)) {
+    if (reply.length > LONGEST_ABSENT_TEXT) return false;
+    const text = reply.toString();
+    return ABSENT_TEXTS.includes(text) || (numbersAreText && ABSENT_NUMBERS.includes(Number(text)));
+  }
+  if (typeof reply !== 'object' || reply === null) return !reply;
+  const items = reply instanceof Map || reply instanceof Set ? [...reply] : Object.values(reply);
+  return items.every((item) => mayBeOfAbsentKeys(item, numbersAreText));
+}

@@ -4,10 +4,16 @@ import type { Rules } from '../cache/rules';
 import { figure, MISSING } from '../native/channel';
 import { Store } from '../store/store';
 import { Dependents } from './dependents';
+import type { CallOptions, Client } from './provider';
 import { type Packed, sizeOf } from './replies';
 
-/** Gives the packed reply, or `undefined` if those who wait must ask for themselves. */
-export type Request = Promise<Packed | undefined>;
+/** A command in flight, which other callers may wait for. */
+export interface Request {
+  readonly client: Client;
+  readonly options: CallOptions;
+  /** The packed reply, or `undefined` if those who wait must ask for themselves. */
+  readonly reply: Promise<Packed | undefined>;
+}
 
 /** The replies, and the requests in flight, by the name of their command. Either can be invalidated. */
 export class Tracked {

@@ -96,6 +96,20 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     }
   });
 
+  test.each([undefined, { [NUMBER]: String, [MAP]: Array, [SIMPLE_STRING]: Buffer }])(
+    'in a cluster, no reply about absent keys is kept (%#)',
+    async (typeMapping) => {
+      const { cache, client, write } = await setUp(undefined, typeMapping);
+      // As a cluster does.
+      cache.disable();
+      cache.enable();
+      await Promise.allSettled(READS.map(([name, ...args]) => client[name](...args)));
+      expect([cache.stats().missCount > 40, cache.size()]).toEqual([true, 0]);
+      await write(['SET', 'k', 'v']);
+      expect([await client.mGet(['k', 'absent']), cache.size()]).toEqual([['v', null], 1]);
+    },
+  );
+
   test("a consumer group's changes are seen, though Redis does not announce them", async () => {
     const { client, plain, write } = await setUp();
     await write(...writes(1), ['XREADGROUP', 'GROUP', 'group', 'me', 'STREAMS', 'stream', '>']);
@@ -308,6 +322,21 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     ]);
     await writeAll('new');
     await expect.poll(readAll).toEqual(Array(30).fill('new'));
+
+    // A copy of the cluster has replies of its own, which go when it does.
+    const copy = await connected(cluster.duplicate());
+    expect(await copy.get('k0')).toBe('new');
+    await copy.quit();
+    await other.set('k0', 'newer');
+    await expect.poll(() => cluster.get('k0')).toBe('newer');
+
+    // An absent key's slot moves without a word. The key `c` is in slot 7365, of the second node.
+    expect([await cluster.get('c'), await cluster.hGetAll('{c}h')]).toEqual([null, {}]);
+    const third = await nodes[2].admin.clusterMyId();
+    await nodes[2].admin.clusterSetSlot(7365, 'IMPORTING', await nodes[1].admin.clusterMyId());
+    for (const i of [2, 1, 0]) await nodes[i].admin.clusterSetSlot(7365, 'NODE', third);
+    await other.set('c', 'arrived');
+    expect(await cluster.get('c')).toBe('arrived');
 
     // The key `b` is in slot 3300, of the first node.
     await other.set('b', 'old');

@@ -1,0 +1,177 @@
+// What the cache must know of a connection: whose replies it may be given, and whether the server is
+// tracking them. node-redis tells a cache too little of that, so this watches the client itself.
+import type { Argument, CallOptions, Client, Send } from './provider';
+
+type Arguments = readonly Argument[];
+type Method = (this: Client, ...args: never[]) => Promise<unknown>;
+
+const upperCase = (argument: Argument | undefined): string => String(argument).toUpperCase();
+
+/**
+ * Whether the client has left the database of its options, or is otherwise not as it was made.
+ * node-redis shows that only by warning and resetting it, so here both are turned aside.
+ */
+function hasBeenSwitched(client: Client): boolean {
+  const { warn } = console;
+  Reflect.set(console, 'warn', () => undefined);
+  try {
+    return client.resetIfDirty.call({ _self: client, reset: () => true }) === true;
+  } finally {
+    Reflect.set(console, 'warn', warn);
+  }
+}
+
+/** What the connections need of their cache. */
+interface Owner {
+  newScope(): string;
+  /** Forgets every reply. */
+  forget(): void;
+}
+
+export class Connection {
+  private epoch: number;
+  private switchesInFlight = 0;
+  private tracked = true;
+  private inTransaction = false;
+  /** Set while `optionsOf` runs. */
+  private intercept: ((options: CallOptions | undefined) => void) | undefined = undefined;
+
+  /** `scope` starts the name of each reply. Connections with the same one share their replies. */
+  constructor(
+    readonly client: Client,
+    public scope: string,
+    private readonly owner: Owner,
+  ) {
+    this.epoch = client.socketEpoch;
+    // `quit` tells the cache nothing.
+    client.on('end', () => owner.forget());
+    this.watch('sendCommand', (send, args: Arguments, options?: CallOptions) => {
+      if (this.intercept === undefined) return this.follow([args], send);
+      this.intercept(options);
+      return undefined;
+    });
+    for (const name of ['_executeMulti', '_executePipeline'] as const) {
+      this.watch(name, (send, commands: { args: Arguments }[]) =>
+        this.follow(
+          commands.map(({ args }) => args),
+          send,
+        ),
+      );
+    }
+    // Unlike the bare command, this method turns tracking on again.
+    this.watch('reset', (send) => {
+      this.tracked = true;
+      this.inTransaction = false;
+      return this.switchBy(send);
+    });
+  }
+
+  /** Whether a reply may be kept, or given from the cache, just now. */
+  get mayCache(): boolean {
+    const { socketEpoch } = this.client;
+    if (socketEpoch !== this.epoch) {
+      this.epoch = socketEpoch;
+      this.tracked = true;
+      this.inTransaction = false;
+      this.owner.forget();
+    }
+    return this.tracked && !this.inTransaction && this.switchesInFlight === 0;
+  }
+
+  /**
+   * The options of the call that `send` would make, found by calling it and sending nothing. A promise
+   * is that of the reply, should it have gone out by another way than `sendCommand`.
+   */
+  optionsOf(send: Send): CallOptions | Promise<unknown> {
+    let found: CallOptions | undefined;
+    this.intercept = (options) => {
+      found = options ?? this.client._commandOptions ?? {};
+    };
+    try {
+      const reply = send();
+      return found ?? reply;
+    } finally {
+      this.intercept = undefined;
+    }
+  }
+
+  /** Puts `around` in the place of a method of this one client, and of its `with...` proxies. */
+  private watch<Args extends unknown[]>(
+    name: 'sendCommand' | '_executeMulti' | '_executePipeline' | 'reset',
+    around: (send: Send, ...args: Args) => Promise<unknown> | undefined,
+  ): void {
+    const method: Method = Reflect.get(this.client, name);
+    Object.defineProperty(this.client, name, {
+      configurable: true,
+      writable: true,
+      value(this: Client, ...args: Args): Promise<unknown> | undefined {
+        return around(() => Reflect.apply(method, this, args), ...args);
+      },
+    });
+  }
+
+  /** Sends the commands, and notes what they do to the connection. */
+  private follow(commands: Arguments[], send: Send): Promise<unknown> {
+    let switches = false;
+    for (const args of commands) switches = this.note(args) || switches;
+    return switches ? this.switchBy(send) : send();
+  }
+
+  /** Returns whether reads may give other replies after this command, with no invalidation. */
+  private note(args: Arguments): boolean {
+    const name = upperCase(args[0]);
+    if (name === 'MULTI') this.inTransaction = true;
+    else if (name === 'EXEC' || name === 'DISCARD') this.inTransaction = false;
+    else if (name === 'RESET' || (name === 'CLIENT' && upperCase(args[1]) === 'TRACKING')) {
+      this.tracked = false;
+      return true;
+    }
+    // Such a provider renews the same user's token from time to time.
+    if (name === 'AUTH')
+      return this.client.options?.credentialsProvider?.type !== 'streaming-credentials-provider';
+    return name === 'SELECT' || name === 'SWAPDB' || name === 'HELLO';
+  }
+
+  private async switchBy(send: Send): Promise<unknown> {
+    this.scope = this.owner.newScope();
+    this.switchesInFlight++;
+    try {
+      return await send();
+    } finally {
+      this.switchesInFlight--;
+      this.owner.forget();
+    }
+  }
+}
+
+/** The connections of one cache, each known from its first read on. */
+export class Connections implements Owner {
+  private readonly known = new WeakMap<Client, Connection>();
+  /** A pool makes its connections from one object, while `duplicate` and a cluster copy theirs. */
+  private readonly scopesByOptions = new WeakMap<object, string>();
+  private scopes = 0;
+
+  constructor(readonly forget: () => void) {}
+
+  /** `undefined` if its reads must go to node-redis untouched. */
+  usable(client: Client): Connection | undefined {
+    // A read under WATCH must be no older than that, and one made by another connection may be.
+    if (!client.isReady || !client.isOpen || client.isWatching) return undefined;
+    const connection = this.known.get(client) ?? this.meet(client);
+    return connection.mayCache ? connection : undefined;
+  }
+
+  /** The first is empty, since most caches have no other and each reply is charged for its name. */
+  newScope(): string {
+    return this.scopes++ === 0 ? '' : `@${this.scopes};`;
+  }
+
+  private meet(client: Client): Connection {
+    const sharedBy = hasBeenSwitched(client) ? client : (client.options ?? client);
+    const scope = this.scopesByOptions.get(sharedBy) ?? this.newScope();
+    this.scopesByOptions.set(sharedBy, scope);
+    const connection = new Connection(client, scope, this);
+    this.known.set(client, connection);
+    return connection;
+  }
+}
