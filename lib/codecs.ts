@@ -78,6 +78,22 @@ function toBuffer(stored: Uint8Array): NodeBuffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+function fromV8(stored: Uint8Array): unknown {
+  const bytes = checkBytes('What codecs.v8 decodes', stored);
+  try {
+    return deserialize(bytes);
+  } catch (cause) {
+    // Memory or the stack has run out.
+    if (cause instanceof RangeError) throw cause;
+    throw new Error(
+      "codecs.v8 cannot read this value. Its format is the runtime's own, so Bun cannot read what " +
+        'Node or Deno wrote, nor they what Bun wrote, nor an older version what a newer one did. ' +
+        'Use codecs.json, or give each runtime a cache or snapshot of its own',
+      { cause },
+    );
+  }
+}
+
 /** The built-in codecs. */
 export const codecs: {
   /** Any `Uint8Array`, compared by content and copied in and out. A `Buffer` comes back plain. */
@@ -109,7 +125,7 @@ export const codecs: {
   /**
    * `v8.serialize` and `v8.deserialize`: dates, maps, sets, bigints, buffers and cycles. Instances of
    * a class come back plain. Equal values can have different bytes, so it suits neither keys nor
-   * pinned digests.
+   * pinned digests. Bun has a format of its own, which Node and Deno cannot read, nor it theirs.
    */
   readonly v8: {
     encode(value: unknown): Uint8Array;
@@ -133,7 +149,6 @@ export const codecs: {
   }),
   v8: builtIn('v8', {
     encode: (value: unknown): Uint8Array => serialize(value),
-    decode: (stored: Uint8Array): never =>
-      deserialize(checkBytes('What codecs.v8 decodes', stored)) as never,
+    decode: (stored: Uint8Array): never => fromV8(stored) as never,
   }),
 });

@@ -188,7 +188,7 @@ export const enum Outcome {
   Stored = 0,
   /** The condition did not hold. */
   Refused = 1,
-  /** It is too large or already expired, and the key is now absent. */
+  /** It is too large or already expired, and the key is now absent unless the condition was `Holds`. */
   Unfit = 2,
 }
 
@@ -433,6 +433,10 @@ interface FreeCalls {
     entropy: bigint,
   ): Handle;
   sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
+  /** The effective user id, or `undefined` on Windows. */
+  userId(): number | undefined;
+  /** False if the folder is absent or read-only, and on Windows. True if in doubt. */
+  mayWriteIn(directory: Uint8Array): boolean;
   /** Frees the thread's collections whose owners have been collected, and counts the rest. */
   sweep(): number;
 
@@ -453,6 +457,13 @@ interface FreeCalls {
   copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
   /** Until it is forgotten, the file is removed if the thread ends, or by `removeTemporaries`. */
   addTemporary(path: Uint8Array): void;
+  /**
+   * Takes a lock on the file, which shows that it is in use under whatever name it is given. The
+   * lock is kept until `path` is forgotten. False if it cannot be had.
+   */
+  lockTemporary(path: Uint8Array): boolean;
+  /** Whether nobody holds such a lock on the file. False if in doubt. */
+  isAbandoned(path: Uint8Array): boolean;
   forgetTemporary(path: Uint8Array): void;
   removeTemporaries(): void;
 }

@@ -1,5 +1,6 @@
 // The one timer behind `ttlAutopurge`. It waits for the earliest deadline, and then makes a pass over
 // the cache, a short step for each turn of the event loop. That pass finds the next deadline.
+import { inBackground } from '../background';
 import type { BoundedStore } from './bounded-store';
 import { Purge } from './expiry';
 
@@ -45,7 +46,8 @@ export class Autopurge {
 
   private arm(delay: number): void {
     clearTimeout(this.timer);
-    this.timer = setTimeout(this.callback, Math.min(Math.max(delay, 1), LONGEST_DELAY));
+    const ms = Math.min(Math.max(delay, 1), LONGEST_DELAY);
+    this.timer = inBackground(() => setTimeout(this.callback, ms));
     // A test environment's timers may be a browser's.
     this.timer.unref?.();
   }

@@ -45,7 +45,7 @@ export interface SharedCuckooCache<K = unknown, V = unknown> extends Disposes {
 
 /**
  * One cache for every process and thread on a machine that opens the same name, in shared memory.
- * No process is in charge, and the entries outlive them all. If a stopped process holds a shard's
+ * No process is in charge, and the entries outlive them all. If a stalled process holds a shard's
  * lock, then after 250 ms reads of that shard miss, and writes throw `ERR_SHARED_CACHE_BUSY`.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
@@ -137,6 +137,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
    * Adds to the key's number, from 0 if it is absent or expired, and returns the sum. Atomic. `ttl`
    * is for a new entry: one that is there keeps its deadline.
    * @throws TypeError if the key has a value that is not a number.
+   * @throws RangeError if the key is too long to store.
    */
   increment(key: K, by = 1, ttl?: number): number {
     const cache = SharedCuckooCache.#of(this, 'increment');

@@ -1,6 +1,6 @@
 import { Condition, Outcome } from '../../types/addon';
 import type { Terms } from '../cache/call-options';
-import { wrongType } from '../checks';
+import { show, wrongType } from '../checks';
 import { MISSING } from '../native/channel';
 import { type Attachment, FRESH } from './attachment';
 
@@ -17,6 +17,12 @@ export function increment(cache: Attachment, key: unknown, by: number, terms: Te
     if (typeof old !== 'number') throw wrongType('The value to increment', 'a number', old);
     const when = raw === MISSING ? Condition.Absent : Condition.Holds;
     const outcome = cache.set(rawKey, cache.values.borrow(old + by), keepsDeadline, when, raw);
-    if (outcome !== Outcome.Refused) return old + by;
+    if (outcome === Outcome.Refused) continue;
+    // With a negative TTL a new counter has expired at once, as asked.
+    if (outcome === Outcome.Stored || (raw === MISSING && terms.ttl < 0)) return old + by;
+    throw new RangeError(
+      `Cannot increment ${show(key)}, since with its value it is over the cache's maxEntrySize; ` +
+        'use a shorter key, such as a hash of it',
+    );
   }
 }

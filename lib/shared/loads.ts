@@ -2,6 +2,7 @@
 // result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Condition } from '../../types/addon';
+import { inBackground } from '../background';
 import { type CacheSetOptions, readTerms, type Terms } from '../cache/call-options';
 import { isThenable } from '../checks';
 import { MISSING } from '../native/channel';
@@ -78,14 +79,16 @@ export class SharedLoads {
         if (!this.cache.isClaimed(rawKey, ticket)) return;
       }
     };
-    const wait = this.waits.get(ticket) ?? poll().finally(() => this.waits.delete(ticket));
+    const wait =
+      this.waits.get(ticket) ?? inBackground(() => poll().finally(() => this.waits.delete(ticket)));
     this.waits.set(ticket, wait);
     return wait;
   }
 
   private start(miss: Miss, ticket: number | undefined): Promise<unknown> {
     const load: Load = { rawKey: miss.rawKey, ticket, controller: new AbortController() };
-    if (this.running.size === 0) this.renewal = setInterval(() => this.renew(), RENEWAL_MS).unref();
+    if (this.running.size === 0)
+      this.renewal = inBackground(() => setInterval(() => this.renew(), RENEWAL_MS).unref());
     this.running.add(load);
     const result = this.run(miss, load).finally(() => {
       this.running.delete(load);

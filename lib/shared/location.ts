@@ -1,9 +1,9 @@
 // Where a shared cache's file is. The addon checks that the place is private.
 import { Buffer } from 'node:buffer';
-import { existsSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
 import { wrongType } from '../checks';
+import { addon, nativePath } from '../native/channel';
 
 /** Names a shared cache. */
 export interface SharedCacheLocation {
@@ -11,7 +11,7 @@ export interface SharedCacheLocation {
   name: string;
   /**
    * A folder that only this user can write, or one that does not exist yet. Default: the user's own
-   * folder in `/dev/shm`, or without that in the system's temporary folder.
+   * folder in `/dev/shm`, or where that is absent or read-only in the system's temporary folder.
    */
   directory?: string | undefined;
 }
@@ -22,6 +22,7 @@ export interface Place {
   readonly directory: string;
 }
 
+const MEMORY = '/dev/shm';
 const LONGEST_NAME = 255;
 // What any of the systems forbids or reads specially, so that a name means the same on all.
 const SPECIAL = /[\p{Cc}\p{Cs}/\\<>:"|?*]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|^$/iu;
@@ -32,10 +33,13 @@ function checkName(name: unknown): string {
   throw wrongType('name', "a plain file name, such as 'sessions'", name);
 }
 
+// Deno lets JavaScript look at nothing in /dev without every permission, so the addon looks.
 function defaultDirectory(): string {
-  const inMemory = process.platform === 'linux' && existsSync('/dev/shm');
-  const user = process.geteuid?.() ?? userInfo().username;
-  return join(inMemory ? '/dev/shm' : tmpdir(), `cuckoo-collections-${user}`);
+  const folder = `cuckoo-collections-${addon.userId() ?? userInfo().username}`;
+  const inMemory =
+    process.platform === 'linux' &&
+    [MEMORY, join(MEMORY, folder)].some((path) => addon.mayWriteIn(nativePath(path)));
+  return join(inMemory ? MEMORY : tmpdir(), folder);
 }
 
 export function readPlace({ name, directory }: Partial<SharedCacheLocation>): Place {

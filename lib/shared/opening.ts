@@ -1,6 +1,6 @@
 // Opening a shared cache's file, and checking that it is the cache that was asked for.
 import { Buffer } from 'node:buffer';
-import { existsSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Figure } from '../../types/addon';
 import { builtInName } from '../codecs';
@@ -19,11 +19,21 @@ function codecKind(codec: object | undefined): string {
   return codec === undefined ? 'none' : 'custom';
 }
 
+/** Whether it is worth trying again. Another process may have made them meanwhile. */
+function madeParents(directory: string, failure: NodeJS.ErrnoException): boolean {
+  if (failure.code !== 'ERR_SHARED_CACHE_SYSTEM') return false;
+  try {
+    mkdirSync(dirname(directory), { recursive: true });
+    return true;
+  } catch (cause) {
+    failure.cause = cause;
+    return false;
+  }
+}
+
 export function opener(settings: SharedSettings): Make {
   const { directory, name, maxBytes, max, keyCodec, valueCodec } = settings;
-  // The addon makes the folder itself, so that it is private on every system.
-  if (!existsSync(dirname(directory))) mkdirSync(dirname(directory), { recursive: true });
-  return (owner) =>
+  const open: Make = (owner) =>
     addon.sharedOpen(
       owner,
       nativePath(directory),
@@ -35,6 +45,16 @@ export function opener(settings: SharedSettings): Make {
       randomSeed(),
       randomSeed(),
     );
+  // The addon makes the folder itself, so that it is private on every system, but not its parents.
+  // Those come second, since a runtime may forbid JavaScript even to look at them.
+  return (owner) => {
+    try {
+      return open(owner);
+    } catch (error) {
+      if (!madeParents(directory, error as NodeJS.ErrnoException)) throw error;
+      return open(owner);
+    }
+  };
 }
 
 /** Follows the opening. */

@@ -2,11 +2,17 @@
 import { open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { inBackground } from '../background';
 import { sharedState } from '../realm';
-import { ignore, TemporaryFile } from './temporary-file';
+import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.
 const RENAME_DELAYS_MS = process.platform === 'win32' ? [10, 50, 200, 800] : [];
+// What making the new file and renaming it give, where only the old file is ours to write.
+const MOUNT_ERRORS: Record<string, string[] | undefined> = {
+  open: ['EROFS', 'EACCES', 'EPERM'],
+  rename: ['EBUSY', 'EXDEV'],
+};
 
 /** Outside Windows, `link/..` is the parent of the link's target, which `resolve` cannot know. */
 export function absolute(path: string, folder: () => string): string {
@@ -44,6 +50,33 @@ async function syncDirectory(path: string): Promise<void> {
   await directory.sync().finally(() => directory.close());
 }
 
+async function writeAndRename(
+  temporary: TemporaryFile,
+  target: string,
+  pieces: Iterable<Uint8Array>,
+): Promise<void> {
+  try {
+    await temporary.fill(pieces);
+    await renamePatiently(temporary.path, target);
+  } catch (error) {
+    await rm(temporary.path, { force: true }).catch(ignore);
+    throw error;
+  } finally {
+    temporary.forget();
+  }
+}
+
+/** A file that is mounted alone into a container can be written, but not replaced. */
+function explain(error: NodeJS.ErrnoException, target: string): Error {
+  const { syscall, code = '' } = error;
+  if (process.platform !== 'win32' && MOUNT_ERRORS[syscall ?? '']?.includes(code)) {
+    error.message +=
+      `. A save replaces ${target} with a new file, so it must be able to write in that folder. ` +
+      'If the file is mounted by itself, as into a container, mount its folder instead';
+  }
+  return error;
+}
+
 async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<void> {
   const existing = await stat(target).catch(ignore);
   // Renaming would put a plain file in the place of a device or a pipe.
@@ -54,15 +87,12 @@ async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<vo
       { code },
     );
   }
-  const temporary = new TemporaryFile(target, existing);
+  // First, since the new file may need their room.
+  await removeAbandoned(target).catch(ignore);
   try {
-    await temporary.fill(pieces);
-    await renamePatiently(temporary.path, target);
+    await writeAndRename(new TemporaryFile(target, existing), target, pieces);
   } catch (error) {
-    await rm(temporary.path, { force: true }).catch(ignore);
-    throw error;
-  } finally {
-    temporary.forget();
+    throw existing === undefined ? error : explain(error as NodeJS.ErrnoException, target);
   }
   // Makes the rename durable where that is possible. Windows cannot sync a directory.
   await syncDirectory(dirname(target)).catch(ignore);
@@ -70,7 +100,7 @@ async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<vo
 
 // Calls join their target's queue in the order that they were made.
 const saves = sharedState('saves', () => ({
-  lastJoin: Promise.resolve<unknown>(undefined),
+  lastJoin: inBackground(() => Promise.resolve<unknown>(undefined)),
   queues: new Map<string, Promise<undefined>>(),
 }));
 const { queues } = saves;
@@ -85,6 +115,7 @@ export async function replaceFile(path: string, pieces: Iterable<Uint8Array>): P
     void settled.then(() => queues.get(target) === settled && queues.delete(target));
     return { written };
   });
-  saves.lastJoin = joined.then(ignore, ignore);
+  // It is kept until the next save, however far off.
+  saves.lastJoin = inBackground(() => joined.then(ignore, ignore));
   await (await joined).written;
 }

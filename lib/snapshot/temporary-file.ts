@@ -1,7 +1,8 @@
 // The file that a save writes, before it takes the place of the old one.
+import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
-import { chmod, lchown, stat } from 'node:fs/promises';
+import { chmod, lchown, opendir, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
@@ -13,6 +14,11 @@ const MAX_STEM = 56;
 // Left to the end, the flush of a large file takes the processors from the event loop for longer
 // the larger it is, and a container is charged meanwhile for pages that it cannot reclaim.
 const SYNC_EVERY = 2 ** 26;
+// A file has this ending only once its writer holds a lock on it. So one with this ending and no
+// lock was left by a process that has died, while any other may be of a save that is running.
+const LOCKED = '.saving.tmp';
+// Names to read from a folder at a time.
+const LISTING_BATCH = 1024;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
 
@@ -31,23 +37,50 @@ async function unlessDenied(
   }
 }
 
+const stemOf = (target: string): string => `${basename(target).slice(0, MAX_STEM)}.`;
+
+/** Removes the files that killed saves to `target` have left. */
+export async function removeAbandoned(target: string): Promise<void> {
+  // A long name may have been cut within a character, which the system then replaced.
+  const [folder, stem] = [dirname(target), Buffer.from(stemOf(target)).toString()];
+  for await (const { name } of await opendir(folder, { bufferSize: LISTING_BATCH })) {
+    if (!name.startsWith(stem) || !name.endsWith(LOCKED)) continue;
+    if (!/^[0-9a-f]{12}$/.test(name.slice(stem.length, -LOCKED.length))) continue;
+    const path = join(folder, name);
+    if (addon.isAbandoned(nativePath(path))) await unlink(path).catch(ignore);
+  }
+}
+
 // After `process.exit()` no promise settles, and the addon is not told that the thread ends.
 let unfinished = 0;
 
 export class TemporaryFile {
-  readonly path: string;
+  path: string;
+  /** Without the lock, and with it. */
+  private readonly paths: [string, string];
   private readonly descriptor: number;
 
   constructor(
     private readonly target: string,
     private readonly existing: fs.Stats | undefined,
   ) {
-    const stem = basename(target).slice(0, MAX_STEM);
-    this.path = join(dirname(target), `${stem}.${randomBytes(6).toString('hex')}.tmp`);
+    const start = join(dirname(target), stemOf(target) + randomBytes(6).toString('hex'));
+    this.paths = [`${start}.tmp`, start + LOCKED];
+    this.path = this.paths[0];
     // Synchronous, or the file could appear just after the process has tried to remove it.
     this.descriptor = fs.openSync(this.path, 'wx', existing === undefined ? 0o666 : 0o600);
-    addon.addTemporary(nativePath(this.path));
+    for (const path of this.paths) addon.addTemporary(nativePath(path));
     if (unfinished++ === 0) process.on('exit', addon.removeTemporaries);
+    if (addon.lockTemporary(nativePath(this.path))) this.markAsLocked();
+  }
+
+  private markAsLocked(): void {
+    try {
+      fs.renameSync(...this.paths);
+      this.path = this.paths[1];
+    } catch {
+      // A virus scanner may have it open. The save can go on under the first name.
+    }
   }
 
   /** Writes, syncs and closes it. */
@@ -70,7 +103,7 @@ export class TemporaryFile {
 
   /** It has been renamed or removed. */
   forget(): void {
-    addon.forgetTemporary(nativePath(this.path));
+    for (const path of this.paths) addon.forgetTemporary(nativePath(path));
     if (--unfinished === 0) process.off('exit', addon.removeTemporaries);
   }
 

@@ -51,8 +51,16 @@ napi_value copyFileAttributes(const Call& call) {
 }
 
 napi_value addTemporary(const Call& call) {
-  call.state.temporaryFiles.paths.insert(call.path(0));
+  call.state.temporaryFiles.paths.try_emplace(call.path(0));
   return nullptr;
+}
+
+napi_value lockTemporary(const Call& call) {
+  return call.makeFlag(call.state.temporaryFiles.lock(call.path(0)));
+}
+
+napi_value isAbandoned(const Call& call) {
+  return call.makeFlag(TemporaryFiles::isAbandoned(call.path(0)));
 }
 
 napi_value forgetTemporary(const Call& call) {
@@ -70,6 +78,8 @@ napi_value removeTemporaries(const Call& call) {
 void addFileCalls(const Exports& exports) {
   exports.add<copyFileAttributes, 2>("copyFileAttributes");
   exports.add<addTemporary, 1>("addTemporary");
+  exports.add<lockTemporary, 1>("lockTemporary");
+  exports.add<isAbandoned, 1>("isAbandoned");
   exports.add<forgetTemporary, 1>("forgetTemporary");
   exports.add<removeTemporaries, 0>("removeTemporaries");
 }

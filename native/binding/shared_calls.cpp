@@ -116,6 +116,13 @@ napi_value removeFile(const Call& call) {
   return call.makeFlag(shared::Attachment::unlink({call.path(0), call.path(1)}));
 }
 
+napi_value userId(const Call& call) {
+  const std::optional<uint32_t> id = shared::userId();
+  return id ? call.makeNumber(*id) : nullptr;
+}
+
+napi_value mayWriteIn(const Call& call) { return call.makeFlag(shared::mayWriteIn(call.path(0))); }
+
 napi_value clear(const Call& call) {
   sharedOf(call).attachment.cache().clear();
   return nullptr;
@@ -165,6 +172,8 @@ napi_value scannedKey(const Call& call) {
 void addSharedCalls(const Exports& exports) {
   exports.add<attach, 9>("sharedOpen");
   exports.add<removeFile, 2>("sharedUnlink");
+  exports.add<userId, 0>("userId");
+  exports.add<mayWriteIn, 1>("mayWriteIn");
   exports.add<withKey<get<true>>, 1>("sharedGet");
   exports.add<withKey<get<false>>, 1>("sharedPeek");
   exports.add<withKey<has>, 1>("sharedHas");

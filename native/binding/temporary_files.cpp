@@ -10,8 +10,24 @@
 
 namespace cuckoo::binding {
 
+bool TemporaryFiles::lock(const std::string& path) {
+  std::unique_ptr<shared::File> file = shared::File::openForLocks(path, true);
+  try {
+    if (!file || !file->tryLock(shared::File::kFirstLockByte)) return false;
+  } catch (const CodedError&) {
+    return false;
+  }
+  paths[path] = std::move(file);
+  return true;
+}
+
+bool TemporaryFiles::isAbandoned(const std::string& path) {
+  const std::unique_ptr<shared::File> file = shared::File::openForLocks(path, false);
+  return file && !file->isLocked(shared::File::kFirstLockByte);
+}
+
 void TemporaryFiles::removeAll() noexcept {
-  for (const std::string& path : paths) {
+  for (const auto& [path, lock] : paths) {
 #if defined(_WIN32)
     std::array<wchar_t, 32768> wide;  // the longest path
     const int room = static_cast<int>(wide.size());

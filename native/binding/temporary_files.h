@@ -2,8 +2,10 @@
 // where they are removed.
 #pragma once
 
-#include <set>
+#include <map>
 #include <string>
+
+#include "core/shared/system.h"
 
 namespace cuckoo::binding {
 
@@ -15,7 +17,12 @@ struct TemporaryFiles {
 
   void removeAll() noexcept;
 
-  std::set<std::string> paths;  // UTF-8
+  // See lockTemporary and isAbandoned in types/addon.d.ts.
+  bool lock(const std::string& path);
+  static bool isAbandoned(const std::string& path);
+
+  // By their paths, in UTF-8, each with the file that holds its lock, if any.
+  std::map<std::string, std::unique_ptr<shared::File>> paths;
 };
 
 }  // namespace cuckoo::binding

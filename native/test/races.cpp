@@ -95,4 +95,59 @@ TEST(aLiveHolderIsWaitedForOnceAndNeverRobbed) {
   CHECK(perform(cache, get).done && lock == 0);
 }
 
+namespace {
+
+// A cache with one entry, whose shard's head the test changes as other processes would.
+struct Contended {
+  Contended() { perform(cache, {K::Set, "k", "v"}); }
+
+  // Whether a read reached the entry, and took at least so long.
+  bool reads(bool reached, int leastMs) {
+    const auto began = std::chrono::steady_clock::now();
+    return perform(cache, {K::Get, "k", ""}).done == reached &&
+           std::chrono::steady_clock::now() - began >= std::chrono::milliseconds(leastMs);
+  }
+
+  shared::Header header = tinyHeader(1, 4096, 10, 5);
+  Buffer memory = Buffer(header.maxBytes);
+  SharedCache cache{header, memory.data(), 1, kAllAlive};
+  shared::ShardHead& head = headOf(cache, memory.data(), 0);
+};
+
+}  // namespace
+
+TEST(aHolderThatWasGivenUpOnIsWaitedForWhenItComesAgain) {
+  Contended subject;
+  for (int round = 0; round < 2; ++round) {
+    subject.head.lock = 2;
+    CHECK(subject.reads(false, shared::Locker::kPatienceMs));
+    subject.head.lock = 0;
+    CHECK(subject.reads(true, 0));
+  }
+}
+
+TEST(aFreeLockIsLeftToTheLongestWaiterButNotForEver) {
+  Contended subject;
+  subject.head.longestWait = 30'000;
+  CHECK(subject.reads(true, 30) && subject.head.longestWait == 0);
+  subject.head.longestWait = UINT32_MAX;
+  CHECK(subject.reads(true, 0) && subject.head.longestWait == 0);
+}
+
+TEST(aWaitEndsThoughTheLockKeepsChangingHands) {
+  Contended subject;
+  std::atomic<bool> over{false};
+  subject.head.lock = 2;
+  std::thread others([&] {
+    while (!over) {
+      subject.head.lock += uint64_t{1} << shared::Locker::kIdBits;
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  });
+  const bool missed = subject.reads(false, shared::Locker::kPatienceMs);
+  over = true;
+  others.join();
+  CHECK(missed && subject.head.longestWait == 0);
+}
+
 }  // namespace cuckoo::test

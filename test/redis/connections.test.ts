@@ -288,6 +288,31 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     expect(await tell(story, cache)).toEqual([[], 'one']);
   });
 
+  test.runIf(major === 6)(
+    'a client of several databases follows a switch between them',
+    async () => {
+      const servers = [await newServer(), await newServer()];
+      await servers[1].admin.set('k', 'elsewhere');
+      const cache = newCache();
+      const { client, controller } = redis.createMultiDbClient({
+        databases: servers.map(({ port }, i) => ({
+          id: `${i}`,
+          options: { ...at(port), clientSideCache: cache },
+        })),
+      });
+      await connected(client);
+      const seen = [];
+      for (const id of ['0', '1', '0']) {
+        await controller.setActiveDatabase(id);
+        seen.push(...(await read(client)));
+      }
+      expect([seen.join(' '), cache.stats().hitCount >= 3]).toEqual([
+        'zero zero elsewhere elsewhere zero zero',
+        true,
+      ]);
+    },
+  );
+
   test('through Sentinel, replies are kept, and follow a failover', async () => {
     const fast = ['--repl-diskless-sync-delay', '0'];
     const [master, replica, port] = [await newServer(...fast), await newServer(), await freePort()];

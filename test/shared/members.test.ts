@@ -215,3 +215,14 @@ test.runIf(process.platform === 'linux')('closing or dropping it gives back its 
   };
   expect(inChild(dropMany, { input: options, limit: '-n 1024' })).toBe(5000);
 });
+
+test('an increment that cannot be stored is an error, and changes nothing', () => {
+  const cache = open();
+  const { maxEntrySize } = cache.stats();
+  expect(() => cache.increment('k'.repeat(maxEntrySize))).toThrow(RangeError);
+  // A small integer takes four bytes, and any other number eight.
+  const justFits = 'k'.repeat(maxEntrySize - 4);
+  expect([cache.increment(justFits), cache.increment(justFits)]).toEqual([1, 2]);
+  expect(() => cache.increment(justFits, 0.5)).toThrow("over the cache's maxEntrySize");
+  expect([cache.get(justFits), cache.increment('expired', 1, -1), cache.size]).toEqual([2, 1, 1]);
+});

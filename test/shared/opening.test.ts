@@ -6,6 +6,7 @@ import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { expect, onTestFinished, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
 import { inChild, startProgram, temporaryFolder } from '../support/child';
+import { mounting, needs } from '../support/sandbox';
 import {
   errorOf,
   FIRST_SHARD,
@@ -252,17 +253,9 @@ asRoot('another user cannot open it', () => {
   expect(inChild(tryAsAnother, { input: options })).toMatchObject(coded('UNSAFE', 'another user'));
 });
 
-test('too little room is an error at opening, and never a fault later', async ({ skip }) => {
+test('too little room is an error at opening, and never a fault later', async (context) => {
   const folder = temporaryFolder();
-  const mount = [
-    'unshare',
-    '--mount',
-    'sh',
-    '-c',
-    'mount -t tmpfs -o size=8m none "$0" && exec "$@"',
-    folder,
-  ];
-  skip(spawnSync(mount[0], [...mount.slice(1), 'true']).status !== 0, 'it needs to mount a tmpfs');
+  const mount = needs(context, mounting(`mount -t tmpfs -o size=8m none ${folder}`));
   const useSmall = ({ SharedCuckooCache }, directory) => {
     const fs = require('node:fs');
     const attempt = (body) => {

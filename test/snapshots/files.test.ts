@@ -261,6 +261,7 @@ test('a process killed at 100 random moments while saving leaves the old state o
     }
   }
   const random = randomSource(11);
+  const leftovers = [];
   for (let kill = 0; kill < 100; kill++) {
     const child = start(process.execPath, ['-e', programOf(saveForEver, path)]);
     let output = '';
@@ -276,7 +277,10 @@ test('a process killed at 100 random moments while saving leaves the old state o
     expect([confirmed, confirmed + 1].map((n) => new Array(30).fill(n))).toContainEqual(
       generations,
     );
+    leftovers.push(
+      readdirSync(folder).filter((name) => statSync(join(folder, name)).size).length - 1,
+    );
   }
-  // Temporary files left behind show that kills did land in the middle of saves.
-  expect(readdirSync(folder).length).toBeGreaterThan(1);
+  // A file left behind shows that a kill did land in the middle of a save. The next removes it.
+  expect(Math.max(...leftovers)).toBe(1);
 });

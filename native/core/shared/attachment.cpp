@@ -6,9 +6,11 @@
 namespace cuckoo::shared {
 namespace {
 
-// Locked bytes lie far past the end, since Windows lets nobody else read them. The first is held
-// while the header is written, and the rest are the ids.
-constexpr uint64_t kOpeningByte = uint64_t{1} << 60;
+// It is held while the header is written. The bytes after it are the ids.
+constexpr uint64_t kOpeningByte = File::kFirstLockByte;
+constexpr uint64_t kLastId = (uint64_t{1} << Locker::kIdBits) - 1;
+// A random id is as good as never taken, but for the moment in which another opener looks at all.
+constexpr int kIdAttempts = 500;
 // Reserving tens of gigabytes can take this long.
 constexpr std::chrono::seconds kOpeningPatience{60};
 constexpr std::chrono::milliseconds kOpeningNap{2};
@@ -44,20 +46,40 @@ bool isOfAnotherBoot(const Header& header, uint64_t boot) {
   return header.boot != boot && header.boot != 0 && boot != 0;
 }
 
+// Either step frees the room, and a failure of one must not hide why the creation failed.
+void discard(const File& file, const Location& location) {
+  try {
+    file.empty();
+  } catch (const CodedError&) {  // NOLINT(bugprone-empty-catch)
+  }
+  try {
+    File::remove(location);
+  } catch (const CodedError&) {  // NOLINT(bugprone-empty-catch)
+  }
+}
+
 // The magic comes last, so that whoever follows a creator that has died starts again.
 void create(const File& file, Header header, const Location& location) {
   try {
-    file.empty();
+    if (file.size() != 0) file.empty();
     header.magic = kMagicUnfinished;
     file.write(&header, sizeof header);
     file.reserve(header.maxBytes);
     header.magic = kMagic;
     file.write(&header, sizeof header);
   } catch (...) {
-    file.empty();
-    File::remove(location);
+    discard(file, location);
     throw;
   }
+}
+
+uint64_t takeId(const File& locks, Prng& prng, const Location& location) {
+  for (int attempt = 0; attempt < kIdAttempts; ++attempt) {
+    const uint64_t id = prng.next() >> (64 - Locker::kIdBits);
+    if (id != 0 && locks.tryLock(kOpeningByte + id)) return id;
+    std::this_thread::sleep_for(kOpeningNap);
+  }
+  throwCannotLock(location.path(), "another program has locked all of it");
 }
 
 }  // namespace
@@ -98,19 +120,24 @@ bool Attachment::tryToOpen(const Location& location, const Header& wanted, Prng&
   checkHeader(header, *file, location);
   // A copy of the file can have holes.
   file->reserve(header.maxBytes);
-  attach(*file, header, prng);
+  // Some containers have a boot id of their own. But no attachment outlives a restart.
+  const bool otherBoot = isOfAnotherBoot(header, wanted.boot);
+  const bool sameBootAfterAll = otherBoot && locks_->isLocked(kOpeningByte + 1, kLastId);
+  attach(*file, header, prng, location);
   if (ready) return true;
 
-  if (isOfAnotherBoot(header, wanted.boot)) cache_->clear();
-  if (wanted.boot != 0 && std::exchange(header.boot, wanted.boot) != wanted.boot)
+  if (otherBoot && !sameBootAfterAll) cache_->clear();
+  // Its users' id stays, or the next of them to open it could take it for another boot's.
+  if (!sameBootAfterAll && wanted.boot != 0 &&
+      std::exchange(header.boot, wanted.boot) != wanted.boot)
     file->write(&header, sizeof header);
   locks_->unlock(kOpeningByte);
   return true;
 }
 
-void Attachment::attach(const File& mapped, const Header& header, Prng& prng) {
-  uint64_t id = 0;
-  while (id == 0 || !locks_->tryLock(kOpeningByte + id)) id = prng.next() >> (64 - Locker::kIdBits);
+void Attachment::attach(const File& mapped, const Header& header, Prng& prng,
+                        const Location& location) {
+  const uint64_t id = takeId(*locks_, prng, location);
   memory_ = mapped.map(header.maxBytes);
   const Presence& presence = *this;
   cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, presence);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <atomic>
+#include <cstddef>
 
 #include "core/cache/meta.h"
 #include "core/eviction.h"
@@ -73,7 +74,7 @@ struct Counters {
   uint64_t recoveries = 0;
 };
 
-// A hit touches only its first cache line.
+// A hit writes only to its first cache line.
 struct ShardHead {
   std::atomic<uint64_t> lock;
   std::atomic<Phase> phase;
@@ -88,9 +89,14 @@ struct ShardHead {
   Tag missed;
   uint32_t lines;
   EvictionState chains;
+  // The lock's hints, in a line of their own that is written only when somebody has to wait.
+  std::array<uint8_t, 16> unused;
+  std::atomic<uint64_t> overdue;      // a value of `lock` that a waiter has given up on, or 0
+  std::atomic<uint32_t> longestWait;  // of those who are waiting, in microseconds
 };
 
-static_assert(sizeof(Header) == 56 && sizeof(ShardHead) == 176);
+static_assert(sizeof(Header) == 56 && offsetof(ShardHead, overdue) == 192 &&
+              sizeof(ShardHead) <= kShardHeadRoom);
 static_assert(std::atomic<uint64_t>::is_always_lock_free &&
               std::atomic<Phase>::is_always_lock_free);
 

@@ -1,10 +1,10 @@
-// The lock of a shard: one word, which names its holder.
+// The lock of a shard: one word, which names its holder, and two hints that make waiting fair.
 #pragma once
 
 #include <atomic>
-#include <vector>
+#include <chrono>
 
-#include "core/bytes.h"
+#include "core/shared/layout.h"
 
 namespace cuckoo::shared {
 
@@ -17,40 +17,51 @@ class Presence {
   ~Presence() = default;
 };
 
-// Takes locks for one attachment, one at a time.
+// Takes locks for one attachment, one at a time. Exclusion rests on the lock's word alone, so it
+// holds beside a release that ignores the hints, and whatever they contain.
 class Locker {
  public:
   static constexpr unsigned kIdBits = 48;
   // Longer than a container that has used up its share of processor time is held back.
   static constexpr int kPatienceMs = 250;
 
-  Locker(uint64_t id, const Presence& presence, uint32_t shards)
-      : id_(id), presence_(presence), stuck_(shards) {}
+  Locker(uint64_t id, const Presence& presence) : id_(id), presence_(presence) {}
 
   [[nodiscard]] uint64_t id() const { return id_; }
   [[nodiscard]] bool isAlive(uint64_t id) const { return id == id_ || presence_.isAlive(id); }
 
-  // False if a live holder has kept it for too long. It is taken from a dead one.
-  CUCKOO_INLINE bool acquire(std::atomic<uint64_t>& lock, uint32_t shard) {
+  // False if live holders have kept it for too long. It is taken from a dead one.
+  CUCKOO_INLINE bool acquire(ShardHead& head) {
+    if (starved_) yieldNowAndThen();
     // The count above the id tells a holder that is stuck from one that has come again.
     const uint64_t mine = id_ | ++count_ << kIdBits;
-    return take(lock, 0, mine) || wait(lock, mine, stuck_[shard]);
+    return (head.longestWait.load(std::memory_order_relaxed) == 0 && take(head, 0, mine)) ||
+           wait(head, mine);
   }
 
-  CUCKOO_INLINE static void release(std::atomic<uint64_t>& lock) {
-    lock.store(0, std::memory_order_release);
+  CUCKOO_INLINE void release(ShardHead& head) {
+    if (head.overdue.load(std::memory_order_relaxed) != 0) clearOverdue(head);
+    head.lock.store(0, std::memory_order_release);
   }
 
  private:
-  CUCKOO_INLINE static bool take(std::atomic<uint64_t>& lock, uint64_t from, uint64_t mine) {
-    return lock.compare_exchange_strong(from, mine, std::memory_order_acquire);
+  using Clock = std::chrono::steady_clock;
+
+  CUCKOO_INLINE static bool take(ShardHead& head, uint64_t from, uint64_t mine) {
+    return head.lock.compare_exchange_strong(from, mine, std::memory_order_acquire);
   }
-  bool wait(std::atomic<uint64_t>& lock, uint64_t mine, uint64_t& stuck) const;
+  static bool takeInTurn(ShardHead& head, uint64_t from, uint64_t mine, uint32_t rank);
+  bool wait(ShardHead& head, uint64_t mine) const;
+  void clearOverdue(ShardHead& head);
+  void yieldNowAndThen();
 
   uint64_t id_;
   uint64_t count_ = 0;
   const Presence& presence_;
-  std::vector<uint64_t> stuck_;  // for each shard, a holder not worth waiting for again
+  // Whether this thread has lately lost its processor for so long that others gave up on its lock.
+  bool starved_ = false;
+  Clock::time_point starvedAt_;
+  Clock::time_point yieldedAt_;
 };
 
 }  // namespace cuckoo::shared

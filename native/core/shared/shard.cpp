@@ -136,7 +136,8 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
   Meta meta{0, terms.start + terms.ttl, terms.ttl};
   if (overwrites && terms.keepsDeadline) meta = old.meta;
   if (meta.ttl < 0 || key.field.bytes.size + value.bytes.size > plan_.largest) {
-    if (old.found()) remove(old);
+    // A sum that cannot be stored is an error, which changes nothing.
+    if (old.found() && terms.condition != Condition::Holds) remove(old);
     return Outcome::Unfit;
   }
 

@@ -30,7 +30,8 @@ enum class Condition : uint8_t {
   Claimed = 3,  // the key has the claim whose ticket is the expected number
 };
 
-// Unfit is an entry that is too large or already expired, and leaves its key absent.
+// Unfit is an entry that is too large or already expired, and leaves its key absent unless the
+// condition was Holds.
 enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
 
 struct Terms {

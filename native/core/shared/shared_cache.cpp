@@ -10,15 +10,17 @@ constexpr uint32_t kMostParts = 64;
 
 void throwIfStuck(bool reached) {
   if (reached) return;
-  throw CodedError(kBusy, "A part of the shared cache has been locked for over " +
-                              std::to_string(Locker::kPatienceMs) +
-                              " ms by a process that is alive, and perhaps stopped");
+  throw CodedError(kBusy,
+                   "A part of the shared cache has been locked for over " +
+                       std::to_string(Locker::kPatienceMs) +
+                       " ms by a process that is alive, but stopped or short of processor time");
 }
 
 struct Release {
-  std::atomic<uint64_t>& lock;
+  Locker& locker;
+  ShardHead& head;
 
-  CUCKOO_INLINE ~Release() { Locker::release(lock); }
+  CUCKOO_INLINE ~Release() { locker.release(head); }
 };
 
 }  // namespace
@@ -26,9 +28,9 @@ struct Release {
 // False if the shard is stuck. If it proves damaged, the body runs again once it has been emptied.
 template <class Body>
 CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) {
-  std::atomic<uint64_t>& lock = reinterpret_cast<ShardHead*>(startOf(number))->lock;
-  if (!locker_.acquire(lock, number)) return false;
-  const Release release{lock};
+  ShardHead& head = *reinterpret_cast<ShardHead*>(startOf(number));
+  if (!locker_.acquire(head)) return false;
+  const Release release{locker_, head};
   Shard shard(startOf(number), plan_, leastLimit_ + (number < largerShards_ ? 1 : 0), now);
   shard.begin();
   try {

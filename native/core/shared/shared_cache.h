@@ -28,7 +28,7 @@ class SharedCache {
         plan_(header),
         memory_(memory),
         hasher_(header.seed, true),
-        locker_(id, presence, header.shards),
+        locker_(id, presence),
         tickets_{mix64(id)} {}
 
   [[nodiscard]] const Header& header() const { return header_; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "core/shared/errors.h"
@@ -29,6 +30,8 @@ class File {
   // Null if there is none. With `create`, makes the directory and the file, for this user alone.
   // Refuses links, and whatever another user owns or can write.
   static std::unique_ptr<File> open(const Location& location, bool create);
+  // Any file but a link, whoever owns it, to lock or to look at its locks. Null if that fails.
+  static std::unique_ptr<File> openForLocks(const std::string& path, bool toLock);
   // Frees the name, even while others have the file open. False if there was none.
   static bool remove(const Location& location);
 
@@ -52,20 +55,29 @@ class File {
   // It outlives this object.
   [[nodiscard]] Mapping map(size_t size) const;
 
+  // Bytes to lock lie from here on, far past the end, since Windows lets nobody else read them.
+  static constexpr uint64_t kFirstLockByte = uint64_t{1} << 60;
+
   // A lock on one byte, which may lie past the end. It belongs to this object, not to the process,
   // and goes when either does.
   [[nodiscard]] bool tryLock(uint64_t byte) const;
   void unlock(uint64_t byte) const noexcept;
-  // By another object. True if in doubt.
-  [[nodiscard]] bool isLocked(uint64_t byte) const noexcept;
+  // Any of `count` bytes, by another object. True if in doubt.
+  [[nodiscard]] bool isLocked(uint64_t byte, uint64_t count = 1) const noexcept;
 
  private:
   intptr_t handle_;
   Location location_;
 };
 
-// Differs each time that the machine starts. 0 if it is not known.
+// Differs each time that the machine starts, and in some containers. 0 if it is not known.
 uint64_t bootId();
+
+// For choosing the default folder. JavaScript's own functions need permissions in Deno, and under
+// Node's permission model. On Windows there is no id, and no folder is asked about.
+std::optional<uint32_t> userId();
+// False if the folder is absent or read-only. True if in doubt.
+bool mayWriteIn(const std::string& directory);
 
 // The words of the errors, which are the same on every system.
 
@@ -81,6 +93,12 @@ uint64_t bootId();
                        location.directory + " has room for " + std::to_string(free) +
                        ". Lower maxBytes, give another directory, unlink caches that are no " +
                        "longer used, or enlarge it: Docker's /dev/shm is 64 MB without --shm-size");
+}
+
+[[noreturn]] inline void throwCannotLock(const std::string& path, const std::string& reason) {
+  throw CodedError(kSystem, "The shared cache could not lock " + path + ": " + reason +
+                                ". Give a directory on a local file system, and if there is a " +
+                                "sandbox, let it lock files there");
 }
 
 [[noreturn]] inline void throwSystem(const char* action, const std::string& path,

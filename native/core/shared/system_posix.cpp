@@ -98,6 +98,23 @@ uint64_t freeBytes(int descriptor) {
   return uint64_t{status.f_bavail} * status.f_frsize;
 }
 
+bool meansNoRoom(int error) {
+  return error == ENOSPC || error == EDQUOT || error == EFBIG || error == ENOMEM;
+}
+
+// Returns an error number, or 0. A file system that is filling up can take a part of the bytes.
+int writeAll(int descriptor, Bytes bytes, uint64_t at) {
+  for (size_t done = 0; done < bytes.size;) {
+    const ssize_t written = retried([&] {
+      return pwrite(descriptor, bytes.data + done, bytes.size - done,
+                    static_cast<off_t>(at + done));
+    });
+    if (written <= 0) return written == 0 ? ENOSPC : errno;
+    done += static_cast<size_t>(written);
+  }
+  return 0;
+}
+
 // Returns an error number, or 0. Never changes bytes that are there, which others may be using.
 int reserveStep(int descriptor, uint64_t from, uint64_t to, uint64_t oldSize) {
 #if defined(__linux__)
@@ -105,27 +122,23 @@ int reserveStep(int descriptor, uint64_t from, uint64_t to, uint64_t oldSize) {
     return fallocate(descriptor, 0, static_cast<off_t>(from), static_cast<off_t>(to - from));
   };
   if (retried(allocate) == 0) return 0;
-  if (errno != EOPNOTSUPP) return errno;
+  // File systems and sandboxes that lack the call refuse it with all sorts of errors.
+  if (meansNoRoom(errno)) return errno;
 #endif
   const std::vector<uint8_t> zeroes(kHugePage);
-  for (uint64_t at = std::max(from, oldSize); at < to;) {
-    const ssize_t written = retried([&] {
-      return pwrite(descriptor, zeroes.data(), std::min<uint64_t>(zeroes.size(), to - at),
-                    static_cast<off_t>(at));
-    });
-    if (written < 0) return errno;
-    at += static_cast<uint64_t>(written);
-  }
-  return 0;
+  int error = 0;
+  for (uint64_t at = std::max(from, oldSize); at < to && error == 0; at += kHugePage)
+    error = writeAll(descriptor, {zeroes.data(), std::min<size_t>(kHugePage, to - at)}, at);
+  return error;
 }
 
 // Returns the type of lock that the system leaves in its answer, or -1.
-int lockCall(intptr_t handle, int command, int type, uint64_t byte) {
+int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t count = 1) {
   struct flock range{};
   range.l_type = static_cast<short>(type);
   range.l_whence = SEEK_SET;
   range.l_start = static_cast<off_t>(byte);
-  range.l_len = 1;
+  range.l_len = static_cast<off_t>(count);
   return retried([&] { return fcntl(descriptorOf(handle), command, &range); }) < 0 ? -1
                                                                                    : range.l_type;
 }
@@ -138,12 +151,21 @@ std::unique_ptr<File> File::open(const Location& location, bool create) {
   const std::string& directory = location.directory;
   const int error = !create || mkdir(directory.c_str(), 0700) == 0 ? 0 : errno;
   const int folder = openPrivate(AT_FDCWD, directory, directory, O_RDONLY | O_DIRECTORY);
-  if (folder < 0 && error != 0) fail("create", directory, error);
+  if (folder < 0 && error != 0) {
+    throwSystem("create", directory,
+                std::string(std::strerror(error)) + ". Give a directory that this user can make");
+  }
   if (folder < 0) return nullptr;
   const File closesFolder(folder, {});
   const int descriptor =
       openPrivate(folder, location.name, location.path(), O_RDWR | (create ? O_CREAT : 0));
   return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, location);
+}
+
+std::unique_ptr<File> File::openForLocks(const std::string& path, bool toLock) {
+  const int flags = (toLock ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
+  const int descriptor = retried([&] { return ::open(path.c_str(), flags); });
+  return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, Location{});
 }
 
 bool File::remove(const Location& location) {
@@ -172,11 +194,13 @@ size_t File::read(void* to, size_t size) const {
 void File::write(const void* from, size_t size) const {
   const std::string path = location_.path();
   const int descriptor = descriptorOf(handle_);
-  if (retried([&] { return pwrite(descriptor, from, size, 0); }) < 0 ||
-      retried([&] { return fsync(descriptor); }) < 0) {
-    if (errno == ENOSPC || errno == EDQUOT) throwNoSpace(location_, size, 0);
-    fail("write", path, errno);
-  }
+  int error = writeAll(descriptor, {static_cast<const uint8_t*>(from), size}, 0);
+  // Where syncing is forbidden or unknown, only a power cut could tell.
+  if (error == 0 && retried([&] { return fsync(descriptor); }) < 0 &&
+      (errno == EIO || meansNoRoom(errno)))
+    error = errno;
+  if (meansNoRoom(error)) throwNoSpace(location_, size, 0);
+  if (error != 0) fail("write", path, error);
 }
 
 void File::empty() const {
@@ -197,8 +221,7 @@ void File::reserve(uint64_t size) const {
   for (uint64_t at = 0; at < size; at += kReserveStep) {
     const int error =
         reserveStep(descriptorOf(handle_), at, std::min(at + kReserveStep, size), oldSize);
-    if (error == ENOSPC || error == EDQUOT || error == EFBIG || error == ENOMEM)
-      throwNoSpace(location_, size, at);
+    if (meansNoRoom(error)) throwNoSpace(location_, size, at);
     if (error != 0) fail("reserve", location_.path(), error);
   }
 }
@@ -230,14 +253,21 @@ void Unmap::operator()(uint8_t* memory) const noexcept { munmap(memory, size); }
 bool File::tryLock(uint64_t byte) const {
   const std::string path = location_.path();
   if (lockCall(handle_, kSetLock, F_WRLCK, byte) >= 0) return true;
-  if (errno != EAGAIN && errno != EACCES) fail("lock", path, errno);
+  // For this kind of lock EACCES is a security module's answer, and not another holder's.
+  if (errno != EAGAIN) throwCannotLock(path, std::strerror(errno));
   return false;
 }
 
 void File::unlock(uint64_t byte) const noexcept { lockCall(handle_, kSetLock, F_UNLCK, byte); }
 
-bool File::isLocked(uint64_t byte) const noexcept {
-  return lockCall(handle_, kGetLock, F_WRLCK, byte) != F_UNLCK;
+bool File::isLocked(uint64_t byte, uint64_t count) const noexcept {
+  const int found = lockCall(handle_, kGetLock, F_RDLCK, byte, count);
+  if (found >= 0) return found != F_UNLCK;
+  // A sandbox may allow locking but not asking, and the dead would then keep their shards for good.
+  // The trial lock is a shared one, so that two who ask at once do not see each other.
+  if (lockCall(handle_, kSetLock, F_RDLCK, byte, count) < 0) return true;
+  lockCall(handle_, kSetLock, F_UNLCK, byte, count);
+  return false;
 }
 
 uint64_t bootId() {
@@ -253,6 +283,13 @@ uint64_t bootId() {
   if (size <= 0) return 0;
 #endif
   return xxh64({text.data(), text.size()}, 0);
+}
+
+std::optional<uint32_t> userId() { return geteuid(); }
+
+bool mayWriteIn(const std::string& directory) {
+  return access(directory.c_str(), W_OK) == 0 ||
+         (errno != ENOENT && errno != ENOTDIR && errno != EROFS && errno != EACCES);
 }
 
 }  // namespace cuckoo::shared

@@ -117,9 +117,16 @@ OVERLAPPED at(uint64_t byte) {
   return position;
 }
 
-BOOL lockAtOnce(intptr_t handle, uint64_t byte, DWORD kind) {
+BOOL lockAtOnce(intptr_t handle, uint64_t byte, uint64_t count, DWORD kind) {
   OVERLAPPED position = at(byte);
-  return LockFileEx(handleOf(handle), kind | LOCKFILE_FAIL_IMMEDIATELY, 0, 1, 0, &position);
+  return LockFileEx(handleOf(handle), kind | LOCKFILE_FAIL_IMMEDIATELY, 0,
+                    static_cast<DWORD>(count), static_cast<DWORD>(count >> 32), &position);
+}
+
+void unlockRange(intptr_t handle, uint64_t byte, uint64_t count) {
+  OVERLAPPED position = at(byte);
+  UnlockFileEx(handleOf(handle), 0, static_cast<DWORD>(count), static_cast<DWORD>(count >> 32),
+               &position);
 }
 
 BOOL resize(intptr_t handle, uint64_t size) {
@@ -162,6 +169,13 @@ std::unique_ptr<File> File::open(const Location& location, bool create) {
   auto file = std::make_unique<File>(reinterpret_cast<intptr_t>(handle), location);
   checkPrivate(handle, location.path(), false, user);
   return file;
+}
+
+std::unique_ptr<File> File::openForLocks(const std::string& path, bool /*toLock*/) {
+  HANDLE handle = CreateFileW(widen(path).c_str(), GENERIC_READ, kShareAll, nullptr, OPEN_EXISTING,
+                              FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
+  if (handle == INVALID_HANDLE_VALUE) return nullptr;
+  return std::make_unique<File>(reinterpret_cast<intptr_t>(handle), Location{});
 }
 
 // A file that is open keeps its name until the last user has gone, so it gets another first.
@@ -242,20 +256,19 @@ Mapping File::map(size_t size) const {
 void Unmap::operator()(uint8_t* memory) const noexcept { UnmapViewOfFile(memory); }
 
 bool File::tryLock(uint64_t byte) const {
-  const BOOL locked = lockAtOnce(handle_, byte, LOCKFILE_EXCLUSIVE_LOCK);
-  check(locked || GetLastError() == ERROR_LOCK_VIOLATION, "lock", location_);
-  return locked != FALSE;
+  if (lockAtOnce(handle_, byte, 1, LOCKFILE_EXCLUSIVE_LOCK)) return true;
+  const DWORD error = GetLastError();
+  if (error != ERROR_LOCK_VIOLATION)
+    throwCannotLock(location_.path(), "Windows error " + std::to_string(error));
+  return false;
 }
 
-void File::unlock(uint64_t byte) const noexcept {
-  OVERLAPPED position = at(byte);
-  UnlockFileEx(handleOf(handle_), 0, 1, 0, &position);
-}
+void File::unlock(uint64_t byte) const noexcept { unlockRange(handle_, byte, 1); }
 
 // The trial lock is a shared one, so that two who ask at once do not see each other.
-bool File::isLocked(uint64_t byte) const noexcept {
-  if (!lockAtOnce(handle_, byte, 0)) return true;
-  unlock(byte);
+bool File::isLocked(uint64_t byte, uint64_t count) const noexcept {
+  if (!lockAtOnce(handle_, byte, count, 0)) return true;
+  unlockRange(handle_, byte, count);
   return false;
 }
 
@@ -268,6 +281,10 @@ uint64_t bootId() {
       RegGetValueW(HKEY_LOCAL_MACHINE, key, L"BootId", RRF_RT_REG_DWORD, nullptr, &count, &size);
   return status == ERROR_SUCCESS ? uint64_t{count} + 1 : 0;
 }
+
+std::optional<uint32_t> userId() { return std::nullopt; }
+
+bool mayWriteIn(const std::string& /*directory*/) { return false; }
 
 }  // namespace cuckoo::shared
 

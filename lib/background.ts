@@ -1,0 +1,16 @@
+// A timer or a promise keeps the AsyncLocalStorage stores of the code that made it, and runs with
+// them. The library's own can outlive that request by any length of time, so they are made here.
+import { AsyncResource } from 'node:async_hooks';
+
+// What Node calls the properties in which a resource keeps the stores: before 24, and from then on.
+const STORES = /^(kResourceStore|context_frame)$/;
+
+const background = new AsyncResource('cuckoo-collections', { requireManualDestroy: true });
+// The library may itself be loaded during a request, and there is no public way to leave all stores.
+for (const key of Object.getOwnPropertySymbols(background))
+  if (STORES.test(key.description ?? '')) Reflect.deleteProperty(background, key);
+
+/** Runs `start` as part of no request. */
+export function inBackground<T>(start: () => T): T {
+  return background.runInAsyncScope(start);
+}

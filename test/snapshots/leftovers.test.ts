@@ -1,0 +1,80 @@
+// What a save does about the files of other saves, and about a target that it cannot replace.
+import { once } from 'node:events';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CuckooMap } from 'cuckoo-collections';
+import { expect, test } from 'vitest';
+import { startProgram, startThread, temporaryFolder } from '../support/child';
+import { releaseStarter } from '../support/released';
+import { mounting, needs } from '../support/sandbox';
+
+/** Stands still with its file written, until it is told to go on. */
+async function saveOnCue({ CuckooMap }, path) {
+  const fs = require('node:fs');
+  const { fsync } = fs;
+  fs.fsync = (...args) => {
+    console.log(0);
+    process.stdin.once('data', () => fsync(...args));
+  };
+  await new CuckooMap([['from', 'the other']]).save(path);
+  return 'saved';
+}
+
+async function heldSave(start, path) {
+  const saver = start(saveOnCue, path);
+  await saver.next();
+  return saver;
+}
+
+test.each(['map', `a${'😀'.repeat(40)}`])(
+  'the next save to %s removes what killed ones left, and nothing else',
+  async (name) => {
+    const folder = temporaryFolder();
+    const others = [`${name}.tmp`, `${name}.mine.saving.tmp`, 'other.0123456789ab.saving.tmp'];
+    for (const other of others) writeFileSync(join(folder, other), '');
+    const savers = await Promise.all([1, 2].map(() => heldSave(startProgram, join(folder, name))));
+    for (const saver of savers) await once(saver.kill('SIGKILL') && saver, 'exit');
+    expect(readdirSync(folder)).toHaveLength(others.length + 2);
+    await new CuckooMap().save(join(folder, name));
+    expect(readdirSync(folder).sort()).toEqual([name, ...others].sort());
+  },
+);
+
+test.for([
+  ['process', () => startProgram],
+  ['thread', () => startThread],
+  ['release', releaseStarter],
+])('a save that is running in another %s is left alone', async ([, starter], context) => {
+  const path = join(temporaryFolder(), 'map');
+  const saver = await heldSave(starter(context), path);
+  await new CuckooMap([['from', 'this one']]).save(path);
+  saver.stdin.write('go');
+  expect([await saver.next(), (await CuckooMap.load(path)).get('from')]).toEqual([
+    'saved',
+    'the other',
+  ]);
+});
+
+test.for([
+  ['EBUSY', (folder) => `mount --bind ${folder}/outside ${folder}/map`],
+  [
+    'EROFS',
+    (folder) =>
+      `mount --bind ${folder} ${folder} && mount --bind ${folder}/outside ${folder}/map && ` +
+      `mount -o remount,bind,ro ${folder}`,
+  ],
+])(
+  '%s from a file that is mounted alone says to mount its folder',
+  async ([code, mount], context) => {
+    const folder = temporaryFolder();
+    for (const name of ['map', 'outside']) writeFileSync(join(folder, name), '');
+    const wrapper = needs(context, mounting(mount(folder)));
+    const save = ({ CuckooMap }, path) =>
+      new CuckooMap().save(path).catch(({ code, message }) => ({ code, message }));
+    expect(await startProgram(save, join(folder, 'map'), { wrapper }).next()).toEqual({
+      code,
+      message: expect.stringContaining('mount its folder instead'),
+    });
+    expect(readdirSync(folder)).toEqual(['map', 'outside']);
+  },
+);
