@@ -31,9 +31,7 @@ class Model {
     if (step.kind == K::Clear) entries_.clear();
     if (step.kind <= K::Renew && result.done) CHECK(stringOf(result.value) == old->second.value);
     if (step.kind == K::Renew && result.done) old->second.deadline = step.now + ttls_[step.key];
-    const bool removes =
-        step.kind == K::Erase || (!storable && (step.kind == K::Set || step.kind == K::Replace));
-    if (removes) entries_.erase(step.key);
+    if (step.kind == K::Erase || (!storable && step.kind == K::Set)) entries_.erase(step.key);
     if (!writes || !result.done) return;
     entries_[step.key].value = step.value;
     if (step.kind == K::Replace) return;
