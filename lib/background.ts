@@ -9,6 +9,8 @@ const background = new AsyncResource('cuckoo-collections', { requireManualDestro
 // The library may itself be loaded during a request, and there is no public way to leave all stores.
 for (const key of Object.getOwnPropertySymbols(background))
   if (STORES.test(key.description ?? '')) Reflect.deleteProperty(background, key);
+// It holds nothing open, and a search for open handles, such as Jest's, must not report it.
+background.emitDestroy();
 
 /** Runs `start` as part of no request. */
 export function inBackground<T>(start: () => T): T {
