@@ -82,7 +82,7 @@ export class Connection {
    * The options of the call that `send` would make, found by calling it and sending nothing. A promise
    * is that of the reply, should it have gone out by another way than `sendCommand`.
    */
-  optionsOf(send: Send): CallOptions | Promise<unknown> {
+  optionsOf(send: Send): CallOptions | PromiseLike<unknown> {
     let found: CallOptions | undefined;
     this.intercept = (options) => {
       found = options ?? this.client._commandOptions ?? {};

@@ -1,7 +1,7 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
 import { checkSize, checkTtl } from '../cache/call-options';
 import { checkMax } from '../cache/options';
-import { checkOptions, optional } from '../checks';
+import { checkOptions, isThenable, optional } from '../checks';
 import { Connections } from './connection';
 import { haveSameLimits, join } from './joining';
 import { nameOfCommand, nameOfKey } from './names';
@@ -118,7 +118,7 @@ export class CuckooClientSideCache extends Provider {
     typeMapping: object | undefined,
   ): Promise<unknown> {
     const found = this.#read(client, command, send, typeMapping);
-    const reply = found instanceof Promise ? await found : found;
+    const reply = isThenable(found) ? await found : found;
     return transform === undefined ? reply : transform(reply, command.preserve, typeMapping);
   }
 
@@ -127,10 +127,10 @@ export class CuckooClientSideCache extends Provider {
     const { redisArgs, keys } = command;
     const trackable = keys.length !== 0 && !UNTRACKED.includes(redisArgs[0]);
     const connection = trackable ? this.#connections.usable(client) : undefined;
-    if (connection === undefined) return Promise.resolve(send());
+    if (connection === undefined) return send();
     const options = connection.optionsOf(send);
-    if (options instanceof Promise) return options;
-    if (options.abortSignal?.aborted) return Promise.resolve(send());
+    if (isThenable(options)) return options;
+    if (options.abortSignal?.aborted) return send();
 
     const name = nameOfCommand(redisArgs, typeMapping, connection.scope);
     const packed = this.#tracked.reply(name);
@@ -139,7 +139,7 @@ export class CuckooClientSideCache extends Provider {
     const request = this.#tracked.request(name);
     if (request === undefined)
       return this.#load({ name, client, command, options, typeMapping, send });
-    if (!haveSameLimits(request.options, options)) return Promise.resolve(send());
+    if (!haveSameLimits(request.options, options)) return send();
     return join(request, client, redisArgs, options);
   }
 
@@ -150,7 +150,7 @@ export class CuckooClientSideCache extends Provider {
       this.#counts.time += performance.now() - began;
       this.#tracked.finish(name, request, packed);
     };
-    const sent = Promise.resolve(send());
+    const sent = send();
     // This runs first when the reply comes, before any caller can change it.
     const reply = sent.then(
       (value) => {
