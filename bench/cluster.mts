@@ -1,6 +1,6 @@
 // The cluster example with an lru-cache in each worker, as large as the one that it shares.
 import { LRUCache } from 'lru-cache';
-import { serveInWorkers } from '../examples/workers.mjs';
+import { RIDES_OUT_FAILURES, serveInWorkers } from '../examples/workers.mjs';
 
 serveInWorkers(
   (fetchMethod) =>
@@ -8,6 +8,7 @@ serveInWorkers(
       maxSize: 32 * 2 ** 20,
       sizeCalculation: (page, path) => page.length + path.length,
       ttl: 60 * 60 * 1000,
+      ...RIDES_OUT_FAILURES,
       fetchMethod,
     }),
 );

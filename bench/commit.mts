@@ -26,3 +26,7 @@ export function checkOut(revision: string): Commit {
   cpSync(join(root, 'bench', 'server.lua'), join(folder, 'bench', 'server.lua'));
   return { name, folder };
 }
+
+export function descendsFrom({ name }: Commit, ancestor: string): boolean {
+  return output('git', ['rev-list', '--max-count=1', ancestor, `^${name}`]) === '';
+}

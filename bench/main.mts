@@ -6,7 +6,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { nodeBinary } from '../scripts/runtimes.mjs';
 import { isInstalled, output, root } from '../scripts/shell.mjs';
-import { type Commit, checkOut } from './commit.mjs';
+import { type Commit, checkOut, descendsFrom } from './commit.mjs';
 import { isAvailable, OURS } from './contenders.mjs';
 import type { Pairing } from './interleave.mjs';
 import type { Figures } from './measure.mjs';
@@ -54,6 +54,8 @@ function chosenSuites(): Suite[] {
 function reasonToSkip(suite: Suite): string | undefined {
   if (suite.id.endsWith('traces') && !existsSync(flags.data ?? ''))
     return 'give the folder of traces with --data';
+  if (suite.baseline !== undefined && commit !== undefined && !descendsFrom(commit, suite.baseline))
+    return `it needs ${suite.baseline} or a later commit`;
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
   if (suite.id === 'redis' && !isInstalled('redis-server')) return 'redis-server is not installed';
   if (suite.id === 'cluster' && process.platform !== 'linux') return 'it needs Linux';
@@ -151,7 +153,9 @@ const shown = (paired: boolean): Suite[] =>
   suites
     .filter((suite) => PAIRED_SUITES.includes(suite) === paired)
     .map((suite) =>
-      flags.quick || (paired && !commit?.name.startsWith(BASELINE)) ? withoutTargets(suite) : suite,
+      flags.quick || (paired && !commit?.name.startsWith(suite.baseline ?? BASELINE))
+        ? withoutTargets(suite)
+        : suite,
     );
 const peers = new Set(suites.flatMap((suite) => suite.contenders.slice(2)));
 const tables = [undefined, ...peers].map((peer) => comparisonTable(results, shown(false), peer));

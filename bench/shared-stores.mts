@@ -5,8 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 
+export const memoryFolder: string = existsSync('/dev/shm') ? '/dev/shm' : tmpdir();
+
 export async function inMemoryFolder<T>(use: (folder: string) => T | Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'cuckoo-bench-'));
+  const folder = mkdtempSync(join(memoryFolder, 'cuckoo-bench-'));
   try {
     return await use(folder);
   } finally {

@@ -1,6 +1,6 @@
 // What is measured of the shared cache, against whom, and the targets.
 import { OURS, REDIS } from './contenders.mjs';
-import { beside, M, ns, points, rowOf, type Suite, suite } from './suite.mjs';
+import { beside, M, ms, ns, points, rowOf, type Suite, suite } from './suite.mjs';
 import { TRACES } from './workloads/caches.mjs';
 import { DRIFT, TRACE_ENTRIES } from './workloads/shared.mjs';
 
@@ -69,6 +69,19 @@ export const SHARED_SUITES: Suite[] = [
       rowOf('', 'share')('loads', 'loads from the origin'),
       points('restarted', 'hit ratio of 10,000 after a restart'),
     ],
+    oursOnly,
+  ),
+  suite(
+    'outage',
+    'Four workers, 1,000 requests a second',
+    'outage.outage',
+    10_000,
+    [OURS, 'lru-cache in each'],
+    ['failing', 'hanging'].flatMap((phase) => [
+      rowOf('', 'share')(`${phase} errors`, `origin ${phase}: errors served`),
+      ms(`${phase} latency`, `origin ${phase}: worst latency`),
+      rowOf('', 'share')(`${phase} loads`, `origin ${phase}: loads`),
+    ]),
     oursOnly,
   ),
 ];

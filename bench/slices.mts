@@ -8,12 +8,14 @@ export interface Slice {
   nanoseconds: number;
 }
 
+export type Slices = Iterator<Slice> | AsyncIterator<Slice>;
+
 /** Takes a slice of each in turn. Returns the figures of each, in nanoseconds a key. */
-export function interleave(rivals: Iterator<Slice>[]): Figures[] {
+export async function interleave(rivals: Slices[]): Promise<Figures[]> {
   const runs = rivals.map((slices) => ({ slices, time: {} as Figures, keys: {} as Figures }));
   for (let turn = 0, done = false; !done; turn++) {
     for (const { slices, time, keys } of turn % 2 === 0 ? runs : runs.toReversed()) {
-      const next = slices.next();
+      const next = await slices.next();
       if (next.done) {
         done = true;
         continue;

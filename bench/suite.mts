@@ -37,9 +37,11 @@ export interface Suite {
   large?: boolean;
   /** It measures the machine or today's addon, and so is left out for another commit. */
   oursOnly?: boolean;
+  /** The commit that a paired suite's targets are for, and the oldest that it can run beside. */
+  baseline?: string;
 }
 
-/** The commit that targets against another commit are for. */
+/** The `baseline` of a suite that names none. */
 export const BASELINE = 'bfa5061';
 
 export const M = 1_000_000;

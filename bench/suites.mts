@@ -23,7 +23,7 @@ export const PAIRED_SUITES: Suite[] = [
   suite(
     'calls-hot',
     '1,000 keys',
-    'hot',
+    'calls.hot',
     1000,
     [OURS],
     [
@@ -36,7 +36,7 @@ export const PAIRED_SUITES: Suite[] = [
     suite(
       `calls-${kind}`,
       `10M ${kind}`,
-      kind,
+      `calls.${kind}`,
       10 * M,
       [OURS],
       [
@@ -51,10 +51,26 @@ export const PAIRED_SUITES: Suite[] = [
   suite(
     'calls-cache',
     'Cache of 5M',
-    'cache',
+    'calls.cache',
     5 * M,
     [OURS],
     [ns('insert', 'insert'), ns('hit', 'hit'), ns('evict', 'insert that evicts')],
+  ),
+  ...[1000, M].map((size) =>
+    suite(
+      size === M ? 'calls-hits' : 'calls-hits-hot',
+      `Caches of ${size.toLocaleString('en-US')}`,
+      'hits.hits',
+      size,
+      [OURS],
+      [
+        ns('get', 'get', 0.97),
+        ns('fetch', 'fetch', 0.97),
+        ns('sharedGet', 'shared get', 0.97),
+        ns('sharedFetch', 'shared fetch', 0.97),
+      ],
+      { baseline: '95cccb7' },
+    ),
   ),
 ];
 

@@ -1,7 +1,7 @@
 // Four workers with one cache. Each page is loaded once among them, and is still there after a restart.
 //   npm run example:cluster    (PORT and CACHE_DIRECTORY override the defaults)
 import { SharedCuckooCache } from 'cuckoo-collections';
-import { serveInWorkers } from './workers.mjs';
+import { RIDES_OUT_FAILURES, serveInWorkers } from './workers.mjs';
 
 serveInWorkers(
   (fetchMethod) =>
@@ -10,6 +10,7 @@ serveInWorkers(
       directory: process.env.CACHE_DIRECTORY,
       maxBytes: 32 * 2 ** 20,
       ttl: 60 * 60 * 1000,
+      ...RIDES_OUT_FAILURES,
       fetchMethod,
     }),
 );

@@ -5,10 +5,23 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const WORKERS = 4;
 
+/** While the origin fails or is slow, a page that has expired is better than none. */
+export const RIDES_OUT_FAILURES = {
+  allowStaleOnFetchRejection: true,
+  allowStaleOnFetchAbort: true,
+};
+
 export interface PageCache {
-  fetch(path: string): Promise<string | undefined>;
+  fetch(path: string, options: { signal: AbortSignal }): Promise<string | undefined>;
 }
-export type OpenCache = (fetchMethod: (path: string) => Promise<string>) => PageCache;
+type FetchMethod = (path: string, stale: unknown, load: { signal: AbortSignal }) => Promise<string>;
+export type OpenCache = (fetchMethod: FetchMethod) => PageCache;
+
+export interface Origin {
+  loadPage(path: string, signal: AbortSignal): Promise<string>;
+  /** How long a request waits for it. */
+  timeoutMs: number;
+}
 
 /** Stands for the origin: a database, or another service. A page is about 2 KB. */
 async function loadPage(path: string): Promise<string> {
@@ -16,16 +29,19 @@ async function loadPage(path: string): Promise<string> {
   return JSON.stringify({ path, loadedAt: Date.now(), text: 'Some words. '.repeat(160) });
 }
 
-function serve(openCache: OpenCache): void {
+function serve(openCache: OpenCache, origin: Origin): void {
   const loaded = new Set<string>();
-  const cache = openCache(async (path) => {
-    const page = await loadPage(path);
+  const cache = openCache(async (path, _stale, { signal }) => {
+    const page = await origin.loadPage(path, signal);
     loaded.add(path);
     return page;
   });
   createServer(async (request, response) => {
     const path = request.url ?? '/';
-    const page = await cache.fetch(path).catch(console.error);
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), origin.timeoutMs);
+    const page = await cache.fetch(path, { signal: controller.signal }).catch(console.error);
+    clearTimeout(timer);
     response.writeHead(page === undefined ? 502 : 200, {
       'x-cache': loaded.delete(path) ? 'miss' : 'hit',
       'x-worker': process.pid,
@@ -35,9 +51,12 @@ function serve(openCache: OpenCache): void {
 }
 
 /** Prints the address once all are listening. A worker that dies is replaced. */
-export function serveInWorkers(openCache: OpenCache): void {
+export function serveInWorkers(
+  openCache: OpenCache,
+  origin: Origin = { loadPage, timeoutMs: 5000 },
+): void {
   if (cluster.isWorker) {
-    serve(openCache);
+    serve(openCache, origin);
     return;
   }
   let listening = 0;

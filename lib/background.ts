@@ -1,6 +1,9 @@
+// The library's own background work.
+//
 // A timer or a promise keeps the AsyncLocalStorage stores of the code that made it, and runs with
 // them. The library's own can outlive that request by any length of time, so they are made here.
 import { AsyncResource } from 'node:async_hooks';
+import { show } from './checks';
 
 // What Node calls the properties in which a resource keeps the stores: before 24, and from then on.
 const STORES = /^(kResourceStore|context_frame)$/;
@@ -15,4 +18,11 @@ background.emitDestroy();
 /** Runs `start` as part of no request. */
 export function inBackground<T>(start: () => T): T {
   return background.runInAsyncScope(start);
+}
+
+/** For an error in work that nobody waits for, which must neither vanish nor end the process. */
+export function warn(cause: unknown): void {
+  const what = cause instanceof Error ? cause.message : show(cause);
+  const warning = new Error(`A cache met an error in the background: ${what}`, { cause });
+  process.emitWarning(Object.assign(warning, { name: 'CuckooCacheWarning' }));
 }

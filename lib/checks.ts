@@ -102,3 +102,14 @@ export function checkOptions<T extends object>(
   }
   return options;
 }
+
+/** A check for each of the options. */
+export type Checks<T> = Record<keyof T & string, (name: string, value: unknown) => unknown>;
+
+export function readEach<T>(options: object, checks: Checks<T>): Partial<T> {
+  const read: Partial<T> = {};
+  for (const name of Object.keys(checks) as (keyof T & string)[]) {
+    Reflect.set(read, name, optional(name, Reflect.get(options, name), checks[name]));
+  }
+  return read;
+}

@@ -5,6 +5,7 @@ export type {
   CacheHasOptions,
   CachePeekOptions,
   CacheSetOptions,
+  CacheStatus,
   FetchMethodOptions,
 } from './cache/call-options';
 export type { CacheOptions, DisposeReason } from './cache/options';

@@ -67,11 +67,9 @@ export const enum Register {
   Renews = 7,
   /** 1 for a new value to keep the deadline of the old one. */
   KeepsDeadline = 8,
-  /** 1 if an expired value of a shared cache will do. */
-  TakesStale = 9,
-  Condition = 10,
-  Outcome = 11,
-  End = 12,
+  Condition = 9,
+  Outcome = 10,
+  End = 11,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -141,7 +139,9 @@ export const enum Figure {
   // Of a shared cache.
   Shards = 39,
   Recoveries = 40,
-  End = 41,
+  // From `sharedClaimOn`.
+  ClaimOwner = 41,
+  End = 42,
 }
 
 export const enum Want {
@@ -315,7 +315,7 @@ interface MapCalls {
  * report write `FirstReport` and `Reports`.
  */
 interface CacheCalls {
-  /** Evicts what no longer fits, and reports none of it. */
+  /** Evicts what no longer fits, and reports none of it. For `grace`, see `Staleness`. */
   cacheConfigure(
     max: number,
     maxBytes: number,
@@ -324,6 +324,7 @@ interface CacheCalls {
     policy: Policy,
     maxSize: number,
     maxEntrySize: number,
+    grace: number,
   ): void;
   /** Removes nothing. Reads `Renews`, writes `Expired` if it misses, and reports under `Policy.Lru`. */
   cacheGet(key: Key): Result;
@@ -348,9 +349,9 @@ interface CacheCalls {
 
 /** Of a shared cache. Those with a key read `Input.Now`. */
 interface SharedCalls {
-  /** Reads `TakesStale` and `Renews`, and writes `Expired`. Removes an expired entry. */
+  /** Removes nothing. Reads `Renews`, and writes `Expired` if it misses. */
   sharedGet(key: Key): Result;
-  /** The same, but it is no use and removes nothing. */
+  /** It counts as no use. */
   sharedPeek(key: Key): Result;
   /** Reads `Renews`. */
   sharedHas(key: Key): boolean;
@@ -358,13 +359,18 @@ interface SharedCalls {
   /** Reads `Ttl`, `Start`, `KeepsDeadline`, `Condition` and its cell. Writes `Outcome`. */
   sharedSet(key: Key, value: Value, expected: unknown): void;
   sharedDelete(key: Key): boolean;
+  /** Does nothing if the entry is fresh or being refreshed, or its shard is busy. */
+  sharedDeleteExpired(key: Key): void;
   /**
-   * The ticket of a new claim; or minus that of the one that the key has; or 0 if it has an entry.
-   * `undefined` if it cannot be claimed.
+   * The ticket of a claim that is now ours; or minus that of a live one that the key has; or, unless
+   * `forced`, 0 if it has a fresh entry. `undefined` if it cannot be claimed.
    */
-  sharedClaim(key: Key): number | undefined;
-  sharedIsClaimed(key: Key, ticket: number): boolean;
+  sharedClaim(key: Key, forced: boolean, keepsExpired: boolean): number | undefined;
+  /** The ticket of the key's live claim. Writes `ClaimOwner`. */
+  sharedClaimOn(key: Key): number | undefined;
+  /** Like the next, it does nothing unless the claim is ours. */
   sharedRenewClaim(key: Key, ticket: number): void;
+  sharedReleaseClaim(key: Key, ticket: number, removesEntry: boolean): void;
   sharedClear(): void;
   /** Writes the figures of its `stats()`. */
   sharedDescribe(): void;
@@ -431,6 +437,7 @@ interface FreeCalls {
     valueCodec: number,
     seed: bigint,
     entropy: bigint,
+    grace: number,
   ): Handle;
   sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
   /** The effective user id, or `undefined` on Windows. */

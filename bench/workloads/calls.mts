@@ -6,8 +6,6 @@ import { expect, type Figures, type Job, milliseconds, timeEach } from '../measu
 import { interleave, type Slice } from '../slices.mjs';
 import { timeBatches } from './strings.mjs';
 
-export type SlicedWorkload = (size: number) => Generator<Slice, void>;
-
 // Tens of milliseconds: short beside the machine's moods, and long beside refilling the CPU's cache.
 const SLICE = 50_000;
 const LOOKUP_SLICES = 40;
@@ -153,7 +151,7 @@ export function* cache(size: number, contender: string = S3_FIFO): Generator<Sli
 }
 
 /** The adaptive policy's times, over those of S3-FIFO. */
-export function policies({ size }: Job): Figures {
-  const [adaptive, fixed] = interleave([cache(size, OURS), cache(size, S3_FIFO)]);
+export async function policies({ size }: Job): Promise<Figures> {
+  const [adaptive, fixed] = await interleave([cache(size, OURS), cache(size, S3_FIFO)]);
   return Object.fromEntries(Object.keys(fixed).map((name) => [name, adaptive[name] / fixed[name]]));
 }

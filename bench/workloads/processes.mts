@@ -19,14 +19,14 @@ type Child = ChildProcessByStdio<Writable, Readable, null>;
 const CONNECTIONS = 32;
 const PASSES = 5;
 
-function start(script: string, args: string[], env: NodeJS.ProcessEnv = {}): Child {
+export function start(script: string, args: string[], env: NodeJS.ProcessEnv = {}): Child {
   return spawn(process.execPath, [join(root, 'out', script), ...args], {
     env: { ...process.env, ...env },
     stdio: ['pipe', 'pipe', 'inherit'],
   });
 }
 
-async function nextLine(child: Child): Promise<string> {
+export async function nextLine(child: Child): Promise<string> {
   return String(await once(child.stdout, 'data')).trim();
 }
 

@@ -1,7 +1,7 @@
 // The one timer behind `ttlAutopurge`. It waits for the earliest deadline, and then makes a pass over
 // the cache, a short step for each turn of the event loop. That pass finds the next deadline.
 import { inBackground } from '../background';
-import type { BoundedStore } from './bounded-store';
+import type { Store } from '../store/store';
 import { Purge } from './expiry';
 
 // A longer delay would fire at once.
@@ -12,6 +12,15 @@ const ENTRIES_PER_REST = 500;
 // A step covers at least a thousand entries. A pass that has taken more steps than that allows is
 // chasing entries that the policy moves ahead of it, and starts again.
 const ENTRIES_PER_STEP = 500;
+
+/** What it needs of its cache. */
+export interface Purgeable {
+  readonly store: Store;
+  /** The time as of which to purge. May throw. */
+  now(): number;
+  /** Disposes of what a step has removed. */
+  hearReports(): void;
+}
 
 /** Apart from the class, so that the callback can close over nothing that keeps the cache alive. */
 function callBack(owner: WeakRef<Autopurge>): () => void {
@@ -27,7 +36,7 @@ export class Autopurge {
   private pass: Purge | undefined = undefined;
   private stepsLeft = 0;
 
-  constructor(private readonly cache: BoundedStore) {}
+  constructor(private readonly cache: Purgeable) {}
 
   /** An entry has this deadline. */
   expect(deadline: number, now: number): void {
@@ -60,7 +69,7 @@ export class Autopurge {
 
   private readClock(): number {
     try {
-      return this.cache.clock.read();
+      return this.cache.now();
     } catch (error) {
       // The next deadline that is set starts it again.
       this.cancel();

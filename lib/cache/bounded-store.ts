@@ -1,11 +1,16 @@
 import { CollectionKind, Input, Register, type Result } from '../../types/addon';
+import type { Entries } from '../loading/entries';
+import { Loader } from '../loading/loader';
+import { stalenessOf } from '../loading/options';
+import { keepsDeadline, kindOfWrite, staleTime } from '../loading/stale';
 import * as native from '../native/channel';
 import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
+import type { Encoding } from '../store/encoding';
 import type { Store } from '../store/store';
 import { Autopurge } from './autopurge';
-import { type Reading, readTerms, type Terms } from './call-options';
+import { type CacheStatus, type Request, readTerms, type Terms } from './call-options';
+import { cancel, LocalClaims } from './claims';
 import { Clock, Purge } from './expiry';
-import { abort, Loads } from './loads';
 import type { Callbacks } from './options';
 import { Disposal, Removals } from './removals';
 import { applyRules, completeRules, type Rules } from './rules';
@@ -17,14 +22,20 @@ const { inputs, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
 /** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
-export class BoundedStore implements Expiry {
+export class BoundedStore implements Entries, Expiry {
+  readonly keys: Encoding;
+  readonly values: Encoding;
   readonly rules: Rules;
-  /** Of a write with no options. */
-  readonly terms: Terms;
+  /** Of a call with no options. */
+  readonly defaults: Request;
+  readonly maxStale: number;
   readonly clock: Clock;
   readonly sizing: Sizing;
   readonly trails: Trails;
-  readonly loads: Loads | undefined;
+  readonly loader: Loader | undefined;
+  private readonly claims = new LocalClaims(this);
+  /** For how long past its deadline `purgeStale` and `ttlAutopurge` leave an entry. */
+  private readonly purgeDelay: number;
   private readonly autopurge: Autopurge | undefined;
   private readonly hitsMove: boolean;
 
@@ -34,23 +45,39 @@ export class BoundedStore implements Expiry {
     readonly callbacks: Callbacks,
     given: Partial<Rules>,
   ) {
-    this.rules = completeRules(store, given);
-    this.terms = readTerms(undefined, this.rules);
+    const { fetchMethod, onFetchError } = callbacks;
+    const rules = completeRules(store, given);
+    const staleness = stalenessOf({ ...callbacks, ...rules }, readTerms(undefined, rules));
+    this.keys = store.keys;
+    this.values = store.values;
+    this.rules = rules;
+    this.defaults = staleness.defaults;
+    this.maxStale = staleness.maxStale;
+    this.purgeDelay = Number.isFinite(this.maxStale) ? this.maxStale : 0;
     this.clock = new Clock(store, callbacks.now);
-    this.sizing = new Sizing(store, this.rules, callbacks.sizeCalculation);
+    this.sizing = new Sizing(store, rules, callbacks.sizeCalculation);
     this.trails = new Trails(store);
-    this.loads = callbacks.fetchMethod && new Loads(this, callbacks.fetchMethod);
-    this.autopurge = this.rules.ttlAutopurge ? new Autopurge(this) : undefined;
-    this.hitsMove = this.rules.policy === 'lru';
+    this.loader = fetchMethod && new Loader(this, this.claims, { fetchMethod, onFetchError });
+    this.autopurge = rules.ttlAutopurge ? this.makeAutopurge() : undefined;
+    this.hitsMove = rules.policy === 'lru';
     const now = this.now();
     inputs[Input.Now] = now;
-    applyRules(store, this.rules);
+    applyRules(store, rules, staleness.grace);
     addon.reportEntries(callbacks.dispose !== undefined);
-    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now);
+    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
+  }
+
+  private makeAutopurge(): Autopurge {
+    return new Autopurge({
+      store: this.store,
+      now: () => this.clock.read() - this.purgeDelay,
+      hearReports: () => this.hearReports(),
+    });
   }
 
   time(): number | undefined {
-    return this.rules.allowStale ? undefined : this.clock.time();
+    if (!this.rules.allowStale) return this.clock.time();
+    return this.clock.timed && Number.isFinite(this.maxStale) ? staleTime(this) : undefined;
   }
 
   /** The time for a call. Reading it may run user code. */
@@ -79,18 +106,6 @@ export class BoundedStore implements Expiry {
     this.removals()?.dispose(this.callbacks);
   }
 
-  /** The raw value, or MISSING. */
-  get(key: unknown, { allowStale, updateAgeOnGet }: Reading): unknown {
-    const now = this.now();
-    const value = this.use(key, updateAgeOnGet, now);
-    if (value !== MISSING || !this.foundExpired) return value;
-    const stale = allowStale ? this.peek(key, BEFORE_ALL) : MISSING;
-    // While it is being refreshed, it is there for everyone.
-    if (!this.loads?.has(key)) this.delete(key, now);
-    return stale;
-  }
-
-  /** Counts a hit or a miss, and removes nothing. */
   use(key: unknown, renews: boolean, now: number): unknown {
     this.putKey(key, now);
     registers[Register.Renews] = renews ? 1 : 0;
@@ -107,7 +122,6 @@ export class BoundedStore implements Expiry {
     }
   }
 
-  /** Why `use` has just missed. */
   get foundExpired(): boolean {
     return registers[Register.Expired] !== 0;
   }
@@ -117,42 +131,57 @@ export class BoundedStore implements Expiry {
     return this.store.takeValue(addon.cachePeek(key));
   }
 
-  has(key: unknown, renews: boolean): boolean {
-    this.putKey(key, this.now());
+  has(key: unknown, renews: boolean, now: number): boolean {
+    this.putKey(key, now);
     registers[Register.Renews] = renews ? 1 : 0;
     return addon.cacheHas(key);
   }
 
-  timeLeft(key: unknown): number {
-    this.putKey(key, this.now());
+  timeLeft(key: unknown, now: number): number {
+    this.putKey(key, now);
     return addon.cacheTimeLeft(key);
   }
 
+  isLoading(key: unknown): boolean {
+    return this.claims.find(key) !== undefined;
+  }
+
+  removeExpired(key: unknown, now: number): void {
+    if (!this.isLoading(key)) this.delete(key, now);
+  }
+
   /** Takes the user's key and value. */
-  set(key: unknown, value: unknown, terms: Terms): void {
-    const { keys, values } = this.store;
+  set(key: unknown, value: unknown, terms: Terms, status: CacheStatus | undefined): void {
+    const { keys, values } = this;
     const { now, sizeCalculation } = this.callbacks;
     const rawKey = keys.keep(key);
     const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
     const rawValue = userCodeFollows ? values.keep(value) : values.borrow(value);
-    this.put(rawKey, rawValue, this.sizing.weigh(key, value, terms.size), terms);
+    const weight = this.sizing.weigh(key, value, terms.size);
+    const kind = status && kindOfWrite(this, rawKey, rawValue, staleTime(this));
+    const stored = this.put(rawKey, rawValue, weight, terms);
+    if (status !== undefined) status.set = stored ? kind : 'miss';
   }
 
-  put(key: unknown, value: unknown, weight: number, { ttl, start, noUpdateTTL }: Terms): void {
+  /** Whether it was stored. */
+  put(key: unknown, value: unknown, weight: number, terms: Terms): boolean {
     const { store } = this;
+    const { ttl, start } = terms;
     const now = ttl > 0 ? this.clock.read() : this.now();
+    registers[Register.KeepsDeadline] = terms.noUpdateTTL && keepsDeadline(this, key, now) ? 1 : 0;
     inputs[Input.Now] = now;
     inputs[Input.Ttl] = ttl;
     inputs[Input.Start] = start ?? now;
     inputs[Input.Weight] = weight;
-    registers[Register.KeepsDeadline] = noUpdateTTL ? 1 : 0;
-    if (store.putEntry(key, value)) addon.cacheSet(key, value);
-    else store.setByReference(key, value, addon.cacheSet);
+    const stored = store.putEntry(key, value)
+      ? addon.cacheSet(key, value)
+      : store.setByReference(key, value, addon.cacheSet);
     if (ttl > 0) {
       this.clock.timed = true;
-      this.autopurge?.expect((start ?? now) + ttl, now);
+      this.autopurge?.expect((start ?? now) + ttl, now - this.purgeDelay);
     }
     this.afterChange(key, 'replaced', value);
+    return stored;
   }
 
   delete(key: unknown, now: number): boolean {
@@ -165,11 +194,11 @@ export class BoundedStore implements Expiry {
 
   private afterChange(key: unknown, change: 'replaced' | 'deleted', newValue: unknown): void {
     const removals = this.removals();
-    const load = this.loads?.supersede(key);
+    const claim = this.claims.revoke(key);
     try {
       removals?.dispose(this.callbacks, newValue);
     } finally {
-      if (load !== undefined) abort(load, change);
+      if (claim !== undefined) cancel(claim, change);
     }
   }
 
@@ -179,7 +208,7 @@ export class BoundedStore implements Expiry {
     const disposal = new Disposal(this.store, this.callbacks.dispose);
     const pass = new Purge(this.store);
     while (!pass.done) {
-      pass.step(now);
+      pass.step(now - this.purgeDelay);
       disposal.attempt(() => this.hearReports());
     }
     disposal.finish();
@@ -193,7 +222,7 @@ export class BoundedStore implements Expiry {
     this.store.clear();
     this.trails.clear();
     this.autopurge?.cancel();
-    for (const load of this.loads?.supersedeAll() ?? []) abort(load, 'deleted');
+    for (const claim of this.claims.revokeAll()) cancel(claim, 'deleted');
     if (removed === undefined) return;
     const disposal = new Disposal(removed, dispose);
     try {

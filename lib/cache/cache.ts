@@ -1,12 +1,14 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { checkFunction, wrongReceiver } from '../checks';
+import { fetchByGet } from '../loading/loader';
+import * as stale from '../loading/stale';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
 import { halfFor, wrap } from '../native/half';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
 import { type CacheStats, readCacheStats } from '../stats';
-import { BEFORE_ALL, Cursor, drain } from '../store/cursor';
+import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { snapshottable, storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
@@ -17,9 +19,11 @@ import {
   type CacheGetOptions,
   type CacheHasOptions,
   type CachePeekOptions,
+  checkStatus,
   type EntryOptions,
   readReading,
   readRequest,
+  readStatus,
   readSwitch,
   readTerms,
 } from './call-options';
@@ -27,6 +31,7 @@ import { type CacheOptions, readCacheSettings } from './options';
 import { type CacheProperties, defineProperties } from './properties';
 import { Walk } from './walk';
 
+const { get, has, staleTime } = stale;
 const iterate = defineIterator('CuckooCache Iterator');
 
 function create<K, V, C>(options: CacheOptions<K, V, C>): BoundedStore {
@@ -113,8 +118,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   get(key: K): V | undefined;
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'get');
-    const reading = options === undefined ? cache.rules : readReading(options, cache.rules);
-    return cache.store.values.decodeResult(cache.get(cache.rawKey(key), reading)) as V | undefined;
+    const reading = options === undefined ? cache.defaults : readReading(options, cache.defaults);
+    return cache.values.decodeResult(get(cache, cache.rawKey(key), reading)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -123,8 +128,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'peek');
     const allowStale = readSwitch(options, 'allowStale', cache.rules);
-    const found = cache.peek(cache.rawKey(key), allowStale ? BEFORE_ALL : cache.now());
-    return cache.store.values.decodeResult(found) as V | undefined;
+    const found = cache.peek(cache.rawKey(key), allowStale ? staleTime(cache) : cache.now());
+    return cache.values.decodeResult(found) as V | undefined;
   }
 
   /** Whether the key is present and not expired. Does not count as a use. */
@@ -133,13 +138,14 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   has(key: K, options?: CacheHasOptions): boolean {
     const cache = CuckooCache.#of(this, 'has');
     const renews = readSwitch(options, 'updateAgeOnHas', cache.rules);
-    return cache.has(cache.rawKey(key), renews);
+    const status = readStatus(options);
+    return has(cache, cache.rawKey(key), renews, status);
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
   getRemainingTTL(key: K): number {
     const cache = CuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.rawKey(key));
+    return cache.timeLeft(cache.rawKey(key), cache.now());
   }
 
   /**
@@ -148,7 +154,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
    */
   set(key: K, value: V, options?: EntryOptions): this {
     const cache = CuckooCache.#of(this, 'set');
-    cache.set(key, value, options === undefined ? cache.terms : readTerms(options, cache.rules));
+    if (options === undefined) cache.set(key, value, cache.defaults.terms, undefined);
+    else cache.set(key, value, readTerms(options, cache.rules), checkStatus(options));
     return this;
   }
 
@@ -165,19 +172,19 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
 
   /**
    * The key's value, from `fetchMethod` if it is absent or expired. Callers who overlap share one
-   * load. A failure is not cached, and removes the old value. After a `set`, `delete` or `clear`, a
+   * load. A failure is not cached, and by default removes the old value. After a `set`, `delete` or `clear`, a
    * load in flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
   fetch(key: K, options?: CacheFetchOptions<C>): Promise<V | undefined>;
   fetch(key: K): Promise<V | undefined>;
   async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
     const cache = CuckooCache.#of(this, 'fetch');
-    const request = readRequest(options, cache.rules);
-    if (cache.loads !== undefined) return cache.loads.fetch(key, request);
-    return cache.store.values.decodeResult(cache.get(cache.rawKey(key), request));
+    const request = options === undefined ? cache.defaults : readRequest(options, cache.defaults);
+    if (cache.loader !== undefined) return cache.loader.fetch(key, request);
+    return fetchByGet(cache, cache.rawKey(key), request);
   }
 
-  /** Removes every expired entry now, and returns whether there were any. */
+  /** Removes every entry that has expired, or with `maxStale` is past that, and returns whether there were any. */
   purgeStale(): boolean {
     return CuckooCache.#of(this, 'purgeStale').purge();
   }

@@ -8,10 +8,27 @@ import {
   optional,
   wrongType,
 } from '../checks';
-import type { Rules } from './rules';
 
-/** The options of `set`. */
-export interface CacheSetOptions {
+/** An object that a call writes its outcome to, in the words of `lru-cache`. */
+export interface CacheStatus {
+  /** The last two are for a key that is being loaded. */
+  get?: 'hit' | 'miss' | 'stale' | 'fetching' | 'stale-fetching';
+  has?: 'hit' | 'miss' | 'stale';
+  /** `'update'` is for the value that the key had, and `'miss'` for an entry that was not stored. */
+  set?: 'add' | 'update' | 'replace' | 'miss';
+  /** `'get'` is for a cache without a `fetchMethod`, and `'refresh'` for a value that was fresh. */
+  fetch?: 'hit' | 'miss' | 'stale' | 'refresh' | 'inflight' | 'get';
+  /** Whether the call gave an old value. Of a failed load, only the call that started it is told. */
+  returnedStale?: true;
+}
+
+interface StatusOption {
+  /** Gets the outcome of this call. */
+  status?: CacheStatus | undefined;
+}
+
+/** How a value is stored. */
+export interface ResultOptions {
   /** In milliseconds. 0 and `Infinity` mean for ever. */
   ttl?: number | null | undefined;
   /** What the TTL counts from, on the cache's clock. Default: now. */
@@ -22,20 +39,41 @@ export interface CacheSetOptions {
   noUpdateTTL?: boolean | undefined;
 }
 
+/** The options of `set`. */
+export interface CacheSetOptions extends ResultOptions, StatusOption {}
+
 /** The options of `peek`. */
 export interface CachePeekOptions {
   /** Whether an expired value will do. */
   allowStale?: boolean | undefined;
 }
 
+/** An option of a cache, and of each `get` and `fetch`. */
+export interface StaleGetOptions {
+  /** Whether `get` leaves an expired value in the cache. Default: `false`. */
+  noDeleteOnStaleGet?: boolean | undefined;
+}
+
+/** Options of a cache, and of each `fetch`. All are `false` by default. */
+export interface FailureOptions {
+  /** Whether a failed load gives the old value, or `undefined`, and leaves it in the cache. */
+  allowStaleOnFetchRejection?: boolean | undefined;
+  /** Whether a failed load leaves the old value in the cache, though its callers are rejected. */
+  noDeleteOnFetchRejection?: boolean | undefined;
+  /** Whether an abort gives the old value, or `undefined`, at once. A refresh is then still stored. */
+  allowStaleOnFetchAbort?: boolean | undefined;
+  /** Whether a load goes on after an abort, and is stored. Alone, it also keeps its callers waiting. */
+  ignoreFetchAbort?: boolean | undefined;
+}
+
 /** The options of `get`. */
-export interface CacheGetOptions extends CachePeekOptions {
+export interface CacheGetOptions extends CachePeekOptions, StaleGetOptions, StatusOption {
   /** Whether to start the entry's TTL again. */
   updateAgeOnGet?: boolean | undefined;
 }
 
 /** The options of `has`. */
-export interface CacheHasOptions {
+export interface CacheHasOptions extends StatusOption {
   /** Whether to start the entry's TTL again. */
   updateAgeOnHas?: boolean | undefined;
 }
@@ -46,23 +84,24 @@ type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } 
 /** The options of `fetch`. All but those of `get` count only in the call that starts a load. */
 export interface CacheFetchOptions<C = unknown>
   extends CacheGetOptions,
-    Omit<CacheSetOptions, 'start'> {
+    FailureOptions,
+    Omit<ResultOptions, 'start'> {
   /** Whether to load the value even if the cache has a fresh one. */
   forceRefresh?: boolean | undefined;
   /** Passed to `fetchMethod`. */
   context?: C | undefined;
-  /** Aborts the load, for everyone who waits for it. */
+  /** Aborts the load, for everyone who waits for it. Also ends a wait for another process's load. */
   signal?: Signal | undefined;
 }
 
 /** The third argument of `fetchMethod`. */
 export interface FetchMethodOptions<C = unknown> {
-  /** Aborts with the caller's signal, when the load fails, and after a `set`, `delete` or `clear`. */
+  /** Aborts with the caller's signal, and in a `CuckooCache` when the load can no longer be stored. */
   readonly signal: Signal;
   /** From `fetch`, which must then be given one. */
   readonly context: C;
   /** How the result will be stored. It may be changed until then. */
-  readonly options: CacheSetOptions;
+  readonly options: ResultOptions;
 }
 
 /** What `set` takes after the value. `null` and `undefined` stand for the cache's options. */
@@ -77,18 +116,26 @@ export interface Terms {
 }
 
 /** What a write falls back on. */
-export type WriteDefaults = Pick<Rules, 'ttl' | 'noUpdateTTL'>;
+export type WriteDefaults = Pick<Terms, 'ttl' | 'noUpdateTTL'>;
 
-export type Reading = Pick<Rules, 'allowStale' | 'updateAgeOnGet'>;
+/** The options of a `get`, complete. */
+export interface Reading {
+  readonly allowStale: boolean;
+  readonly updateAgeOnGet: boolean;
+  readonly noDeleteOnStaleGet: boolean;
+  readonly status: CacheStatus | undefined;
+}
 
-export interface Request extends Reading {
+/** The options of a `fetch`, complete and checked. */
+export interface Request extends Reading, Readonly<Record<keyof FailureOptions, boolean>> {
   readonly forceRefresh: boolean;
   readonly context: unknown;
   readonly signal: Signal | undefined;
   readonly terms: Terms;
 }
 
-const SET_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL'];
+const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL'];
+const SET_OPTIONS = [...RESULT_OPTIONS, 'status'];
 
 /** The native cache knows "for ever" only as 0. */
 export function checkTtl(name: string, value: unknown, least = 0): number {
@@ -133,35 +180,64 @@ export function readTerms(given: EntryOptions, rules: WriteDefaults): Terms {
   return termsOf(isOptions ? checkOptions(given, SET_OPTIONS) : { ttl: given }, rules);
 }
 
+/** From the options that `fetchMethod` was given, and may have changed. */
+export function readResultTerms(options: ResultOptions, rules: WriteDefaults): Terms {
+  return termsOf(checkOptions(options, RESULT_OPTIONS), rules);
+}
+
+/** That of a write, whose options are checked. */
+export function checkStatus(given: EntryOptions): CacheStatus | undefined {
+  const status: unknown = isObject(given) ? given.status : undefined;
+  if (status === undefined || isObject(status)) return status;
+  throw wrongType('status', 'an object', status);
+}
+
 // The readers get whatever `keys.map(cache.get, cache)` or the like passes, so they take an object's
 // known options and ignore all else.
 
-export function readSwitch<Name extends keyof CacheGetOptions | keyof CacheHasOptions>(
+export function readSwitch<Name extends keyof CacheFetchOptions | keyof CacheHasOptions>(
   given: unknown,
   name: Name,
-  rules: Record<Name, boolean>,
+  defaults: Partial<Record<Name, boolean>>,
 ): boolean {
   const value: unknown = isObject(given) ? Reflect.get(given, name) : undefined;
-  return value === undefined ? rules[name] : Boolean(value);
+  return Boolean(value === undefined ? defaults[name] : value);
 }
 
-export function readReading(given: unknown, rules: Reading): Reading {
+export function readStatus(given: unknown): CacheStatus | undefined {
+  const status: unknown = isObject(given) ? Reflect.get(given, 'status') : undefined;
+  return isObject(status) ? status : undefined;
+}
+
+export function readReading(given: unknown, defaults: Partial<Reading>): Reading {
   return {
-    allowStale: readSwitch(given, 'allowStale', rules),
-    updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', rules),
+    allowStale: readSwitch(given, 'allowStale', defaults),
+    updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', defaults),
+    noDeleteOnStaleGet: readSwitch(given, 'noDeleteOnStaleGet', defaults),
+    status: readStatus(given),
   };
 }
 
-export function readRequest(given: unknown, rules: Rules): Request {
+/** `defaults` is the cache's own request, or what that is to be made of. */
+export function readRequest(
+  given: unknown,
+  defaults: Partial<Request> & { terms: Terms },
+): Request {
   const options: CacheFetchOptions = isObject(given) ? given : {};
   const { forceRefresh, context, signal, ttl, size, noUpdateTTL } = options;
-  const { allowStale, updateAgeOnGet } = readReading(given, rules);
+  const { allowStale, updateAgeOnGet, noDeleteOnStaleGet, status } = readReading(given, defaults);
   return {
     allowStale,
     updateAgeOnGet,
+    noDeleteOnStaleGet,
+    status,
+    allowStaleOnFetchRejection: readSwitch(given, 'allowStaleOnFetchRejection', defaults),
+    noDeleteOnFetchRejection: readSwitch(given, 'noDeleteOnFetchRejection', defaults),
+    allowStaleOnFetchAbort: readSwitch(given, 'allowStaleOnFetchAbort', defaults),
+    ignoreFetchAbort: readSwitch(given, 'ignoreFetchAbort', defaults),
     forceRefresh: Boolean(forceRefresh),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),
-    terms: termsOf({ ttl, size, noUpdateTTL }, rules),
+    terms: termsOf({ ttl, size, noUpdateTTL }, defaults.terms),
   };
 }

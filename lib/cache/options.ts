@@ -1,5 +1,6 @@
 // The options of the constructor.
-import { checkBoolean, checkFunction, checkInteger, optional } from '../checks';
+import { type Checks, checkBoolean, checkFunction, checkInteger, readEach } from '../checks';
+import { LOADING, type LoadingOptions } from '../loading/options';
 import { MAP_OPTIONS, MAX_ENTRIES, type Options, readSettings, type Settings } from '../options';
 import { checkSize, checkTtl, type FetchMethodOptions } from './call-options';
 import { type CachePolicy, checkPolicy, type Rules } from './rules';
@@ -11,7 +12,9 @@ export type DisposeReason = 'evict' | 'expire' | 'set' | 'delete';
  * The options of a cache. It needs at least one of `max`, `maxBytes`, `maxSize` and `ttl`. `C` is the
  * type of the `context` of `fetch`.
  */
-export interface CacheOptions<K = unknown, V = unknown, C = unknown> extends Options<K, V> {
+export interface CacheOptions<K = unknown, V = unknown, C = unknown>
+  extends Options<K, V>,
+    LoadingOptions<K> {
   /**
    * `'adaptive'` resists scans and follows the traffic. `'lru'` evicts what `lru-cache` would.
    * `'s3-fifo'` does not adapt. Default: `'adaptive'`, but `'s3-fifo'` with a `seed`.
@@ -65,15 +68,14 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown> extends Opt
 export type Callbacks = Pick<
   CacheOptions,
   'sizeCalculation' | 'dispose' | 'noDisposeOnSet' | 'fetchMethod' | 'now'
->;
+> &
+  LoadingOptions;
 
 export interface CacheSettings {
   store: Settings;
   rules: Partial<Rules>;
   callbacks: Callbacks;
 }
-
-type Checks<T> = Record<keyof T & string, (name: string, value: unknown) => unknown>;
 
 export function checkMax(name: string, value: unknown): number {
   return checkInteger(name, value, 0, MAX_ENTRIES - 1);
@@ -99,17 +101,10 @@ const CALLBACKS: Checks<Callbacks> = {
   noDisposeOnSet: checkBoolean,
   fetchMethod: checkFunction,
   now: checkFunction,
+  ...LOADING,
 };
 
 const CACHE_OPTIONS = [...Object.keys(RULES), ...Object.keys(CALLBACKS), ...MAP_OPTIONS];
-
-function readEach<T>(options: object, checks: Checks<T>): Partial<T> {
-  const read: Partial<T> = {};
-  for (const name of Object.keys(checks) as (keyof T & string)[]) {
-    Reflect.set(read, name, optional(name, Reflect.get(options, name), checks[name]));
-  }
-  return read;
-}
 
 export function readCacheSettings<K, V, C>(
   options: CacheOptions<K, V, C> | undefined,

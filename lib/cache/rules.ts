@@ -96,7 +96,7 @@ export function completeRules(store: Store, given: Partial<Rules>): Rules {
 }
 
 /** Evicts what no longer fits, as of `Input.Now`. */
-export function applyRules(store: Store, rules: Rules): void {
+export function applyRules(store: Store, rules: Rules, grace: number): void {
   const switches =
     (rules.updateAgeOnGet ? Switch.UpdateAgeOnGet : 0) |
     (rules.updateAgeOnHas ? Switch.UpdateAgeOnHas : 0) |
@@ -105,5 +105,14 @@ export function applyRules(store: Store, rules: Rules): void {
     (rules.ttlAutopurge ? Switch.TtlAutopurge : 0);
   const { max, maxBytes, ttl, policy, maxSize, maxEntrySize } = rules;
   store.select();
-  addon.cacheConfigure(max, maxBytes, ttl, switches, POLICIES[policy], maxSize, maxEntrySize);
+  addon.cacheConfigure(
+    max,
+    maxBytes,
+    ttl,
+    switches,
+    POLICIES[policy],
+    maxSize,
+    maxEntrySize,
+    grace,
+  );
 }

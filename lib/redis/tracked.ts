@@ -1,6 +1,7 @@
 import { CollectionKind, Figure } from '../../types/addon';
 import { BoundedStore } from '../cache/bounded-store';
 import type { Rules } from '../cache/rules';
+import { get } from '../loading/stale';
 import { figure, MISSING } from '../native/channel';
 import { Store } from '../store/store';
 import { Dependents } from './dependents';
@@ -41,7 +42,7 @@ export class Tracked {
   }
 
   reply(name: string): Packed | undefined {
-    const found = this.replies.get(name, this.replies.rules);
+    const found = get(this.replies, name, this.replies.defaults);
     return found === MISSING ? undefined : (found as Packed);
   }
 
@@ -62,9 +63,9 @@ export class Tracked {
     const { replies } = this;
     try {
       if (reply !== undefined)
-        replies.put(name, reply, sizeOf(reply) + started.indexBytes, replies.terms);
+        replies.put(name, reply, sizeOf(reply) + started.indexBytes, replies.defaults.terms);
     } finally {
-      if (!replies.has(name, false)) this.dependents.remove(name);
+      if (!replies.has(name, false, replies.now())) this.dependents.remove(name);
     }
   }
 

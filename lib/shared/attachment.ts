@@ -1,19 +1,28 @@
-import { Cell, Condition, Input, type Outcome, Register, type Result } from '../../types/addon';
-import { type Reading, readTerms, type Terms } from '../cache/call-options';
+import {
+  Cell,
+  Condition,
+  Figure,
+  Input,
+  type Outcome,
+  Register,
+  type Result,
+} from '../../types/addon';
+import type { Request, Terms } from '../cache/call-options';
 import { show } from '../checks';
 import { adviseCodec } from '../codec-advice';
+import type { Entries } from '../loading/entries';
+import { keepsDeadline } from '../loading/stale';
 import * as native from '../native/channel';
 import { Half } from '../native/half';
 import { type Encoding, encodingOf } from '../store/encoding';
+import { isReference } from '../store/references';
 import * as results from '../store/results';
 import { findMismatch, opener } from './opening';
 import type { SharedSettings } from './options';
 
-const { addon, put } = native;
+const { addon, figure, put } = native;
 const { inputs, registers } = native.channel;
 const { takeResult } = results;
-
-export const FRESH: Reading = { allowStale: false, updateAgeOnGet: false };
 
 export function closedError(): Error {
   return Object.assign(new Error('The shared cache has been closed'), {
@@ -29,12 +38,13 @@ function cannotShare(role: 'key' | 'value', item: unknown): TypeError {
 }
 
 /** One instance's hold on a shared cache. Keys and values are raw, as in `Store`. */
-export class Attachment extends Half {
+export class Attachment extends Half implements Entries {
   readonly references: undefined = undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
-  /** Of a write with no options. */
-  readonly terms: Terms;
+  /** Of a call with no options. */
+  readonly defaults: Request;
+  readonly maxStale: number;
   closed = false;
 
   constructor(settings: SharedSettings) {
@@ -46,7 +56,8 @@ export class Attachment extends Half {
     }
     this.keys = encodingOf('keyCodec', settings.keyCodec);
     this.values = encodingOf('valueCodec', settings.valueCodec);
-    this.terms = readTerms(undefined, { ttl: settings.ttl, noUpdateTTL: false });
+    this.defaults = settings.defaults;
+    this.maxStale = settings.maxStale;
   }
 
   override select(): void {
@@ -65,58 +76,71 @@ export class Attachment extends Half {
   }
 
   /** Any process may have given an entry a deadline, so every call needs the time. */
-  private putKey(key: unknown): void {
-    inputs[Input.Now] = Date.now();
-    this.select();
-    if (!put(Cell.Key, key, this.keys.codec !== undefined)) throw cannotShare('key', key);
+  now(): number {
+    return Date.now();
   }
 
-  private putReading(key: unknown, { allowStale, updateAgeOnGet }: Reading): void {
-    this.putKey(key);
-    registers[Register.TakesStale] = allowStale ? 1 : 0;
-    registers[Register.Renews] = updateAgeOnGet ? 1 : 0;
+  private putKey(key: unknown, time = Date.now()): void {
+    inputs[Input.Now] = time;
+    this.select();
+    if (!put(Cell.Key, key, this.keys.codec !== undefined)) throw cannotShare('key', key);
   }
 
   private takeValue(result: Result): unknown {
     return takeResult(result, this, this.values);
   }
 
-  /** The raw value, or MISSING. */
-  get(key: unknown, reading: Reading): unknown {
-    this.putReading(key, reading);
+  use(key: unknown, renews: boolean, now: number): unknown {
+    this.putKey(key, now);
+    registers[Register.Renews] = renews ? 1 : 0;
     return this.takeValue(addon.sharedGet(key));
   }
 
-  /** Whether the value that `get` has just given is stale. */
   get foundExpired(): boolean {
     return registers[Register.Expired] !== 0;
   }
 
-  peek(key: unknown, reading: Reading): unknown {
-    this.putReading(key, reading);
+  peek(key: unknown, time: number): unknown {
+    this.putKey(key, time);
     return this.takeValue(addon.sharedPeek(key));
   }
 
-  has(key: unknown, renews: boolean): boolean {
-    this.putKey(key);
+  has(key: unknown, renews: boolean, time: number): boolean {
+    this.putKey(key, time);
     registers[Register.Renews] = renews ? 1 : 0;
     return addon.sharedHas(key);
   }
 
-  timeLeft(key: unknown): number {
-    this.putKey(key);
+  timeLeft(key: unknown, time: number): number {
+    this.putKey(key, time);
     return addon.sharedTimeLeft(key);
+  }
+
+  isLoading(key: unknown): boolean {
+    return this.claimOn(key) !== undefined;
+  }
+
+  removeExpired(key: unknown, now: number): void {
+    this.putKey(key, now);
+    addon.sharedDeleteExpired(key);
+  }
+
+  /** Takes the user's value. Throws what `set` would. */
+  checkValue(value: unknown): void {
+    if (isReference(value, this.values.codec)) throw cannotShare('value', value);
   }
 
   /** `expected` is a raw value or a ticket. */
   set(key: unknown, value: unknown, terms: Terms, when: Condition, expected?: unknown): Outcome {
     const encoded = this.values.codec !== undefined;
-    this.putKey(key);
+    const now = Date.now();
+    const keeps = terms.noUpdateTTL && when !== Condition.Absent && keepsDeadline(this, key, now);
+    this.putKey(key, now);
     if (!put(Cell.Value, value, encoded)) throw cannotShare('value', value);
     if (when >= Condition.Holds) put(Cell.Expected, expected, encoded && when === Condition.Holds);
     inputs[Input.Ttl] = terms.ttl;
-    inputs[Input.Start] = terms.start ?? inputs[Input.Now];
-    registers[Register.KeepsDeadline] = terms.noUpdateTTL && when !== Condition.Absent ? 1 : 0;
+    inputs[Input.Start] = terms.start ?? now;
+    registers[Register.KeepsDeadline] = keeps ? 1 : 0;
     registers[Register.Condition] = when;
     addon.sharedSet(key, value, expected);
     return registers[Register.Outcome];
@@ -141,14 +165,21 @@ export class Attachment extends Half {
   }
 
   /** See `sharedClaim`. */
-  claim(key: unknown): number | undefined {
+  claim(key: unknown, forced: boolean, keepsExpired: boolean): number | undefined {
     this.putKey(key);
-    return addon.sharedClaim(key);
+    return addon.sharedClaim(key, forced, keepsExpired);
   }
 
-  isClaimed(key: unknown, ticket: number): boolean {
+  /** Unless it has lapsed, or its owner has died. */
+  claimOn(key: unknown): { ticket: number; owner: number } | undefined {
     this.putKey(key);
-    return addon.sharedIsClaimed(key, ticket);
+    const ticket = addon.sharedClaimOn(key);
+    return ticket === undefined ? undefined : { ticket, owner: figure(Figure.ClaimOwner) };
+  }
+
+  releaseClaim(key: unknown, ticket: number, removesEntry: boolean): void {
+    this.putKey(key);
+    addon.sharedReleaseClaim(key, ticket, removesEntry);
   }
 
   renewClaim(key: unknown, ticket: number): void {

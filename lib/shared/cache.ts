@@ -1,24 +1,30 @@
 import { Condition, Figure, Outcome, Want } from '../../types/addon';
 import {
+  type CacheFetchOptions,
   type CacheGetOptions,
   type CacheHasOptions,
   type CachePeekOptions,
   checkFinite,
+  checkStatus,
   type EntryOptions,
   readReading,
+  readRequest,
+  readStatus,
   readSwitch,
   readTerms,
 } from '../cache/call-options';
-import { checkFunction, checkOptions, isObject, wrongReceiver } from '../checks';
+import { checkFunction, checkOptions, wrongReceiver } from '../checks';
+import { fetchByGet, Loader } from '../loading/loader';
+import * as stale from '../loading/stale';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
 import { figure } from '../native/channel';
 import { type CacheStats, readCacheStats } from '../stats';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { exposeEntries, firstOf } from '../test-tools';
-import { Attachment, FRESH } from './attachment';
+import { Attachment } from './attachment';
+import { SharedClaims } from './claims';
 import { increment } from './increment';
-import { SharedLoads } from './loads';
 import { readPlace, type SharedCacheLocation } from './location';
 import { unlink } from './opening';
 import { readSharedSettings, SHARED_OPTIONS, type SharedCacheOptions } from './options';
@@ -34,10 +40,11 @@ export interface SharedCacheStats extends CacheStats {
   recoveries: number;
 }
 
+const { get, has, kindOfWrite, staleTime } = stale;
 const iterate = defineIterator('SharedCuckooCache Iterator');
-const KEEPS_AGE = { updateAgeOnHas: false };
 
-export interface SharedCuckooCache<K = unknown, V = unknown> extends Disposes {
+// biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
+export interface SharedCuckooCache<K = unknown, V = unknown, C = undefined> extends Disposes {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;
@@ -47,20 +54,25 @@ export interface SharedCuckooCache<K = unknown, V = unknown> extends Disposes {
  * One cache for every process and thread on a machine that opens the same name, in shared memory.
  * No process is in charge, and the entries outlive them all. If a stalled process holds a shard's
  * lock, then after 250 ms reads of that shard miss, and writes throw `ERR_SHARED_CACHE_BUSY`.
+ * `C` is the type of the `context` of `fetch`.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class SharedCuckooCache<K = unknown, V = unknown> {
+export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   readonly #cache: Attachment;
-  readonly #loads: SharedLoads | undefined;
+  readonly #claims: SharedClaims;
+  readonly #loader: Loader | undefined;
 
   /**
    * Opens the cache, and creates it if there is none.
    * @throws Error with a `code` that starts with `ERR_SHARED_CACHE_`.
    */
-  constructor(options: SharedCacheOptions<K, V>) {
+  constructor(options: SharedCacheOptions<K, V, C>) {
     const settings = readSharedSettings(options);
     this.#cache = new Attachment(settings);
-    this.#loads = settings.fetchMethod && new SharedLoads(this.#cache, settings.fetchMethod);
+    this.#claims = new SharedClaims(this.#cache);
+    const { fetchMethod, onFetchError } = settings;
+    this.#loader =
+      fetchMethod && new Loader(this.#cache, this.#claims, { fetchMethod, onFetchError });
     SharedCuckooCache.#expose(this);
   }
 
@@ -90,8 +102,8 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
   get(key: K): V | undefined;
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'get');
-    const reading = options === undefined ? FRESH : readReading(options, FRESH);
-    return cache.values.decodeResult(cache.get(cache.keys.borrow(key), reading)) as V | undefined;
+    const reading = options === undefined ? cache.defaults : readReading(options, cache.defaults);
+    return cache.values.decodeResult(get(cache, cache.keys.borrow(key), reading)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -99,8 +111,9 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
   peek(key: K): V | undefined;
   peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'peek');
-    const reading = { allowStale: readSwitch(options, 'allowStale', FRESH), updateAgeOnGet: false };
-    return cache.values.decodeResult(cache.peek(cache.keys.borrow(key), reading)) as V | undefined;
+    const allowStale = readSwitch(options, 'allowStale', cache.defaults);
+    const found = cache.peek(cache.keys.borrow(key), allowStale ? staleTime(cache) : cache.now());
+    return cache.values.decodeResult(found) as V | undefined;
   }
 
   /** Whether the key is present and not expired. Does not count as a use. */
@@ -108,14 +121,15 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
   has(key: K): boolean;
   has(key: K, options?: CacheHasOptions): boolean {
     const cache = SharedCuckooCache.#of(this, 'has');
-    const renews = readSwitch(options, 'updateAgeOnHas', KEEPS_AGE);
-    return cache.has(cache.keys.borrow(key), renews);
+    const renews = readSwitch(options, 'updateAgeOnHas', {});
+    const status = readStatus(options);
+    return has(cache, cache.keys.borrow(key), renews, status);
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
   getRemainingTTL(key: K): number {
     const cache = SharedCuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.keys.borrow(key));
+    return cache.timeLeft(cache.keys.borrow(key), cache.now());
   }
 
   /**
@@ -141,7 +155,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
    */
   increment(key: K, by = 1, ttl?: number): number {
     const cache = SharedCuckooCache.#of(this, 'increment');
-    return increment(cache, key, checkFinite('by', by), readTerms(ttl, cache.terms));
+    return increment(cache, key, checkFinite('by', by), readTerms(ttl, cache.defaults.terms));
   }
 
   /** Removes the key, and returns whether it was present and not expired. */
@@ -160,18 +174,17 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
    * another takes over if it fails or its process dies. After a `set`, `delete` or `clear`, a load in
    * flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
+  fetch(key: K, options?: CacheFetchOptions<C>): Promise<V | undefined>;
   fetch(key: K): Promise<V | undefined>;
-  async fetch(key: K, options?: unknown): Promise<unknown> {
+  async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
     const cache = SharedCuckooCache.#of(this, 'fetch');
-    // Ignoring a `forceRefresh` or a `signal` would be worse.
-    if (isObject(options) && Object.keys(options).length !== 0)
-      throw new TypeError('SharedCuckooCache.prototype.fetch takes no options');
-    if (this.#loads !== undefined) return this.#loads.fetch(key);
-    return cache.values.decodeResult(cache.get(cache.keys.borrow(key), FRESH));
+    const request = options === undefined ? cache.defaults : readRequest(options, cache.defaults);
+    if (this.#loader !== undefined) return this.#loader.fetch(key, request);
+    return fetchByGet(cache, cache.keys.borrow(key), request);
   }
 
   /**
-   * The keys that have not expired, in no order. Whatever any process does meanwhile, each key that
+   * The keys that have not expired (with `allowStale`, all keys), in no order. Whatever any process does meanwhile, each key that
    * stays in the cache comes exactly once.
    */
   keys(): IteratorOf<K> {
@@ -190,7 +203,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
 
   /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
   forEach(
-    callback: (value: V, key: K, cache: SharedCuckooCache<K, V>) => void,
+    callback: (value: V, key: K, cache: SharedCuckooCache<K, V, C>) => void,
     thisArg?: unknown,
   ): void {
     const walk = new SharedWalk(SharedCuckooCache.#of(this, 'forEach'), Want.Entries);
@@ -216,7 +229,7 @@ export class SharedCuckooCache<K = unknown, V = unknown> {
    */
   close(): void {
     SharedCuckooCache.#of(this, 'close').close();
-    this.#loads?.close();
+    this.#claims.close();
   }
 
   static readonly #expose = exposeEntries(SharedCuckooCache.prototype, {
@@ -238,7 +251,13 @@ function write(
   options: EntryOptions,
   when: Condition,
 ): Outcome {
-  const terms = options === undefined ? cache.terms : readTerms(options, cache.terms);
+  const { defaults } = cache;
+  const terms = options === undefined ? defaults.terms : readTerms(options, defaults.terms);
+  const status = checkStatus(options);
   const rawKey = cache.keys.keep(key);
-  return cache.set(rawKey, cache.values.borrow(value), terms, when);
+  const rawValue = cache.values.borrow(value);
+  const kind = status && kindOfWrite(cache, rawKey, rawValue, staleTime(cache));
+  const outcome = cache.set(rawKey, rawValue, terms, when);
+  if (status !== undefined) status.set = outcome === Outcome.Stored ? kind : 'miss';
+  return outcome;
 }

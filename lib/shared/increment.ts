@@ -2,7 +2,7 @@ import { Condition, Outcome } from '../../types/addon';
 import type { Terms } from '../cache/call-options';
 import { show, wrongType } from '../checks';
 import { MISSING } from '../native/channel';
-import { type Attachment, FRESH } from './attachment';
+import type { Attachment } from './attachment';
 
 /**
  * Writes the sum only if the key still has the value that was read, and otherwise tries again.
@@ -12,7 +12,7 @@ export function increment(cache: Attachment, key: unknown, by: number, terms: Te
   const rawKey = cache.keys.keep(key);
   const keepsDeadline = { ...terms, noUpdateTTL: true };
   for (;;) {
-    const raw = cache.peek(rawKey, FRESH);
+    const raw = cache.peek(rawKey, cache.now());
     const old = raw === MISSING ? 0 : cache.values.decodeCopy(raw);
     if (typeof old !== 'number') throw wrongType('The value to increment', 'a number', old);
     const when = raw === MISSING ? Condition.Absent : Condition.Holds;

@@ -44,6 +44,7 @@ export function opener(settings: SharedSettings): Make {
       CODECS.indexOf(codecKind(valueCodec)),
       randomSeed(),
       randomSeed(),
+      settings.grace,
     );
   // The addon makes the folder itself, so that it is private on every system, but not its parents.
   // Those come second, since a runtime may forbid JavaScript even to look at them.

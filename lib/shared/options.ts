@@ -1,12 +1,22 @@
 // The options of a shared cache's constructor.
-import { checkTtl, type FetchMethodOptions } from '../cache/call-options';
-import { checkFunction, checkInteger, checkOptions, optional } from '../checks';
+import { checkTtl, type FetchMethodOptions, readTerms } from '../cache/call-options';
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  optional,
+  readEach,
+} from '../checks';
 import type { Codec, CodecOption } from '../codecs';
+import { LOADING, type LoadingOptions, type Staleness, stalenessOf } from '../loading/options';
 import { checkCodec, MAX_ENTRIES } from '../options';
 import { type Place, readPlace, type SharedCacheLocation } from './location';
 
 /** The options of a shared cache. All who open it must agree on its sizes and its kinds of codec. */
-export interface SharedCacheOptions<K = unknown, V = unknown> extends SharedCacheLocation {
+export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
+  extends SharedCacheLocation,
+    LoadingOptions<K> {
   /** The size of the whole, from 64 KiB to 256 GiB. All of it is reserved when the cache is created. */
   maxBytes: number;
   /**
@@ -16,6 +26,11 @@ export interface SharedCacheOptions<K = unknown, V = unknown> extends SharedCach
   max?: number | undefined;
   /** How long this instance's entries live, in milliseconds. 0 and `Infinity` mean for ever. */
   ttl?: number | undefined;
+  /**
+   * Whether this instance gives out expired values: by `get`, once; by `peek` and iteration; and by
+   * `fetch`, while any process loads a new one. Default: `false`.
+   */
+  allowStale?: boolean | undefined;
   /** Needed for keys that are objects. */
   keyCodec?: CodecOption<K> | undefined;
   /** Needed for values that are objects. */
@@ -25,21 +40,21 @@ export interface SharedCacheOptions<K = unknown, V = unknown> extends SharedCach
     | ((
         key: K,
         staleValue: V | undefined,
-        options: FetchMethodOptions<undefined>,
+        options: FetchMethodOptions<C>,
       ) => V | undefined | PromiseLike<V | undefined>)
     | undefined;
 }
 
-export type FetchMethod = NonNullable<SharedCacheOptions['fetchMethod']>;
+export type FetchMethod = NonNullable<SharedCacheOptions<unknown, unknown, unknown>['fetchMethod']>;
 
 /** Options that have been read once and checked. */
-export interface SharedSettings extends Place {
+export interface SharedSettings extends Place, Staleness {
   readonly maxBytes: number;
   readonly max: number | undefined;
-  readonly ttl: number;
   readonly keyCodec: Codec<unknown> | undefined;
   readonly valueCodec: Codec<unknown> | undefined;
   readonly fetchMethod: FetchMethod | undefined;
+  readonly onFetchError: LoadingOptions['onFetchError'];
 }
 
 export const SHARED_OPTIONS = [
@@ -51,6 +66,8 @@ export const SHARED_OPTIONS = [
   'keyCodec',
   'valueCodec',
   'fetchMethod',
+  'allowStale',
+  ...Object.keys(LOADING),
 ];
 const LEAST_BYTES = 2 ** 16;
 const MOST_BYTES = 2 ** 38;
@@ -69,7 +86,7 @@ export function defaultMax(maxBytes: number): number {
   return mostEntries(maxBytes, USUAL_ENTRY_BYTES);
 }
 
-export function readSharedSettings<K, V>(options: SharedCacheOptions<K, V>): SharedSettings {
+export function readSharedSettings<K, V, C>(options: SharedCacheOptions<K, V, C>): SharedSettings {
   const given = checkOptions(options, SHARED_OPTIONS);
   const place = readPlace(given);
   const maxBytes = checkInteger('maxBytes', given.maxBytes, LEAST_BYTES, MOST_BYTES);
@@ -77,11 +94,15 @@ export function readSharedSettings<K, V>(options: SharedCacheOptions<K, V>): Sha
     Math.ceil(maxBytes / LARGEST_SHARD),
     mostEntries(maxBytes, LEAST_ENTRY_BYTES),
   ];
+  const ttl = optional('ttl', given.ttl, checkTtl) ?? 0;
+  const allowStale = optional('allowStale', given.allowStale, checkBoolean);
+  const loading = readEach<LoadingOptions>(given, LOADING);
   return {
     ...place,
+    ...stalenessOf({ ...loading, allowStale }, readTerms(undefined, { ttl, noUpdateTTL: false })),
+    onFetchError: loading.onFetchError,
     maxBytes,
     max: optional('max', given.max, (name, max) => checkInteger(name, max, least, most)),
-    ttl: optional('ttl', given.ttl, checkTtl) ?? 0,
     keyCodec: optional('keyCodec', given.keyCodec, checkCodec),
     valueCodec: optional('valueCodec', given.valueCodec, checkCodec),
     fetchMethod: optional('fetchMethod', given.fetchMethod, checkFunction) as FetchMethod,

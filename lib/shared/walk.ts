@@ -1,7 +1,8 @@
 import { Want } from '../../types/addon';
+import { staleTime } from '../loading/stale';
 import { MISSING } from '../native/channel';
 import type { Steps } from '../store/cursor';
-import { type Attachment, FRESH } from './attachment';
+import type { Attachment } from './attachment';
 
 /**
  * A position in a shared cache. It copies the keys of one part at a time, and looks each up when its
@@ -30,8 +31,9 @@ export class SharedWalk implements Steps {
         this.part++;
       }
       this.key = this.keys.pop();
-      if (this.want !== Want.Keys) this.value = cache.peek(this.key, FRESH);
-      if (this.want === Want.Keys ? cache.has(this.key, false) : this.value !== MISSING)
+      const time = cache.defaults.allowStale ? staleTime(cache) : cache.now();
+      if (this.want !== Want.Keys) this.value = cache.peek(this.key, time);
+      if (this.want === Want.Keys ? cache.has(this.key, false, time) : this.value !== MISSING)
         return true;
     }
   }

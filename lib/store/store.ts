@@ -125,13 +125,13 @@ export class Store extends Half {
 
   /**
    * Follows `putEntry`: gives ids to the objects and makes the call. Takes the ids back if it
-   * throws, or returns false.
+   * throws, or returns false, as this then does.
    */
   setByReference(
     key: unknown,
     value: unknown,
     call: (key: unknown, value: unknown) => unknown,
-  ): void {
+  ): boolean {
     this.references ??= new References();
     const references = this.references;
     let newKeyId: number | undefined;
@@ -150,6 +150,7 @@ export class Store extends Half {
       if (!stored && valueId !== undefined) references.remove(valueId);
       if (!stored && newKeyId !== undefined) references.removeKey(newKeyId);
     }
+    return stored;
   }
 
   private releaseOldValue(): void {

@@ -80,7 +80,9 @@ napi_value configure(const Call& call) {
                          static_cast<Policy>(call.whole<uint8_t>(4)),
                          call.whole<uint64_t>(5),
                          call.whole<uint64_t>(6)};
-  expect(rules.valid(), "A cache option is out of range");
+  const double grace = call.number(7);
+  expect(rules.valid() && grace >= 0, "A cache option is out of range");
+  Call::as<Cache>(held).setGrace(grace);
   Call::as<Cache>(held).setRules(rules, {call.now(), nullptr});
   call.settle(held);
   return nullptr;
@@ -118,7 +120,7 @@ void addCacheCalls(const Exports& exports) {
   exports.add<WithKey<Cache, timeLeft>::run, 1>("cacheTimeLeft");
   exports.add<WithKey<Cache, set>::run, 2>("cacheSet");
   exports.add<WithKey<Cache, erase>::run, 1>("cacheDelete");
-  exports.add<configure, 7>("cacheConfigure");
+  exports.add<configure, 8>("cacheConfigure");
   exports.add<purge, 2>("cachePurge");
   exports.add<take, 1>("cacheTake");
 }

@@ -49,10 +49,9 @@ enum class Register : uint8_t {
   Expired = 6,
   Renews = 7,
   KeepsDeadline = 8,
-  TakesStale = 9,
-  Condition = 10,
-  Outcome = 11,
-  End = 12,
+  Condition = 9,
+  Outcome = 10,
+  End = 11,
 };
 
 enum class Input : uint8_t { Now = 0, Ttl = 1, Start = 2, Weight = 3, End = 4 };
@@ -99,7 +98,8 @@ enum class Figure : uint8_t {
   Scans = 38,
   Shards = 39,
   Recoveries = 40,
-  End = 41,
+  ClaimOwner = 41,
+  End = 42,
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };

@@ -25,7 +25,7 @@ struct SharedCall {
   const shared::ShardedKey& key;
   Scratch& scratch;
 
-  [[nodiscard]] std::optional<shared::Found> read(shared::Reading reading) const {
+  [[nodiscard]] shared::Found read(shared::Reading reading) const {
     return cache.read(key, reading, call.now());
   }
 };
@@ -41,22 +41,20 @@ napi_value withKey(const Call& call) {
 template <bool Uses>
 CUCKOO_INLINE napi_value get(const SharedCall& on) {
   const Call& call = on.call;
-  const auto found =
-      on.read({Uses, true, call.isSet(Register::TakesStale), call.isSet(Register::Renews)});
-  call.channel.registers[Register::Expired] = found && found->meta.expired(call.now()) ? 1 : 0;
-  if (found) return answer(call, found->value);
+  const shared::Found found = on.read({Uses, true, Uses && call.isSet(Register::Renews)});
+  if (found.fresh) return answer(call, found.value);
+  call.channel.registers[Register::Expired] = found.expired ? 1 : 0;
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }
 
 napi_value has(const SharedCall& on) {
-  return on.call.makeFlag(
-      on.read({false, false, false, on.call.isSet(Register::Renews)}).has_value());
+  return on.call.makeFlag(on.read({false, false, on.call.isSet(Register::Renews)}).fresh);
 }
 
 napi_value timeLeft(const SharedCall& on) {
-  const auto found = on.read({});
-  return on.call.makeNumber(found ? found->meta.timeLeft(on.call.now()) : 0);
+  const shared::Found found = on.read({});
+  return on.call.makeNumber(found.fresh ? found.meta.timeLeft(on.call.now()) : 0);
 }
 
 CUCKOO_INLINE napi_value set(const SharedCall& on) {
@@ -80,13 +78,27 @@ napi_value erase(const SharedCall& on) {
   return on.call.makeFlag(on.cache.erase(on.key, on.call.now()));
 }
 
+napi_value eraseIfExpired(const SharedCall& on) {
+  on.cache.eraseIfExpired(on.key, on.call.now());
+  return nullptr;
+}
+
 napi_value claim(const SharedCall& on) {
-  const std::optional<double> ticket = on.cache.claim(on.key, on.call.now());
+  const std::optional<double> ticket =
+      on.cache.claim(on.key, {on.call.flag(1), on.call.flag(2)}, on.call.now());
   return ticket ? on.call.makeNumber(*ticket) : nullptr;
 }
 
-napi_value isClaimed(const SharedCall& on) {
-  return on.call.makeFlag(on.cache.isClaimed(on.key, on.call.number(1), on.call.now()));
+napi_value claimOn(const SharedCall& on) {
+  const std::optional<shared::Claim> claim = on.cache.claimOn(on.key, on.call.now());
+  if (!claim) return nullptr;
+  on.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
+  return on.call.makeNumber(claim->ticket);
+}
+
+napi_value releaseClaim(const SharedCall& on) {
+  on.cache.releaseClaim(on.key, on.call.number(1), on.call.flag(2), on.call.now());
+  return nullptr;
 }
 
 napi_value renewClaim(const SharedCall& on) {
@@ -96,7 +108,7 @@ napi_value renewClaim(const SharedCall& on) {
 
 napi_value attach(const Call& call) {
   const shared::Request request{call.whole<uint64_t>(3), call.whole(4), call.whole<uint8_t>(5),
-                                call.whole<uint8_t>(6), call.word(7)};
+                                call.whole<uint8_t>(6),  call.word(7),  call.number(9)};
   auto opened =
       std::make_unique<Shared>(shared::Location{call.path(1), call.path(2)}, request, call.word(8));
   const SharedCache& cache = opened->attachment.cache();
@@ -170,7 +182,7 @@ napi_value scannedKey(const Call& call) {
 }  // namespace
 
 void addSharedCalls(const Exports& exports) {
-  exports.add<attach, 9>("sharedOpen");
+  exports.add<attach, 10>("sharedOpen");
   exports.add<removeFile, 2>("sharedUnlink");
   exports.add<userId, 0>("userId");
   exports.add<mayWriteIn, 1>("mayWriteIn");
@@ -180,8 +192,10 @@ void addSharedCalls(const Exports& exports) {
   exports.add<withKey<timeLeft>, 1>("sharedTimeLeft");
   exports.add<withKey<set>, 3>("sharedSet");
   exports.add<withKey<erase>, 1>("sharedDelete");
-  exports.add<withKey<claim>, 1>("sharedClaim");
-  exports.add<withKey<isClaimed>, 2>("sharedIsClaimed");
+  exports.add<withKey<eraseIfExpired>, 1>("sharedDeleteExpired");
+  exports.add<withKey<claim>, 3>("sharedClaim");
+  exports.add<withKey<claimOn>, 1>("sharedClaimOn");
+  exports.add<withKey<releaseClaim>, 3>("sharedReleaseClaim");
   exports.add<withKey<renewClaim>, 2>("sharedRenewClaim");
   exports.add<clear, 0>("sharedClear");
   exports.add<describe, 0>("sharedDescribe");

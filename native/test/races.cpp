@@ -28,9 +28,9 @@ void increment(SharedCache& cache) {
   const shared::ShardedKey key = cache.key(text(name));
   for (Outcome outcome = Outcome::Refused; outcome != Outcome::Stored;) {
     const auto found = cache.read(key, {false, true}, 0);
-    const std::string sum = std::to_string(found ? std::stoi(stringOf(found->value)) + 1 : 1);
+    const std::string sum = std::to_string(found.fresh ? std::stoi(stringOf(found.value)) + 1 : 1);
     shared::Terms terms{0, 0, false, shared::Condition::Absent, {}};
-    if (found) terms = {0, 0, false, shared::Condition::Holds, found->value};
+    if (found.fresh) terms = {0, 0, false, shared::Condition::Holds, found.value};
     outcome = cache.set(key, text(sum), terms, 0);
   }
 }

@@ -73,7 +73,7 @@ TEST(aWriterMayDieAtAnyInstruction) {
   auto* memory = static_cast<uint8_t*>(
       mmap(nullptr, header.maxBytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANON, -1, 0));
   CHECK(memory != MAP_FAILED);
-  // The cache never reads the header's room.
+  // The cache never reads the header itself.
   auto& current = *reinterpret_cast<std::atomic<size_t>*>(memory);
   const pid_t writer = fork();
   if (writer == 0) {

@@ -29,9 +29,9 @@ Entries entriesOf(shared::SharedCache& cache) {
   for (uint32_t part = 0; part < cache.parts(); ++part) {
     cache.copyKeys(part, keys);
     for (size_t i = 0; i < keys.items.size(); ++i) {
-      const auto found = cache.read(cache.key(keys.at(i)), {false, true, true, false}, 0);
-      if (!found) continue;
-      const Stored stored{stringOf(found->value), found->meta.timeLeft(0)};
+      const auto found = cache.read(cache.key(keys.at(i)), {false, true}, -HUGE_VAL);
+      if (!found.fresh) continue;
+      const Stored stored{stringOf(found.value), found.meta.timeLeft(0)};
       CHECK(entries.emplace(stringOf(keys.at(i)), stored).second);
     }
   }
@@ -41,8 +41,9 @@ Entries entriesOf(shared::SharedCache& cache) {
 
 std::vector<Step> randomSteps(uint64_t seed, size_t count, uint32_t keys, uint32_t longest) {
   using K = Step::Kind;
-  constexpr std::array kKinds = {K::Get, K::Get, K::Get,     K::Renew, K::Set,   K::Set, K::Set,
-                                 K::Set, K::Add, K::Replace, K::Erase, K::Claim, K::Fill};
+  constexpr std::array kKinds = {K::Get,   K::Get,   K::Get,  K::Renew,   K::Set,
+                                 K::Set,   K::Set,   K::Set,  K::Add,     K::Replace,
+                                 K::Erase, K::Claim, K::Fill, K::Refresh, K::Release};
   Prng prng{seed};
   std::vector<Step> steps(count);
   for (size_t i = 0; i < count; ++i) {
@@ -65,28 +66,35 @@ Result perform(shared::SharedCache& cache, const Step& step) {
                               expected};
     return {cache.set(key, text(step.value), terms, step.now) == Outcome::Stored, {}};
   };
+  const shared::Claiming claiming{false, step.value.size() % 2 == 0};
   switch (step.kind) {
     case Step::Kind::Get:
     case Step::Kind::Renew: {
-      const auto found =
-          cache.read(key, {true, true, false, step.kind == Step::Kind::Renew}, step.now);
-      return found ? Result{true, found->value} : Result{};
+      const auto found = cache.read(key, {true, true, step.kind == Step::Kind::Renew}, step.now);
+      if (found.expired) cache.eraseIfExpired(key, step.now);
+      return {found.fresh, found.value};
     }
     case Step::Kind::Set:
       return setIf(Condition::Always);
     case Step::Kind::Add:
       return setIf(Condition::Absent);
     case Step::Kind::Replace: {
-      const auto found = cache.read(key, {false, true, false, false}, step.now);
-      return setIf(Condition::Holds, found ? found->value : text(step.value));
+      const auto found = cache.read(key, {false, true}, step.now);
+      return setIf(Condition::Holds, found.fresh ? found.value : text(step.value));
     }
     case Step::Kind::Erase:
       return {cache.erase(key, step.now), {}};
     case Step::Kind::Claim:
-      return {cache.claim(key, step.now).value_or(0) != 0, {}};
+      return {cache.claim(key, claiming, step.now).value_or(0) != 0, {}};
+    case Step::Kind::Refresh:
+      return {cache.claim(key, {true, false}, step.now).has_value(), {}};
+    case Step::Kind::Release:
+      if (const auto claim = cache.claimOn(key, step.now))
+        cache.releaseClaim(key, claim->ticket, false, step.now);
+      return {};
     case Step::Kind::Fill: {
       std::array<uint8_t, 8> bytes{};
-      const double ticket = std::abs(cache.claim(key, step.now).value_or(0));
+      const double ticket = std::abs(cache.claim(key, claiming, step.now).value_or(0));
       return setIf(Condition::Claimed, numberField(ticket, Role::Value, bytes.data()));
     }
     default:
@@ -119,7 +127,7 @@ uint64_t exerciseSharedBytes(Bytes bytes) {
   for (uint32_t part = 0; part < scanned.cache.parts(); ++part) {
     scanned.cache.copyKeys(part, keys);
     for (size_t i = 0; i < keys.items.size(); ++i)
-      scanned.cache.read(scanned.cache.key(keys.at(i)), {true, true, true, true}, 300);
+      scanned.cache.read(scanned.cache.key(keys.at(i)), {true, true, true}, 0);
   }
   CHECK(Survivor(header, image.data()).cache.totals().entries <= header.max + header.shards);
 

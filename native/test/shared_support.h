@@ -48,7 +48,19 @@ using Entries = std::map<std::string, Stored>;
 Entries entriesOf(shared::SharedCache& cache);
 
 struct Step {
-  enum class Kind : uint8_t { Get, Renew, Set, Add, Replace, Erase, Claim, Fill, Clear };
+  enum class Kind : uint8_t {
+    Get,
+    Renew,
+    Set,
+    Add,
+    Replace,
+    Erase,
+    Claim,
+    Fill,
+    Clear,
+    Refresh,
+    Release
+  };
 
   Kind kind = Kind::Get;
   std::string key;

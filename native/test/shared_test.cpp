@@ -15,6 +15,8 @@ class Model {
       : largest_(cache.plan().largest), roomy_(roomy) {}
 
   void follow(const Step& step, const Result& result) {
+    // Neither changes any entry.
+    if (step.kind == K::Refresh || step.kind == K::Release) return;
     const auto old = entries_.find(step.key);
     const bool present = old != entries_.end() && step.now <= old->second.deadline;
     const bool fits = step.key.size() + step.value.size() <= largest_;
@@ -117,17 +119,40 @@ TEST(aClaimOutlastsEvictionButNotItsLease) {
   shared::SharedCache& cache = subject.cache;
   const std::string name = "slow";
   const shared::ShardedKey key = cache.key(text(name));
-  const double ticket = cache.claim(key, 0).value_or(0);
+  const double ticket = cache.claim(key, {}, 0).value_or(0);
   fill(cache, 0, 500, 10);
   fill(cache, 500, 1000, 300);
-  CHECK(ticket > 0 && cache.claim(key, 9000) == -ticket);
+  CHECK(ticket > 0 && cache.claim(key, {}, 9000) == -ticket);
   cache.renewClaim(key, ticket, 9000);
-  CHECK(cache.isClaimed(key, ticket, 18000) && !cache.isClaimed(key, ticket, 19001));
-  CHECK(cache.claim(key, 19001).value_or(0) > 0 && !cache.isClaimed(key, ticket, 19001));
+  CHECK(cache.claimOn(key, 18000).value_or(shared::Claim{}).ticket == ticket &&
+        !cache.claimOn(key, 19001));
+  // Whoever takes it over keeps its ticket.
+  CHECK(cache.claim(key, {}, 19001) == ticket && cache.claimOn(key, 19001));
 
   // With nothing else left, claims make room for each other.
   for (size_t i = 0; i < 200; ++i) CHECK(perform(cache, {K::Claim, keyFor(2000 + i), ""}).done);
   CHECK(cache.totals().counters.recoveries == 0);
+}
+
+TEST(aRefreshThatEvictsItsOwnEntryTakesItsPlace) {
+  const std::string name = keyFor(0);
+  size_t takenPlaces = 0;
+  // From room to spare, to none for the claim.
+  for (size_t length = 700; length < 900; ++length) {
+    Survivor subject(tinyHeader(1, 4096, 20, 6));
+    shared::SharedCache& cache = subject.cache;
+    const shared::ShardedKey key = cache.key(text(name));
+    fill(cache, 0, 3, length);
+    if (!cache.read(key, {}, 0).fresh) continue;
+    std::array<uint8_t, 8> bytes{};
+    const double ticket = cache.claim(key, {true, false}, 0).value_or(0);
+    takenPlaces += cache.read(key, {}, 0).fresh ? 0 : 1;
+    const shared::Terms terms{0, 0, false, shared::Condition::Claimed,
+                              numberField(ticket, Role::Value, bytes.data())};
+    CHECK(cache.set(key, text(name), terms, 0) == shared::Outcome::Stored);
+    CHECK(headOf(cache, subject.memory.data(), 0).claims == 0);
+  }
+  CHECK(takenPlaces > 0);
 }
 
 TEST(aSharedCacheIsUnharmedWhenItsProcessHasNoMemory) {

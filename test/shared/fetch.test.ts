@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codecs } from 'cuckoo-collections';
 import { afterEach, expect, test, vi } from 'vitest';
+import { heldLoads } from '../support/caches';
 import { startProgram, startThread } from '../support/child';
 import { newOptions, open } from '../support/shared';
 import { range } from '../support/values';
@@ -9,9 +10,7 @@ afterEach(() => vi.useRealTimers());
 
 /** Two instances, whose loads wait in `loads` for the test to settle them. */
 function pair(more) {
-  const loads = [];
-  const fetchMethod = (key, stale, details) =>
-    new Promise((resolve, reject) => loads.push({ key, stale, details, resolve, reject }));
+  const { loads, fetchMethod } = heldLoads();
   const options = newOptions({ fetchMethod, ...more });
   return { loads, first: open(options), second: open(options) };
 }
@@ -121,7 +120,11 @@ test('undefined, an object and a value that is too large leave no claim behind',
   expect(await cache.fetch('k')).toHaveLength(2 ** 20);
   expect(cache.stats()).toMatchObject({ chargedBytes: 0, misses: 3 });
   expect([await cache.fetch('k'), await cache.fetch('k')]).toEqual(['fits', 'fits']);
-  await expect(cache.fetch('k', { forceRefresh: true })).rejects.toThrow('takes no options');
+  answers.push('forced');
+  expect([await cache.fetch('k', { forceRefresh: true }), cache.get('k')]).toEqual([
+    'forced',
+    'forced',
+  ]);
 });
 
 test('fetchMethod gets the stale value and sets the TTL, and each caller gets a copy', async () => {

@@ -61,6 +61,9 @@ async function shareWithAChild(folder, [file, ...args]) {
   assert.strictEqual(await result, 1);
   assert.ok(Date.now() - died < 8000, 'the claim had to lapse');
 
+  const refreshed = cache.fetch('slow', { forceRefresh: true, allowStale: true });
+  assert.deepStrictEqual([await refreshed, cache.get('slow')], [1, 2]);
+
   const { recoveries, maxEntrySize } = cache.stats();
   for (let i = 0; i < 50_000; i++) cache.set(i, 'v'.repeat(i % 1000 ? i % 300 : maxEntrySize - 4));
   assert.deepStrictEqual(

@@ -1,5 +1,6 @@
 // Compiled, never run. The install tests compile it again as a consumer on TypeScript 5.
 import {
+  type CacheStatus,
   type Codec,
   CuckooCache,
   CuckooMap,
@@ -161,3 +162,24 @@ export const sharedResults: [boolean, number, number, boolean] = [
 ];
 // @ts-expect-error: it needs a size
 new SharedCuckooCache({ name: 'users' });
+
+const status: CacheStatus = {};
+const resilient = new SharedCuckooCache<number, string, { tenant: string }>({
+  name: 'pages',
+  maxBytes: 1e6,
+  allowStale: true,
+  maxStale: 5,
+  onFetchError: (_error, key) => void key.toFixed(),
+  fetchMethod: (key, stale, { context }) => stale ?? `${context.tenant}/${key}`,
+});
+export const page: Promise<string | undefined> = resilient.fetch(1, {
+  context: { tenant: 'a' },
+  allowStaleOnFetchAbort: true,
+  status,
+});
+export const outcomes: [string | undefined, true | undefined] = [
+  status.fetch,
+  status.returnedStale,
+];
+// @ts-expect-error: it is an option of the cache alone
+resilient.fetch(1, { maxStale: 5 });

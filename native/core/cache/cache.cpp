@@ -88,7 +88,7 @@ bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call cal
   }
   admit(entry);
   if (lookup.found() && rules().policy == Policy::Lru) makeNewest(key, call);
-  if (timed_ != 0 && rules().sweeps()) sweep(call);
+  if (timed_ != 0) sweep(call);
   makeRoom(&key.field, call);
   return true;
 }
@@ -137,6 +137,9 @@ bool Cache::purge(Purge& purge, int effort, Call call) noexcept {
 }
 
 void Cache::sweep(Call call) noexcept {
+  // Under LRU the room that a sweep made would keep entries that lru-cache evicts.
+  if (rules().policy == Policy::Lru || grace_ == HUGE_VAL) return;
+  call.now -= grace_;
   for (int step = 0; step < kSweepSteps; ++step) {
     if (!purge(state_.sweep, 1, call)) state_.sweep = {state_.sweep.queue ^ 1, {}};
   }

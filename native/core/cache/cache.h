@@ -135,6 +135,8 @@ class Cache {
   bool purge(Purge& purge, int effort, Call call) noexcept;
   // Evicts what no longer fits.
   void setRules(const CacheRules& rules, Call call) noexcept;
+  // For how long past its deadline the sweep of each write leaves an entry. No snapshot keeps it.
+  void setGrace(double grace) { grace_ = grace; }
   void clear() noexcept;
   // As clear, but hands the entries over rather than free them.
   Cache take();
@@ -183,6 +185,7 @@ class Cache {
   State state_;
   std::array<Load, kQueues> loads_{};
   uint32_t timed_ = 0;
+  double grace_ = 0;
   // These save time and decide nothing.
   std::array<ExpiredRuns, kQueues> expiredRuns_;
   unsigned lastVictimQueue_ = 0;

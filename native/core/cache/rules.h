@@ -9,7 +9,7 @@ namespace cuckoo {
 // The numbers of both enums are written to snapshots.
 enum class Policy : uint8_t { S3Fifo = 0, Adaptive = 1, Lru = 2 };
 
-// The core acts on AllowStale alone. The others are its caller's defaults.
+// The core only keeps these. They are its caller's defaults.
 enum class Switch : uint8_t {
   UpdateAgeOnGet = 1,
   UpdateAgeOnHas = 2,
@@ -30,18 +30,11 @@ struct CacheRules {
   uint64_t maxSize = 0;
   uint64_t maxEntrySize = 0;
 
-  [[nodiscard]] bool has(Switch which) const {
-    return (switches & static_cast<uint8_t>(which)) != 0;
-  }
-
   // Whether an entry's size is its weight, in the caller's units, rather than its bytes.
   [[nodiscard]] bool inUnits() const { return maxBytes == 0 && (maxSize | maxEntrySize) != 0; }
   // The limits on the sum of the sizes, and on each.
   [[nodiscard]] uint64_t budget() const { return maxBytes | maxSize; }
   [[nodiscard]] uint64_t largest() const { return maxEntrySize != 0 ? maxEntrySize : budget(); }
-
-  // Under LRU the room that a sweep made would keep entries that lru-cache evicts.
-  [[nodiscard]] bool sweeps() const { return policy != Policy::Lru && !has(Switch::AllowStale); }
 
   [[nodiscard]] bool valid() const {
     return max <= kMaxEntries && (budget() | maxEntrySize) <= Meta::kMaxWeight && ttl >= 0 &&

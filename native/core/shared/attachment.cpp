@@ -90,7 +90,7 @@ Attachment::Attachment(const Location& location, const Request& request, uint64_
   wanted.boot = bootId();
   Prng prng{entropy};
   const auto deadline = std::chrono::steady_clock::now() + kOpeningPatience;
-  while (!tryToOpen(location, wanted, prng)) {
+  while (!tryToOpen(location, wanted, request.grace, prng)) {
     if (std::chrono::steady_clock::now() > deadline) {
       throw CodedError(kBusy, "Another process has been creating " + location.path() +
                                   " for a minute, and is perhaps stopped");
@@ -100,7 +100,8 @@ Attachment::Attachment(const Location& location, const Request& request, uint64_
 }
 
 // False if another process is creating it, or has just removed it.
-bool Attachment::tryToOpen(const Location& location, const Header& wanted, Prng& prng) {
+bool Attachment::tryToOpen(const Location& location, const Header& wanted, double grace,
+                           Prng& prng) {
   locks_ = File::open(location, true);
   if (!locks_) return false;
   // A cache that is ready needs no lock, so that no stopped process can keep others out of it.
@@ -120,12 +121,14 @@ bool Attachment::tryToOpen(const Location& location, const Header& wanted, Prng&
   checkHeader(header, *file, location);
   // A copy of the file can have holes.
   file->reserve(header.maxBytes);
-  // Some containers have a boot id of their own. But no attachment outlives a restart.
-  const bool otherBoot = isOfAnotherBoot(header, wanted.boot);
-  const bool sameBootAfterAll = otherBoot && locks_->isLocked(kOpeningByte + 1, kLastId);
+  const bool inUse = locks_->isLocked(kOpeningByte + 1, kLastId);
   attach(*file, header, prng, location);
+  cache_->askForGrace(grace, !inUse);
   if (ready) return true;
 
+  // Some containers have a boot id of their own. But no attachment outlives a restart.
+  const bool otherBoot = isOfAnotherBoot(header, wanted.boot);
+  const bool sameBootAfterAll = otherBoot && inUse;
   if (otherBoot && !sameBootAfterAll) cache_->clear();
   // Its users' id stays, or the next of them to open it could take it for another boot's.
   if (!sameBootAfterAll && wanted.boot != 0 &&

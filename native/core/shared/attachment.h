@@ -21,7 +21,7 @@ class Attachment final : private Presence {
 
  private:
   [[nodiscard]] bool isAlive(uint64_t id) const noexcept override;
-  bool tryToOpen(const Location& location, const Header& wanted, Prng& prng);
+  bool tryToOpen(const Location& location, const Header& wanted, double grace, Prng& prng);
   void attach(const File& mapped, const Header& header, Prng& prng, const Location& location);
 
   std::unique_ptr<File> locks_;  // never mapped, since a mapping would keep its locks

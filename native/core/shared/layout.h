@@ -20,13 +20,19 @@ constexpr uint64_t kMagicUnfinished = 0x0a68734b43554389;
 constexpr size_t kHeaderRoom = 4096;
 constexpr size_t kShardHeadRoom = 256;
 
-// What the creator asks for. The codecs are JavaScript's numbers, with 0 for none.
+// For how many milliseconds past its deadline an entry is left by sweeps: the longest that any
+// instance has asked for. It lies after the header, and changes while the file is in use.
+using Grace = std::atomic<double>;
+constexpr size_t kGraceAt = 64;
+
+// What an opener asks for. The codecs are JavaScript's numbers, with 0 for none.
 struct Request {
   uint64_t maxBytes = 0;
   uint32_t max = 0;
   uint8_t keyCodec = 0;
   uint8_t valueCodec = 0;
   uint64_t seed = 0;
+  double grace = 0;
 };
 
 struct Header {
@@ -97,7 +103,7 @@ struct ShardHead {
 
 static_assert(sizeof(Header) == 56 && offsetof(ShardHead, overdue) == 192 &&
               sizeof(ShardHead) <= kShardHeadRoom);
-static_assert(std::atomic<uint64_t>::is_always_lock_free &&
+static_assert(std::atomic<uint64_t>::is_always_lock_free && Grace::is_always_lock_free &&
               std::atomic<Phase>::is_always_lock_free);
 
 // What follows from a header. Each process keeps its own, and checks the file's numbers against it.

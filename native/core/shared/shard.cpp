@@ -26,7 +26,7 @@ void Shard::clear() {
   travelled_ = 0;
 }
 
-CUCKOO_INLINE Record Shard::find(const Key& key) const {
+CUCKOO_INLINE Record Shard::findInline(const Key& key) const {
   for (Matches match = index_.matches(key.tag); match.any(); match.next()) {
     const Ref ref = match.ref();
     // The rest of a usual record, whose cache lines would be fetched one after another.
@@ -39,73 +39,46 @@ CUCKOO_INLINE Record Shard::find(const Key& key) const {
   return {};
 }
 
-void Shard::renew(Record record) {
-  if (!record.meta.timed()) return;
-  willChange();
-  record.meta.deadline = now_ + record.meta.ttl;
-  record.writeHead(pages_);
-}
+Record Shard::find(const Key& key) const { return findInline(key); }
 
-std::optional<Found> Shard::read(const Key& key, Reading reading, std::vector<uint8_t>& buffer) {
-  Record record = find(key);
+Found Shard::read(const Key& key, Reading reading, std::vector<uint8_t>& buffer) {
+  Record record = findInline(key);
   if (!record.found() || record.isClaim()) {
     if (reading.uses) noteMiss(key.tag);
-    return std::nullopt;
+    return {};
   }
-  const bool expired = record.meta.expired(now_);
-  const bool gives = !expired || reading.takesStale;
-  Found found{{}, record.meta};
-  if (gives && reading.copies) {
+  if (record.meta.expired(now_)) {
+    if (reading.uses) ++head_.counters.misses;
+    return {false, true, {}, record.meta};
+  }
+  Found found{true, false, {}, record.meta};
+  if (reading.copies) {
     // Never empty, so that it has an address.
     if (buffer.size() <= record.valueSize) buffer.resize(size_t{record.valueSize} + 1);
     found.value = record.readValue(pages_, buffer.data());
     require(suitsCodec(record.valueKind, plan_.valueCodec) &&
             isCanonical(found.value, Role::Value));
   }
-  if (reading.uses && expired) {
-    ++head_.counters.misses;
-    remove(record);
-  } else if (reading.uses) {
+  if (reading.uses) {
     ++head_.counters.hits;
     if (record.meta.countUse()) record.writeFlags(pages_);
   }
-  if (reading.renews && !expired) renew(record);
-  if (!gives) return std::nullopt;
+  if (reading.renews) renewEntry(key, record);
   return found;
 }
 
-Claim Shard::claimIn(const Record& record) const {
-  std::array<uint8_t, Record::kClaimSize> bytes{};
-  const auto claim = load<Claim>(record.readValue(pages_, bytes.data()).bytes.data);
-  require(claim.ticket > 0);
-  return claim;
-}
-
-std::optional<Claim> Shard::claimOn(const Key& key) const {
-  const Record record = find(key);
-  if (!record.isClaim()) return std::nullopt;
-  // A lease that ends too far ahead is damage, or the clock was set back.
-  const Meta& lease = record.meta;
-  if (!lease.timed() || !(std::abs(lease.deadline - now_ - kLeaseMs) <= kLeaseMs))
-    return std::nullopt;
-  return claimIn(record);
-}
-
-void Shard::renewClaim(const Key& key, double ticket) {
-  const Record record = find(key);
-  if (record.isClaim() && claimIn(record).ticket == ticket) renew(record);
-}
-
-bool Shard::meets(const Record& old, const Terms& terms) const {
+bool Shard::meets(const Key& key, const Record& old, const Terms& terms) const {
   const bool present = old.found() && !old.isClaim() && !old.meta.expired(now_);
   switch (terms.condition) {
     case Condition::Absent:
       return !present;
     case Condition::Holds:
       return present && old.hasValue(pages_, terms.expected);
-    case Condition::Claimed:
-      return old.isClaim() && terms.expected.kind == Kind::Float64 &&
-             claimIn(old).ticket == load<double>(terms.expected.bytes.data);
+    case Condition::Claimed: {
+      const Record claim = old.isClaim() ? old : findClaim(key);
+      return claim.found() && terms.expected.kind == Kind::Float64 &&
+             claimIn(claim).ticket == load<double>(terms.expected.bytes.data);
+    }
     default:
       return true;
   }
@@ -130,20 +103,20 @@ void Shard::remove(Record record) {
 }
 
 Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
-  const Record old = find(key);
-  if (!meets(old, terms)) return Outcome::Refused;
-  const bool overwrites = old.found() && !old.isClaim() && value.kind != Record::kClaim;
+  const Record old = findInline(key);
+  if (!meets(key, old, terms)) return Outcome::Refused;
+  const bool overwrites = old.found() && !old.isClaim();
   Meta meta{0, terms.start + terms.ttl, terms.ttl};
   if (overwrites && terms.keepsDeadline) meta = old.meta;
   if (meta.ttl < 0 || key.field.bytes.size + value.bytes.size > plan_.largest) {
     // A sum that cannot be stored is an error, which changes nothing.
-    if (old.found() && terms.condition != Condition::Holds) remove(old);
+    if (terms.condition != Condition::Holds) erase(key);
     return Outcome::Unfit;
   }
 
   willChange();
-  if (value.kind != Record::kClaim)
-    meta.flags = overwrites ? old.meta.flagsOfHeir() : noteNewcomer(key.tag);
+  if (head_.claims != 0) endRefresh(key);
+  meta.flags = overwrites ? old.meta.flagsOfHeir() : noteNewcomer(key.tag);
   if (meta.ttl > 0) meta.flags |= Meta::kTimed;
   Record record = Record::of(key, value, meta);
   if (overwrites && record.size() == old.size()) {
@@ -152,6 +125,7 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
     record.ref = old.ref;
   } else {
     if (old.found()) remove(old);
+    sweep();
     append(record);
   }
   record.write(pages_, key.field, value);
@@ -160,10 +134,16 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
 }
 
 bool Shard::erase(const Key& key) {
+  endRefresh(key);
   const Record record = find(key);
   if (!record.found()) return false;
   remove(record);
   return !record.isClaim() && !record.meta.expired(now_);
+}
+
+void Shard::eraseIfExpired(const Key& key) {
+  const Record record = find(key);
+  if (!record.isClaim() && record.meta.expired(now_)) remove(record);
 }
 
 void Shard::copyKeys(uint32_t part, uint32_t parts, Keys& keys) const {

@@ -11,14 +11,15 @@
 namespace cuckoo::shared {
 
 struct Reading {
-  bool uses = false;  // counts as a hit or a miss, and removes an expired entry
+  bool uses = false;  // counts as a hit or a miss
   bool copies = false;
-  bool takesStale = false;
   bool renews = false;
 };
 
 struct Found {
-  Field value;  // if it was copied
+  bool fresh = false;
+  bool expired = false;  // why it is not fresh, if the key has an entry
+  Field value;           // if it was copied
   Meta meta;
 };
 
@@ -42,15 +43,23 @@ struct Terms {
   Field expected;
 };
 
-// It stands in the place of a key's entry while its owner loads the value. So whatever overwrites
-// or removes the entry ends the claim too.
+// The right to store the result of a load; see shard_claims.cpp.
 struct Claim {
   double ticket = 0;
   uint64_t owner = 0;
+
+  bool operator==(const Claim& other) const {
+    return ticket == other.ticket && owner == other.owner;
+  }
 };
 
 // A claim lapses this long after it was last renewed.
 constexpr double kLeaseMs = 10000;
+
+struct Lease {
+  Claim claim;
+  bool lapsed = false;
+};
 
 // Keys that have been copied out.
 struct Keys {
@@ -75,14 +84,16 @@ class Shard {
   using Policy = AdaptiveIn<Span>;
 
   // `limit` is its part of `max`.
-  CUCKOO_INLINE Shard(uint8_t* start, const Plan& plan, uint32_t limit, double now)
+  CUCKOO_INLINE Shard(uint8_t* start, const Plan& plan, uint32_t limit, double now,
+                      const Grace& grace)
       : head_(*reinterpret_cast<ShardHead*>(start)),
         plan_(plan),
         index_(indexAt(start, plan)),
         pages_(start, plan),
         lines_(start + plan.linesAt),
         limit_(limit),
-        now_(now) {}
+        now_(now),
+        grace_(grace) {}
 
   CUCKOO_INLINE static Index indexAt(uint8_t* start, const Plan& plan) {
     return {Span(start + kShardHeadRoom, sizeof(Slot) << plan.slotBits), plan.slotBits,
@@ -102,17 +113,22 @@ class Shard {
   void recover();
 
   // A copy of the value goes to `buffer`.
-  std::optional<Found> read(const Key& key, Reading reading, std::vector<uint8_t>& buffer);
+  Found read(const Key& key, Reading reading, std::vector<uint8_t>& buffer);
   Outcome set(const Key& key, const Field& value, const Terms& terms);
   // Whether an unexpired entry was there.
   bool erase(const Key& key);
+  void eraseIfExpired(const Key& key);
   void clear();
   // Those whose tags lie in one of `parts` equal ranges. No move changes a tag.
   void copyKeys(uint32_t part, uint32_t parts, Keys& keys) const;
 
-  // The key's claim, unless it has lapsed.
-  [[nodiscard]] std::optional<Claim> claimOn(const Key& key) const;
-  void renewClaim(const Key& key, double ticket);
+  [[nodiscard]] std::optional<Lease> claimOn(const Key& key) const;
+  // Replaces any claim that the key has, and its entry too unless `keepsEntry` or the cache has a
+  // grace. False if the key is too long.
+  bool claim(const Key& key, const Claim& claim, bool keepsEntry);
+  // These two do nothing if another owner has taken the claim over.
+  void renewClaim(const Key& key, const Claim& claim);
+  void releaseClaim(const Key& key, const Claim& claim, bool removesEntry);
 
   [[nodiscard]] const ShardHead& head() const { return head_; }
   [[nodiscard]] uint32_t entries() const {
@@ -123,12 +139,25 @@ class Shard {
  private:
   [[nodiscard]] CUCKOO_INLINE Record at(Ref ref) const { return Record::read(pages_, ref, plan_); }
   [[nodiscard]] Record find(const Key& key) const;
-  [[nodiscard]] Claim claimIn(const Record& record) const;
-  [[nodiscard]] bool meets(const Record& old, const Terms& terms) const;
+  [[nodiscard]] Record findInline(const Key& key) const;  // for reads and writes
+  // Whatever the file holds, it is not negative.
+  [[nodiscard]] double grace() const {
+    const double grace = grace_.load(std::memory_order_relaxed);
+    return grace > 0 ? grace : 0;
+  }
+  [[nodiscard]] bool meets(const Key& key, const Record& old, const Terms& terms) const;
   void willChange();
-  void renew(Record record);
   void account(const Record& record, int sign);
   void remove(Record record);
+
+  // In shard_claims.cpp.
+  [[nodiscard]] bool hasClaimTagged(Tag tag) const;
+  [[nodiscard]] Record findRefresh(const Key& key) const;
+  [[nodiscard]] Record findClaim(const Key& key) const;
+  [[nodiscard]] Claim claimIn(const Record& record) const;
+  bool putClaim(const Key& key, const Claim& claim, double ttlField);
+  void endRefresh(const Key& key);
+  void renewEntry(const Key& key, Record entry);
 
   // The queues and the policy, in shard_queues.cpp.
   [[nodiscard]] Policy policy() const;
@@ -146,7 +175,8 @@ class Shard {
   void evict(const Record& victim);
   void evictOne(bool byCount);
   void makeRoom(const Record& record);
-  void sweep(Queue& queue);
+  [[nodiscard]] bool isDue(const Record& record) const;
+  void sweep();
 
   ShardHead& head_;
   const Plan& plan_;
@@ -155,6 +185,7 @@ class Shard {
   uint8_t* lines_;
   uint32_t limit_;
   double now_;
+  const Grace& grace_;
   uint64_t travelled_ = 0;  // bytes of the records that this call has seen at a front
 };
 

@@ -14,6 +14,8 @@ constexpr size_t kMoveBatch = 12;
 constexpr uint32_t kFreeSlotShare = 20;
 // Records of each queue that a write checks for expiry.
 constexpr int kSweepSteps = 2;
+// A loader that blocks its thread cannot renew its claim. This is how long its result still counts.
+constexpr double kLapsedClaimKeptMs = 5 * 60 * 1000;
 // No record comes to a front more than a few times in one call. This bounds every loop below,
 // whatever the file holds.
 constexpr uint64_t kMostLaps = 16;
@@ -68,9 +70,6 @@ void Shard::repoint(const Record& record, Slot item) {
 
 // Gives the record its ref and a slot.
 void Shard::append(Record& record) {
-  if (head_.timed != 0) {
-    for (Queue& queue : head_.queues) sweep(queue);
-  }
   makeRoom(record);
   Queue& queue = head_.queues[record.meta.queue()];
   record.ref = pages_.extend(queue, record.size());
@@ -203,13 +202,22 @@ void Shard::makeRoom(const Record& record) {
   }
 }
 
-void Shard::sweep(Queue& queue) {
-  for (int step = 0; step < kSweepSteps && queue.length != 0; ++step) {
-    if (queue.swept >= queue.length) queue.swept = 0;
-    const Record record = at(queue.swept == 0 ? queue.front : queue.sweepAt);
-    queue.swept += record.size();
-    queue.sweepAt = pages_.skip(record.ref, record.size());
-    if (!record.dead() && record.meta.expired(now_)) remove(record);
+bool Shard::isDue(const Record& record) const {
+  if (record.isClaim()) return record.meta.expired(now_ - kLapsedClaimKeptMs);
+  return record.meta.expired(now_ - grace()) && !hasClaimTagged(record.tag);
+}
+
+void Shard::sweep() {
+  if (head_.timed == 0) return;
+  willChange();
+  for (Queue& queue : head_.queues) {
+    for (int step = 0; step < kSweepSteps && queue.length != 0; ++step) {
+      if (queue.swept >= queue.length) queue.swept = 0;
+      const Record record = at(queue.swept == 0 ? queue.front : queue.sweepAt);
+      queue.swept += record.size();
+      queue.sweepAt = pages_.skip(record.ref, record.size());
+      if (!record.dead() && isDue(record)) remove(record);
+    }
   }
 }
 

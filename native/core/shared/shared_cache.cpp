@@ -7,6 +7,8 @@ namespace {
 // all the shard's tags, so a very large shard has larger parts.
 constexpr unsigned kPartBits = 9;
 constexpr uint32_t kMostParts = 64;
+// A ticket is a whole number from here on that a double holds exactly, and so never an Int32.
+constexpr uint64_t kLeastTicket = uint64_t{1} << 52;
 
 void throwIfStuck(bool reached) {
   if (reached) return;
@@ -31,7 +33,7 @@ CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) 
   ShardHead& head = *reinterpret_cast<ShardHead*>(startOf(number));
   if (!locker_.acquire(head)) return false;
   const Release release{locker_, head};
-  Shard shard(startOf(number), plan_, leastLimit_ + (number < largerShards_ ? 1 : 0), now);
+  Shard shard(startOf(number), plan_, leastLimit_ + (number < largerShards_ ? 1 : 0), now, grace());
   shard.begin();
   try {
     body(shard);
@@ -43,8 +45,15 @@ CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) 
   return true;
 }
 
-std::optional<Found> SharedCache::read(const ShardedKey& key, Reading reading, double now) {
-  std::optional<Found> found;
+void SharedCache::askForGrace(double grace, bool alone) {
+  ownGrace_ = grace;
+  double there = this->grace().load();
+  while ((alone || !(there >= grace)) && !this->grace().compare_exchange_weak(there, grace)) {
+  }
+}
+
+Found SharedCache::read(const ShardedKey& key, Reading reading, double now) {
+  Found found;
   inShard(key.shard, now, [&](Shard& shard) { found = shard.read(key, reading, value_); });
   return found;
 }
@@ -61,6 +70,12 @@ bool SharedCache::erase(const ShardedKey& key, double now) {
   bool found = false;
   throwIfStuck(inShard(key.shard, now, [&](Shard& shard) { found = shard.erase(key); }));
   return found;
+}
+
+void SharedCache::eraseIfExpired(const ShardedKey& key, double now) {
+  inShard(key.shard, now, [&](Shard& shard) {
+    if (!isLive(shard.claimOn(key))) shard.eraseIfExpired(key);
+  });
 }
 
 void SharedCache::clear() {
@@ -97,38 +112,49 @@ void SharedCache::copyKeys(uint32_t part, Keys& keys) {
           [&](const Shard& shard) { shard.copyKeys(part % partsEach(), partsEach(), keys); });
 }
 
-// Of the key's claim, or 0.
-double SharedCache::liveTicket(const Shard& shard, const Key& key) const {
-  const std::optional<Claim> claim = shard.claimOn(key);
-  return claim && claim->owner >> Locker::kIdBits == 0 && locker_.isAlive(claim->owner)
-             ? claim->ticket
-             : 0;
+bool SharedCache::isLive(const std::optional<Lease>& lease) const {
+  return lease && !lease->lapsed && lease->claim.owner >> Locker::kIdBits == 0 &&
+         locker_.isAlive(lease->claim.owner);
 }
 
-std::optional<double> SharedCache::claim(const ShardedKey& key, double now) {
-  // A whole number that a double holds exactly, and that is never an Int32.
-  const Claim mine{static_cast<double>(tickets_.next() >> 11 | uint64_t{1} << 52), locker_.id()};
-  const Field value{Record::kClaim, {reinterpret_cast<const uint8_t*>(&mine), sizeof mine}};
+std::optional<double> SharedCache::claim(const ShardedKey& key, Claiming how, double now) {
+  // One who opened the cache at the same moment may have thought itself alone.
+  askForGrace(ownGrace_, false);
+  Claim mine{static_cast<double>(tickets_.next() >> 11 | kLeastTicket), locker_.id()};
   std::optional<double> ticket;
   inShard(key.shard, now, [&](Shard& shard) {
-    if (const double held = liveTicket(shard, key); held != 0) {
-      ticket = -held;
-      return;
+    const std::optional<Lease> lease = shard.claimOn(key);
+    if (!how.forced && shard.read(key, {}, value_).fresh) {
+      ticket = 0;
+    } else if (lease && isLive(lease)) {
+      ticket = -lease->claim.ticket;
+    } else {
+      // Its owner may only be slow. With one ticket between them, the first result is stored.
+      if (lease && lease->claim.ticket >= kLeastTicket) mine.ticket = lease->claim.ticket;
+      if (shard.claim(key, mine, how.forced || how.keepsEntry)) ticket = mine.ticket;
     }
-    const Outcome outcome = shard.set(key, value, {kLeaseMs, now, false, Condition::Absent, {}});
-    if (outcome != Outcome::Unfit) ticket = outcome == Outcome::Stored ? mine.ticket : 0;
   });
   return ticket;
 }
 
-bool SharedCache::isClaimed(const ShardedKey& key, double ticket, double now) {
-  bool claimed = false;
-  inShard(key.shard, now, [&](const Shard& shard) { claimed = liveTicket(shard, key) == ticket; });
-  return claimed;
+std::optional<Claim> SharedCache::claimOn(const ShardedKey& key, double now) {
+  std::optional<Claim> claim;
+  inShard(key.shard, now, [&](const Shard& shard) {
+    const std::optional<Lease> lease = shard.claimOn(key);
+    if (lease && isLive(lease)) claim = lease->claim;
+  });
+  return claim;
 }
 
 void SharedCache::renewClaim(const ShardedKey& key, double ticket, double now) {
-  inShard(key.shard, now, [&](Shard& shard) { shard.renewClaim(key, ticket); });
+  inShard(key.shard, now, [&](Shard& shard) { shard.renewClaim(key, {ticket, locker_.id()}); });
+}
+
+void SharedCache::releaseClaim(const ShardedKey& key, double ticket, bool removesEntry,
+                               double now) {
+  throwIfStuck(inShard(key.shard, now, [&](Shard& shard) {
+    shard.releaseClaim(key, {ticket, locker_.id()}, removesEntry);
+  }));
 }
 
 }  // namespace cuckoo::shared

@@ -18,6 +18,11 @@ struct Totals {
   Counters counters;
 };
 
+struct Claiming {
+  bool forced = false;      // even if the key has a fresh entry, which then stays
+  bool keepsEntry = false;  // an expired one too
+};
+
 // Each call locks one shard at a time, and copies out what it gives. If a shard is stuck, reads
 // miss and writes throw kBusy.
 class SharedCache {
@@ -34,6 +39,10 @@ class SharedCache {
   [[nodiscard]] const Header& header() const { return header_; }
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
+  // Makes sweeps leave entries for at least so long past their deadlines. With `alone`, what those
+  // who had the cache before asked for is forgotten.
+  void askForGrace(double grace, bool alone);
+
   // The hash is keyed from the start, since nothing could rehash later. This also starts loading
   // the key's buckets, so that less of that is waited for under the lock.
   [[nodiscard]] CUCKOO_INLINE ShardedKey key(const Field& field) const {
@@ -45,9 +54,11 @@ class SharedCache {
   }
 
   // The value holds until the next read.
-  std::optional<Found> read(const ShardedKey& key, Reading reading, double now);
+  Found read(const ShardedKey& key, Reading reading, double now);
   Outcome set(const ShardedKey& key, const Field& value, const Terms& terms, double now);
   bool erase(const ShardedKey& key, double now);
+  // Unless it is being refreshed, or its shard is stuck.
+  void eraseIfExpired(const ShardedKey& key, double now);
   // Clears every shard that it can before it throws.
   void clear();
   Totals totals();
@@ -56,12 +67,13 @@ class SharedCache {
   [[nodiscard]] uint32_t parts() const { return header_.shards * partsEach(); }
   void copyKeys(uint32_t part, Keys& keys);
 
-  // The ticket of a new claim; or minus that of the one that the key has; or 0 if it has an entry.
-  // None if the shard is stuck or the key too long.
-  std::optional<double> claim(const ShardedKey& key, double now);
-  // Whether this claim is still there, with its owner alive.
-  bool isClaimed(const ShardedKey& key, double ticket, double now);
+  // The ticket of a claim that is now ours; or minus that of a live one that the key has; or 0 if
+  // it has a fresh entry. None if the shard is stuck or the key too long.
+  std::optional<double> claim(const ShardedKey& key, Claiming how, double now);
+  // Unless it has lapsed, or its owner has died.
+  std::optional<Claim> claimOn(const ShardedKey& key, double now);
   void renewClaim(const ShardedKey& key, double ticket, double now);
+  void releaseClaim(const ShardedKey& key, double ticket, bool removesEntry, double now);
 
  private:
   [[nodiscard]] uint8_t* startOf(uint32_t shard) const {
@@ -70,7 +82,8 @@ class SharedCache {
   [[nodiscard]] uint32_t partsEach() const;
   template <class Body>
   bool inShard(uint32_t number, double now, Body body);
-  [[nodiscard]] double liveTicket(const Shard& shard, const Key& key) const;
+  [[nodiscard]] Grace& grace() const { return *reinterpret_cast<Grace*>(memory_ + kGraceAt); }
+  [[nodiscard]] bool isLive(const std::optional<Lease>& lease) const;
 
   Header header_;
   Plan plan_;
@@ -80,6 +93,7 @@ class SharedCache {
   Prng tickets_;
   uint32_t leastLimit_ = header_.max / header_.shards;
   uint32_t largerShards_ = header_.max % header_.shards;  // the first so many hold one entry more
+  double ownGrace_ = 0;
   std::vector<uint8_t> value_;
 };
 

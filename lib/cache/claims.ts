@@ -1,0 +1,103 @@
+// The loads in flight in a private cache. They are kept apart from the entries, so eviction cannot
+// disturb them.
+import { CollectionKind, Want } from '../../types/addon';
+import type { Claim, Claims, Miss } from '../loading/entries';
+import type { Load } from '../loading/load';
+import { wantsStale } from '../loading/options';
+import { MISSING } from '../native/channel';
+import { Cursor, drain } from '../store/cursor';
+import { Store } from '../store/store';
+import { readResultTerms, type Terms } from './call-options';
+import type { Rules } from './rules';
+import type { Sizing } from './sizing';
+
+/** What the claims need of their cache. */
+interface Cache {
+  readonly store: Store;
+  readonly rules: Rules;
+  readonly sizing: Sizing;
+  readonly maxStale: number;
+  now(): number;
+  put(key: unknown, value: unknown, weight: number, terms: Terms): unknown;
+  delete(key: unknown, now: number): boolean;
+}
+
+/** Tells the claim's `fetchMethod` that nothing of its load will be stored. */
+export function cancel(claim: Claim<Load>, change: 'replaced' | 'deleted'): void {
+  claim.load?.cancel(new Error(change));
+}
+
+export class LocalClaims implements Claims<Load> {
+  readonly storesAtOnce = false;
+  private byRawKey: Store | undefined = undefined;
+
+  constructor(private readonly cache: Cache) {}
+
+  find(rawKey: unknown): Claim<Load> | undefined {
+    const claim = this.byRawKey?.holdsReferences ? this.byRawKey.get(rawKey) : MISSING;
+    return claim === MISSING ? undefined : (claim as Claim<Load>);
+  }
+
+  take(miss: Miss): Claim<Load> {
+    const { cache } = this;
+    const { rawKey, old } = miss;
+    const running = this.find(rawKey);
+    if (running !== undefined) return running;
+    // S3-FIFO's digests depend on its removing the expired entry first.
+    const removesFirst =
+      old !== undefined &&
+      cache.rules.policy === 's3-fifo' &&
+      !(miss.forced || wantsStale(miss.request) || Number.isFinite(cache.maxStale));
+    if (!removesFirst) return this.add(miss, old !== undefined);
+    cache.delete(rawKey, miss.now);
+    // `dispose` may have fetched it.
+    return this.find(rawKey) ?? this.add(miss, false);
+  }
+
+  /** Takes away the key's claim, and returns it. Its load still answers those who wait for it. */
+  revoke(rawKey: unknown): Claim<Load> | undefined {
+    const claim = this.find(rawKey);
+    if (claim !== undefined) this.byRawKey?.delete(rawKey);
+    return claim;
+  }
+
+  revokeAll(): Claim<Load>[] {
+    if (this.byRawKey === undefined) return [];
+    const claims = [...drain<Claim<Load>>(new Cursor(this.byRawKey, Want.Values))];
+    this.byRawKey.clear();
+    return claims;
+  }
+
+  private add({ key, rawKey, request, old }: Miss, oldIsInCache: boolean): Claim<Load> {
+    const { cache } = this;
+    const counts = (): boolean => this.find(rawKey) === claim;
+    /** Ends the claim. False if a write has ended it already. */
+    const end = (): boolean => counts() && this.revoke(rawKey) === claim;
+    const claim: Claim<Load> = {
+      load: undefined,
+      termsFor(value, options) {
+        if (!counts()) return request.terms;
+        const terms = readResultTerms(options, cache.rules);
+        return { ...terms, size: cache.sizing.weigh(key, value, terms.size) };
+      },
+      store(raw, terms) {
+        if (end()) cache.put(rawKey, raw, terms.size, terms);
+      },
+      // As in lru-cache, a load that leaves its key absent is aborted, as if by a `delete`.
+      release() {
+        if (end() && old === undefined) cancel(claim, 'deleted');
+      },
+      remove() {
+        if (!end()) return;
+        try {
+          if (oldIsInCache) cache.delete(rawKey, cache.now());
+        } finally {
+          cancel(claim, 'deleted');
+        }
+      },
+    };
+    this.byRawKey ??= Store.create(CollectionKind.Map, { keyCodec: cache.store.keyCodec });
+    this.byRawKey.set(rawKey, claim);
+    return claim;
+  }
+}

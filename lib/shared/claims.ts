@@ -1,0 +1,132 @@
+// One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
+// its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
+import { Condition, Outcome } from '../../types/addon';
+import { inBackground, warn } from '../background';
+import { readResultTerms } from '../cache/call-options';
+import type { Claim, Claims, Elsewhere, Miss } from '../loading/entries';
+import type { Load } from '../loading/load';
+import { wantsStale } from '../loading/options';
+import { type Attachment, closedError } from './attachment';
+import { Waits } from './waits';
+
+// A tenth of the time after which a claim lapses, as when its process is stopped.
+const RENEWAL_MS = 1000;
+const RETRY_MS = 5;
+// The loader that has just ended is the likeliest to claim the key again. So a caller who has waited
+// for this many loads that stored nothing runs its own, beside the next.
+const MOST_WAITS = 2;
+
+interface Ticketed {
+  readonly rawKey: unknown;
+  /** Without one, the key could not be claimed, and nothing is stored. */
+  readonly ticket: number | undefined;
+}
+
+export class SharedClaims implements Claims<Load> {
+  readonly storesAtOnce = true;
+  private readonly running = new Map<Claim<Load>, Ticketed>();
+  private readonly byTicket = new Map<number | undefined, Claim<Load>>();
+  /** The last writes of loads that found their shard busy. Others wait until they are made. */
+  private readonly unwritten = new Set<() => void>();
+  private readonly waits: Waits;
+  private renewal: ReturnType<typeof setInterval> | undefined = undefined;
+  private retry: ReturnType<typeof setTimeout> | undefined = undefined;
+
+  constructor(private readonly cache: Attachment) {
+    this.waits = new Waits(cache);
+  }
+
+  find(rawKey: unknown): Claim<Load> | undefined {
+    if (this.byTicket.size === 0) return undefined;
+    return this.byTicket.get(this.cache.claimOn(rawKey)?.ticket);
+  }
+
+  // The cache is asked every time, since a load that began before a `delete` must not be joined.
+  take({ rawKey, request, forced, waits }: Miss): Claim<Load> | Elsewhere | undefined {
+    if (this.unwritten.size !== 0) this.writeAgain();
+    const found = this.cache.claim(rawKey, forced, wantsStale(request));
+    if (found === 0) return undefined;
+    if (found === undefined) return this.add({ rawKey, ticket: undefined });
+    const ticket = Math.abs(found);
+    const ours = this.byTicket.get(ticket);
+    if (ours !== undefined) return ours;
+    if (found < 0 && waits < MOST_WAITS)
+      return { ended: (signal) => this.waits.until(rawKey, ticket, signal) };
+    // Under another's ticket, whichever result comes first is stored.
+    return this.add({ rawKey, ticket });
+  }
+
+  /** Follows the closing of the attachment, which has ended its claims. */
+  close(): void {
+    clearInterval(this.renewal);
+    clearTimeout(this.retry);
+    this.unwritten.clear();
+    for (const { load } of this.running.keys()) load?.cancel(closedError());
+  }
+
+  private add({ rawKey, ticket }: Ticketed): Claim<Load> {
+    const { cache } = this;
+    const end = (write: (ticket: number) => void): void => {
+      this.running.delete(claim);
+      this.byTicket.delete(ticket);
+      if (this.running.size === 0) clearInterval(this.renewal);
+      if (ticket !== undefined && !cache.closed) this.write(() => write(ticket));
+    };
+    const claim: Claim<Load> = {
+      load: undefined,
+      termsFor(value, options) {
+        const terms = readResultTerms(options, cache.defaults.terms);
+        if (ticket !== undefined) cache.checkValue(value);
+        return { ...terms, start: terms.start ?? Date.now() };
+      },
+      store: (raw, terms) =>
+        end((held) => {
+          const outcome = cache.set(rawKey, raw, terms, Condition.Claimed, held);
+          if (outcome === Outcome.Refused) cache.releaseClaim(rawKey, held, false);
+        }),
+      release: () => end((held) => cache.releaseClaim(rawKey, held, false)),
+      remove: () => end((held) => cache.releaseClaim(rawKey, held, true)),
+    };
+    if (this.running.size === 0) this.startRenewing();
+    this.running.set(claim, { rawKey, ticket });
+    if (ticket !== undefined) this.byTicket.set(ticket, claim);
+    return claim;
+  }
+
+  /** Apart from `add`, so that the timer does not keep the first load alive. */
+  private startRenewing(): void {
+    this.renewal = inBackground(() => setInterval(() => this.renew(), RENEWAL_MS).unref());
+  }
+
+  private renew(): void {
+    try {
+      for (const { rawKey, ticket } of this.running.values())
+        if (ticket !== undefined) this.cache.renewClaim(rawKey, ticket);
+    } catch (error) {
+      warn(error);
+    }
+  }
+
+  private write(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'ERR_SHARED_CACHE_BUSY') throw error;
+      this.unwritten.add(step);
+      this.retry ??= inBackground(() => setTimeout(() => this.writeAgain(), RETRY_MS).unref());
+    }
+  }
+
+  private writeAgain(): void {
+    clearTimeout(this.retry);
+    this.retry = undefined;
+    for (const step of [...this.unwritten]) {
+      this.unwritten.delete(step);
+      try {
+        this.write(step);
+      } catch (error) {
+        warn(error);
+      }
+    }
+  }
+}
