@@ -15,7 +15,9 @@ const WARM_UP_SLICES = 5;
 /** `size` entries of 100 bytes with a TTL. Both classes are in use, as in a server that has both. */
 export async function* hits(size: number): AsyncGenerator<Slice, void> {
   const directory = mkdtempSync(join(memoryFolder, 'cuckoo-bench-'));
-  const options = { ...roomFor(size), ttl: 3_600_000, fetchMethod: (): string => 'a miss' };
+  // A deadline makes each entry larger.
+  const room = roomFor(1.2 * size);
+  const options = { ...room, ttl: 3_600_000, fetchMethod: (): string => 'a miss' };
   const own = new CuckooCache<string, string>(options);
   const shared = new SharedCuckooCache<string, string>({ ...options, name: 'cache', directory });
   rmSync(directory, { recursive: true });

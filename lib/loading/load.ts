@@ -3,6 +3,7 @@
 import { warn } from '../background';
 import type { FetchMethodOptions, ResultOptions, Terms } from '../cache/call-options';
 import { isObject, isThenable } from '../checks';
+import { loadDetails } from './details';
 import type { Cancellable, Claim, Entries, Miss } from './entries';
 import { giveOld } from './stale';
 
@@ -115,14 +116,8 @@ export class Load implements Cancellable {
         ? { kind: 'nothing' }
         : { kind: 'value', raw: values.keep(value), terms: claim.termsFor(value, options) };
     try {
-      const result = fetchMethod(key, old && values.decodeCopy(old.raw), {
-        // Making a signal takes longer than all the rest of a load.
-        get signal(): AbortSignal {
-          return controller.signal;
-        },
-        context: request.context,
-        options,
-      });
+      const details = loadDetails(controller, request.context, options);
+      const result = fetchMethod(key, old && values.decodeCopy(old.raw), details);
       // Without waiting, if it can: the next call may fill the same array.
       return isThenable(result)
         ? Promise.resolve(result).then(capture).catch(failure)

@@ -23,6 +23,20 @@ function outcomeOf({ old }: Miss, inFlight: boolean): CacheStatus['fetch'] {
   return old.expired ? 'stale' : 'refresh';
 }
 
+/** True once the promise has settled, and false if the signal aborts first. */
+function settles(promise: Promise<unknown>, signal: AbortSignal | undefined): Promise<boolean> {
+  return new Promise((resolve) => {
+    const onAbort = (): void => resolve(false);
+    const onSettled = (): void => {
+      signal?.removeEventListener('abort', onAbort);
+      resolve(true);
+    };
+    promise.then(onSettled, onSettled);
+    if (signal?.aborted) onAbort();
+    else signal?.addEventListener('abort', onAbort, { once: true });
+  });
+}
+
 export class Loader {
   /** Until a refresh has been forced, a fresh value needs no second look. */
   private hasForced = false;
@@ -64,8 +78,10 @@ export class Loader {
     const load = 'ended' in turn ? turn : (turn.load ?? this.start(turn, miss));
     // After the start, so that a status which refuses it cannot leave a claim with no load.
     if (status !== undefined) status.fetch = outcomeOf(miss, inFlight);
-    if (!request.allowStale || old === undefined)
-      return load instanceof Load ? load.wait(miss) : this.waitFor(load, miss);
+    if (!request.allowStale || old === undefined) {
+      if (!(load instanceof Load)) return this.waitFor(load, miss);
+      return inFlight && miss.waits !== 0 ? this.joinLate(load, miss) : load.wait(miss);
+    }
     if (request.status !== undefined && (inFlight || old.expired))
       request.status.returnedStale = true;
     return this.entries.values.decodeCopy(old.raw);
@@ -90,8 +106,19 @@ export class Loader {
       const forced = Number.isFinite(before) && deadline() === before;
       return this.lookAgain({ ...miss, forced, waits: miss.waits + 1 });
     }
+    return this.giveUp(miss);
+  }
+
+  /** After waiting for another process. The load may be a later call's, with a later timeout. */
+  private async joinLate(load: Load, miss: Miss): Promise<unknown> {
+    const answer = load.wait(miss);
+    return (await settles(answer, miss.request.signal)) ? answer : this.giveUp(miss);
+  }
+
+  /** The call's signal has ended its wait for a load that goes on. */
+  private giveUp({ old, request }: Miss): unknown {
     if (request.allowStaleOnFetchAbort || request.allowStaleOnFetchRejection)
-      return giveOld(entries, miss.old, request.status);
+      return giveOld(this.entries, old, request.status);
     throw request.signal?.reason;
   }
 

@@ -95,7 +95,7 @@ test('a bad TTL or clock changes nothing', () => {
   const cache = new CuckooCache({ max: 2, now: () => Number.NaN }).set('a', 1);
   for (const ttl of [Number.NaN, '5', { ttl: Number.NaN }])
     expect(() => cache.set('a', 2, ttl)).toThrow(/^ttl must be/);
-  expect(() => cache.set('a', 2, { onInsert: {} })).toThrow('Unknown option "status"');
+  expect(() => cache.set('a', 2, { onInsert: {} })).toThrow('Unknown option "onInsert"');
   const digest = cache.digest();
   expect(() => cache.set('a', 2, 5)).toThrow(/now\(\) must be a finite number/);
   expect([cache.digest(), cache.get('a')]).toEqual([digest, 1]);

@@ -156,3 +156,16 @@ test('spreading a collection copies no entry', () => {
   });
   expect(growth).toBeLessThan(1);
 });
+
+test('what fetchMethod has given needs no full collection to go', () => {
+  const growth = inChild(async ({ CuckooCache }) => {
+    const fetchMethod = async (key) => Buffer.alloc(10_000, `${key}`).toString('latin1');
+    const cache = new CuckooCache({ max: 10, fetchMethod });
+    const heap = () => gc({ type: 'minor' }) ?? process.memoryUsage().heapUsed / 2 ** 20;
+    gc();
+    const before = heap();
+    for (let i = 0; i < 1000; i++) await cache.fetch(i);
+    return heap() - before;
+  });
+  expect(growth).toBeLessThan(3); // of 10
+});

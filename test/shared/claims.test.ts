@@ -202,6 +202,31 @@ test.each([
   ]);
 });
 
+test.each([
+  [{}, 'too slow'],
+  [{ allowStaleOnFetchAbort: true }, 'old'],
+])(
+  "with %j a signal still ends a wait that has passed to a later call's load",
+  async (more, got) => {
+    const { loads, first, second } = pair({ maxStale: 1000 });
+    const loading = first.fetch('k');
+    const [leaves, stays] = range(2).map(() => new AbortController());
+    const [early, patient] = [leaves, stays].map(({ signal }) =>
+      second.fetch('k', { ...more, signal }).catch((reason) => reason),
+    );
+    loads[0].resolve(undefined);
+    await loading;
+    const late = second.fetch('k');
+    // Longer than the waiters take to look again.
+    await sleep(40);
+    leaves.abort('too slow');
+    expect(await Promise.race([early, settle().then(() => 'still waiting')])).toBe(got);
+    loads[1].resolve('new');
+    expect([await late, await patient, loads.length]).toEqual(['new', 'new', 2]);
+    expect(getEventListeners(stays.signal, 'abort')).toEqual([]);
+  },
+);
+
 test.each([{}, STALE])('with %j the first result of loads that block is stored', async (more) => {
   const { loads, first, second } = pair(more);
   const ask = (cache) => cache.fetch('k', { allowStale: false });
