@@ -1,7 +1,7 @@
 // The tables that are compared, behind the part of Map's interface that the workloads use.
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { type CachePolicy, CuckooCache, CuckooMap } from 'cuckoo-collections';
+import { type CachePolicy, CuckooCache, CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { isInstalled, root } from '../scripts/shell.mjs';
 
 export interface Table<K, V> {
@@ -69,8 +69,12 @@ function ronomon(keySize: number, size: number): Table<string | number, number> 
   };
 }
 
-export function makeMap<K, V>(contender: string): Map<K, V> {
-  return contender === OURS ? new CuckooMap<K, V>() : new Map<K, V>();
+export function makeMap<K, V>(contender: string, entries?: Iterable<[K, V]>): Map<K, V> {
+  return contender === OURS ? new CuckooMap<K, V>(entries) : new Map<K, V>(entries);
+}
+
+export function makeSet<K>(contender: string, keys?: Iterable<K>): Set<K> {
+  return contender === OURS ? new CuckooSet<K>(keys) : new Set<K>(keys);
 }
 
 export function makeTable<K extends string | number>(

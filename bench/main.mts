@@ -1,5 +1,5 @@
 // npm run bench -- [--quick] [--large] [--only id,id] [--rounds N] [--data DIR] [--out FILE]
-//                  [--against COMMIT]
+//                  [--against COMMIT] [--node PATH]
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -31,6 +31,7 @@ const { values: flags } = parseArgs({
     data: { type: 'string', default: process.env.CUCKOO_DATA },
     out: { type: 'string' },
     against: { type: 'string' },
+    node: { type: 'string', default: process.execPath },
   },
 });
 const rounds = Number(flags.rounds ?? (flags.quick ? 1 : 3));
@@ -83,7 +84,7 @@ function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][st
   for (let round = 0; round < rounds; round++) {
     console.error(`${suite.id}, round ${round + 1}`);
     const pairing = { workload: suite.workload, size: sizeOf(suite), folders: [root, folder] };
-    const [ours, theirs] = runScript<Figures[]>(process.execPath, root, 'interleave.mjs', pairing);
+    const [ours, theirs] = runScript<Figures[]>(flags.node, root, 'interleave.mjs', pairing);
     samples[OURS].push(ours);
     samples[name].push(theirs);
   }
@@ -92,7 +93,7 @@ function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][st
 
 function runSuite(suite: Suite): Results['suites'][string] {
   if (commit !== undefined && PAIRED_SUITES.includes(suite)) return runPaired(suite, commit);
-  const node = suite.node === undefined ? process.execPath : nodeBinary(suite.node);
+  const node = suite.node === undefined ? flags.node : nodeBinary(suite.node);
   const contenders = suite.contenders.filter(isAvailable);
   // Next to ours, so that the two meet much the same noise.
   if (commit !== undefined && !suite.oursOnly) contenders.splice(1, 0, commit.name);
@@ -118,8 +119,13 @@ function runSuite(suite: Suite): Results['suites'][string] {
 }
 
 const suites = chosenSuites();
+const nodeVersion = output(flags.node, ['--print', 'process.versions.node']);
 const binary: string = createRequire(import.meta.url)('node-gyp-build').path(root);
-const results: Results = { machine: describeMachine(), binary: relative(root, binary), suites: {} };
+const results: Results = {
+  machine: describeMachine(nodeVersion),
+  binary: relative(root, binary),
+  suites: {},
+};
 // With --only, the suites that are not run keep their results in the file.
 if (flags.only !== undefined && flags.out !== undefined && existsSync(flags.out)) {
   results.suites = (JSON.parse(readFileSync(flags.out, 'utf8')) as Results).suites;

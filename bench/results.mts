@@ -18,9 +18,9 @@ export interface Summary {
   spread: number | undefined;
 }
 
-export function describeMachine(): string {
+export function describeMachine(nodeVersion: string = process.versions.node): string {
   const memory = Math.round(totalmem() / 2 ** 30);
-  return `${cpus().length} cores of ${cpus()[0].model}, ${memory} GiB, ${type()} ${release().split('-')[0]}, Node ${process.versions.node}`;
+  return `${cpus().length} cores of ${cpus()[0].model}, ${memory} GiB, ${type()} ${release().split('-')[0]}, Node ${nodeVersion}`;
 }
 
 export function summarize(

@@ -10,6 +10,21 @@ export interface Slice {
 
 export type Slices = Iterator<Slice> | AsyncIterator<Slice>;
 
+// Tens of milliseconds: short beside the machine's moods, and long beside refilling the CPU's cache.
+export const SLICE = 50_000;
+
+/** Goes through `total` keys. `time` gives the nanoseconds for each key of one slice. */
+export function* sliced(
+  metric: string,
+  total: number,
+  time: (first: number, count: number) => number,
+): Generator<Slice, void> {
+  for (let first = 0; first < total; first += SLICE) {
+    const count = Math.min(SLICE, total - first);
+    yield { metric, count, nanoseconds: time(first, count) };
+  }
+}
+
 /** Takes a slice of each in turn. Returns the figures of each, in nanoseconds a key. */
 export async function interleave(rivals: Slices[]): Promise<Figures[]> {
   const runs = rivals.map((slices) => ({ slices, time: {} as Figures, keys: {} as Figures }));

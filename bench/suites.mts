@@ -1,6 +1,7 @@
 // What is measured, against whom, and the targets.
 import { CACHE_SUITES } from './cache-suites.mjs';
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
+import { PAIRED_PROGRAM_SUITES, PROGRAM_SUITES } from './program-suites.mjs';
 import { SHARED_SUITES } from './shared-suites.mjs';
 import { beside, M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
 import { BATCH_LENGTHS } from './workloads/traffic.mjs';
@@ -72,6 +73,7 @@ export const PAIRED_SUITES: Suite[] = [
       { baseline: '95cccb7' },
     ),
   ),
+  ...PAIRED_PROGRAM_SUITES,
 ];
 
 export const SUITES: Suite[] = [
@@ -141,7 +143,7 @@ export const SUITES: Suite[] = [
       ns('insert', 'insert', 1.3),
       ns('dependent', 'dependent lookups', 1.2),
       ns('independent', 'independent lookups', 0.5),
-      ns('batch', 'getBatch against a loop', 3),
+      ns('batch', 'getBatch against a loop', 3.3),
       memory(0.7),
     ],
   ),
@@ -184,15 +186,9 @@ export const SUITES: Suite[] = [
   suite('tiny', '200k maps of three entries', 'objects.tiny', 200_000, MAPS, [
     ns('create', 'create and fill'),
     memory(),
+    rowOf('B', 'own')('memory', 'the same, against its ceiling', 1200),
   ]),
-  suite(
-    'algebra',
-    'Two sets of 1M strings',
-    'whole.algebra',
-    M,
-    SETS,
-    ['union', 'intersection', 'difference'].map((name) => ms(name, name)),
-  ),
+  ...PROGRAM_SUITES,
   suite(
     'node24',
     '10M string keys on Node 24',

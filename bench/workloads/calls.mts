@@ -3,25 +3,12 @@ import { CuckooCache, CuckooMap } from 'cuckoo-collections';
 import { OURS, policyOf, S3_FIFO } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, scramble, shuffled, stringsLike } from '../keys.mjs';
 import { expect, type Figures, type Job, milliseconds, timeEach } from '../measure.mjs';
-import { interleave, type Slice } from '../slices.mjs';
+import { interleave, SLICE, type Slice, sliced } from '../slices.mjs';
 import { timeBatches } from './strings.mjs';
 
-// Tens of milliseconds: short beside the machine's moods, and long beside refilling the CPU's cache.
-const SLICE = 50_000;
 const LOOKUP_SLICES = 40;
 const HOT_SLICE = 500_000;
 const WARM_UP_SLICES = 5;
-
-function* sliced(
-  metric: string,
-  total: number,
-  time: (first: number, count: number) => number,
-): Generator<Slice, void> {
-  for (let first = 0; first < total; first += SLICE) {
-    const count = Math.min(SLICE, total - first);
-    yield { metric, count, nanoseconds: time(first, count) };
-  }
-}
 
 /** `size` keys, the same objects every time, in a map of strings, a map of integers and a cache. */
 export function* hot(size: number): Generator<Slice, void> {

@@ -1,5 +1,4 @@
-import { CuckooSet } from 'cuckoo-collections';
-import { makeMap, makeTable, OURS } from '../contenders.mjs';
+import { makeMap, makeSet, makeTable, OURS } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, shuffled } from '../keys.mjs';
 import { expect, type Figures, fullGcPause, type Job, settledRss, timeEach } from '../measure.mjs';
 
@@ -63,7 +62,7 @@ export async function stringSet({ contender, size }: Job): Promise<Figures> {
   const picks = randomIndexes(size);
   const order = shuffled(size);
   const before = await settledRss();
-  const set: Set<string> = contender === OURS ? new CuckooSet() : new Set();
+  const set = makeSet<string>(contender);
   const insert = timeEach(size, key, (k) => set.add(k) === set);
   expect(set.size, size, 'size');
   const memory = ((await settledRss()) - before) / size;

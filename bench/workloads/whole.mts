@@ -3,8 +3,8 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { CuckooMap, CuckooSet } from 'cuckoo-collections';
-import { makeMap, OURS } from '../contenders.mjs';
+import { CuckooMap } from 'cuckoo-collections';
+import { makeMap } from '../contenders.mjs';
 import { KEY_SHAPES, stringsLike } from '../keys.mjs';
 import {
   collectGarbage,
@@ -56,31 +56,4 @@ export async function pairs({ contender, size }: Job): Promise<Figures> {
     expect(copy.get(KEY_SHAPES.short(size - 1)), value(size - 1), 'the last value');
   };
   return { iterate: (iterate * 1e6) / size, ...(await persistence(map, check)) };
-}
-
-/** Node 20's Set has no algebra, so it gets the loops that one would write. */
-export function algebra({ contender, size }: Job): Figures {
-  const fill = (first: number): Set<string> => {
-    const set: Set<string> = contender === OURS ? new CuckooSet() : new Set();
-    for (let i = 0; i < size; i++) set.add(KEY_SHAPES.short(first + i));
-    return set;
-  };
-  const [a, b] = [fill(0), fill(size / 2)];
-  const where = (wanted: boolean): Set<string> => {
-    const result = new Set<string>();
-    for (const item of a) if (b.has(item) === wanted) result.add(item);
-    return result;
-  };
-  const both = (): Set<string> => {
-    const result = new Set(a);
-    for (const item of b) result.add(item);
-    return result;
-  };
-  const time = (expected: number, operation: () => Set<string>): number =>
-    milliseconds(() => expect(operation().size, expected, 'set algebra'));
-  return {
-    union: time(size * 1.5, () => a.union?.(b) ?? both()),
-    intersection: time(size / 2, () => a.intersection?.(b) ?? where(true)),
-    difference: time(size / 2, () => a.difference?.(b) ?? where(false)),
-  };
 }
