@@ -69,7 +69,13 @@ export const enum Register {
   KeepsDeadline = 8,
   Condition = 9,
   Outcome = 10,
-  End = 11,
+  /** The handle of the store in which a sift looks keys up, and of the one that they come from. */
+  Probe = 11,
+  Source = 12,
+  /** A sift's `Action` for a key that the probe has, and for one that it lacks. */
+  IfPresent = 13,
+  IfAbsent = 14,
+  End = 15,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -148,6 +154,14 @@ export const enum Want {
   Keys = 1,
   Values = 2,
   Entries = 3,
+}
+
+/** What a sift does with a key. It adds only one that is absent. */
+export const enum Action {
+  Skip = 0,
+  Add = 1,
+  Delete = 2,
+  Stop = 3,
 }
 
 /** What happened to a reported entry. A move is to the back of the main queue. */
@@ -297,6 +311,8 @@ interface MapCalls {
   has(key: Key): boolean;
   /** Writes `FreedId`. */
   set(key: Key, value: Value): void;
+  /** As `set`, for a map that holds no references. The work may be left to its next call. */
+  setSoon(key: Key, value: Value): void;
   /** Writes `FreedId`. */
   delete(key: Key): boolean;
   shrinkToFit(): void;
@@ -304,10 +320,18 @@ interface MapCalls {
   getBatch(...keys: unknown[]): Text;
   /** Writes `True` or `False` to `BatchResults`. */
   hasBatch(...keys: unknown[]): void;
-  /** Reads `BatchValues` too. Like `deleteBatch`, it is not for a map that holds references. */
+  /** Reads `BatchValues` too. Like `siftBatch`, it is not for a map that holds references. */
   setBatch(...keysThenValues: unknown[]): void;
-  /** How many were there. */
-  deleteBatch(...keys: unknown[]): number;
+  /**
+   * Looks each key up in `Probe`, and then does `IfPresent` or `IfAbsent` with it to this store.
+   * False if it stopped.
+   */
+  siftBatch(...keys: unknown[]): boolean;
+  /**
+   * The same for the keys of `Source`, none of which may be a reference. If that is a map, another
+   * map gets its values with the keys, or as the probe must have them.
+   */
+  siftStore(): boolean;
 }
 
 /**

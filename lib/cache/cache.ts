@@ -32,7 +32,7 @@ import { type CacheProperties, defineProperties } from './properties';
 import { Walk } from './walk';
 
 const { get, has, staleTime } = stale;
-const iterate = defineIterator('CuckooCache Iterator');
+const { iterate } = defineIterator('CuckooCache Iterator');
 
 function create<K, V, C>(options: CacheOptions<K, V, C>): BoundedStore {
   const { store, callbacks, rules } = readCacheSettings(options);

@@ -1,7 +1,10 @@
 import { CollectionKind } from '../../types/addon';
 import { isObject, wrongType } from '../checks';
 import { MISSING } from '../native/channel';
+import { STOP_AT_ABSENT } from '../store/sieve';
+import { siftNatively } from '../store/sift';
 import { Store } from '../store/store';
+import { storeToLoopOver } from './shortcuts';
 
 /** A new, empty set that compares and places keys as `store` does. */
 export function emptySetLike(store: Store): Store {
@@ -13,6 +16,9 @@ export function mapEquals(store: Store, other: ReadonlyMap<unknown, unknown>): b
     throw wrongType('other', 'a Map or a CuckooMap', other);
   }
   if (other.size !== store.size) return false;
+  const own = storeToLoopOver(other, 'entries', 'entries');
+  if (own?.entriesSuit(store) && own.size === store.size)
+    return siftNatively(own, store, STOP_AT_ABSENT, store);
   // Keys that differ elsewhere can share an encoding here.
   const seen = store.keyCodec && emptySetLike(store);
   for (const [key, value] of other.entries()) {

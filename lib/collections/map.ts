@@ -9,14 +9,16 @@ import { fromBytes, type Recipe } from '../snapshot/reader';
 import { getBatch, getBatchInto, setBatch } from '../store/batch';
 import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
+import { ADD_ALL } from '../store/sieve';
+import { siftNatively } from '../store/sift';
 import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, canonical, defineCommonMembers } from './common';
 import { mapEquals } from './equality';
-import { noteKeyCodec } from './operand';
+import { noteOwnClass, storeToLoopOver } from './shortcuts';
 
-const iterate = defineIterator('CuckooMap Iterator');
+const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 
 function recipe<K, V>(options: Options<K, V> | undefined): Recipe<Store, CuckooMap<K, V>> {
   return storeRecipe(CollectionKind.Map, readSettings(options, MAP_OPTIONS), (store) =>
@@ -47,9 +49,14 @@ export class CuckooMap<K = unknown, V = unknown> {
       Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS)),
     );
     CuckooMap.#expose(this);
-    noteKeyCodec(this, this.#store);
     if (entries === undefined || entries === null) return;
     const set = checkFunction('this.set', this.set);
+    const source =
+      set === CuckooMap.#set ? storeToLoopOver(entries, Symbol.iterator, 'entries') : undefined;
+    if (source?.entriesSuit(this.#store)) {
+      siftNatively(source, this.#store, ADD_ALL, this.#store);
+      return;
+    }
     for (const entry of entries) {
       if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
       Reflect.apply(set, this, [entry[0], entry[1]]);
@@ -217,6 +224,9 @@ export class CuckooMap<K = unknown, V = unknown> {
     return wrap(CuckooMap<K, V>, CuckooMap.#of(this, 'clone').clone());
   }
 
+  /** As defined here, whatever the prototype has later. */
+  static readonly #set = CuckooMap.prototype.set;
+
   static readonly #expose = exposeEntries(CuckooMap.prototype, {
     size: (map) => map.#store.size,
     contents: (map, limit) =>
@@ -229,5 +239,10 @@ export class CuckooMap<K = unknown, V = unknown> {
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
     defineTag(prototype, 'CuckooMap');
     defineCommonMembers(prototype, CollectionKind.Map, CuckooMap.#of);
+    noteOwnClass(
+      (value) => (#store in value ? value.#store : undefined),
+      { has: prototype.has, keys: prototype.keys, entries: prototype.entries },
+      iteratorPrototype,
+    );
   }
 }

@@ -1,31 +1,27 @@
 // The argument of a set operation, as the receiver's raw keys.
-import { Want } from '../../types/addon';
-import { Cursor } from '../store/cursor';
-import type { Store } from '../store/store';
+import { ADD_ALL, type Probe } from '../store/sieve';
+import { type Keys, sift, Unwatched } from '../store/sift';
+import { Store } from '../store/store';
 import { emptySetLike } from './equality';
 import { type SetLike, SetRecord } from './set-like';
+import { isBuiltInKeys, ownStoreOf, storeToRead } from './shortcuts';
 
-export interface Operand {
+/** An operand that only its own methods can read. */
+interface Foreign extends Probe {
   readonly size: number;
-  has(raw: unknown): boolean;
   /** Starts now. Each key is good until the next is asked for. */
-  keys(): Iterable<unknown>;
-  release?(): void;
+  keys(): Keys;
 }
 
-/** Our own maps and sets that have a `keyCodec`, whose `has` is known to go by content. */
-const keyCodecs = new WeakMap<object, object>();
+/** A store is one with the receiver's encoding of keys, and reading it runs no user code. */
+export type Operand = Store | Foreign;
 
-export function noteKeyCodec(collection: object, store: Store): void {
-  if (store.keyCodec !== undefined) keyCodecs.set(collection, store.keyCodec);
+export function keysOf(operand: Operand): Keys {
+  return operand instanceof Store ? operand : operand.keys();
 }
 
-function* rawKeysOf(store: Store): Generator<unknown, void> {
-  for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) yield cursor.key;
-}
-
-export function addAll(store: Store, rawKeys: Iterable<unknown>): Store {
-  for (const raw of rawKeys) store.set(raw, undefined);
+export function addAll(store: Store, keys: Keys): Store {
+  sift(keys, store, ADD_ALL, store);
   return store;
 }
 
@@ -33,23 +29,42 @@ function* encodeEach(store: Store, keys: Iterable<unknown>): Generator<unknown, 
   for (const key of keys) yield store.keys.borrow(key);
 }
 
-/**
- * The standard asks `other.has` at some sizes and walks `other.keys` at others. With a codec the
- * two would disagree, since a `Set` compares by identity, so its keys are all encoded first.
- */
-export function operandOf(store: Store, other: SetLike<unknown>): Operand {
+function withoutCodec(other: SetLike<unknown>, record: SetRecord): Foreign {
+  const { keysMethod } = record;
+  return {
+    size: record.size,
+    has: (raw) => record.has(raw),
+    keys: () =>
+      isBuiltInKeys(keysMethod)
+        ? new Unwatched(Reflect.apply(keysMethod, other, []) as IterableIterator<unknown>)
+        : record.keys(),
+  };
+}
+
+/** Reads `other` as the standard does, and returns what `operation` makes of it. */
+export function withOperand<T>(
+  store: Store,
+  other: SetLike<unknown>,
+  operation: (store: Store, operand: Operand) => T,
+): T {
   const record = new SetRecord(other);
-  if (store.keyCodec === undefined) return record;
-  const keys = (): Iterable<unknown> => encodeEach(store, record.keys());
-  // An infinite set can only be asked.
-  if (keyCodecs.get(other) === store.keyCodec || record.size === Number.POSITIVE_INFINITY) {
-    return { size: record.size, has: (raw) => record.has(store.keys.decodeCopy(raw)), keys };
+  const own = storeToRead(other, { has: record.hasMethod, keys: record.keysMethod });
+  if (own?.keys.isInterchangeable(store.keys) && own.size === record.size)
+    return operation(store, own);
+  if (store.keyCodec === undefined) return operation(store, withoutCodec(other, record));
+
+  // The standard asks `other.has` at some sizes and walks `other.keys` at others. With a codec the
+  // two would disagree, since a `Set` compares by identity, so its keys are all encoded first. Our
+  // own collections with that codec do go by content, and an infinite set can only be asked.
+  const keys = (): Keys => encodeEach(store, record.keys());
+  if (ownStoreOf(other)?.keyCodec === store.keyCodec || record.size === Number.POSITIVE_INFINITY) {
+    const has = (raw: unknown): boolean => record.has(store.keys.decodeCopy(raw));
+    return operation(store, { size: record.size, has, keys });
   }
   const contents = addAll(emptySetLike(store), keys());
-  return {
-    size: contents.size,
-    has: (raw) => contents.has(raw),
-    keys: () => rawKeysOf(contents),
-    release: () => contents.release(),
-  };
+  try {
+    return operation(store, contents);
+  } finally {
+    contents.release();
+  }
 }

@@ -1,79 +1,64 @@
 // The standard fixes which side each operation walks, and when it calls the argument, which may
 // change the receiver. These follow its steps.
-import { Want } from '../../types/addon';
-import { Cursor } from '../store/cursor';
-import type { Store } from '../store/store';
+import { Action } from '../../types/addon';
+import { ADD_ALL, DELETE_ALL, type Rule, STOP_AT_ABSENT } from '../store/sieve';
+import { type Keys, sift, Unwatched } from '../store/sift';
+import { Store } from '../store/store';
 import { emptySetLike } from './equality';
-import { addAll, type Operand } from './operand';
+import { addAll, keysOf, type Operand } from './operand';
 
-/** Whether `test` holds for every raw key, including those added meanwhile. Stops if it fails. */
-function every(store: Store, test: (raw: unknown) => boolean): boolean {
-  for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) {
-    if (!test(cursor.key)) return false;
-  }
-  return true;
+const TOGGLE: Rule = { present: Action.Delete, absent: Action.Add };
+const DELETE_ABSENT: Rule = { present: Action.Skip, absent: Action.Delete };
+
+/** Whether the keys are all different, and reading them runs no user code. */
+function isSettled(keys: Keys): boolean {
+  return keys instanceof Store || keys instanceof Unwatched;
 }
 
-function each(store: Store, visit: (raw: unknown) => void): void {
-  for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) visit(cursor.key);
+/** Acts on each key that both have, in the order of the smaller. False if that stopped it. */
+function siftCommon(store: Store, other: Operand, action: Action, target: Store): boolean {
+  const rule = { present: action, absent: Action.Skip };
+  return store.size <= other.size
+    ? sift(store, other, rule, target)
+    : sift(keysOf(other), store, rule, target);
 }
 
 export function union(store: Store, other: Operand): Store {
-  const keys = other.keys();
+  const keys = keysOf(other);
   return addAll(store.clone(), keys);
 }
 
 export function intersection(store: Store, other: Operand): Store {
   const result = emptySetLike(store);
-  if (store.size <= other.size) {
-    each(store, (raw) => other.has(raw) && result.set(raw, undefined));
-    return result;
-  }
-  for (const raw of other.keys()) {
-    if (store.has(raw)) result.set(raw, undefined);
-  }
+  siftCommon(store, other, Action.Add, result);
   return result;
 }
 
 export function difference(store: Store, other: Operand): Store {
   const result = store.clone();
-  if (store.size <= other.size) {
-    each(result, (raw) => other.has(raw) && result.delete(raw));
-  } else {
-    for (const raw of other.keys()) result.delete(raw);
-  }
+  if (store.size <= other.size) siftCommon(result, other, Action.Delete, result);
+  else sift(keysOf(other), result, DELETE_ALL, result);
   return result;
 }
 
 export function symmetricDifference(store: Store, other: Operand): Store {
-  const keys = other.keys();
+  const keys = keysOf(other);
   const result = store.clone();
-  for (const raw of keys) {
-    if (store.has(raw)) result.delete(raw);
-    else result.set(raw, undefined);
-  }
+  // For settled keys the copy answers as the receiver would, which spares a lookup.
+  sift(keys, isSettled(keys) ? result : store, TOGGLE, result);
   return result;
 }
 
 export function isSubsetOf(store: Store, other: Operand): boolean {
-  return store.size <= other.size && every(store, (raw) => other.has(raw));
-}
-
-/** Whether the store's `has` gives `wanted` for every key of the other. */
-function answersAll(store: Store, other: Operand, wanted: boolean): boolean {
-  for (const raw of other.keys()) {
-    if (store.has(raw) !== wanted) return false;
-  }
-  return true;
+  return store.size <= other.size && sift(store, other, STOP_AT_ABSENT, store);
 }
 
 export function isSupersetOf(store: Store, other: Operand): boolean {
-  return store.size >= other.size && answersAll(store, other, true);
+  return store.size >= other.size && sift(keysOf(other), store, STOP_AT_ABSENT, store);
 }
 
 export function isDisjointFrom(store: Store, other: Operand): boolean {
-  if (store.size > other.size) return answersAll(store, other, false);
-  return every(store, (raw) => !other.has(raw));
+  return siftCommon(store, other, Action.Stop, store);
 }
 
 export function isStrictSubsetOf(store: Store, other: Operand): boolean {
@@ -85,31 +70,35 @@ export function isStrictSupersetOf(store: Store, other: Operand): boolean {
 }
 
 export function equals(store: Store, other: Operand): boolean {
-  return store.size === other.size && answersAll(store, other, true);
+  return store.size === other.size && isSupersetOf(store, other);
 }
 
-// The rest finish with the argument before they change anything. It may throw, or be the receiver.
+// The rest finish with any user code before they change anything. It may throw, or use the receiver.
+
+function siftInPlace(store: Store, other: Operand, rule: Rule): void {
+  const keys = keysOf(other);
+  const copy = isSettled(keys) ? undefined : addAll(emptySetLike(store), keys);
+  sift(copy ?? keys, store, rule, store);
+  copy?.release();
+}
 
 export function formUnion(store: Store, other: Operand): void {
-  const distinct = addAll(emptySetLike(store), other.keys());
-  each(distinct, (raw) => store.set(raw, undefined));
-  distinct.release();
-}
-
-export function formIntersection(store: Store, other: Operand): void {
-  const common = intersection(store, other);
-  each(store, (raw) => common.has(raw) || store.delete(raw));
-  common.release();
+  siftInPlace(store, other, ADD_ALL);
 }
 
 export function formSymmetricDifference(store: Store, other: Operand): void {
-  const distinct = addAll(emptySetLike(store), other.keys());
-  each(distinct, (raw) => store.delete(raw) || store.set(raw, undefined));
-  distinct.release();
+  siftInPlace(store, other, TOGGLE);
+}
+
+export function formIntersection(store: Store, other: Operand): void {
+  const common = other instanceof Store ? undefined : intersection(store, other);
+  sift(store, common ?? other, DELETE_ABSENT, store);
+  common?.release();
 }
 
 export function subtract(store: Store, other: Operand): void {
-  const common = intersection(store, other);
-  each(common, (raw) => store.delete(raw));
-  common.release();
+  const common = other instanceof Store ? undefined : intersection(store, other);
+  if (common === undefined) siftCommon(store, other, Action.Delete, store);
+  else sift(common, store, DELETE_ALL, store);
+  common?.release();
 }

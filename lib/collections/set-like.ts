@@ -7,11 +7,35 @@ export interface SetLike<T> {
   keys(): Iterator<T>;
 }
 
+/** Lets `for...of` loop over an iterator that need not be iterable. */
+class IteratorRecord implements IterableIterator<unknown> {
+  private readonly nextMethod: Iterator<unknown>['next'];
+
+  constructor(private readonly iterator: Iterator<unknown>) {
+    this.nextMethod = iterator.next;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): IteratorResult<unknown> {
+    return Reflect.apply(this.nextMethod, this.iterator, []);
+  }
+
+  get return(): Iterator<unknown>['return'] {
+    const close = this.iterator.return;
+    return close === undefined || close === null
+      ? undefined
+      : () => Reflect.apply(close, this.iterator, []);
+  }
+}
+
 /** The standard's Set Record: the argument's members, read once each and in this order. */
 export class SetRecord {
   readonly size: number;
-  private readonly hasMethod: SetLike<unknown>['has'];
-  private readonly keysMethod: SetLike<unknown>['keys'];
+  readonly hasMethod: SetLike<unknown>['has'];
+  readonly keysMethod: SetLike<unknown>['keys'];
 
   constructor(private readonly set: SetLike<unknown>) {
     if (!isObject(set)) throw wrongType('other', 'a set-like object', set);
@@ -31,16 +55,6 @@ export class SetRecord {
   keys(): Iterable<unknown> {
     const iterator: Iterator<unknown> = Reflect.apply(this.keysMethod, this.set, []);
     if (!isObject(iterator)) throw wrongType('The result of other.keys()', 'an iterator', iterator);
-    const next = iterator.next;
-    const forward: Iterator<unknown> = {
-      next: () => Reflect.apply(next, iterator, []),
-      get return(): Iterator<unknown>['return'] {
-        const close = iterator.return;
-        return close === undefined || close === null
-          ? undefined
-          : () => Reflect.apply(close, iterator, []);
-      },
-    };
-    return { [Symbol.iterator]: () => forward };
+    return new IteratorRecord(iterator);
   }
 }

@@ -12,9 +12,10 @@ import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, defineCommonMembers } from './common';
-import { noteKeyCodec, operandOf } from './operand';
+import { addAll, type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
 import type { SetLike } from './set-like';
+import { noteOwnClass, storeToLoopOver } from './shortcuts';
 
 /** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
 export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
@@ -22,7 +23,7 @@ export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
 type Algebra = typeof algebra;
 const ALGEBRA: Algebra = algebra;
 
-const iterate = defineIterator('CuckooSet Iterator');
+const { iterate, iteratorPrototype } = defineIterator('CuckooSet Iterator');
 
 /** A set's entries have its value twice. */
 class PairCursor extends Cursor {
@@ -64,10 +65,12 @@ export class CuckooSet<T = unknown> {
       Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS)),
     );
     CuckooSet.#expose(this);
-    noteKeyCodec(this, this.#store);
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
-    for (const value of values) Reflect.apply(add, this, [value]);
+    const source =
+      add === CuckooSet.#add ? storeToLoopOver(values, Symbol.iterator, 'keys') : undefined;
+    if (source?.keys.isInterchangeable(this.#store.keys)) addAll(this.#store, source);
+    else for (const value of values) Reflect.apply(add, this, [value]);
   }
 
   static #of(receiver: unknown, member: string): Store {
@@ -81,13 +84,10 @@ export class CuckooSet<T = unknown> {
     name: Name,
     other: SetLike<unknown>,
   ): ReturnType<Algebra[Name]> {
-    const store = CuckooSet.#of(receiver, name);
-    const operand = operandOf(store, other);
-    try {
-      return ALGEBRA[name](store, operand) as ReturnType<Algebra[Name]>;
-    } finally {
-      operand.release?.();
-    }
+    const operation: (store: Store, operand: Operand) => unknown = ALGEBRA[name];
+    return withOperand(CuckooSet.#of(receiver, name), other, operation) as ReturnType<
+      Algebra[Name]
+    >;
   }
 
   static get [Symbol.species](): typeof CuckooSet {
@@ -245,6 +245,9 @@ export class CuckooSet<T = unknown> {
     return wrap(CuckooSet<T>, CuckooSet.#of(this, 'clone').clone());
   }
 
+  /** As defined here, whatever the prototype has later. */
+  static readonly #add = CuckooSet.prototype.add;
+
   static readonly #expose = exposeEntries(CuckooSet.prototype, {
     size: (set) => set.#store.size,
     contents: (set, limit) => new Set(firstOf(drain(new Cursor(set.#store, Want.Keys)), limit)),
@@ -256,5 +259,10 @@ export class CuckooSet<T = unknown> {
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
     defineTag(prototype, 'CuckooSet');
     defineCommonMembers(prototype, CollectionKind.Set, CuckooSet.#of);
+    noteOwnClass(
+      (value) => (#store in value ? value.#store : undefined),
+      { has: prototype.has, keys: prototype.keys },
+      iteratorPrototype,
+    );
   }
 }

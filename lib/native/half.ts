@@ -39,6 +39,11 @@ export class Half {
     registers[Register.Handle] = this.handle;
   }
 
+  /** For a call that is about more than one collection. */
+  selectAs(register: Register.Probe | Register.Source): void {
+    registers[register] = this.handle;
+  }
+
   /** Loads its figures, for `figure` to read. */
   describe(): void {
     this.select();

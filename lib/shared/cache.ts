@@ -41,7 +41,7 @@ export interface SharedCacheStats extends CacheStats {
 }
 
 const { get, has, kindOfWrite, staleTime } = stale;
-const iterate = defineIterator('SharedCuckooCache Iterator');
+const { iterate } = defineIterator('SharedCuckooCache Iterator');
 
 // biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
 export interface SharedCuckooCache<K = unknown, V = unknown, C = undefined> extends Disposes {

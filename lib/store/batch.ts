@@ -5,6 +5,7 @@ import { outOfRange, wrongType } from '../checks';
 import * as native from '../native/channel';
 import type { Encoding } from './encoding';
 import * as results from './results';
+import { ADD_ALL, DELETE_ALL, type Rule, selectSieve, siftKey } from './sieve';
 import type { Store } from './store';
 
 const { addon, put } = native;
@@ -67,17 +68,10 @@ class Batches {
     return true;
   }
 
-  /** Adds the values to the batch. A set has none. */
-  loadValues(values: List | undefined): void {
-    if (values === undefined)
-      kinds.fill(Kind.Undefined, Cell.BatchValues, Cell.BatchValues + Limit.Batch);
-    else
-      this.loaded &&= this.fill(
-        Cell.BatchValues,
-        this.end - this.start,
-        values,
-        this.store.valueCodec !== undefined,
-      );
+  /** Adds the values to the batch. */
+  loadValues(values: List): void {
+    const encoded = this.store.valueCodec !== undefined;
+    this.loaded &&= this.fill(Cell.BatchValues, this.end - this.start, values, encoded);
   }
 
   private fill(firstCell: Cell, firstArgument: number, list: List, encoded: boolean): boolean {
@@ -150,22 +144,25 @@ export function hasBatch(store: Store, keys: unknown): Uint8Array {
   return found;
 }
 
-export function deleteBatch(store: Store, keys: unknown): number {
-  const raw = rawKeys(store, 'keys', keys);
-  let deleted = 0;
-  for (const batch = new Batches(store, raw); batch.nextToChange(); ) {
-    if (batch.loaded) deleted += addon.deleteBatch(...batch.args);
-    else for (let i = batch.start; i < batch.end; i++) if (store.delete(raw[i])) deleted++;
+/** As `sift`, for a list of raw keys. A key's lookup may not see what is done for the keys before it. */
+export function siftList(keys: List, probe: Store, rule: Rule, target: Store): boolean {
+  for (const batch = new Batches(target, keys); batch.nextToChange(); ) {
+    if (batch.loaded) {
+      selectSieve(probe, rule, target);
+      if (!addon.siftBatch(...batch.args)) return false;
+      continue;
+    }
+    for (let i = batch.start; i < batch.end; i++)
+      if (!siftKey(keys[i], probe, rule, target)) return false;
   }
-  return deleted;
+  return true;
 }
 
-function setAll(store: Store, keys: List, values: List | undefined): void {
-  for (const batch = new Batches(store, keys); batch.nextToChange(); ) {
-    batch.loadValues(values);
-    if (batch.loaded) addon.setBatch(...batch.args);
-    else for (let i = batch.start; i < batch.end; i++) store.set(keys[i], values?.[i]);
-  }
+export function deleteBatch(store: Store, keys: unknown): number {
+  const raw = rawKeys(store, 'keys', keys);
+  const before = store.size;
+  siftList(raw, store, DELETE_ALL, store);
+  return before - store.size;
 }
 
 export function setBatch(store: Store, keys: unknown, values: unknown): void {
@@ -175,9 +172,13 @@ export function setBatch(store: Store, keys: unknown, values: unknown): void {
   if (rawValues.length !== raw.length) {
     throw outOfRange('values.length', `equal to keys.length, ${raw.length}`, rawValues.length);
   }
-  setAll(store, raw, rawValues);
+  for (const batch = new Batches(store, raw); batch.nextToChange(); ) {
+    batch.loadValues(rawValues);
+    if (batch.loaded) addon.setBatch(...batch.args);
+    else for (let i = batch.start; i < batch.end; i++) store.set(raw[i], rawValues[i]);
+  }
 }
 
 export function addBatch(store: Store, values: unknown): void {
-  setAll(store, rawKeys(store, 'values', values), undefined);
+  siftList(rawKeys(store, 'values', values), store, ADD_ALL, store);
 }

@@ -6,7 +6,7 @@
 import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
 import { isBytes, wrongType } from '../checks';
-import { builtInName, type Codec } from '../codecs';
+import { builtInName, type Codec, codecs } from '../codecs';
 import * as native from '../native/channel';
 import { allocateBuffer } from './buffer-pool';
 
@@ -71,6 +71,13 @@ export class Encoding {
   /** The item, for user code that runs later. Bytes are copied, and a `Buffer` stays one. */
   detach(item: unknown): unknown {
     return this.isBytes(item) ? Uint8Array.prototype.slice.call(item) : item;
+  }
+
+  /** Whether raw forms can pass between the two as they are, with no user code left out. */
+  isInterchangeable(other: Encoding): boolean {
+    const { codec } = this;
+    if (codec !== other.codec) return false;
+    return codec === undefined || codec === codecs.bytes || codec === codecs.buffer;
   }
 
   /** Whether two raw forms would be the same key. */

@@ -5,13 +5,19 @@ import type { Steps } from './cursor';
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
 export type IteratorOf<T> = ReturnType<Map<T, never>['keys']>;
 
-const iteratorPrototype: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
+interface IteratorType {
+  iterate<T>(cursor: Steps): IteratorOf<T>;
+  readonly iteratorPrototype: object;
+}
+
+/** The standard's %IteratorPrototype%. */
+export const baseOfIterators: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
 
 /**
  * Makes an iterator type like %MapIteratorPrototype%: with `next` and a tag, inheriting the rest,
  * and refusing the iterators of every other type.
  */
-export function defineIterator(name: string): <T>(cursor: Steps) => IteratorOf<T> {
+export function defineIterator(name: string): IteratorType {
   class CollectionIterator {
     #cursor: Steps | undefined;
 
@@ -31,9 +37,12 @@ export function defineIterator(name: string): <T>(cursor: Steps) => IteratorOf<T
   }
 
   const prototype = CollectionIterator.prototype;
-  Object.setPrototypeOf(prototype, iteratorPrototype);
+  Object.setPrototypeOf(prototype, baseOfIterators);
   Reflect.deleteProperty(prototype, 'constructor');
   defineTag(prototype, name);
-  return <T>(cursor: Steps): IteratorOf<T> =>
-    new CollectionIterator(cursor) as unknown as IteratorOf<T>;
+  return {
+    iterate: <T>(cursor: Steps): IteratorOf<T> =>
+      new CollectionIterator(cursor) as unknown as IteratorOf<T>,
+    iteratorPrototype: prototype,
+  };
 }

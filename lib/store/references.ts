@@ -20,6 +20,10 @@ export class References {
   private firstFree = NO_ID;
   private limit = 0;
 
+  get holdsKeys(): boolean {
+    return this.keyIds.some((ids) => ids.size !== 0);
+  }
+
   at(id: number): unknown {
     return this.shelves[id >>> SHELF_BITS].at(id & SLOT_MASK);
   }

@@ -72,6 +72,15 @@ export class Store extends Half {
     return this.references !== undefined && this.references.count !== 0;
   }
 
+  /** Whether its entries mean the same in `other`, byte for byte. */
+  entriesSuit(other: Store): boolean {
+    return (
+      !this.holdsReferences &&
+      this.keys.isInterchangeable(other.keys) &&
+      this.values.isInterchangeable(other.values)
+    );
+  }
+
   /** The options that decide placement. */
   placement(): Required<Pick<Settings, 'seed' | 'bucketDepth' | 'maxEvictions' | 'maxLoadFactor'>> {
     this.describe();
@@ -111,7 +120,13 @@ export class Store extends Half {
   }
 
   set(key: unknown, value: unknown): void {
-    if (this.putEntry(key, value)) addon.set(key, value);
+    const copied = this.putEntry(key, value);
+    // Where an overwrite may free an id, we need to hear of it now.
+    if (copied && !this.holdsReferences) {
+      addon.setSoon(key, value);
+      return;
+    }
+    if (copied) addon.set(key, value);
     else this.setByReference(key, value, addon.set);
     this.releaseOldValue();
   }

@@ -5,73 +5,44 @@
 namespace cuckoo::binding {
 namespace {
 
-// The keys of a call, with all that their lookups will read on its way.
-class Batch {  // NOLINT(*-member-init): only what is written is read
+// The keys of a call, for one store to look up.
+class CallBatch : public Batch {  // NOLINT(*-member-init): only what is written is read
  public:
-  CUCKOO_INLINE explicit Batch(const Call& call)
-      : held(call.held()),
-        store(Call::as<Store>(held)),
-        size(static_cast<size_t>(call.channel.registers[Register::BatchSize])),
-        scratch_(memory_),
-        keyed_(store.hasher().keyed()) {
-    expect(size <= kBatchLimit, "The batch is too long");
-    for (size_t i = 0; i < size; ++i) {
-      const Key key = readKey({call.env, call.channel, Cell::BatchKeys + i, call.args[i]},
-                              store.hasher(), scratch_);
-      kinds_[i] = key.field.kind;
-      data_[i] = key.field.bytes.data;
-      sizes_[i] = key.field.bytes.size;
-      tags_[i] = key.tag;
+  CUCKOO_INLINE CallBatch(const Call& call, const Store& store) : Batch(store) {
+    const auto count = static_cast<size_t>(call.channel.registers[Register::BatchSize]);
+    expect(count <= kBatchLimit, "The batch is too long");
+    for (size_t i = 0; i < count; ++i) {
+      add(readKey({call.env, call.channel, Cell::BatchKeys + i, call.args[i]}, store.hasher(),
+                  scratch_));
     }
-    store.prefetchEntries(tags_.data(), size, candidates_.data());
   }
-
-  [[nodiscard]] Field key(size_t i) const { return {kinds_[i], {data_[i], sizes_[i]}}; }
-
-  [[nodiscard]] CUCKOO_INLINE Record recordOf(size_t i) const {
-    return store.recordOf({key(i), tags_[i]}, candidates_[i]);
-  }
-
-  [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) const {
-    // An insert may have changed the hash function since the tags were made.
-    return store.find(key(i),
-                      store.hasher().keyed() == keyed_ ? tags_[i] : store.hasher().tag(key(i)));
-  }
-
-  Held& held;
-  Store& store;
-  size_t size;
 
  private:
   // Holds a full batch of keys of 250 characters. Shorter ones lie together, within the L1 cache.
   std::array<uint64_t, 2048> memory_;
-  Scratch scratch_;
-  bool keyed_;
-  // Apart rather than as Keys, which would all be initialized at every call.
-  std::array<Kind, kBatchLimit> kinds_;
-  std::array<const uint8_t*, kBatchLimit> data_;
-  std::array<size_t, kBatchLimit> sizes_;
-  std::array<Tag, kBatchLimit> tags_;
-  std::array<Record, kBatchLimit> candidates_;
+  Scratch scratch_{memory_};
 };
 
 napi_value getBatch(const Call& call) {
-  const Batch batch(call);
+  const Store& store = Call::as<Store>(call.held());
+  CallBatch batch(call, store);
+  batch.prefetch();
   Text text(call.channel, call.channel.batchBytes);
-  for (size_t i = 0; i < batch.size; ++i) {
+  for (size_t i = 0; i < batch.size(); ++i) {
     const Record record = batch.recordOf(i);
     if (!record.found()) {
       call.channel.setKind(Cell::BatchResults + i, WireKind::Missing);
     } else {
-      text.put(Cell::BatchResults + i, batch.store.entry(record).value);
+      text.put(Cell::BatchResults + i, store.entry(record).value);
     }
   }
   return text.finish(call.env);
 }
 
 napi_value hasBatch(const Call& call) {
-  const Batch batch(call);
-  for (size_t i = 0; i < batch.size; ++i) {
+  CallBatch batch(call, Call::as<Store>(call.held()));
+  batch.prefetch();
+  for (size_t i = 0; i < batch.size(); ++i) {
     call.channel.setKind(Cell::BatchResults + i,
                          batch.recordOf(i).found() ? WireKind::True : WireKind::False);
   }
@@ -79,26 +50,45 @@ napi_value hasBatch(const Call& call) {
 }
 
 napi_value setBatch(const Call& call) {
-  const Batch batch(call);
-  for (size_t i = 0; i < batch.size; ++i) {
+  Held& held = call.held();
+  auto& store = Call::as<Store>(held);
+  CallBatch batch(call, store);
+  batch.prefetch();
+  for (size_t i = 0; i < batch.size(); ++i) {
     SmallMemory memory;
     Scratch scratch(memory);
-    const Source value{call.env, call.channel, Cell::BatchValues + i, call.args[batch.size + i]};
-    batch.store.set(batch.find(i), {batch.key(i), readValue(value, scratch), {}});
+    const Source value{call.env, call.channel, Cell::BatchValues + i, call.args[batch.size() + i]};
+    store.set(batch.find(i), {batch.field(i), readValue(value, scratch), {}});
   }
-  call.settle(batch.held);
+  call.settle(held);
   return nullptr;
 }
 
-napi_value deleteBatch(const Call& call) {
-  const Batch batch(call);
-  const uint32_t before = batch.store.size();
-  for (size_t i = 0; i < batch.size; ++i) {
-    const Lookup lookup = batch.find(i);
-    if (lookup.found()) batch.store.erase(lookup);
-  }
-  call.settle(batch.held);
-  return call.makeNumber(before - batch.store.size());
+// Passes `keys` through the sieve that the registers describe.
+template <class Keys>
+napi_value siftKeys(const Call& call, const Store& probe, Keys& keys) {
+  const auto action = [&](Register which) {
+    const auto given = static_cast<uint32_t>(call.channel.registers[which]);
+    expect(given <= number(Sieve::Action::Stop), "No such action");
+    return static_cast<Sieve::Action>(given);
+  };
+  Held& target = call.held();
+  Sieve sieve(probe, {action(Register::IfPresent), action(Register::IfAbsent)},
+              Call::as<Store>(target));
+  const bool finished = sieve.pass(keys);
+  call.settle(target);
+  return call.makeFlag(finished);
+}
+
+napi_value siftBatch(const Call& call) {
+  const Store& probe = Call::as<Store>(call.held(Register::Probe));
+  CallBatch batch(call, probe);
+  return siftKeys(call, probe, batch);
+}
+
+napi_value siftStore(const Call& call) {
+  const Store& source = Call::as<Store>(call.held(Register::Source));
+  return siftKeys(call, Call::as<Store>(call.held(Register::Probe)), source);
 }
 
 }  // namespace
@@ -107,7 +97,8 @@ void addBatchCalls(const Exports& exports) {
   exports.add<getBatch, kBatchLimit>("getBatch");
   exports.add<hasBatch, kBatchLimit>("hasBatch");
   exports.add<setBatch, 2 * kBatchLimit>("setBatch");
-  exports.add<deleteBatch, kBatchLimit>("deleteBatch");
+  exports.add<siftBatch, kBatchLimit>("siftBatch");
+  exports.add<siftStore, 0>("siftStore");
 }
 
 }  // namespace cuckoo::binding

@@ -103,9 +103,9 @@ napi_value purge(const Call& call) {
 napi_value take(const Call& call) {
   Held& held = call.held();
   auto& cache = Call::as<Cache>(held);
-  const int32_t handle = call.create(Store(Settings{}));
+  const int32_t handle = call.create(Cache(Store(cache.store().settings()), {}));
   Held& heir = *call.state.registry.find(handle);
-  heir.collection = cache.take();
+  Call::as<Cache>(heir) = cache.take();
   call.settle(held);
   call.settle(heir);
   return call.makeNumber(handle);

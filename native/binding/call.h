@@ -56,15 +56,24 @@ struct Call {
   const napi_value* args;
   Channel& channel;
 
-  [[nodiscard]] CUCKOO_INLINE Held& held() const {
-    Held* held = state.registry.find(channel.registers[Register::Handle]);
+  // The collection with the handle in that register. Every call gets its collection here, so this
+  // is the one place where sets that wait in its backlog are done.
+  [[nodiscard]] CUCKOO_INLINE Held& held(Register handle = Register::Handle) const {
+    Held& held = heldWithBacklog(handle);
+    if (!held.backlog.idle()) held.backlog.finish(as<Store>(held));
+    return held;
+  }
+
+  // Only for adding to the backlog.
+  [[nodiscard]] CUCKOO_INLINE Held& heldWithBacklog(Register handle) const {
+    Held* held = state.registry.find(channel.registers[handle]);
     expect(held != nullptr, "No such collection");
     return *held;
   }
 
   template <class T>
   static T& as(Held& held) {
-    T* contents = std::get_if<T>(&held.collection);
+    T* contents = held.collection.as<T>();
     expect(contents != nullptr, "The collection is of another kind");
     return *contents;
   }

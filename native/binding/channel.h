@@ -17,7 +17,6 @@ using contract::Want;
 // JavaScript does not tell apart the core's two kinds of string or of bigint.
 using WireKind = contract::Kind;
 
-constexpr size_t kBatchLimit = number(Limit::Batch);
 constexpr size_t kSmallBytes = number(Limit::SmallBytes);
 
 constexpr Cell operator+(Cell first, size_t offset) {

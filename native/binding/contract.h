@@ -6,6 +6,7 @@
 
 #include "core/cache/cache.h"
 #include "core/shared/shard.h"
+#include "core/sieve.h"
 
 namespace cuckoo::contract {
 
@@ -51,7 +52,11 @@ enum class Register : uint8_t {
   KeepsDeadline = 8,
   Condition = 9,
   Outcome = 10,
-  End = 11,
+  Probe = 11,
+  Source = 12,
+  IfPresent = 13,
+  IfAbsent = 14,
+  End = 15,
 };
 
 enum class Input : uint8_t { Now = 0, Ttl = 1, Start = 2, Weight = 3, End = 4 };
@@ -103,6 +108,7 @@ enum class Figure : uint8_t {
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };
+enum class Action : uint8_t { Skip = 0, Add = 1, Delete = 2, Stop = 3 };
 enum class Event : uint8_t { Evict = 0, Expire = 1, Set = 2, Delete = 3, Move = 4 };
 enum class Policy : uint8_t { S3Fifo = 0, Adaptive = 1, Lru = 2 };
 
@@ -147,6 +153,9 @@ static_assert(agree(
     pair(Kind::Integer, cuckoo::Kind::Int32), pair(Kind::Float, cuckoo::Kind::Float64),
     pair(Kind::String, cuckoo::Kind::Latin1), pair(Kind::BigInt, cuckoo::Kind::PositiveBigInt),
     pair(Kind::Binary, cuckoo::Kind::Binary), pair(Kind::Reference, cuckoo::Kind::Reference)));
+static_assert(agree(pair(Action::Skip, Sieve::Action::Skip), pair(Action::Add, Sieve::Action::Add),
+                    pair(Action::Delete, Sieve::Action::Delete),
+                    pair(Action::Stop, Sieve::Action::Stop)));
 static_assert(agree(pair(Event::Evict, Reason::Evict), pair(Event::Expire, Reason::Expire),
                     pair(Event::Set, Reason::Set), pair(Event::Delete, Reason::Delete)));
 static_assert(agree(pair(Policy::S3Fifo, cuckoo::Policy::S3Fifo),
@@ -172,7 +181,7 @@ static_assert(agree(pair(CodecId::None, cuckoo::CodecId::None),
                     pair(CodecId::Custom, cuckoo::CodecId::Custom),
                     pair(CodecId::Binary, cuckoo::CodecId::Binary),
                     pair(CodecId::Json, cuckoo::CodecId::Json)));
-static_assert(agree(pair(Limit::Batch, Index::kMaxPrefetch), pair(Limit::Entries, kMaxEntries),
+static_assert(agree(pair(Limit::Batch, kBatchLimit), pair(Limit::Entries, kMaxEntries),
                     pair(Limit::FieldUnits, kMaxFieldUnits),
                     pair(Limit::EvictionCap, kEvictionCapLimit)));
 

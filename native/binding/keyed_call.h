@@ -22,7 +22,8 @@ struct KeyedCall {
   CUCKOO_INLINE void settle() const { call.state.registry.settle(held, subject.bytes()); }
 };
 
-template <class Subject, napi_value (*Operation)(const KeyedCall<Subject>&)>
+template <class Subject, napi_value (*Operation)(const KeyedCall<Subject>&),
+          bool AddsToBacklog = false>
 class WithKey {
  public:
   CUCKOO_INLINE static napi_value run(const Call& call) {
@@ -30,7 +31,7 @@ class WithKey {
     if (kind == WireKind::String)
       return withScratch<readStringKey>(call.env, call.state, call.args);
     if (kind != WireKind::Integer) return withScratch<readKey>(call.env, call.state, call.args);
-    Held& held = call.held();
+    Held& held = heldOf(call);
     auto& subject = Call::as<Subject>(held);
     std::array<uint8_t, 4> bytes;
     return Operation(
@@ -38,6 +39,10 @@ class WithKey {
   }
 
  private:
+  CUCKOO_INLINE static Held& heldOf(const Call& call) {
+    return AddsToBacklog ? call.heldWithBacklog(Register::Handle) : call.held();
+  }
+
   CUCKOO_INLINE static Source sourceOf(const Call& call) {
     return {call.env, call.channel, Cell::Key, call.args[0]};
   }
@@ -45,7 +50,7 @@ class WithKey {
   template <Key (*Read)(const Source&, const KeyHasher&, Scratch&)>
   CUCKOO_APART static napi_value withScratch(napi_env env, State& state, const napi_value* args) {
     const Call call(env, state, args);
-    Held& held = call.held();
+    Held& held = heldOf(call);
     auto& subject = Call::as<Subject>(held);
     SmallMemory memory;
     Scratch scratch(memory);

@@ -87,15 +87,15 @@ void describeCache(Channel& channel, const Cache& cache) {
 napi_value describe(const Call& call) {
   const Collection& collection = call.held().collection;
   call.channel.setFigure(Figure::Bytes, bytesOf(collection));
-  if (const auto* table = std::get_if<FixedTable>(&collection)) describeTable(call.channel, *table);
+  if (const auto* table = collection.as<FixedTable>()) describeTable(call.channel, *table);
   if (const Store* store = storeOf(collection)) describeStore(call.channel, *store);
-  if (const auto* cache = std::get_if<Cache>(&collection)) describeCache(call.channel, *cache);
+  if (const auto* cache = collection.as<Cache>()) describeCache(call.channel, *cache);
   return nullptr;
 }
 
 napi_value seed(const Call& call) {
   Held& held = call.held();
-  const auto* table = std::get_if<FixedTable>(&held.collection);
+  const auto* table = held.collection.as<FixedTable>();
   return call.makeWord(table != nullptr ? table->settings().seed
                                         : Call::anyStore(held).settings().seed);
 }

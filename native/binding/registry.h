@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "core/backlog.h"
 #include "core/collection.h"
 #include "core/shared/attachment.h"
 #include "core/snapshot/reader.h"
@@ -46,6 +47,7 @@ struct Held {
   }
 
   Collection collection;
+  Backlog backlog;  // of a map or set
   // Which reports a cache makes beyond the ids.
   bool reportsEntries = false;
   bool reportsMoves = false;

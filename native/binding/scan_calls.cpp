@@ -8,7 +8,7 @@ napi_value scan(const Call& call) {
   Held& held = call.held();
   Channel& channel = call.channel;
   const Store& store = Call::anyStore(held);
-  auto* cache = std::get_if<Cache>(&held.collection);
+  auto* cache = held.collection.as<Cache>();
   const unsigned queue = call.queue(0);
   Cursor& cursor = held.cursorsOf(queue).scan;
   cursor.moveTo(call.whole<Sequence>(1));
@@ -19,14 +19,18 @@ napi_value scan(const Call& call) {
 
   Text text(channel, channel.scanBytes);
   size_t count = 0;
-  while (count < limit && text.hasRoomForEntry()) {
-    const Ref ref =
-        cache != nullptr ? cache->nextUnexpired(queue, cursor, now) : store.next(queue, cursor);
-    if (ref == kNoRef) break;
-    const Entry entry = store.entry(ref);
+  const auto put = [&](const Entry& entry, Sequence sequence) {
     if (want != Want::Values) text.put(Cell::ScanKeys + count, entry.key);
     if (want != Want::Keys) text.put(Cell::ScanValues + count, entry.value);
-    channel.sequences[count++] = static_cast<double>(cursor.sequence - 1);
+    channel.sequences[count++] = static_cast<double>(static_cast<int64_t>(sequence));
+    return count < limit && text.hasRoomForEntry();
+  };
+  if (cache == nullptr) {
+    store.walk(queue, cursor, put);
+  } else {
+    Ref ref = cache->nextUnexpired(queue, cursor, now);
+    while (ref != kNoRef && put(store.entry(ref), cursor.sequence - 1))
+      ref = cache->nextUnexpired(queue, cursor, now);
   }
   channel.registers[Register::ScanSize] = static_cast<int32_t>(count);
   return text.finish(call.env);

@@ -63,7 +63,7 @@ napi_value restoreWanted(const Call& call) {
 }
 
 napi_value restoreDataSize(const Call& call) {
-  const auto* table = std::get_if<FixedTable>(readerOf(call.held())->collection());
+  const auto* table = readerOf(call.held())->table();
   return call.makeNumber(table != nullptr ? table->settings().dataSize() : 0);
 }
 
@@ -73,7 +73,7 @@ napi_value restoreFeed(const Call& call) {
   std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(held));
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
-  reader->feed(source.data, dataFor(call, std::get_if<FixedTable>(reader->collection())));
+  reader->feed(source.data, dataFor(call, reader->table()));
   held.reader = std::move(reader);
   call.settle(held);
   return nullptr;

@@ -33,6 +33,16 @@ CUCKOO_INLINE napi_value set(const StoreCall& on) {
   return nullptr;
 }
 
+CUCKOO_INLINE napi_value setSoon(const StoreCall& on) {
+  on.subject.index().prefetchBuckets(on.key.tag);
+  SmallMemory memory;
+  Scratch scratch(memory);
+  on.held.backlog.set(on.subject, on.key, on.value(scratch));
+  // The sizes change only when sets are done, which leaves at most this one waiting.
+  if (on.held.backlog.size() <= 1) on.settle();
+  return nullptr;
+}
+
 CUCKOO_INLINE napi_value erase(const StoreCall& on) {
   const Lookup lookup = on.subject.find(on.key);
   noteFreedId(on, lookup);
@@ -47,7 +57,7 @@ napi_value size(const Call& call) { return call.makeNumber(Call::anyStore(call.h
 
 napi_value clear(const Call& call) {
   Held& held = call.held();
-  if (auto* cache = std::get_if<Cache>(&held.collection)) {
+  if (auto* cache = held.collection.as<Cache>()) {
     cache->clear();
   } else {
     Call::as<Store>(held).clear();
@@ -93,6 +103,7 @@ void addStoreCalls(const Exports& exports) {
   exports.add<WithKey<Store, get>::run, 1>("get");
   exports.add<WithKey<Store, has>::run, 1>("has");
   exports.add<WithKey<Store, set>::run, 2>("set");
+  exports.add<WithKey<Store, setSoon, true>::run, 2>("setSoon");
   exports.add<WithKey<Store, erase>::run, 1>("delete");
   exports.add<copyResult, 1>("copyResult");
   exports.add<size, 0>("size");

@@ -26,6 +26,8 @@ constexpr unsigned kSegmentBits = 18;
 constexpr unsigned kChunkBits = 21;
 // A snapshot's frame ends with the entry that brings it to this size: a millisecond or two of work.
 constexpr uint32_t kFrameTarget = uint32_t{1} << 20;
+// A smaller map's index fits the processor's cache, and leaves a backlog no misses to overlap.
+constexpr uint32_t kBacklogFrom = uint32_t{1} << 15;
 
 // Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
 // through the growth floor, so a new default needs a new name.
@@ -42,6 +44,7 @@ struct Tuning {
   uint32_t maxEntries = kMaxEntries;
   uint32_t tagMask = UINT32_MAX;  // 0 makes the hash constant
   uint32_t frameTarget = kFrameTarget;
+  uint32_t backlogFrom = kBacklogFrom;
 };
 
 struct Settings {

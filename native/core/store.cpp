@@ -65,6 +65,18 @@ void Store::erase(const Lookup& lookup) noexcept {
   payForDeadSpace();
 }
 
+Store::Room Store::makeRoom(Room wanted) {
+  const uint32_t entries =
+      std::min({wanted.entries, settings_.tuning.maxEntries - size(), index_.makeRoomInStash()});
+  return {entries, records_.makeRoom(entries, wanted.bytes)};
+}
+
+Store Store::emptied() const {
+  Store empty(settings_);
+  empty.records_.continueFrom(records_);
+  return empty;
+}
+
 void Store::clear() noexcept {
   hasher_ = KeyHasher(settings_.seed, false, settings_.tuning.tagMask);
   index_ = Index(settings_);

@@ -28,6 +28,31 @@ struct Located {
 // Entries passed in must not view the store's own memory.
 class Store {
  public:
+  // While it lives no record moves, but for one that is replaced. It then does the compaction that
+  // this many operations owe.
+  class CompactionPause {
+   public:
+    CompactionPause(Store& store, size_t operations) : store_(store), operations_(operations) {
+      store_.paused_ = true;
+    }
+    CompactionPause(const CompactionPause&) = delete;
+    CompactionPause& operator=(const CompactionPause&) = delete;
+    ~CompactionPause() {
+      store_.paused_ = false;
+      store_.payForDeadSpace(operations_);
+    }
+
+   private:
+    Store& store_;
+    size_t operations_;
+  };
+
+  // A number of sets, and the bytes of their records.
+  struct Room {
+    uint32_t entries = 0;
+    uint32_t bytes = 0;
+  };
+
   explicit Store(const Settings& settings, bool keyed = false)
       : hasher_(settings.seed, keyed, settings.tuning.tagMask),
         index_(settings),
@@ -50,6 +75,13 @@ class Store {
   CUCKOO_INLINE uint8_t* editMeta(Ref ref) { return records_.edit(ref).meta(); }
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
     return records_.next(queue, cursor);
+  }
+  // Calls visit(entry, sequence) for each entry from the cursor on, until it returns false.
+  template <class Visit>
+  CUCKOO_INLINE void walk(unsigned queue, Cursor& cursor, Visit visit) const {
+    records_.walk(queue, cursor, [&](Ref /*ref*/, Record record, Sequence sequence) {
+      return visit(entry(record), sequence);
+    });
   }
   [[nodiscard]] Sequence sequenceOf(Ref ref) const { return records_.sequenceOf(ref); }
 
@@ -101,6 +133,20 @@ class Store {
     }
   }
 
+  // For a map or set. Returns as much of `wanted` as `setInRoom` can now take.
+  Room makeRoom(Room wanted);
+  // As set, during a pause, with nothing else done since `makeRoom`, and for a key that the index
+  // takes without growing.
+  CUCKOO_INLINE void setInRoom(const Lookup& lookup, const Entry& entry) noexcept {
+    if (lookup.found()) {
+      replace(lookup, entry);
+    } else {
+      index_.insertInRoom({lookup.tag, records_.append(0, entry, lookup.tag)});
+    }
+  }
+
+  // A new store like this one, in which its open iterators can go on.
+  [[nodiscard]] Store emptied() const;
   // Frees everything. The store is then as if new, without a reservation.
   void clear() noexcept;
   void reserve(uint32_t entries);
@@ -135,11 +181,13 @@ class Store {
   void switchToKeyedHash();
   void compactSome() noexcept;
   void keepToAllowance() noexcept;
-  void payForDeadSpace() noexcept {
+  void payForDeadSpace(size_t operations = 1) noexcept {
+    if (paused_) return;
     if (settings_.kind == CollectionKind::Cache) keepToAllowance();
     // Whatever is owed, one operation stays within tens of microseconds.
-    constexpr int kMaxBatches = 32;
-    for (int batch = 0; batch < kMaxBatches && records_.owesWork(); ++batch) compactSome();
+    constexpr size_t kMaxBatches = 32;
+    for (size_t left = kMaxBatches * operations; left != 0 && records_.owesWork(); --left)
+      compactSome();
   }
 
   KeyHasher hasher_;
@@ -147,6 +195,7 @@ class Store {
   Records records_;
   Settings settings_;
   uint64_t budget_ = 0;
+  bool paused_ = false;
 };
 
 }  // namespace cuckoo

@@ -77,7 +77,7 @@ TEST(reserveShrinkCloneAndRestoreSurviveEveryFailure) {
   CHECK(failEachAllocation(store, [](Store& trial) { trial.shrinkToFit(); }) > 5);
   CHECK(failEachAllocation(store, [](Store& trial) { trial = Store(trial); }) > 50);
   CHECK(failEachAllocation(store, [&](Store& trial) {
-          trial = std::get<Store>(restore(bytes, CollectionKind::Map));
+          trial = std::move(*restore(bytes, CollectionKind::Map).as<Store>());
         }) > 50);
 }
 

@@ -54,8 +54,7 @@ TEST(aConstantHashLosesNothingAndKeepsMemoryLinear) {
   for (size_t i = 0; i < kKeys; ++i) set(store, keyFor(i), keyFor(i));
   CHECK(store.hasher().keyed() && store.index().stashed() == kKeys - 16);
   CHECK(contents(store).size() == kKeys && store.bytes() < 100 * kKeys);
-  Store restored =
-      std::get<Store>(restore(snapshotOf(store), CollectionKind::Map, settings.tuning));
+  Store restored = *restore(snapshotOf(store), CollectionKind::Map, settings.tuning).as<Store>();
   CHECK(restored.hasher().keyed() && contents(restored) == contents(store));
   for (size_t i = 0; i < kKeys; ++i) CHECK(erase(restored, keyFor(i)));
 }

@@ -1,6 +1,7 @@
 // Random programs for a store and a cache, each beside a model and a twin. The twin is replaced by
 // a clone or a restored snapshot from time to time, and must stay byte-identical. Saves go on
-// meanwhile, with at least one operation between every two pieces.
+// meanwhile, with at least one operation between every two pieces. A store's twin takes its sets
+// through a backlog.
 #include <list>
 #include <map>
 
@@ -47,7 +48,7 @@ template <class T>
 void renewTwin(const T& subject, T& twin, const Settings& settings, bool byCloning) {
   const Buffer bytes = snapshotOf(subject);
   CHECK(snapshotOf(twin) == bytes);
-  twin = byCloning ? T(subject) : std::get<T>(restore(bytes, settings.kind, settings.tuning));
+  twin = byCloning ? T(subject) : *restore(bytes, settings.kind, settings.tuning).as<T>();
 }
 
 class StoreRun {
@@ -78,7 +79,7 @@ class StoreRun {
     Pairs expected;
     for (const auto& [order, pair] : entries_) expected.push_back(pair);
     CHECK(contents(store_) == expected);
-    CHECK(snapshotOf(twin_) == snapshotOf(store_));
+    CHECK(snapshotOf(twin()) == snapshotOf(store_));
   }
 
  private:
@@ -87,16 +88,21 @@ class StoreRun {
     uint64_t order = 0;
   };
 
+  Store& twin() {
+    backlog_.finish(twin_);
+    return twin_;
+  }
+
   void put(const std::string& key, const std::string& value) {
     set(store_, key, value);
-    set(twin_, key, value);
+    set(backlog_, twin_, key, value);
     entries_[orders_.emplace(key, next_++).first->second] = {key, value};
   }
 
   void remove(const std::string& key) {
     const auto found = orders_.find(key);
     CHECK(erase(store_, key) == (found != orders_.end()));
-    erase(twin_, key);
+    erase(twin(), key);
     if (found == orders_.end()) return;
     entries_.erase(found->second);
     orders_.erase(found);
@@ -118,7 +124,7 @@ class StoreRun {
   }
 
   void rare(unsigned op, unsigned number) {
-    for (Store* store : {&store_, &twin_}) {
+    for (Store* store : {&store_, &twin()}) {
       if (op == 248) store->shrinkToFit();
       if (op == 249 && number % 4 == 0) store->reserve(number);
       if (op == 250 && number % 4 == 0) store->clear();
@@ -128,12 +134,13 @@ class StoreRun {
       orders_.clear();
     }
     if (op == 251) verify();
-    if (op > 251) renewTwin(store_, twin_, store_.settings(), op == 252);
+    if (op > 251) renewTwin(store_, twin(), store_.settings(), op == 252);
   }
 
   Program& program_;
   Store store_;
   Store twin_;
+  Backlog backlog_;
   std::map<std::string, uint64_t> orders_;
   std::map<uint64_t, std::pair<std::string, std::string>> entries_;
   uint64_t next_ = 0;
@@ -198,9 +205,9 @@ class CacheRun final : CacheListener {
     CHECK(snapshotOf(twin_) == snapshotOf(cache_));
     const Collection recounted =
         restore(snapshotOf(cache_), CollectionKind::Cache, cache_.store().settings().tuning);
-    CHECK(std::get<Cache>(recounted).charged() == cache_.charged());
-    CHECK(std::get<Cache>(recounted).totalSize() == cache_.totalSize());
-    CHECK(std::get<Cache>(recounted).timedCount() == cache_.timedCount());
+    CHECK(recounted.as<Cache>()->charged() == cache_.charged());
+    CHECK(recounted.as<Cache>()->totalSize() == cache_.totalSize());
+    CHECK(recounted.as<Cache>()->timedCount() == cache_.timedCount());
   }
 
  private:

@@ -108,7 +108,7 @@ Collection restore(const Buffer& bytes, CollectionKind kind, const Tuning& tunin
     CHECK(at + size <= bytes.size());
     reader.feed(&bytes[at], data.data());
     at += size;
-    if (const auto* table = std::get_if<FixedTable>(reader.collection())) {
+    if (const auto* table = reader.table()) {
       data.resize(table->settings().dataSize());
     }
   }
@@ -129,7 +129,9 @@ bool exerciseSnapshot(Buffer bytes) {
   }
   // Nothing was allocated on the word of a length alone.
   CHECK(bytesOf(*collection) <= 4096 + 100 * bytes.size());
-  std::visit([&](auto& any) { use(any, data); }, *collection);
+  if (auto* store = collection->as<Store>()) use(*store, data);
+  if (auto* cache = collection->as<Cache>()) use(*cache, data);
+  if (auto* table = collection->as<FixedTable>()) use(*table, data);
   const Buffer again = snapshotOf(*collection, data.data());
   const Collection twin = restore(again, kind, kTiny, data);
   CHECK(snapshotOf(twin, data.data()) == again);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/backlog.h"
 #include "core/collection.h"
 #include "test/check.h"
 
@@ -13,7 +14,8 @@ using Pairs = std::vector<std::pair<std::string, std::string>>;
 using Buffer = std::vector<uint8_t>;
 
 // 64 slots a segment, 2 KiB a chunk, and so blobs from 129 bytes. A frame has an entry or a few.
-constexpr Tuning kTiny{6, 11, kMaxEntries, UINT32_MAX, 48};
+// Sets can wait in a backlog from the first entry on.
+constexpr Tuning kTiny{6, 11, kMaxEntries, UINT32_MAX, 48, 1};
 
 inline Settings tinySettings(unsigned depth = 8, CollectionKind kind = CollectionKind::Map) {
   Settings settings;
@@ -41,6 +43,10 @@ inline std::string keyFor(uint64_t number) { return "key" + std::to_string(numbe
 
 inline void set(Store& store, const std::string& key, const std::string& value) {
   store.set(store.find(text(key)), {text(key), text(value), {}});
+}
+
+inline void set(Backlog& backlog, Store& store, const std::string& key, const std::string& value) {
+  backlog.set(store, store.hasher().key(text(key)), text(value));
 }
 
 inline bool erase(Store& store, const std::string& key) {

@@ -164,7 +164,10 @@ void Cache::clear() noexcept {
 }
 
 Cache Cache::take() {
+  Store empty = store_.emptied();
   Cache taken = std::move(*this);
+  store_ = std::move(empty);
+  tuneStore();
   clear();  // NOLINT(bugprone-use-after-move): it keeps only numbers, which moving leaves alone
   return taken;
 }

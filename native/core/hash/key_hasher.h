@@ -27,6 +27,11 @@ class KeyHasher {
   // Whether SipHash has replaced FNV.
   [[nodiscard]] bool keyed() const { return keyed_; }
 
+  bool operator==(const KeyHasher& other) const {
+    return first_ == other.first_ && second_ == other.second_ && tagMask_ == other.tagMask_ &&
+           keyed_ == other.keyed_;
+  }
+
   [[nodiscard]] CUCKOO_INLINE uint64_t hash(const Field& key) const {
     if (keyed_) return finish(keyedHash(key.bytes), key);
     FnvPair pair{first_, second_};

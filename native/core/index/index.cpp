@@ -7,12 +7,6 @@ namespace {
 
 bool byTag(const Slot& a, const Slot& b) { return a.tag < b.tag; }
 
-// Makes the next `more` appends unable to throw, while keeping growth geometric.
-template <class T>
-void makeRoom(std::vector<T>& items, size_t more) {
-  if (items.size() + more > items.capacity()) items.reserve(items.size() * 2 + more);
-}
-
 }  // namespace
 
 Index::Index(const Settings& settings)
@@ -69,6 +63,20 @@ bool Index::insert(Slot item, size_t stashLimit) {
   return true;
 }
 
+uint32_t Index::makeRoomInStash() {
+  stash_.reserve(kStashLimit);
+  return static_cast<uint32_t>(kStashLimit - std::min(stash_.size(), kStashLimit));
+}
+
+void Index::insertInRoom(Slot item) noexcept {
+  try {
+    insert(item);
+  } catch (...) {
+    stash(item);
+    ++size_;
+  }
+}
+
 bool Index::fill(Slot item, uint32_t bucket, unsigned slot) {
   if (bucket == Place::kStash) {
     stash(item);
@@ -106,7 +114,9 @@ void Index::erase(Tag tag, Place place) noexcept {
 // One step of growth for the tag's segment. False if it cannot split any further.
 bool Index::grow(Tag tag) {
   if (segments_.empty()) {
-    adopt({kMinSlotBits, 0, {0}}, evictions_);
+    segments_.push_back({kMinSlotBits, depth_, 0});
+    directory_.push_back(0);
+    setSlotBits(kMinSlotBits);
   } else if (slotBits_ < segmentBits_) {
     segments_[0] = segments_[0].doubled();
     setSlotBits(slotBits_ + 1);
@@ -120,12 +130,13 @@ bool Index::grow(Tag tag) {
 
 void Index::split(Tag tag) {
   if (segmentOf(tag).prefixBits() == directoryBits_) {
-    std::vector<uint16_t> doubled(directory_.size() * 2);
-    for (size_t i = 0; i < doubled.size(); ++i) doubled[i] = directory_[i / 2];
+    Directory doubled;
+    doubled.reserve(directory_.size() * 2);
+    for (size_t i = 0; i < directory_.size() * 2; ++i) doubled.push_back(directory_[i / 2]);
     directory_ = std::move(doubled);
     ++directoryBits_;
   }
-  makeRoom(segments_, 1);
+  segments_.reserve(segments_.size() + 1);
   segments_.push_back(segments_[segmentId(tag)].splitOff());
   const size_t half = span(segments_.back());
   std::fill_n(&directory_[(directoryIndex(tag) & ~(half - 1)) | half], half,
@@ -155,7 +166,7 @@ bool Index::shrink(Tag tag) {
   std::fill_n(&directory_[start + half], half, lowId);
   // The last segment takes over the id that fell free.
   std::swap(segments_[highId], segments_.back());
-  segments_.pop_back();
+  segments_.erase(segments_.size() - 1);
   std::replace(directory_.begin(), directory_.end(), static_cast<uint16_t>(segments_.size()),
                highId);
   return true;
@@ -172,7 +183,9 @@ Segment Index::repack(std::initializer_list<const Segment*> sources, unsigned sl
       if (!packed.place(item, maxEvictions_, evictions)) homeless.push_back(item);
     });
   }
-  makeRoom(stash_, homeless.size());
+  // So that stashing cannot throw, while its growth stays geometric.
+  if (stash_.size() + homeless.size() > stash_.capacity())
+    stash_.reserve(stash_.size() * 2 + homeless.size());
   for (const Slot item : homeless) stash(item);
   evictions_ = evictions;
   return packed;
@@ -240,12 +253,12 @@ void Index::adopt(const Shape& shape, const EvictionState& evictions) {
   if (shape.prefixBits.empty()) return;
   const unsigned directoryBits =
       *std::max_element(shape.prefixBits.begin(), shape.prefixBits.end());
-  std::vector<uint16_t> directory;
-  std::vector<Segment> segments;
+  Directory directory;
+  Segments segments;
   for (const unsigned bits : shape.prefixBits) {
-    directory.insert(directory.end(), size_t{1} << (directoryBits - bits),
-                     static_cast<uint16_t>(segments.size()));
-    segments.emplace_back(shape.slotBits, depth_, bits);
+    for (size_t i = 0; i < size_t{1} << (directoryBits - bits); ++i)
+      directory.push_back(static_cast<uint16_t>(segments.size()));
+    segments.push_back({shape.slotBits, depth_, bits});
   }
   directory_ = std::move(directory);
   segments_ = std::move(segments);

@@ -5,6 +5,7 @@
 
 #include "core/index/segment.h"
 #include "core/settings.h"
+#include "core/small_vector.h"
 
 namespace cuckoo {
 
@@ -45,8 +46,7 @@ class Index {
   [[nodiscard]] uint64_t capacity() const { return uint64_t{segments_.size()} << slotBits_; }
   [[nodiscard]] size_t stashed() const { return stash_.size(); }
   [[nodiscard]] size_t bytes() const {
-    return (capacity() + stash_.capacity()) * sizeof(Slot) + directory_.capacity() * 2 +
-           segments_.capacity() * sizeof(Segment);
+    return (capacity() + stash_.capacity()) * sizeof(Slot) + directory_.bytes() + segments_.bytes();
   }
   [[nodiscard]] const EvictionState& evictions() const { return evictions_; }
 
@@ -79,6 +79,15 @@ class Index {
 
   // False, with the item left out, if it needs the stash and that holds `stashLimit` already.
   bool insert(Slot item, size_t stashLimit = SIZE_MAX);
+  // Returns how many items the stash can take, with no allocation and within kStashLimit.
+  uint32_t makeRoomInStash();
+  // Whether `count` more items would leave the tag's segment short of the load at which it grows.
+  [[nodiscard]] bool takesWithoutGrowing(Tag tag, size_t count) const {
+    return !segments_.empty() && occupancy(segmentOf(tag)) + count <= growAt_;
+  }
+  // For an item that both of those allow. A chain can still fail and call for growth; if there is
+  // then no memory, the item goes to the stash.
+  void insertInRoom(Slot item) noexcept;
   void erase(Tag tag, Place place) noexcept;
   void repoint(Tag tag, Place place, Ref ref);
 
@@ -106,6 +115,9 @@ class Index {
 
  private:
   friend class FrozenIndex;
+
+  using Directory = SmallVector<uint16_t, 4>;
+  using Segments = SmallVector<Segment, 1>;
 
   // Inlined once with the usual depth as a constant, and once for any depth.
   template <class Check>
@@ -160,8 +172,8 @@ class Index {
   Segment repack(std::initializer_list<const Segment*> sources, unsigned slotBits,
                  unsigned prefixBits);
 
-  std::vector<uint16_t> directory_;
-  std::vector<Segment> segments_;
+  Directory directory_;
+  Segments segments_;
   std::vector<Slot> stash_;  // sorted by tag; an item stays until it is erased
   uint32_t size_ = 0;
   unsigned directoryBits_ = 0;

@@ -91,9 +91,7 @@ class ChunkTable {
   // Every id in use is below this.
   [[nodiscard]] uint32_t limit() const { return chunks_.limit(); }
   [[nodiscard]] uint32_t count() const { return chunks_.count(); }
-  [[nodiscard]] size_t bytes() const {
-    return bytes_ + chunks_.bytes() + starts_.capacity() * sizeof(uint8_t*);
-  }
+  [[nodiscard]] size_t bytes() const { return bytes_ + chunks_.bytes() + starts_.bytes(); }
 
   // The caller keeps count() below kMaxChunks. `spare` is used if it has that size.
   uint32_t open(size_t size, uint8_t log, Block spare = {}) {
@@ -116,8 +114,8 @@ class ChunkTable {
   }
 
  private:
-  IdPool<Chunk> chunks_;
-  std::vector<uint8_t*> starts_;  // of each chunk's block: all that a lookup needs of it
+  IdPool<Chunk, 1> chunks_;
+  SmallVector<uint8_t*, 1> starts_;  // of each chunk's block: all that a lookup needs of it
   size_t bytes_ = 0;
 };
 

@@ -4,9 +4,10 @@ namespace cuckoo {
 
 FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
     : chunks_(records.chunks_.limit()),
-      queues_{records.logs_[0].order(), records.logs_[1].order()},
       blobs_(records.blobs_.limit()),
       leftStub_(records.leftStub_) {
+  for (size_t queue = 0; queue < std::min(queues_.size(), records.logs_.size()); ++queue)
+    queues_[queue] = records.logs_[queue].order();
   for (uint32_t id = 0; id < chunks_.size(); ++id) {
     const Chunk& chunk = records.chunks_[id];
     if (chunk.live == 0) continue;

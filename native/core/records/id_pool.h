@@ -1,14 +1,12 @@
 // Objects under small ids that are used again.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-#include <utility>
-#include <vector>
+#include "core/small_vector.h"
 
 namespace cuckoo {
 
-template <class T>
+// The first `Inline` of them need no allocation.
+template <class T, uint32_t Inline = 0>
 class IdPool {
  public:
   T& operator[](uint32_t id) { return cells_[id].item; }
@@ -17,11 +15,11 @@ class IdPool {
   [[nodiscard]] uint32_t count() const { return count_; }
   // Every id in use is below this. The others hold a T{}.
   [[nodiscard]] uint32_t limit() const { return static_cast<uint32_t>(cells_.size()); }
-  [[nodiscard]] size_t bytes() const { return cells_.capacity() * sizeof(Cell); }
+  [[nodiscard]] size_t bytes() const { return cells_.bytes(); }
 
   uint32_t add(T item) {
     if (firstFree_ == kNone) {
-      cells_.emplace_back();
+      cells_.push_back({});
       firstFree_ = limit() - 1;
     }
     const uint32_t id = firstFree_;
@@ -45,7 +43,7 @@ class IdPool {
     uint32_t nextFree = kNone;
   };
 
-  std::vector<Cell> cells_;
+  SmallVector<Cell, Inline> cells_;
   uint32_t firstFree_ = kNone;
   uint32_t count_ = 0;
 };

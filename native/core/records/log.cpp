@@ -6,6 +6,8 @@ namespace cuckoo {
 namespace {
 
 // Room for a handful of small entries, which is all that most small maps ever hold.
+constexpr size_t kFirstChunk = 64;
+// Each chunk takes about a hundred bytes to keep track of.
 constexpr size_t kMinChunk = 256;
 // Less dead space than this is not worth a pass.
 constexpr uint64_t kMinDead = 512;
@@ -21,19 +23,34 @@ bool nearLimit(const ChunkTable& chunks) { return chunks.count() > ChunkTable::k
 
 }  // namespace
 
+Log Log::sibling(uint8_t id) const {
+  Log log(ofCache_, chunkBits_);
+  log.id_ = id;
+  log.frugal_ = frugal_;
+  return log;
+}
+
+Log Log::emptied() const {
+  Log empty = sibling(id_);
+  empty.frugal_ = false;
+  empty.next_ = next_;
+  empty.epoch_ = epoch_ + 1;
+  return empty;
+}
+
 // In proportion to the log, so that the unused end of the last chunk is within the slack.
 size_t Log::chunkSizeFor(uint32_t recordSize) const {
   const uint64_t wanted =
       std::max(live_ >> (slackShift() + (frugal_ ? 4 : 2)), uint64_t{recordSize} * 4);
-  size_t size = kMinChunk;
+  size_t size = next_ == 0 ? kFirstChunk : kMinChunk;
   while (size < wanted && size < size_t{1} << chunkBits_) size *= 2;
   return size;
 }
 
 void Log::open(ChunkTable& chunks, uint32_t position, uint32_t recordSize) {
-  if (order_.size() == order_.capacity()) order_.reserve(order_.size() * 2 + 4);
+  order_.reserve(order_.size() + 1);
   const uint32_t id = chunks.open(chunkSizeFor(recordSize), id_, std::move(spare_));
-  order_.insert(order_.begin() + position, static_cast<uint16_t>(id));
+  order_.insert(position, static_cast<uint16_t>(id));
   reserved_ += chunks[id].block.size();
 }
 
@@ -48,9 +65,10 @@ void Log::openTail(ChunkTable& chunks, uint32_t recordSize) {
 }
 
 void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
-  const auto found = std::find(order_.begin(), order_.end(), id);
-  if (source_ != kNoPass && found < order_.begin() + source_) --source_;
-  order_.erase(found);
+  const auto position =
+      static_cast<size_t>(std::find(order_.begin(), order_.end(), id) - order_.begin());
+  if (source_ != kNoPass && position < source_) --source_;
+  order_.erase(position);
   if (source_ >= order_.size()) source_ = kNoPass;
   reserved_ -= chunks[id].block.size();
   spare_ = chunks.close(id);
@@ -177,13 +195,6 @@ void Log::seek(const ChunkTable& chunks, Cursor& cursor) const {
   cursor.position = static_cast<uint32_t>(holder - order_.begin());
   cursor.offset = chunks[*holder].offsetNear(cursor.sequence);
   cursor.epoch = epoch_;
-}
-
-void Log::clear() noexcept {
-  Log empty(id_, ofCache_, chunkBits_);
-  empty.next_ = next_;
-  empty.epoch_ = epoch_ + 1;
-  *this = std::move(empty);
 }
 
 }  // namespace cuckoo

@@ -1,6 +1,8 @@
 // Records in the order they were appended, with their dead space reclaimed a little at a time.
 #pragma once
 
+#include <vector>
+
 #include "core/records/chunk.h"
 
 namespace cuckoo {
@@ -36,15 +38,20 @@ class Log {
  public:
   // A map's log starts a pass when it needs another chunk and a third of it is dead: two moves for
   // each deletion. A cache's logs share a tighter allowance, and are told when to hurry.
-  Log(uint8_t id, bool ofCache, unsigned chunkBits)
-      : id_(id), ofCache_(ofCache), chunkBits_(static_cast<uint8_t>(chunkBits)) {}
+  Log(bool ofCache, unsigned chunkBits)
+      : ofCache_(ofCache), chunkBits_(static_cast<uint8_t>(chunkBits)) {}
+
+  // A new log of the same store.
+  [[nodiscard]] Log sibling(uint8_t id) const;
+  // This log without its chunks. Sequence numbers go on, for open iterators.
+  [[nodiscard]] Log emptied() const;
 
   // In bytes.
   [[nodiscard]] uint64_t live() const { return live_; }
   [[nodiscard]] uint64_t dead() const { return dead_; }
   [[nodiscard]] size_t spare() const { return spare_.size(); }
 
-  [[nodiscard]] const std::vector<uint16_t>& order() const { return order_; }
+  [[nodiscard]] std::vector<uint16_t> order() const { return {order_.begin(), order_.end()}; }
 
   // A frugal log opens smaller chunks, of which less lies unused.
   [[nodiscard]] bool frugal() const { return frugal_; }
@@ -58,28 +65,45 @@ class Log {
     return ChunkTable::ref(order_.back(), chunks[order_.back()].claim(size, next_++));
   }
 
+  // The bytes that up to `records` appends can claim with no new chunk.
+  [[nodiscard]] uint32_t room(const ChunkTable& chunks, uint32_t records) const {
+    if (order_.empty()) return 0;
+    const Chunk& tail = chunks[order_.back()];
+    return tail.fits(0, next_ + records) ? static_cast<uint32_t>(tail.block.size() - tail.end) : 0;
+  }
+  // Starts a new last chunk, with room for a few records of this size.
+  void openTail(ChunkTable& chunks, uint32_t recordSize);
+
   // Makes dead a whole record or the end of one.
   void release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
 
-  // The next live record or stub, or kNoRef. Afterwards cursor.sequence is one past its number.
-  CUCKOO_INLINE Ref next(const ChunkTable& chunks, Cursor& cursor) const {
-    if (order_.empty()) return kNoRef;
+  // Calls visit(ref, record, sequence) for each live record or stub from the cursor on, until it
+  // returns false. Afterwards cursor.sequence is one past the last one's number.
+  template <class Visit>
+  CUCKOO_INLINE void walk(const ChunkTable& chunks, Cursor& cursor, Visit visit) const {
+    if (order_.empty()) return;
     if (cursor.epoch != epoch_) seek(chunks, cursor);
+    const Sequence first = cursor.sequence;
     for (;; ++cursor.position, cursor.offset = 0) {
       const uint32_t id = order_[cursor.position];
       const Chunk& chunk = chunks[id];
-      for (uint32_t offset = std::max(cursor.offset, chunk.begin); offset < chunk.end;) {
-        const Record record = chunk.at(offset);
+      // Copies, which the compiler need not read again after each of the visitor's writes.
+      uint8_t* const start = chunk.block.data();
+      const Sequence base = chunk.base;
+      const uint32_t end = chunk.end;
+      for (uint32_t offset = std::max(cursor.offset, chunk.begin); offset < end;) {
+        const Record record(start + offset);
         const Ref ref = ChunkTable::ref(id, offset);
         offset += record.size();
         if (record.form() == Record::Form::Dead) continue;
-        if (chunk.base + record.stamp() < cursor.sequence) continue;
-        cursor.sequence = chunk.base + record.stamp() + 1;
+        const Sequence sequence = base + record.stamp();
+        if (sequence < first) continue;
+        cursor.sequence = sequence + 1;
         cursor.offset = offset;
-        return ref;
+        if (!visit(ref, record, sequence)) return;
       }
-      cursor.offset = chunk.end;
-      if (cursor.position + 1 == order_.size()) return kNoRef;
+      cursor.offset = end;
+      if (cursor.position + 1 == order_.size()) return;
     }
   }
 
@@ -91,9 +115,6 @@ class Log {
   // Moves one record. Moves none, and owes nothing more, when paid up or out of memory.
   Move compactOne(ChunkTable& chunks) noexcept;
 
-  // Forgets its chunks, which the caller frees. Sequence numbers go on, for open iterators.
-  void clear() noexcept;
-
  private:
   // Work waits until this many bytes are owed, so that its index updates can be prefetched.
   static constexpr int64_t kWorkUnit = 2048;
@@ -104,7 +125,6 @@ class Log {
   [[nodiscard]] unsigned slackShift() const { return ofCache_ ? 3 : 1; }
   [[nodiscard]] size_t chunkSizeFor(uint32_t recordSize) const;
   void open(ChunkTable& chunks, uint32_t position, uint32_t recordSize);
-  void openTail(ChunkTable& chunks, uint32_t recordSize);
   void close(ChunkTable& chunks, uint32_t id) noexcept;
   void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
   void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
@@ -113,7 +133,7 @@ class Log {
   [[nodiscard]] bool waitsForSave(const ChunkTable& chunks) const;
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
-  std::vector<uint16_t> order_;  // chunk ids; only the last may be without live records
+  SmallVector<uint16_t, 4> order_;  // chunk ids; only the last may be without live records
   // A cache's last closed block. A queue opens a chunk for each that it closes, and the system
   // takes longer to provide fresh pages than we take to fill them.
   Block spare_;
@@ -124,7 +144,7 @@ class Log {
   uint64_t reserved_ = 0;
   int64_t debt_ = 0;
   uint32_t source_ = kNoPass;  // the position that the pass is emptying
-  uint8_t id_;
+  uint8_t id_ = 0;
   bool ofCache_;
   bool frugal_ = false;
   uint8_t chunkBits_;

@@ -8,16 +8,31 @@ namespace {
 constexpr uint64_t kMovesPerExcess = 16;
 constexpr uint64_t kMostHurried = uint64_t{2} << 20;
 
-Log makeLog(uint8_t id, const Settings& settings) {
-  return {id, settings.kind == CollectionKind::Cache, settings.tuning.chunkBits};
-}
-
 }  // namespace
 
 Records::Records(const Settings& settings)
-    : logs_{makeLog(0, settings), makeLog(1, settings), makeLog(kOverflowLog, settings)},
-      // A record that does not fit wastes the end of a chunk: at most a sixteenth of it.
-      inlineLimit_((1U << settings.tuning.chunkBits) / 16) {}
+    // A record that does not fit wastes the end of a chunk: at most a sixteenth of it.
+    : inlineLimit_((1U << settings.tuning.chunkBits) / 16) {
+  logs_.push_back({settings.kind == CollectionKind::Cache, settings.tuning.chunkBits});
+}
+
+void Records::addOtherLogs() {
+  logs_.reserve(kOverflowLog + 1);
+  for (uint8_t id = 1; id <= kOverflowLog; ++id) logs_.push_back(logs_[0].sibling(id));
+}
+
+void Records::continueFrom(const Records& other) {
+  for (unsigned log = 0; log < other.logs_.size(); ++log)
+    logToAppendTo(log) = other.logs_[log].emptied();
+}
+
+uint32_t Records::makeRoom(uint32_t records, uint32_t bytes) {
+  // Within this, no entry needs a blob.
+  bytes = std::min(bytes, inlineLimit_);
+  Log& overflow = logToAppendTo(kOverflowLog);
+  if (overflow.room(chunks_, records) < bytes) overflow.openTail(chunks_, bytes);
+  return std::min({bytes, logs_[0].room(chunks_, records), overflow.room(chunks_, records)});
+}
 
 bool Records::anyHoldsKey(Record record, Kind kind, Bytes bytes) const {
   return entry(record).key == Field{kind, bytes};
@@ -40,7 +55,7 @@ void Records::dropBlob(uint32_t blob) noexcept {
 Ref Records::appendWithBlob(unsigned log, const Entry& entry, Tag tag) {
   const uint32_t blob = addBlob(entry);
   try {
-    const Ref ref = logs_[log].append(chunks_, Record::sizeFor(entry, true));
+    const Ref ref = logToAppendTo(log).append(chunks_, Record::sizeFor(entry, true));
     at(ref).write(entry, tag, blob);
     return ref;
   } catch (...) {
@@ -55,7 +70,7 @@ void Records::link(Ref stub, Ref ref) noexcept {
 }
 
 Ref Records::claimWithStub(unsigned queue, uint32_t size) {
-  const Ref ref = logs_[kOverflowLog].append(chunks_, size);
+  const Ref ref = logToAppendTo(kOverflowLog).append(chunks_, size);
   try {
     link(logs_[queue].append(chunks_, Record::kStubSize), ref);
   } catch (...) {
@@ -125,7 +140,7 @@ void Records::erase(Ref ref) noexcept {
 }
 
 void Records::clear() noexcept {
-  for (Log& log : logs_) log.clear();
+  for (Log& log : logs_) log = log.emptied();
   chunks_ = {};
   blobs_ = {};
   blobBytes_ = 0;

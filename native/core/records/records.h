@@ -1,8 +1,6 @@
 // The entries of a store, in insertion order.
 #pragma once
 
-#include <array>
-
 #include "core/records/log.h"
 
 namespace cuckoo {
@@ -12,10 +10,11 @@ namespace cuckoo {
 class Records {
  public:
   explicit Records(const Settings& settings);
+  // For new records. Their sequence numbers go on from the other's, for open iterators.
+  void continueFrom(const Records& other);
 
   [[nodiscard]] size_t bytes() const {
-    const size_t spare = logs_[0].spare() + logs_[1].spare() + logs_[2].spare();
-    return chunks_.bytes() + spare + blobs_.bytes() + blobBytes_;
+    return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes() + blobBytes_;
   }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
   // For changing its meta or its tag.
@@ -44,11 +43,28 @@ class Records {
   // How far past its start a record is likely to reach.
   [[nodiscard]] uint32_t reach() const { return reach_; }
 
+  // As Log::walk, over the entries of a queue.
+  template <class Visit>
+  CUCKOO_INLINE void walk(unsigned queue, Cursor& cursor, Visit visit) const {
+    if (queue >= logs_.size()) return;
+    logs_[queue].walk(chunks_, cursor, [&](Ref ref, Record record, Sequence sequence) {
+      if (record.form() == Record::Form::Stub) {
+        if (ref == leftStub_) return true;
+        ref = record.stubTarget();
+        record = at(ref);
+      }
+      return visit(ref, record, sequence);
+    });
+  }
+
   // The next entry of a queue, or kNoRef.
   CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
-    Ref ref = logs_[queue].next(chunks_, cursor);
-    if (ref == leftStub_ && ref != kNoRef) ref = nextAfterLeftStub(queue, cursor);
-    return ref != kNoRef && at(ref).form() == Record::Form::Stub ? at(ref).stubTarget() : ref;
+    Ref found = kNoRef;
+    walk(queue, cursor, [&](Ref ref, Record /*record*/, Sequence /*sequence*/) {
+      found = ref;
+      return false;
+    });
+    return found;
   }
 
   // The entry's position in its queue.
@@ -76,17 +92,14 @@ class Records {
   // Moves the entry to the back of a queue, and returns its new ref.
   Ref requeue(Ref ref, unsigned queue);
   void erase(Ref ref) noexcept;
+  // For a map or set. Returns how many bytes, up to `bytes`, that many records can take in all
+  // with no allocation, whether they are appended or replace others, until compaction next runs.
+  uint32_t makeRoom(uint32_t records, uint32_t bytes);
   void clear() noexcept;
 
-  [[nodiscard]] bool owesWork() const {
-    return logs_[0].owesWork() || logs_[1].owesWork() || logs_[kOverflowLog].owesWork();
-  }
-  [[nodiscard]] uint64_t live() const {
-    return logs_[0].live() + logs_[1].live() + logs_[2].live();
-  }
-  [[nodiscard]] uint64_t dead() const {
-    return logs_[0].dead() + logs_[1].dead() + logs_[2].dead();
-  }
+  [[nodiscard]] bool owesWork() const { return sum(&Log::owesWork) != 0; }
+  [[nodiscard]] uint64_t live() const { return sum(&Log::live); }
+  [[nodiscard]] uint64_t dead() const { return sum(&Log::dead); }
   // There are this many dead bytes too many. Makes the log that has the most owe some work.
   void hurry(uint64_t excess) noexcept;
   [[nodiscard]] bool frugal() const { return logs_[0].frugal(); }
@@ -106,17 +119,26 @@ class Records {
   // Beside a shorter record, a stub would take too much of the memory that the entry is charged.
   static constexpr uint32_t kWorthAStub = 64;
 
+  template <class Figure>
+  [[nodiscard]] CUCKOO_INLINE uint64_t sum(Figure (Log::*figure)() const) const {
+    const uint64_t first = (logs_[0].*figure)();
+    return logs_.size() == 1 ? first : first + (logs_[1].*figure)() + (logs_[2].*figure)();
+  }
+
+  CUCKOO_INLINE Log& logToAppendTo(unsigned log) {
+    if (log >= logs_.size()) addOtherLogs();
+    return logs_[log];
+  }
+  void addOtherLogs();
+
   // Room for a record at the back of a log.
   CUCKOO_INLINE Ref claim(unsigned log, uint32_t size) {
-    if (size < stubFrom_ || log == kOverflowLog) return logs_[log].append(chunks_, size);
+    if (size < stubFrom_ || log == kOverflowLog) return logToAppendTo(log).append(chunks_, size);
     return claimWithStub(log, size);
   }
   Ref claimWithStub(unsigned queue, uint32_t size);
   void link(Ref stub, Ref ref) noexcept;
   size_t relink(unsigned log, Move* moves, size_t count) noexcept;
-  CUCKOO_APART Ref nextAfterLeftStub(unsigned queue, Cursor& cursor) const {
-    return logs_[queue].next(chunks_, cursor);
-  }
   void releaseLeftStub() noexcept;
 
   [[nodiscard]] bool anyHoldsKey(Record record, Kind kind, Bytes bytes) const;
@@ -132,8 +154,8 @@ class Records {
   void releaseWithStub(Ref ref) noexcept;
 
   ChunkTable chunks_;
-  std::array<Log, kQueues + 1> logs_;
-  IdPool<Block> blobs_;  // the key and value of each entry too large for a chunk
+  SmallVector<Log, 1> logs_;  // the first, which is all that many maps ever need, or all three
+  IdPool<Block> blobs_;       // the key and value of each entry too large for a chunk
   size_t blobBytes_ = 0;
   uint32_t inlineLimit_;
   uint32_t stubFrom_ = UINT32_MAX;

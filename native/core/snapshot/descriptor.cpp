@@ -119,8 +119,7 @@ Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t
   Descriptor descriptor = readStore(in, kind, tuning);
   if (kind == CollectionKind::Cache) {
     Cache::State state = readCacheState(in, format);
-    descriptor.collection =
-        Cache(std::get<Store>(std::move(descriptor.collection)), std::move(state));
+    descriptor.collection = Cache(std::move(*descriptor.collection.as<Store>()), std::move(state));
   }
   return descriptor;
 }

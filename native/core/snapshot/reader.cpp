@@ -78,7 +78,7 @@ void Reader::readFrame(Bytes piece, uint8_t* data) {
   if (!descriptor_) {
     descriptor_ = readDescriptor(in, kind_, format_, left_, tuning_);
     expected_ = descriptor_->items;
-  } else if (auto* table = std::get_if<FixedTable>(&descriptor_->collection)) {
+  } else if (auto* table = descriptor_->collection.as<FixedTable>()) {
     readSlots(in, *table, data);
   } else {
     readEntries(in, descriptor_->collection);
@@ -105,7 +105,7 @@ Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
 
 void Reader::readEntries(In& in, Collection& collection) {
   Store& store = *storeOf(collection);
-  auto* cache = std::get_if<Cache>(&collection);
+  auto* cache = collection.as<Cache>();
   std::array<Parsed, kEntryBatch> batch;
   std::array<Tag, kEntryBatch> tags{};
   while (!in.atEnd() && read_ < expected_) {

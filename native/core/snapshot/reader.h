@@ -22,6 +22,10 @@ class Reader {
   [[nodiscard]] const Collection* collection() const {
     return descriptor_ ? &descriptor_->collection : nullptr;
   }
+  // The same, if it is a table.
+  [[nodiscard]] const FixedTable* table() const {
+    return descriptor_ ? descriptor_->collection.as<FixedTable>() : nullptr;
+  }
 
   // `data` is where a table's data goes, and is needed once collection() is there.
   void feed(const uint8_t* piece, uint8_t* data);

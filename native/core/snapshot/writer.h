@@ -23,7 +23,7 @@ class Writer {
   ~Writer() = default;
 
   static std::unique_ptr<Writer> of(const Collection& collection) {
-    return std::visit([](const auto& any) { return std::make_unique<Writer>(any); }, collection);
+    return collection.visit([](const auto& any) { return std::make_unique<Writer>(any); });
   }
 
   // Null for another kind of collection.

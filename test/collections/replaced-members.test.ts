@@ -1,0 +1,130 @@
+// Whatever a program replaces is still called, as often and in the same order.
+import { expect, test } from 'vitest';
+import { startProgram } from '../support/child';
+import { releaseStarter } from '../support/released';
+
+/** For each change to the surroundings, a log of calls and results. It needs a process to itself. */
+function traceEachChange({ CuckooMap, CuckooSet }) {
+  const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, setPrototypeOf } = Object;
+  let log = [];
+  let undo = [];
+  const define = (holder, key, descriptor) => {
+    const old = getOwnPropertyDescriptor(holder, key);
+    undo.push(() => (old ? defineProperty(holder, key, old) : delete holder[key]));
+    defineProperty(holder, key, { configurable: true, ...descriptor });
+  };
+  const spy = (holder, key, method = holder[key]) =>
+    define(holder, key, {
+      value(...args) {
+        log.push(`call ${String(key)} ${args}`);
+        return method.apply(this, args);
+      },
+    });
+  const getter = (holder, key, value = holder[key]) =>
+    define(holder, key, { get: () => log.push(`call get ${String(key)}`) && value });
+  const proxyAbove = (object) => {
+    const above = getPrototypeOf(object);
+    const get = (target, key, receiver) =>
+      log.push(`call proxy ${String(key)}`) && Reflect.get(target, key, receiver);
+    const other = (trap) => (target, key) => log.push(`call ${trap}`) && Reflect[trap](target, key);
+    const traps = ['has', 'getOwnPropertyDescriptor', 'getPrototypeOf'].map((t) => [t, other(t)]);
+    undo.push(() => setPrototypeOf(object, above));
+    setPrototypeOf(object, new Proxy(above, { get, ...Object.fromEntries(traps) }));
+  };
+
+  const iteratorsOf = (operand) => getPrototypeOf(operand.keys());
+  const allIterators = getPrototypeOf(iteratorsOf([]));
+  const changes = {
+    nothing: () => {},
+    'size on the operand': (operand) => getter(operand, 'size', 2),
+    'a proxy above the operand': proxyAbove,
+    next: (operand) => spy(iteratorsOf(operand), 'next'),
+    'a getter of next': (operand) => getter(iteratorsOf(operand), 'next'),
+    return: (operand) => spy(iteratorsOf(operand), 'return', () => ({})),
+    'return of all iterators': () => spy(allIterators, 'return', () => ({})),
+    add: () => spy(CuckooSet.prototype, 'add'),
+    set: () => spy(CuckooMap.prototype, 'set'),
+  };
+  for (const key of ['has', 'keys', 'entries', Symbol.iterator]) {
+    changes[`${String(key)} on the operand`] = (operand) => spy(operand, key);
+    changes[`${String(key)} on its class`] = (operand) => spy(getPrototypeOf(operand), key);
+    changes[`a getter of ${String(key)}`] = (operand) => getter(operand, key);
+  }
+
+  const pairs = (numbers) => numbers.map((n) => [n, n]);
+  const makers = {
+    CuckooSet: (numbers) => new CuckooSet(numbers),
+    CuckooMap: (numbers) => new CuckooMap(pairs(numbers)),
+    Set: (numbers) => new Set(numbers),
+    Map: (numbers) => new Map(pairs(numbers)),
+    Array: (numbers) => pairs(numbers),
+  };
+  const methods = Object.getOwnPropertyNames(CuckooSet.prototype).filter((name) =>
+    /^(is|form)|union|intersection|ifference|subtract|equals/.test(name),
+  );
+  const uses = [
+    ...methods.map((method) => (set, _, operand) => set[method](operand)),
+    (_, map, operand) => map.equals(operand),
+    (_set, _map, operand) => new CuckooSet(operand, { seed: 1 }),
+    (_set, _map, operand) => new CuckooMap(operand, { seed: 1 }),
+  ];
+
+  const logs = {};
+  for (const [name, change] of Object.entries(changes)) {
+    for (const [kind, make] of Object.entries(makers)) {
+      const whole = [];
+      for (const numbers of [
+        [3, 9],
+        [3, 2, 1],
+        [9, 2, 1],
+        [5, 4, 3, 2, 1],
+      ]) {
+        for (const use of uses) {
+          const set = new CuckooSet([1, 2, 3], { seed: 1 });
+          const map = new CuckooMap(pairs([1, 2, 3]), { seed: 1 });
+          const operand = make(numbers);
+          let result: unknown;
+          change(operand);
+          log = whole;
+          try {
+            result = use(set, map, operand);
+          } catch (error) {
+            result = error.message;
+          }
+          log = [];
+          while (undo.length > 0) undo.pop()();
+          undo = [];
+          whole.push(typeof result === 'object' ? `[${[...result].join(' ')}]` : `${result}`);
+        }
+      }
+      logs[`${name}, ${kind}`] = whole;
+    }
+  }
+  return logs;
+}
+
+test('every replaced member is called, and changes no result', async () => {
+  const logs = await startProgram(traceEachChange).next();
+  const results = (log) => log.filter((line) => !line.startsWith('call'));
+  for (const [title, log] of Object.entries(logs)) {
+    const [change, kind] = title.split(', ');
+    // An array is no operand, a set has no `get`, and a set's values are no entries.
+    const unused =
+      change === 'nothing' ||
+      (kind === 'Array' &&
+        /has|keys|entries|size/.test(change) &&
+        !change.includes('getter of has')) ||
+      (kind.endsWith('Set') && /entries|^set/.test(change));
+    if (kind !== 'Array') expect(results(log).length < log.length, title).toBe(!unused);
+    if (!change.startsWith('size'))
+      if (kind !== 'Array') expect(results(log), title).toEqual(logs[`nothing, ${kind}`]);
+  }
+});
+
+test('the calls and results are those of the release', async (context) => {
+  const released = await releaseStarter(context)(traceEachChange).next();
+  const logs = await startProgram(traceEachChange).next();
+  for (const [title, log] of Object.entries(released))
+    if (!title.endsWith('Array') || !/next|return|iterator|proxy/.test(title))
+      expect(logs[title], title).toEqual(log);
+});
