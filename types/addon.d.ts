@@ -426,17 +426,12 @@ interface TableCalls {
 
 /** These need no handle. */
 interface FreeCalls {
-  /** A `maxLoad` of 0 is the default for the depth. A cache starts with no limits. */
-  createStore(
-    owner: object,
-    kind: CollectionKind,
-    seed: bigint,
-    depth: number,
-    maxEvictions: number,
-    maxLoad: number,
-    keyCodec: CodecId,
-    valueCodec: CodecId,
-  ): Handle;
+  /**
+   * Reads the figures `Depth`, `MaxEvictions`, `MaxLoad`, `KeyCodec` and `ValueCodec`, which costs
+   * less than arguments would. A `MaxLoad` of 0 is the default for the depth. A cache starts with
+   * no limits.
+   */
+  createStore(owner: object, kind: CollectionKind, seed: bigint): Handle;
   createTable(
     owner: object,
     buckets: number,

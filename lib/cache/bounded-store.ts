@@ -227,7 +227,7 @@ export class BoundedStore implements Entries, Expiry {
     const disposal = new Disposal(removed, dispose);
     try {
       for (const cursor = everyEntry(removed, CollectionKind.Cache); cursor.advance(); ) {
-        disposal.attempt(() => disposal.tell(cursor.key, cursor.value, 'delete'));
+        disposal.attempt(() => disposal.tell(cursor.rawKey(), cursor.rawValue(), 'delete'));
       }
     } finally {
       removed.release();

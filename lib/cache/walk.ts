@@ -31,7 +31,7 @@ export class Walk extends Cursor {
   override advance(): boolean {
     while (super.advance()) {
       if (this.trailsVersion !== this.trails.version) this.readNotes();
-      if (this.visited?.has(this.key)) continue;
+      if (this.visited?.has(this.rawKey())) continue;
       this.mark(this.sequence - 1);
       return true;
     }

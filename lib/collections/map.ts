@@ -1,5 +1,5 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { checkFunction, isObject, wrongReceiver, wrongType } from '../checks';
+import { checkFunction, wrongReceiver, wrongType } from '../checks';
 import { defineMembers, defineTag } from '../members';
 import { MISSING } from '../native/channel';
 import { halfFor, wrap } from '../native/half';
@@ -9,14 +9,13 @@ import { fromBytes, type Recipe } from '../snapshot/reader';
 import { getBatch, getBatchInto, setBatch } from '../store/batch';
 import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { ADD_ALL } from '../store/sieve';
-import { siftNatively } from '../store/sift';
 import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, canonical, defineCommonMembers } from './common';
 import { mapEquals } from './equality';
-import { noteOwnClass, storeToLoopOver } from './shortcuts';
+import { fillMap, forEachPair } from './filling';
+import { noteOwnClass, peek } from './shortcuts';
 
 const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 
@@ -51,16 +50,8 @@ export class CuckooMap<K = unknown, V = unknown> {
     CuckooMap.#expose(this);
     if (entries === undefined || entries === null) return;
     const set = checkFunction('this.set', this.set);
-    const source =
-      set === CuckooMap.#set ? storeToLoopOver(entries, Symbol.iterator, 'entries') : undefined;
-    if (source?.entriesSuit(this.#store)) {
-      siftNatively(source, this.#store, ADD_ALL, this.#store);
-      return;
-    }
-    for (const entry of entries) {
-      if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
-      Reflect.apply(set, this, [entry[0], entry[1]]);
-    }
+    if (peek(this, 'set') === CuckooMap.#set) fillMap(this.#store, entries);
+    else forEachPair(entries, (key, value) => Reflect.apply(set, this, [key, value]));
   }
 
   static #of(receiver: unknown, member: string): Store {

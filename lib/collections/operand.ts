@@ -4,7 +4,7 @@ import { type Keys, sift, Unwatched } from '../store/sift';
 import { Store } from '../store/store';
 import { emptySetLike } from './equality';
 import { type SetLike, SetRecord } from './set-like';
-import { isBuiltInKeys, ownStoreOf, storeToRead } from './shortcuts';
+import { FEWEST_KEYS, isBuiltInKeys, ownStoreOf, storeToRead } from './shortcuts';
 
 /** An operand that only its own methods can read. */
 interface Foreign extends Probe {
@@ -35,7 +35,7 @@ function withoutCodec(other: SetLike<unknown>, record: SetRecord): Foreign {
     size: record.size,
     has: (raw) => record.has(raw),
     keys: () =>
-      isBuiltInKeys(keysMethod)
+      record.size >= FEWEST_KEYS && isBuiltInKeys(keysMethod)
         ? new Unwatched(Reflect.apply(keysMethod, other, []) as IterableIterator<unknown>)
         : record.keys(),
   };
@@ -48,7 +48,7 @@ export function withOperand<T>(
   operation: (store: Store, operand: Operand) => T,
 ): T {
   const record = new SetRecord(other);
-  const own = storeToRead(other, { has: record.hasMethod, keys: record.keysMethod });
+  const own = record.size < FEWEST_KEYS ? undefined : storeToRead(other, { has: record.hasMethod, keys: record.keysMethod });
   if (own?.keys.isInterchangeable(store.keys) && own.size === record.size)
     return operation(store, own);
   if (store.keyCodec === undefined) return operation(store, withoutCodec(other, record));

@@ -12,10 +12,11 @@ import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
 import { exposeEntries, firstOf } from '../test-tools';
 import { type Batch, type CollectionMembers, defineCommonMembers } from './common';
-import { addAll, type Operand, withOperand } from './operand';
+import { fillSet } from './filling';
+import { type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
 import type { SetLike } from './set-like';
-import { noteOwnClass, storeToLoopOver } from './shortcuts';
+import { noteOwnClass, peek } from './shortcuts';
 
 /** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
 export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
@@ -67,9 +68,7 @@ export class CuckooSet<T = unknown> {
     CuckooSet.#expose(this);
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
-    const source =
-      add === CuckooSet.#add ? storeToLoopOver(values, Symbol.iterator, 'keys') : undefined;
-    if (source?.keys.isInterchangeable(this.#store.keys)) addAll(this.#store, source);
+    if (peek(this, 'add') === CuckooSet.#add) fillSet(this.#store, values);
     else for (const value of values) Reflect.apply(add, this, [value]);
   }
 

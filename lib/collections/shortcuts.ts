@@ -7,6 +7,9 @@ import type { Store } from '../store/store';
 
 const UNKNOWN = Symbol('unknown');
 
+/** With fewer keys, the standard's steps take less time than making sure that they can be skipped. */
+export const FEWEST_KEYS = 16;
+
 /** The object's own property, or UNKNOWN for a getter. It must not be a proxy. */
 function ownValue(object: object, key: PropertyKey): unknown {
   const descriptor = Object.getOwnPropertyDescriptor(object, key);
@@ -14,7 +17,7 @@ function ownValue(object: object, key: PropertyKey): unknown {
 }
 
 /** What `object[key]` would give; or, if a getter or a proxy has a say, something that equals nothing. */
-function peek(object: object, key: PropertyKey): unknown {
+export function peek(object: object, key: PropertyKey): unknown {
   for (let holder = object; holder !== null; holder = Object.getPrototypeOf(holder)) {
     if (types.isProxy(holder)) return UNKNOWN;
     if (Object.hasOwn(holder, key)) return ownValue(holder, key);
@@ -103,6 +106,6 @@ export function storeToLoopOver(
   key: PropertyKey,
   wanted: 'keys' | 'entries',
 ): Store | undefined {
-  if (ownStoreOf(value) === undefined) return undefined;
+  if ((ownStoreOf(value)?.size ?? 0) < FEWEST_KEYS) return undefined;
   return storeToRead(value as object, { [wanted]: peek(value as object, key) });
 }

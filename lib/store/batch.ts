@@ -165,6 +165,15 @@ export function deleteBatch(store: Store, keys: unknown): number {
   return before - store.size;
 }
 
+/** For as many raw keys as raw values. */
+export function setList(store: Store, keys: List, values: List): void {
+  for (const batch = new Batches(store, keys); batch.nextToChange(); ) {
+    batch.loadValues(values);
+    if (batch.loaded) addon.setBatch(...batch.args);
+    else for (let i = batch.start; i < batch.end; i++) store.set(keys[i], values[i]);
+  }
+}
+
 export function setBatch(store: Store, keys: unknown, values: unknown): void {
   const list = checkList('values', values);
   const raw = rawKeys(store, 'keys', keys);
@@ -172,11 +181,7 @@ export function setBatch(store: Store, keys: unknown, values: unknown): void {
   if (rawValues.length !== raw.length) {
     throw outOfRange('values.length', `equal to keys.length, ${raw.length}`, rawValues.length);
   }
-  for (const batch = new Batches(store, raw); batch.nextToChange(); ) {
-    batch.loadValues(rawValues);
-    if (batch.loaded) addon.setBatch(...batch.args);
-    else for (let i = batch.start; i < batch.end; i++) store.set(raw[i], rawValues[i]);
-  }
+  setList(store, raw, rawValues);
 }
 
 export function addBatch(store: Store, values: unknown): void {

@@ -9,13 +9,12 @@ import {
   Want,
 } from '../../types/addon';
 import * as native from '../native/channel';
-import type { Encoding } from './encoding';
 import * as results from './results';
 import type { Store } from './store';
 
 const { addon } = native;
-const { figures, inputs, kinds, registers, scanBytes, sequences } = native.channel;
-const { takeFromText, takeResult } = results;
+const { figures, inputs, integers, kinds, registers, scanBytes, sequences } = native.channel;
+const { sliceText, takeFromText, takeResult } = results;
 
 // Reading ahead starts from one entry and grows by this factor, so that taking only the first
 // entry, or changing the store at every step, wastes little.
@@ -35,10 +34,6 @@ export interface Expiry {
  * nothing. It reads ahead, and starts again if the store changed or another cursor ran.
  */
 export class Cursor {
-  /** Raw, as of the last `advance`. */
-  key: unknown = undefined;
-  value: unknown = undefined;
-
   protected queue = 0;
   /** One past that of the entry last visited. */
   protected sequence = 0;
@@ -48,6 +43,7 @@ export class Cursor {
   private lastScan = -1;
   private readonly text: results.Text = { string: '', bytes: scanBytes };
   private version = 0;
+  /** Of the entry last visited, within the scan. */
   private index = 0;
   private count = 0;
 
@@ -60,7 +56,12 @@ export class Cursor {
     this.reads = want;
   }
 
-  /** Moves to the next entry. False if there is none at present. */
+  // The methods that run for each entry are short, so that V8 can inline them all into a loop.
+
+  /**
+   * Moves to the next entry. False if there is none at present. Read it with `rawKey`, `rawValue`
+   * or `take` before any user code runs.
+   */
   advance(): boolean {
     const now = this.expiry?.time();
     // An entry that was read ahead might expire before its turn.
@@ -68,22 +69,15 @@ export class Cursor {
       now === undefined &&
       this.lastScan === figures[Figure.Scans] &&
       this.version === this.store.version;
-    if (!(fresh && this.index < this.count)) {
-      const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
-      if (!this.scan(limit, now ?? BEFORE_ALL)) return false;
-    }
-    const index = this.index++;
-    this.sequence = sequences[index] + 1;
-    const { keys, values } = this.store;
-    if (this.reads !== Want.Values) this.key = this.read(Cell.ScanKeys + index, Want.Keys, keys);
-    if (this.reads !== Want.Keys)
-      this.value = this.read(Cell.ScanValues + index, Want.Values, values);
+    if (!(fresh && ++this.index < this.count) && !this.scan(fresh, now)) return false;
+    this.sequence = sequences[this.index] + 1;
     return true;
   }
 
-  private scan(limit: number, now: number): boolean {
+  private scan(fresh: boolean, now: number | undefined): boolean {
+    const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
     this.store.select();
-    inputs[Input.Now] = now;
+    inputs[Input.Now] = now ?? BEFORE_ALL;
     this.text.string = addon.scan(this.queue, this.sequence, limit, this.reads) ?? '';
     this.lastScan = figures[Figure.Scans];
     this.version = this.store.version;
@@ -93,23 +87,42 @@ export class Cursor {
     if (this.expiry === undefined || this.queue === 1) return false;
     this.queue = 1;
     this.sequence = 0;
-    return this.scan(limit, now);
+    return this.scan(fresh, now);
   }
 
-  private read(cell: number, which: Want, encoding: Encoding): unknown {
+  rawKey(): unknown {
+    return this.read(Cell.ScanKeys + this.index);
+  }
+
+  rawValue(): unknown {
+    return this.read(Cell.ScanValues + this.index);
+  }
+
+  private read(cell: number): unknown {
+    const kind: Kind = kinds[cell];
+    if (kind === Kind.Integer) return integers[cell];
+    return kind === Kind.String ? sliceText(cell, this.text) : this.readRarer(cell);
+  }
+
+  private readRarer(cell: number): unknown {
     const { store } = this;
+    const isKey = cell < Cell.ScanValues;
+    const encoding = isKey ? store.keys : store.values;
     if (kinds[cell] !== Kind.Deferred) return takeFromText(cell, this.text, store, encoding);
     store.select();
-    return takeResult(addon.field(this.queue, this.sequence - 1, which), store, encoding);
+    const result = addon.field(this.queue, this.sequence - 1, isKey ? Want.Keys : Want.Values);
+    return takeResult(result, store, encoding);
   }
 
-  /** The decoded key, value or entry, whichever the cursor wants. Lets go of the raw ones. */
+  /** The decoded key, value or entry, whichever the cursor wants. */
   take(): unknown {
-    const { store, key, value } = this;
-    this.key = this.value = undefined;
-    if (this.want === Want.Keys) return store.keys.decode(key);
-    if (this.want === Want.Values) return store.values.decode(value);
-    return [store.keys.decode(key), store.values.decode(value)];
+    if (this.want === Want.Values) return this.store.values.decode(this.rawValue());
+    return this.want === Want.Keys ? this.store.keys.decode(this.rawKey()) : this.takeEntry();
+  }
+
+  private takeEntry(): [unknown, unknown] {
+    const value = this.rawValue();
+    return [this.store.keys.decode(this.rawKey()), this.store.values.decode(value)];
   }
 }
 

@@ -30,9 +30,10 @@ export function defineIterator(name: string): IteratorType {
         throw wrongReceiver(name, 'next', this);
       }
       const cursor = this.#cursor;
-      if (cursor?.advance()) return { value: cursor.take(), done: false };
-      this.#cursor = undefined; // once done, always done
-      return { value: undefined, done: true };
+      const done = cursor === undefined || !cursor.advance();
+      if (done) this.#cursor = undefined; // once done, always done
+      // V8 can do without the object if it is made in just one place.
+      return { value: done ? undefined : cursor.take(), done } as IteratorResult<unknown, undefined>;
     }
   }
 

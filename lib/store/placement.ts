@@ -28,9 +28,11 @@ export function locate(store: Store, rawKey: unknown): Location | undefined {
 export function layout(store: Store, kind: CollectionKind): string {
   const lines: Line[] = [];
   for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
-    const { bucket, slot } = locate(store, cursor.key) as Location;
-    const key = formatRaw(cursor.key, store.keyCodec !== undefined);
-    const value = formatRaw(cursor.value, store.valueCodec !== undefined);
+    const rawKey = cursor.rawKey();
+    const rawValue = cursor.rawValue();
+    const { bucket, slot } = locate(store, rawKey) as Location;
+    const key = formatRaw(rawKey, store.keyCodec !== undefined);
+    const value = formatRaw(rawValue, store.valueCodec !== undefined);
     lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
   }
   store.describe();

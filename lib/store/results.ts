@@ -64,6 +64,12 @@ export interface Text {
   readonly bytes: Uint8Array;
 }
 
+/** A cell of a batch or a scan that holds a string. */
+export function sliceText(cell: number, text: Text): string {
+  const start = starts[cell];
+  return text.string.slice(start, start + integers[cell]);
+}
+
 /** A cell of a batch or a scan, which must not be Deferred. */
 export function takeFromText(
   cell: number,
@@ -73,7 +79,7 @@ export function takeFromText(
 ): unknown {
   const kind: Kind = kinds[cell];
   if (kind === Kind.Integer) return integers[cell];
-  if (kind === Kind.String) return text.string.slice(starts[cell], starts[cell] + integers[cell]);
+  if (kind === Kind.String) return sliceText(cell, text);
   if (kind !== Kind.Binary) return takeCell(cell, holder);
   return copyOut(text.bytes, starts[cell], encoding.allocate(integers[cell]));
 }

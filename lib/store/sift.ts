@@ -7,9 +7,9 @@ import { Cursor } from './cursor';
 import { DELETE_ALL, type Probe, type Rule, selectSieve, siftKey } from './sieve';
 import { Store } from './store';
 
-/** Raw keys, all different, of which nobody can tell when they are read. */
+/** Raw keys of which nobody can tell when they are read. Only for adding may they repeat. */
 export class Unwatched {
-  constructor(readonly keys: Iterable<unknown>) {}
+  constructor(readonly values: Iterable<unknown>) {}
 }
 
 /** Raw keys. Those of a store include any that are added meanwhile. */
@@ -45,26 +45,28 @@ function siftStore(source: Store, probe: Probe, rule: Rule, target: Store): bool
     return sift(new Unwatched(keysPresent(source, probe)), target, DELETE_ALL, target);
   }
   for (const cursor = new Cursor(source, Want.Keys); cursor.advance(); ) {
-    if (!siftKey(cursor.key, probe, rule, target)) return false;
+    if (!siftKey(cursor.rawKey(), probe, rule, target)) return false;
   }
   return true;
 }
 
 function* keysPresent(source: Store, probe: Probe): Generator<unknown, void> {
   for (const cursor = new Cursor(source, Want.Keys); cursor.advance(); ) {
-    if (probe.has(cursor.key)) yield cursor.key;
+    const raw = cursor.rawKey();
+    if (probe.has(raw)) yield raw;
   }
 }
 
-function siftUnwatched({ keys }: Unwatched, probe: Probe, rule: Rule, target: Store): boolean {
-  if (!(probe instanceof Store)) return sift(keys, probe, rule, target);
-  const batch: unknown[] = new Array(Limit.Batch);
+function siftUnwatched({ values }: Unwatched, probe: Probe, rule: Rule, target: Store): boolean {
+  if (!(probe instanceof Store)) return sift(values, probe, rule, target);
+  const batch: unknown[] = [];
   let length = 0;
-  for (const raw of keys) {
+  for (const raw of values) {
     batch[length++] = raw;
     if (length < Limit.Batch) continue;
     if (!siftList(batch, probe, rule, target)) return false;
     length = 0;
   }
-  return siftList(batch.slice(0, length), probe, rule, target);
+  batch.length = length;
+  return siftList(batch, probe, rule, target);
 }

@@ -16,12 +16,14 @@ import { Store } from './store';
 function refuseReferences(store: Store, kind: CollectionKind): void {
   if (!store.holdsReferences) return;
   for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
-    const inKey = isReference(cursor.key, store.keyCodec);
-    if (!inKey && !isReference(cursor.value, store.valueCodec)) continue;
-    const key = show(cursor.key);
+    const rawKey = cursor.rawKey();
+    const rawValue = cursor.rawValue();
+    const inKey = isReference(rawKey, store.keyCodec);
+    if (!inKey && !isReference(rawValue, store.valueCodec)) continue;
+    const key = show(rawKey);
     const [part, option] = inKey
       ? [`A key (${key})`, 'keyCodec, such as codecs.json']
-      : [`The value of key ${key}`, `valueCodec ${adviseCodec(cursor.value)}`];
+      : [`The value of key ${key}`, `valueCodec ${adviseCodec(rawValue)}`];
     throw new TypeError(
       `${part} is held by reference, so it cannot go in a snapshot; give the collection a ${option}`,
     );

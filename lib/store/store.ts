@@ -9,7 +9,7 @@ import * as results from './results';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
 const { addon, figure, put } = native;
-const { integers, kinds, registers } = native.channel;
+const { figures, integers, kinds, registers } = native.channel;
 const { takeResult } = results;
 
 // No entry has this id.
@@ -27,34 +27,34 @@ export class Store extends Half {
   /** Changes whenever an entry that was read ahead may have changed. */
   version = 0;
   references: References | undefined = undefined;
-  readonly keyCodec: Codec<unknown> | undefined;
-  readonly valueCodec: Codec<unknown> | undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
 
   constructor({ keyCodec, valueCodec }: Codecs, make: Make) {
     super(make);
-    this.keyCodec = keyCodec;
-    this.valueCodec = valueCodec;
     this.keys = encodingOf('keyCodec', keyCodec);
     this.values = encodingOf('valueCodec', valueCodec);
   }
 
   static create(kind: CollectionKind, settings: Settings): Store {
-    const store = new Store(settings, (owner) =>
-      addon.createStore(
-        owner,
-        kind,
-        settings.seed ?? randomSeed(),
-        settings.bucketDepth ?? DEFAULT_DEPTH,
-        settings.maxEvictions ?? MAX_EVICTIONS,
-        settings.maxLoadFactor ?? 0,
-        codecId(settings.keyCodec),
-        codecId(settings.valueCodec),
-      ),
-    );
+    const store = new Store(settings, (owner) => {
+      figures[Figure.Depth] = settings.bucketDepth ?? DEFAULT_DEPTH;
+      figures[Figure.MaxEvictions] = settings.maxEvictions ?? MAX_EVICTIONS;
+      figures[Figure.MaxLoad] = settings.maxLoadFactor ?? 0;
+      figures[Figure.KeyCodec] = codecId(settings.keyCodec);
+      figures[Figure.ValueCodec] = codecId(settings.valueCodec);
+      return addon.createStore(owner, kind, settings.seed ?? randomSeed());
+    });
     if (settings.capacity !== undefined) store.reserve(settings.capacity);
     return store;
+  }
+
+  get keyCodec(): Codec<unknown> | undefined {
+    return this.keys.codec;
+  }
+
+  get valueCodec(): Codec<unknown> | undefined {
+    return this.values.codec;
   }
 
   /** As `select`, for a call that may change entries. */

@@ -163,9 +163,10 @@ struct Call {
   }
 
   // Registers a collection under the owner in the first argument, and returns its handle.
-  [[nodiscard]] int32_t create(Collection collection) const {
+  template <class Contents>
+  [[nodiscard]] int32_t create(Contents&& contents) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
-    return state.registry.add(env, args[0], std::make_unique<Held>(std::move(collection)));
+    return state.registry.add(env, args[0], std::make_unique<Held>(std::in_place, std::forward<Contents>(contents)));
   }
 
   // Call last in anything that may have changed the size of `held`: it can free other collections.

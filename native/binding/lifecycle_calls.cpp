@@ -8,27 +8,24 @@ napi_value createStore(const Call& call) {
   Settings settings;
   settings.kind = static_cast<CollectionKind>(call.whole<uint8_t>(1));
   settings.seed = call.word(2);
-  settings.depth = call.whole(3);
-  settings.maxEvictions = call.whole(4);
-  const double maxLoad = call.number(5);
+  auto& figures = call.channel.figures;
+  settings.depth = Call::toWhole<uint8_t>(figures[Figure::Depth]);
+  settings.maxEvictions = Call::toWhole<uint32_t>(figures[Figure::MaxEvictions]);
+  const double maxLoad = figures[Figure::MaxLoad];
   settings.maxLoad = maxLoad != 0 ? maxLoad : usualMaxLoad(settings.depth);
-  settings.keyCodec = static_cast<CodecId>(call.whole<uint8_t>(6));
-  settings.valueCodec = static_cast<CodecId>(call.whole<uint8_t>(7));
+  settings.keyCodec = static_cast<CodecId>(Call::toWhole<uint8_t>(figures[Figure::KeyCodec]));
+  settings.valueCodec = static_cast<CodecId>(Call::toWhole<uint8_t>(figures[Figure::ValueCodec]));
   expect(settings.valid(), "An option is out of range");
   if (settings.kind == CollectionKind::Cache)
     return call.makeNumber(call.create(Cache(Store(settings), {})));
-  return call.makeNumber(call.create(Store(settings)));
+  return call.makeNumber(call.create(settings));
 }
 
 napi_value clone(const Call& call) { return call.makeNumber(call.create(call.held().collection)); }
 
 napi_value release(const Call& call) {
   Held& held = call.held();
-  held.collection = Store(Settings{});
-  held.cursors.reset();
-  held.writer.reset();
-  held.reader.reset();
-  held.shared.reset();
+  held.replace(Collection(Settings{}));
   call.settle(held);
   return nullptr;
 }
@@ -103,7 +100,7 @@ napi_value seed(const Call& call) {
 }  // namespace
 
 void addLifecycleCalls(const Exports& exports) {
-  exports.add<createStore, 8>("createStore");
+  exports.add<createStore, 3>("createStore");
   exports.add<clone, 1>("clone");
   exports.add<release, 0>("release");
   exports.add<sweep, 0>("sweep");

@@ -32,33 +32,53 @@ struct Shared {
   shared::Keys keys;  // of the last scan
 };
 
-struct Held {
-  explicit Held(Collection contents) : collection(std::move(contents)) {}
+// What most small collections never need.
+struct Extras {
+  std::array<Cursors, kQueues> cursors;
+  // Which reports a cache makes beyond the ids.
+  bool reportsEntries = false;
+  bool reportsMoves = false;
+  // Each of these is in place of a collection.
+  std::unique_ptr<snapshot::Writer> writer;
+  std::unique_ptr<snapshot::Reader> reader;
+  std::unique_ptr<Shared> shared;
+};
+
+class Held {
+ public:
+  // From anything that a Collection is made from, so that it need not be moved.
+  template <class Contents>
+  Held(std::in_place_t /*unused*/, Contents&& contents)
+      : collection(std::forward<Contents>(contents)) {}
 
   [[nodiscard]] size_t bytes() const {
-    const Collection* partial = reader ? reader->collection() : nullptr;
+    if (!extras_) return bytesOf(collection);
+    const Collection* partial = extras_->reader ? extras_->reader->collection() : nullptr;
     return bytesOf(collection) + (partial != nullptr ? bytesOf(*partial) : 0) +
-           (shared ? Shared::kCountsAs : 0);
+           (extras_->shared ? Shared::kCountsAs : 0);
   }
 
-  Cursors& cursorsOf(unsigned queue) {
-    if (!cursors) cursors = std::make_unique<std::array<Cursors, kQueues>>();
-    return (*cursors)[queue];
+  CUCKOO_INLINE Extras& extras() {
+    if (!extras_) extras_ = std::make_unique<Extras>();
+    return *extras_;
+  }
+
+  [[nodiscard]] bool reportsEntries() const { return extras_ && extras_->reportsEntries; }
+  [[nodiscard]] bool reportsMoves() const { return extras_ && extras_->reportsMoves; }
+
+  void replace(Collection contents) {
+    collection = std::move(contents);
+    extras_.reset();
   }
 
   Collection collection;
   Backlog backlog;  // of a map or set
-  // Which reports a cache makes beyond the ids.
-  bool reportsEntries = false;
-  bool reportsMoves = false;
-  // These are made when they are needed, since most small collections never need them.
-  std::unique_ptr<std::array<Cursors, kQueues>> cursors;
-  std::unique_ptr<snapshot::Writer> writer;
-  std::unique_ptr<snapshot::Reader> reader;
-  std::unique_ptr<Shared> shared;  // in place of a collection
   napi_env env = nullptr;
   napi_ref owner = nullptr;  // weak
   size_t counted = 0;        // the bytes that the registry's total has for this
+
+ private:
+  std::unique_ptr<Extras> extras_;
 };
 
 // Finalizers wait for the event loop, so collections dropped in a synchronous loop would pile up.

@@ -5,8 +5,8 @@
 namespace cuckoo::binding {
 
 void Reports::removing(const Entry& entry, Reason reason, bool keyStays) noexcept {
-  const bool ofKey = held_->reportsEntries || entry.key.kind == Kind::Reference;
-  const bool ofValue = held_->reportsEntries || entry.value.kind == Kind::Reference;
+  const bool ofKey = held_->reportsEntries() || entry.key.kind == Kind::Reference;
+  const bool ofValue = held_->reportsEntries() || entry.value.kind == Kind::Reference;
   if (!ofKey && !ofValue) return;
   add(static_cast<Event>(reason), keyStays, 0, ofKey ? entry.key : Field{},
       ofValue ? entry.value : Field{});
@@ -67,12 +67,12 @@ napi_value dropReports(const Call& call) {
 }
 
 napi_value reportEntries(const Call& call) {
-  call.held().reportsEntries = call.flag(0);
+  call.held().extras().reportsEntries = call.flag(0);
   return nullptr;
 }
 
 napi_value reportMoves(const Call& call) {
-  call.held().reportsMoves = call.flag(0);
+  call.held().extras().reportsMoves = call.flag(0);
   return nullptr;
 }
 

@@ -43,7 +43,7 @@ class Reports final : public CacheListener {
   }
 
   void removing(const Entry& entry, Reason reason, bool keyStays) noexcept override;
-  [[nodiscard]] bool wantsMoves() const noexcept override { return held_->reportsMoves; }
+  [[nodiscard]] bool wantsMoves() const noexcept override { return held_->reportsMoves(); }
   void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override;
 
   // Tells JavaScript of the reports that the call has made.

@@ -4,36 +4,56 @@
 namespace cuckoo::binding {
 namespace {
 
+// Puts entries in the channel's scan cells.
+class ScanCells {
+ public:
+  ScanCells(Channel& channel, Want want, size_t limit)
+      : channel_(channel), text_(channel, channel.scanBytes), want_(want), limit_(limit) {}
+
+  // Returns whether there is room for another.
+  CUCKOO_INLINE bool put(const Entry& entry, Sequence sequence) {
+    if (want_ != Want::Values) text_.put(Cell::ScanKeys + count_, entry.key);
+    if (want_ != Want::Keys) text_.put(Cell::ScanValues + count_, entry.value);
+    channel_.sequences[count_++] = static_cast<double>(static_cast<int64_t>(sequence));
+    return count_ < limit_ && text_.hasRoomForEntry();
+  }
+
+  CUCKOO_INLINE napi_value finish(napi_env env) {
+    channel_.registers[Register::ScanSize] = static_cast<int32_t>(count_);
+    return text_.finish(env);
+  }
+
+ private:
+  Channel& channel_;
+  Text text_;
+  Want want_;
+  size_t limit_;
+  size_t count_ = 0;
+};
+
 napi_value scan(const Call& call) {
   Held& held = call.held();
   Channel& channel = call.channel;
   const Store& store = Call::anyStore(held);
   auto* cache = held.collection.as<Cache>();
   const unsigned queue = call.queue(0);
-  Cursor& cursor = held.cursorsOf(queue).scan;
+  Cursor& cursor = held.extras().cursors[queue].scan;
   cursor.moveTo(call.whole<Sequence>(1));
   const size_t limit = std::min<size_t>(call.whole(2), kBatchLimit);
   const auto want = static_cast<Want>(call.whole<uint8_t>(3));
   const double now = channel.inputs[Input::Now];
   ++channel.figures[Figure::Scans];
 
-  Text text(channel, channel.scanBytes);
-  size_t count = 0;
-  const auto put = [&](const Entry& entry, Sequence sequence) {
-    if (want != Want::Values) text.put(Cell::ScanKeys + count, entry.key);
-    if (want != Want::Keys) text.put(Cell::ScanValues + count, entry.value);
-    channel.sequences[count++] = static_cast<double>(static_cast<int64_t>(sequence));
-    return count < limit && text.hasRoomForEntry();
-  };
+  ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
-    store.walk(queue, cursor, put);
+    store.walk(queue, cursor,
+               [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
   } else {
     Ref ref = cache->nextUnexpired(queue, cursor, now);
-    while (ref != kNoRef && put(store.entry(ref), cursor.sequence - 1))
+    while (ref != kNoRef && cells.put(store.entry(ref), cursor.sequence - 1))
       ref = cache->nextUnexpired(queue, cursor, now);
   }
-  channel.registers[Register::ScanSize] = static_cast<int32_t>(count);
-  return text.finish(call.env);
+  return cells.finish(call.env);
 }
 
 // Has a cursor for keys and one for values, so that each only ever moves forward.
@@ -42,7 +62,8 @@ napi_value field(const Call& call) {
   const Store& store = Call::anyStore(held);
   const unsigned queue = call.queue(0);
   const bool wantsKey = call.whole(2) == number(Want::Keys);
-  Cursor& cursor = wantsKey ? held.cursorsOf(queue).key : held.cursorsOf(queue).value;
+  Cursors& cursors = held.extras().cursors[queue];
+  Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
   const Ref ref = store.next(queue, cursor);
   expect(ref != kNoRef, "No such entry");

@@ -8,7 +8,7 @@ namespace {
 using shared::SharedCache;
 
 CUCKOO_INLINE Shared& sharedOf(const Call& call) {
-  Shared* shared = call.held().shared.get();
+  Shared* shared = call.held().extras().shared.get();
   expect(shared != nullptr, "The collection is of another kind");
   return *shared;
 }
@@ -117,9 +117,9 @@ napi_value attach(const Call& call) {
   call.channel.setFigure(Figure::Max, header.max);
   call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
   call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
-  const int32_t handle = call.create(Store(Settings{}));
+  const int32_t handle = call.create(Settings{});
   Held& held = *call.state.registry.find(handle);
-  held.shared = std::move(opened);
+  held.extras().shared = std::move(opened);
   call.settle(held);
   return call.makeNumber(handle);
 }

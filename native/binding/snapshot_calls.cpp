@@ -19,14 +19,14 @@ Buffer window(const Call& call) {
 
 napi_value start(const Call& call) {
   std::unique_ptr<snapshot::Writer> writer = snapshot::Writer::of(call.held().collection);
-  const int32_t handle = call.create(Store(Settings{}));
-  call.state.registry.find(handle)->writer = std::move(writer);
+  const int32_t handle = call.create(Settings{});
+  call.state.registry.find(handle)->extras().writer = std::move(writer);
   return call.makeNumber(handle);
 }
 
 std::unique_ptr<snapshot::Writer>& writerOf(Held& held) {
-  expect(held.writer != nullptr, "No snapshot is being written");
-  return held.writer;
+  expect(held.extras().writer != nullptr, "No snapshot is being written");
+  return held.extras().writer;
 }
 
 napi_value size(const Call& call) { return call.makeNumber(writerOf(call.held())->totalSize()); }
@@ -39,7 +39,7 @@ napi_value next(const Call& call) {
   const uint8_t* data = dataFor(call, writer->table());
   const size_t size = writer->nextSize();
   if (size != 0 && size <= target.size) writer->next(data, target.data);
-  held.writer = std::move(writer);
+  held.extras().writer = std::move(writer);
   return call.makeNumber(size);
 }
 
@@ -48,14 +48,14 @@ napi_value restoreStart(const Call& call) {
   expect(kind >= 1 && kind <= 4, "No such kind of collection");
   auto reader = std::make_unique<snapshot::Reader>(static_cast<CollectionKind>(kind),
                                                    call.whole<uint64_t>(2));
-  const int32_t handle = call.create(Store(Settings{}));
-  call.state.registry.find(handle)->reader = std::move(reader);
+  const int32_t handle = call.create(Settings{});
+  call.state.registry.find(handle)->extras().reader = std::move(reader);
   return call.makeNumber(handle);
 }
 
 std::unique_ptr<snapshot::Reader>& readerOf(Held& held) {
-  expect(held.reader != nullptr, "No snapshot is being read");
-  return held.reader;
+  expect(held.extras().reader != nullptr, "No snapshot is being read");
+  return held.extras().reader;
 }
 
 napi_value restoreWanted(const Call& call) {
@@ -74,15 +74,14 @@ napi_value restoreFeed(const Call& call) {
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
   reader->feed(source.data, dataFor(call, reader->table()));
-  held.reader = std::move(reader);
+  held.extras().reader = std::move(reader);
   call.settle(held);
   return nullptr;
 }
 
 napi_value restoreFinish(const Call& call) {
   Held& held = call.held();
-  held.collection = std::exchange(readerOf(held), nullptr)->finish();
-  held.cursors.reset();
+  held.replace(std::exchange(readerOf(held), nullptr)->finish());
   call.settle(held);
   return nullptr;
 }

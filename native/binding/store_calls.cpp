@@ -34,7 +34,8 @@ CUCKOO_INLINE napi_value set(const StoreCall& on) {
 }
 
 CUCKOO_INLINE napi_value setSoon(const StoreCall& on) {
-  on.subject.index().prefetchBuckets(on.key.tag);
+  // A backlog loads the buckets of all its sets together, which is quicker than one by one.
+  if (on.held.backlog.size() == 0) on.subject.index().prefetchBuckets(on.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
   on.held.backlog.set(on.subject, on.key, on.value(scratch));

@@ -1,9 +1,9 @@
 // Any of the things that can be cloned and snapshotted.
 #pragma once
 
-#include <memory>
 #include <variant>
 
+#include "core/boxed.h"
 #include "core/cache/cache.h"
 #include "core/fixed_table.h"
 
@@ -11,8 +11,10 @@ namespace cuckoo {
 
 class Collection {
  public:
+  // A new map or set.
+  explicit Collection(const Settings& settings) : contents_(std::in_place_type<Store>, settings) {}
   Collection(Store store) : contents_(std::move(store)) {}
-  Collection(Cache cache) : contents_(BoxedCache(std::move(cache))) {}
+  Collection(Cache cache) : contents_(Boxed(std::move(cache))) {}
   Collection(FixedTable table) : contents_(std::move(table)) {}
 
   // The Store of a map or set, the Cache or the FixedTable; null if it is another of those.
@@ -34,29 +36,18 @@ class Collection {
   }
 
  private:
-  // A cache is much the largest, and would otherwise set the size of every small map.
-  struct BoxedCache {
-    explicit BoxedCache(Cache contents) : cache(std::make_unique<Cache>(std::move(contents))) {}
-    BoxedCache(const BoxedCache& other) : BoxedCache(*other.cache) {}
-    BoxedCache(BoxedCache&&) = default;
-    BoxedCache& operator=(const BoxedCache& other) { return *this = BoxedCache(other); }
-    BoxedCache& operator=(BoxedCache&&) = default;
-    ~BoxedCache() = default;
-
-    std::unique_ptr<Cache> cache;
-  };
-
   template <class T, class Contents>
   CUCKOO_INLINE static auto* find(Contents& contents) {
     if constexpr (std::is_same_v<T, Cache>) {
-      const auto* boxed = std::get_if<BoxedCache>(&contents);
-      return boxed != nullptr ? boxed->cache.get() : nullptr;
+      const auto* boxed = std::get_if<Boxed<Cache>>(&contents);
+      return boxed != nullptr ? boxed->get() : nullptr;
     } else {
       return std::get_if<T>(&contents);
     }
   }
 
-  std::variant<Store, BoxedCache, FixedTable> contents_;
+  // A cache is much the largest, and would otherwise set the size of every small map.
+  std::variant<Store, Boxed<Cache>, FixedTable> contents_;
 };
 
 // The store of a map, set or cache; null for a table.

@@ -39,8 +39,8 @@ constexpr double usualMaxLoad(unsigned depth) {
 
 // Tests shrink these so that a few hundred entries reach the paths that millions do.
 struct Tuning {
-  unsigned segmentBits = kSegmentBits;
-  unsigned chunkBits = kChunkBits;
+  uint8_t segmentBits = kSegmentBits;
+  uint8_t chunkBits = kChunkBits;
   uint32_t maxEntries = kMaxEntries;
   uint32_t tagMask = UINT32_MAX;  // 0 makes the hash constant
   uint32_t frameTarget = kFrameTarget;
@@ -51,10 +51,10 @@ struct Settings {
   CollectionKind kind = CollectionKind::Map;
   CodecId keyCodec = CodecId::None;
   CodecId valueCodec = CodecId::None;
-  uint64_t seed = 0;
   unsigned depth = kUsualDepth;
-  uint32_t maxEvictions = MAX_EVICTIONS;
+  uint64_t seed = 0;
   double maxLoad = usualMaxLoad(kUsualDepth);
+  uint32_t maxEvictions = MAX_EVICTIONS;
   Tuning tuning;
 
   [[nodiscard]] bool valid() const {

@@ -11,14 +11,31 @@
 
 namespace cuckoo {
 
+// Uninitialized memory for `Count` items. As a base class it takes no room if that is 0.
+template <class T, uint32_t Count>
+class RawItems {  // NOLINT(*-member-init): it is raw
+ protected:
+  T* rawItems() { return reinterpret_cast<T*>(bytes_.data()); }
+
+ private:
+  alignas(T) std::array<std::byte, Count * sizeof(T)> bytes_;
+};
+
+template <class T>
+class RawItems<T, 0> {
+ protected:
+  T* rawItems() { return nullptr; }
+};
+
 // A small map has one segment, one log and one chunk. An allocation for each list of them would
-// take more time and memory than its entries do. Moving a T must not throw.
+// take more time and memory than its entries do. Moving a T must not throw. A copy has the
+// same room.
 template <class T, uint32_t Inline>
-class SmallVector {
+class SmallVector : RawItems<T, Inline> {
  public:
-  SmallVector() noexcept : items_(within()) {}  // NOLINT(*-member-init): `within_` is raw memory
+  SmallVector() noexcept : items_(this->rawItems()) {}
   SmallVector(const SmallVector& other) : SmallVector() {
-    reserve(other.size_);
+    if (other.capacity_ != Inline) moveTo(other.capacity_);
     for (const T& item : other) push_back(item);
   }
   SmallVector(SmallVector&& other) noexcept : SmallVector() { take(other); }
@@ -45,15 +62,7 @@ class SmallVector {
 
   // Makes growing to this size unable to throw. Repeated, it grows geometrically.
   void reserve(size_t size) {
-    if (size <= capacity_) return;
-    const auto capacity = static_cast<uint32_t>(std::max(size, size_t{2} * capacity_));
-    T* items = std::allocator<T>().allocate(capacity);
-    const uint32_t kept = size_;
-    std::uninitialized_move(begin(), end(), items);
-    reset();
-    items_ = items;
-    size_ = kept;
-    capacity_ = capacity;
+    if (size > capacity_) moveTo(static_cast<uint32_t>(std::max(size, size_t{2} * capacity_)));
   }
 
   void push_back(T item) {  // NOLINT(readability-identifier-naming): as std::vector has it
@@ -72,15 +81,28 @@ class SmallVector {
     items_[--size_].~T();
   }
 
- private:
-  T* within() { return reinterpret_cast<T*>(within_.data()); }
-
-  void reset() noexcept {
+  // Keeps the room.
+  void clear() noexcept {
     std::destroy(begin(), end());
-    if (capacity_ != Inline) std::allocator<T>().deallocate(items_, capacity_);
-    items_ = within();
     size_ = 0;
+  }
+
+ private:
+  void reset() noexcept {
+    clear();
+    if (capacity_ != Inline) std::allocator<T>().deallocate(items_, capacity_);
+    items_ = this->rawItems();
     capacity_ = Inline;
+  }
+
+  void moveTo(uint32_t capacity) {
+    T* items = std::allocator<T>().allocate(capacity);
+    const uint32_t kept = size_;
+    std::uninitialized_move(begin(), end(), items);
+    reset();
+    items_ = items;
+    size_ = kept;
+    capacity_ = capacity;
   }
 
   // This one must be as new, and the other then is.
@@ -91,7 +113,7 @@ class SmallVector {
       other.reset();
       return;
     }
-    items_ = std::exchange(other.items_, other.within());
+    items_ = std::exchange(other.items_, other.rawItems());
     capacity_ = std::exchange(other.capacity_, Inline);
     other.size_ = 0;
   }
@@ -99,7 +121,6 @@ class SmallVector {
   T* items_;
   uint32_t size_ = 0;
   uint32_t capacity_ = Inline;
-  alignas(T) std::array<std::byte, Inline * sizeof(T)> within_;
 };
 
 }  // namespace cuckoo

@@ -33,12 +33,12 @@ class Store {
   class CompactionPause {
    public:
     CompactionPause(Store& store, size_t operations) : store_(store), operations_(operations) {
-      store_.paused_ = true;
+      store_.records_.pauseCompaction(true);
     }
     CompactionPause(const CompactionPause&) = delete;
     CompactionPause& operator=(const CompactionPause&) = delete;
     ~CompactionPause() {
-      store_.paused_ = false;
+      store_.records_.pauseCompaction(false);
       store_.payForDeadSpace(operations_);
     }
 
@@ -79,7 +79,10 @@ class Store {
   // Calls visit(entry, sequence) for each entry from the cursor on, until it returns false.
   template <class Visit>
   CUCKOO_INLINE void walk(unsigned queue, Cursor& cursor, Visit visit) const {
+    // About a batch of small entries, which then arrives while the caller works on this one.
+    constexpr size_t kAhead = 2048;
     records_.walk(queue, cursor, [&](Ref /*ref*/, Record record, Sequence sequence) {
+      prefetch(record.start(), kAhead);
       return visit(entry(record), sequence);
     });
   }
@@ -182,7 +185,6 @@ class Store {
   void compactSome() noexcept;
   void keepToAllowance() noexcept;
   void payForDeadSpace(size_t operations = 1) noexcept {
-    if (paused_) return;
     if (settings_.kind == CollectionKind::Cache) keepToAllowance();
     // Whatever is owed, one operation stays within tens of microseconds.
     constexpr size_t kMaxBatches = 32;
@@ -195,7 +197,6 @@ class Store {
   Records records_;
   Settings settings_;
   uint64_t budget_ = 0;
-  bool paused_ = false;
 };
 
 }  // namespace cuckoo

@@ -5,7 +5,7 @@
 namespace cuckoo {
 
 FrozenIndex::FrozenIndex(const Index& index, FrozenBlock::Group& group)
-    : geometry_(std::max(index.slotBits_, Index::kMinSlotBits), index.depth_),
+    : geometry_(std::max<unsigned>(index.slotBits_, Index::kMinSlotBits), index.depth_),
       depth_(index.depth_),
       directoryBits_(index.directoryBits_) {
   index.forEachSegment([&](const Segment& segment) {

@@ -13,11 +13,11 @@ Index::Index(const Settings& settings)
     : evictions_(settings.seed),
       maxLoad_(settings.maxLoad),
       maxEvictions_(settings.maxEvictions),
-      depth_(settings.depth),
+      depth_(static_cast<uint8_t>(settings.depth)),
       segmentBits_(settings.tuning.segmentBits) {}
 
 void Index::setSlotBits(unsigned bits) {
-  slotBits_ = bits;
+  slotBits_ = static_cast<uint8_t>(bits);
   const auto slots = static_cast<double>(1U << bits);
   const auto usual = static_cast<uint32_t>(slots * std::min(maxLoad_, usualMaxLoad(depth_)));
   growAt_ = static_cast<uint32_t>(slots * maxLoad_);
@@ -41,12 +41,13 @@ void Index::prefetchBuckets(const Tag* tags, size_t count) const {
 }
 
 uint32_t Index::stashStart(Tag tag) const {
-  const auto start = std::lower_bound(stash_.begin(), stash_.end(), Slot{tag}, byTag);
+  const Slot* start = std::lower_bound(stash_.begin(), stash_.end(), Slot{tag}, byTag);
   return static_cast<uint32_t>(start - stash_.begin());
 }
 
 void Index::stash(Slot item) {
-  stash_.insert(std::upper_bound(stash_.begin(), stash_.end(), item, byTag), item);
+  const Slot* after = std::upper_bound(stash_.begin(), stash_.end(), item, byTag);
+  stash_.insert(static_cast<size_t>(after - stash_.begin()), item);
 }
 
 bool Index::insert(Slot item, size_t stashLimit) {
@@ -99,7 +100,7 @@ void Index::repoint(Tag tag, Place place, Ref ref) {
 
 void Index::erase(Tag tag, Place place) noexcept {
   if (place.bucket == Place::kStash) {
-    stash_.erase(stash_.begin() + place.slot);
+    stash_.erase(place.slot);
   } else {
     segments_[segmentId(tag)].vacate(place.bucket, place.slot);
   }
@@ -146,7 +147,7 @@ void Index::split(Tag tag) {
 // Halves a lone segment, or merges the tag's segment with its twin if that is as sparse.
 bool Index::shrink(Tag tag) {
   const Segment& segment = segmentOf(tag);
-  if (slotBits_ + segment.prefixBits() <= std::max(reservedBits_, kMinSlotBits)) return false;
+  if (slotBits_ + segment.prefixBits() <= std::max<unsigned>(reservedBits_, kMinSlotBits)) return false;
   if (segments_.size() == 1) {
     segments_[0] = repack({&segment}, slotBits_ - 1, 0);
     setSlotBits(slotBits_ - 1);
@@ -183,9 +184,7 @@ Segment Index::repack(std::initializer_list<const Segment*> sources, unsigned sl
       if (!packed.place(item, maxEvictions_, evictions)) homeless.push_back(item);
     });
   }
-  // So that stashing cannot throw, while its growth stays geometric.
-  if (stash_.size() + homeless.size() > stash_.capacity())
-    stash_.reserve(stash_.size() * 2 + homeless.size());
+  stash_.reserve(stash_.size() + homeless.size());  // so that stashing cannot throw
   for (const Slot item : homeless) stash(item);
   evictions_ = evictions;
   return packed;
@@ -206,14 +205,14 @@ void Index::reserveBits(unsigned bits) {
   if (bits <= reservedBits_) return;
   // Grown as a copy, so that running out of memory halfway keeps none of the new segments.
   Index grown = *this;
-  while (grown.segments_.empty() || grown.slotBits_ < std::min(bits, segmentBits_)) grown.grow(1);
+  while (grown.segments_.empty() || grown.slotBits_ < std::min<unsigned>(bits, segmentBits_)) grown.grow(1);
   for (unsigned prefix = 0; segmentBits_ + prefix < bits; ++prefix) {
     for (uint64_t i = 0; i < (uint64_t{1} << prefix); ++i) {
       const auto tag = static_cast<Tag>(i << (32 - prefix));
       if (grown.segmentOf(tag).prefixBits() == prefix) grown.split(tag);
     }
   }
-  grown.reservedBits_ = bits;
+  grown.reservedBits_ = static_cast<uint8_t>(bits);
   *this = std::move(grown);
 }
 
@@ -262,8 +261,8 @@ void Index::adopt(const Shape& shape, const EvictionState& evictions) {
   }
   directory_ = std::move(directory);
   segments_ = std::move(segments);
-  directoryBits_ = directoryBits;
-  reservedBits_ = shape.reservedBits;
+  directoryBits_ = static_cast<uint8_t>(directoryBits);
+  reservedBits_ = static_cast<uint8_t>(shape.reservedBits);
   setSlotBits(shape.slotBits);
 }
 

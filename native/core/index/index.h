@@ -46,7 +46,7 @@ class Index {
   [[nodiscard]] uint64_t capacity() const { return uint64_t{segments_.size()} << slotBits_; }
   [[nodiscard]] size_t stashed() const { return stash_.size(); }
   [[nodiscard]] size_t bytes() const {
-    return (capacity() + stash_.capacity()) * sizeof(Slot) + directory_.bytes() + segments_.bytes();
+    return capacity() * sizeof(Slot) + stash_.bytes() + directory_.bytes() + segments_.bytes();
   }
   [[nodiscard]] const EvictionState& evictions() const { return evictions_; }
 
@@ -174,19 +174,19 @@ class Index {
 
   Directory directory_;
   Segments segments_;
-  std::vector<Slot> stash_;  // sorted by tag; an item stays until it is erased
-  uint32_t size_ = 0;
-  unsigned directoryBits_ = 0;
-  unsigned slotBits_ = 0;
-  unsigned reservedBits_ = 0;  // log2 of the capacity not to shrink below
-  uint32_t growAt_ = 0;        // entries in a segment, like the next two
-  uint32_t growFloor_ = 0;
-  uint32_t shrinkBelow_ = 0;
+  SmallVector<Slot, 0> stash_;  // sorted by tag; an item stays until it is erased
   EvictionState evictions_;
   double maxLoad_;
   uint32_t maxEvictions_;
-  unsigned depth_;
-  unsigned segmentBits_;
+  uint32_t size_ = 0;
+  uint32_t growAt_ = 0;  // entries in a segment, like the next two
+  uint32_t growFloor_ = 0;
+  uint32_t shrinkBelow_ = 0;
+  uint8_t depth_;
+  uint8_t segmentBits_;
+  uint8_t directoryBits_ = 0;
+  uint8_t slotBits_ = 0;
+  uint8_t reservedBits_ = 0;  // log2 of the capacity not to shrink below
 };
 
 }  // namespace cuckoo

@@ -21,18 +21,17 @@ struct Chunk {
   };
 
   Block block;
-  Block marks;
+  SmallVector<Mark, 0> marks;  // with room for all that the block can need
   Sequence base = 0;   // what the stamps are relative to
   Sequence limit = 0;  // past the last record ever put here
   uint32_t begin = 0;  // the first live record, or `end`
   uint32_t end = 0;
   uint32_t live = 0;  // bytes
-  uint32_t markCount = 0;
   uint8_t log = 0;
 
   [[nodiscard]] Record at(uint32_t offset) const { return Record(block.data() + offset); }
   [[nodiscard]] uint32_t dead() const { return end - begin - live; }
-  [[nodiscard]] size_t bytes() const { return block.size() + marks.size(); }
+  [[nodiscard]] size_t bytes() const { return block.size() + marks.bytes(); }
 
   [[nodiscard]] bool fits(uint32_t size, Sequence sequence) const {
     return block.size() - end >= size && (end == 0 || sequence - base <= UINT32_MAX);
@@ -43,7 +42,7 @@ struct Chunk {
     const uint32_t offset = end;
     if (offset == 0) base = sequence;
     const auto stamp = static_cast<uint32_t>(sequence - base);
-    if (offset / kMarkStride > markCount) marks.as<Mark>()[markCount++] = {offset, stamp};
+    if (offset / kMarkStride > marks.size()) marks.push_back({offset, stamp});
     at(offset).setStamp(stamp);
     limit = sequence + 1;
     end += size;
@@ -53,10 +52,9 @@ struct Chunk {
 
   // A record boundary with no record numbered `sequence` or later before it.
   [[nodiscard]] uint32_t offsetNear(Sequence sequence) const {
-    const Mark* first = marks.as<Mark>();
     const Mark* after = std::partition_point(
-        first, first + markCount, [&](const Mark& mark) { return base + mark.stamp <= sequence; });
-    return after == first ? 0 : after[-1].offset;
+        marks.begin(), marks.end(), [&](const Mark& mark) { return base + mark.stamp <= sequence; });
+    return after == marks.begin() ? 0 : after[-1].offset;
   }
 };
 
@@ -97,7 +95,7 @@ class ChunkTable {
   uint32_t open(size_t size, uint8_t log, Block spare = {}) {
     Chunk chunk;
     chunk.block = spare.size() == size ? std::move(spare) : Block(size);
-    chunk.marks = Block(size / Chunk::kMarkStride * sizeof(Chunk::Mark));
+    chunk.marks.reserve(size / Chunk::kMarkStride);
     chunk.log = log;
     if (starts_.size() == count()) starts_.push_back(nullptr);
     const uint32_t id = chunks_.add(std::move(chunk));

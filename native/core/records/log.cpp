@@ -101,7 +101,8 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
     // The last chunk stays, or adding and deleting one key would map and unmap it every time.
     if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(size) &&
         !chunk.block.frozen()) {
-      chunk.begin = chunk.end = chunk.markCount = 0;
+      chunk.begin = chunk.end = 0;
+      chunk.marks.clear();
       ++epoch_;
     } else {
       close(chunks, id);

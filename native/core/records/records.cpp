@@ -38,22 +38,12 @@ bool Records::anyHoldsKey(Record record, Kind kind, Bytes bytes) const {
   return entry(record).key == Field{kind, bytes};
 }
 
-uint32_t Records::addBlob(const Entry& entry) {
-  Block block(entry.key.bytes.size + entry.value.bytes.size);
-  copyBytes(copyBytes(block.data(), entry.key.bytes), entry.value.bytes);
-  const uint32_t blob = blobs_.add(std::move(block));
-  blobBytes_ += blobs_[blob].size();
-  return blob;
-}
-
 void Records::dropBlob(uint32_t blob) noexcept {
-  if (blob == Record::kNoBlob) return;
-  blobBytes_ -= blobs_[blob].size();
-  blobs_.remove(blob);
+  if (blob != Record::kNoBlob) blobs_.remove(blob);
 }
 
 Ref Records::appendWithBlob(unsigned log, const Entry& entry, Tag tag) {
-  const uint32_t blob = addBlob(entry);
+  const uint32_t blob = blobs_.add(entry);
   try {
     const Ref ref = logToAppendTo(log).append(chunks_, Record::sizeFor(entry, true));
     at(ref).write(entry, tag, blob);
@@ -103,7 +93,7 @@ Ref Records::replace(Ref ref, const Entry& entry, Tag tag) {
   const uint32_t size = Record::sizeFor(entry, needsBlob(entry));
   Ref result = ref;
   if (size <= oldSize) {
-    chunks_.edit(ref, size).write(entry, tag, needsBlob(entry) ? addBlob(entry) : Record::kNoBlob);
+    chunks_.edit(ref, size).write(entry, tag, needsBlob(entry) ? blobs_.add(entry) : Record::kNoBlob);
     releaseAfter(ref, size, oldSize);
   } else {
     result = append(kOverflowLog, entry, tag);
@@ -143,7 +133,6 @@ void Records::clear() noexcept {
   for (Log& log : logs_) log = log.emptied();
   chunks_ = {};
   blobs_ = {};
-  blobBytes_ = 0;
   leftStub_ = kNoRef;
 }
 

@@ -1,6 +1,7 @@
 // The entries of a store, in insertion order.
 #pragma once
 
+#include "core/records/blobs.h"
 #include "core/records/log.h"
 
 namespace cuckoo {
@@ -14,7 +15,7 @@ class Records {
   void continueFrom(const Records& other);
 
   [[nodiscard]] size_t bytes() const {
-    return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes() + blobBytes_;
+    return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes();
   }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
   // For changing its meta or its tag.
@@ -97,7 +98,9 @@ class Records {
   uint32_t makeRoom(uint32_t records, uint32_t bytes);
   void clear() noexcept;
 
-  [[nodiscard]] bool owesWork() const { return sum(&Log::owesWork) != 0; }
+  // While it is paused, the work that is owed waits.
+  void pauseCompaction(bool paused) noexcept { paused_ = paused; }
+  [[nodiscard]] bool owesWork() const { return !paused_ && sum(&Log::owesWork) != 0; }
   [[nodiscard]] uint64_t live() const { return sum(&Log::live); }
   [[nodiscard]] uint64_t dead() const { return sum(&Log::dead); }
   // There are this many dead bytes too many. Makes the log that has the most owe some work.
@@ -147,7 +150,6 @@ class Records {
   }
   [[nodiscard]] unsigned logOf(Ref ref) const { return chunks_[ChunkTable::idOf(ref)].log; }
 
-  uint32_t addBlob(const Entry& entry);
   void dropBlob(uint32_t blob) noexcept;
   Ref appendWithBlob(unsigned log, const Entry& entry, Tag tag);
   void releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept;
@@ -155,8 +157,7 @@ class Records {
 
   ChunkTable chunks_;
   SmallVector<Log, 1> logs_;  // the first, which is all that many maps ever need, or all three
-  IdPool<Block> blobs_;       // the key and value of each entry too large for a chunk
-  size_t blobBytes_ = 0;
+  Blobs blobs_;
   uint32_t inlineLimit_;
   uint32_t stubFrom_ = UINT32_MAX;
   // The stub that the last requeue left behind. Marking it dead at once would wait for memory.
@@ -165,6 +166,7 @@ class Records {
   // fetches no more than it needs, and need not wait for a header to find the key.
   uint32_t reach_ = 0;
   uint32_t metaSize_ = 0;
+  bool paused_ = false;
 };
 
 }  // namespace cuckoo

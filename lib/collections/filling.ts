@@ -1,0 +1,49 @@
+// What a constructor does with its argument if `add` or `set` is our own, and no getter. Nobody holds
+// the collection yet, so nobody can tell when an item goes in.
+import { Limit } from '../../types/addon';
+import { isObject, wrongType } from '../checks';
+import { setList } from '../store/batch';
+import { ADD_ALL } from '../store/sieve';
+import { siftNatively, Unwatched } from '../store/sift';
+import type { Store } from '../store/store';
+import { addAll } from './operand';
+import { storeToLoopOver } from './shortcuts';
+
+export function fillSet(store: Store, values: Iterable<unknown>): void {
+  const source = storeToLoopOver(values, Symbol.iterator, 'keys');
+  if (source?.keys.isInterchangeable(store.keys)) addAll(store, source);
+  else if (store.keyCodec === undefined) addAll(store, new Unwatched(values));
+  else for (const value of values) store.set(store.keys.borrow(value), undefined);
+}
+
+type Pairs = Iterable<readonly [unknown, unknown]>;
+
+export function forEachPair(entries: Pairs, visit: (key: unknown, value: unknown) => void): void {
+  for (const entry of entries) {
+    if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
+    visit(entry[0], entry[1]);
+  }
+}
+
+function setInBatches(store: Store, entries: Pairs): void {
+  let keys: unknown[] = [];
+  let values: unknown[] = [];
+  forEachPair(entries, (key, value) => {
+    keys.push(key);
+    if (values.push(value) < Limit.Batch) return;
+    setList(store, keys, values);
+    keys = [];
+    values = [];
+  });
+  setList(store, keys, values);
+}
+
+export function fillMap(store: Store, entries: Pairs): void {
+  const source = storeToLoopOver(entries, Symbol.iterator, 'entries');
+  if (source?.entriesSuit(store)) siftNatively(source, store, ADD_ALL, store);
+  else if (store.keyCodec === undefined && store.valueCodec === undefined)
+    setInBatches(store, entries);
+  // A batch would have to copy the bytes that codecs give.
+  else
+    forEachPair(entries, (key, value) => store.set(store.keys.keep(key), store.values.borrow(value)));
+}
