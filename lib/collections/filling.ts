@@ -45,5 +45,7 @@ export function fillMap(store: Store, entries: Pairs): void {
     setInBatches(store, entries);
   // A batch would have to copy the bytes that codecs give.
   else
-    forEachPair(entries, (key, value) => store.set(store.keys.keep(key), store.values.borrow(value)));
+    forEachPair(entries, (key, value) =>
+      store.set(store.keys.keep(key), store.values.borrow(value)),
+    );
 }

@@ -48,7 +48,10 @@ export function withOperand<T>(
   operation: (store: Store, operand: Operand) => T,
 ): T {
   const record = new SetRecord(other);
-  const own = record.size < FEWEST_KEYS ? undefined : storeToRead(other, { has: record.hasMethod, keys: record.keysMethod });
+  const own =
+    record.size < FEWEST_KEYS
+      ? undefined
+      : storeToRead(other, { has: record.hasMethod, keys: record.keysMethod });
   if (own?.keys.isInterchangeable(store.keys) && own.size === record.size)
     return operation(store, own);
   if (store.keyCodec === undefined) return operation(store, withoutCodec(other, record));

@@ -9,6 +9,7 @@ import {
   Want,
 } from '../../types/addon';
 import * as native from '../native/channel';
+import { keepShapeOf } from '../shapes';
 import * as results from './results';
 import type { Store } from './store';
 
@@ -35,12 +36,12 @@ export interface Expiry {
  */
 export class Cursor {
   protected queue = 0;
-  /** One past that of the entry last visited. */
-  protected sequence = 0;
+  /** One past that of the entry last visited. It can outgrow a small integer, so starts as none. */
+  protected sequence = -0;
   /** What is read, which may be more than `take` gives. */
   protected reads: Want;
   /** The channel holds one scan at a time, and counts them. */
-  private lastScan = -1;
+  private lastScan = Number.NaN;
   private readonly text: results.Text = { string: '', bytes: scanBytes };
   private version = 0;
   /** Of the entry last visited, within the scan. */
@@ -56,7 +57,8 @@ export class Cursor {
     this.reads = want;
   }
 
-  // The methods that run for each entry are short, so that V8 can inline them all into a loop.
+  // V8 inlines an iterator into a loop only if all that runs for an entry is under about 750 bytes
+  // of bytecode. So the rarer cases have methods of their own.
 
   /**
    * Moves to the next entry. False if there is none at present. Read it with `rawKey`, `rawValue`
@@ -116,15 +118,17 @@ export class Cursor {
 
   /** The decoded key, value or entry, whichever the cursor wants. */
   take(): unknown {
-    if (this.want === Want.Values) return this.store.values.decode(this.rawValue());
-    return this.want === Want.Keys ? this.store.keys.decode(this.rawKey()) : this.takeEntry();
-  }
-
-  private takeEntry(): [unknown, unknown] {
-    const value = this.rawValue();
-    return [this.store.keys.decode(this.rawKey()), this.store.values.decode(value)];
+    const { want, store } = this;
+    // Both are read before either codec runs.
+    const rawValue = want === Want.Keys ? undefined : this.rawValue();
+    const key = want === Want.Values ? undefined : store.keys.decode(this.rawKey());
+    if (want === Want.Keys) return key;
+    const value = store.values.decode(rawValue);
+    return want === Want.Values ? value : [key, value];
   }
 }
+
+keepShapeOf(new Cursor(undefined as never, Want.Keys));
 
 /** What an iterator takes its items from. */
 export type Steps = Pick<Cursor, 'advance' | 'take'>;

@@ -1,5 +1,6 @@
 import { wrongReceiver } from '../checks';
 import { defineTag } from '../members';
+import { keepShapeOf } from '../shapes';
 import type { Steps } from './cursor';
 
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
@@ -21,7 +22,7 @@ export function defineIterator(name: string): IteratorType {
   class CollectionIterator {
     #cursor: Steps | undefined;
 
-    constructor(cursor: Steps) {
+    constructor(cursor: Steps | undefined) {
       this.#cursor = cursor;
     }
 
@@ -33,7 +34,10 @@ export function defineIterator(name: string): IteratorType {
       const done = cursor === undefined || !cursor.advance();
       if (done) this.#cursor = undefined; // once done, always done
       // V8 can do without the object if it is made in just one place.
-      return { value: done ? undefined : cursor.take(), done } as IteratorResult<unknown, undefined>;
+      return { value: done ? undefined : cursor.take(), done } as IteratorResult<
+        unknown,
+        undefined
+      >;
     }
   }
 
@@ -41,6 +45,7 @@ export function defineIterator(name: string): IteratorType {
   Object.setPrototypeOf(prototype, baseOfIterators);
   Reflect.deleteProperty(prototype, 'constructor');
   defineTag(prototype, name);
+  keepShapeOf(new CollectionIterator(undefined));
   return {
     iterate: <T>(cursor: Steps): IteratorOf<T> =>
       new CollectionIterator(cursor) as unknown as IteratorOf<T>,

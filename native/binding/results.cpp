@@ -19,13 +19,6 @@ std::vector<Unit> aligned(Bytes bytes) {
   return units;
 }
 
-napi_value makeLatin1(napi_env env, Bytes bytes) {
-  napi_value string = nullptr;
-  check(napi_create_string_latin1(env, reinterpret_cast<const char*>(bytes.data), bytes.size,
-                                  &string));
-  return string;
-}
-
 CUCKOO_APART napi_value makeUtf16(napi_env env, Bytes bytes) {
   napi_value string = nullptr;
   check(napi_create_string_utf16(env, aligned<char16_t>(bytes).data(), bytes.size / 2, &string));
@@ -74,10 +67,6 @@ napi_value copyResult(const Call& call) {
   expect(target.size == unread.size, "No result of that size is waiting");
   copyBytes(target.data, unread);
   return nullptr;
-}
-
-napi_value Text::finish(napi_env env) const {
-  return hasString_ ? makeLatin1(env, {bytes_.data(), size_}) : nullptr;
 }
 
 }  // namespace cuckoo::binding

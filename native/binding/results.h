@@ -23,6 +23,13 @@ CUCKOO_INLINE bool fillCell(Channel& channel, Cell cell, const Field& field) {
   return true;
 }
 
+inline napi_value makeLatin1(napi_env env, Bytes bytes) {
+  napi_value string = nullptr;
+  check(napi_create_string_latin1(env, reinterpret_cast<const char*>(bytes.data), bytes.size,
+                                  &string));
+  return string;
+}
+
 // For a string, a bigint or bytes.
 napi_value answerPayload(napi_env env, State& state, Kind kind, Bytes bytes);
 
@@ -65,7 +72,9 @@ class Text {
   }
 
   // The text, or null if it has no string.
-  [[nodiscard]] napi_value finish(napi_env env) const;
+  [[nodiscard]] CUCKOO_INLINE napi_value finish(napi_env env) const {
+    return hasString_ ? makeLatin1(env, {bytes_.data(), size_}) : nullptr;
+  }
 
  private:
   // Copying a longer string twice would cost more than the crossing that it saves.

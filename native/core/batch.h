@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 
 #include "core/store.h"
 
@@ -51,14 +52,26 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   }
 
   // Starts loading all that the lookups will read.
-  void prefetch() { store_->prefetchEntries(tags_.data(), size_, candidates_.data()); }
+  void prefetch() {
+    store_->prefetchEntries(tags_.data(), size_, candidates_.data());
+    asked_.reset();
+  }
 
   // Only while the store is as it was at `prefetch`.
   [[nodiscard]] CUCKOO_INLINE Record recordOf(size_t i) const {
     return store_->recordOf({keys_[i], tags_[i]}, candidates_[i]);
   }
 
-  [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) const { return store_->find(key(i)); }
+  // For changing the entries one after another. Since `prefetch`, the store may have gained only
+  // keys that were passed here.
+  [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) {
+    const Key wanted = key(i);
+    auto mayRepeat = asked_[tags_[i] % asked_.size()];
+    // Most keys in a fill are new, and need no second look.
+    const bool isAbsent = !candidates_[i].found() && !mayRepeat;
+    mayRepeat = true;
+    return isAbsent ? Lookup{wanted.tag, {}} : store_->find(wanted);
+  }
 
  private:
   [[nodiscard]] CUCKOO_APART Key rehashed(size_t i) const { return store_->hasher().key(keys_[i]); }
@@ -69,6 +82,7 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   Fields keys_;
   std::array<Tag, kBatchLimit> tags_;
   std::array<Record, kBatchLimit> candidates_;
+  std::bitset<32 * kBatchLimit> asked_;  // by tag: the keys that `find` has had, and a few others
 };
 
 }  // namespace cuckoo

@@ -14,9 +14,11 @@
 #if defined(_MSC_VER)
 #define CUCKOO_INLINE __forceinline
 #define CUCKOO_APART __declspec(noinline)
+#define CUCKOO_LIKELY(condition) (condition)
 #else
 #define CUCKOO_INLINE inline __attribute__((always_inline))
 #define CUCKOO_APART __attribute__((noinline))
+#define CUCKOO_LIKELY(condition) (__builtin_expect(static_cast<long>(condition), 1) != 0)
 #endif
 
 namespace cuckoo {

@@ -1,5 +1,7 @@
 #include "core/sieve.h"
 
+#include <optional>
+
 namespace cuckoo {
 namespace {
 
@@ -19,12 +21,16 @@ bool sameValue(const Field& a, const Field& b) {
 bool Sieve::pass(Batch& keys, const Fields* values) {
   const bool comparesValues = values != nullptr && isMap(probe_);
   const bool addsValues = values != nullptr && isMap(target_);
+  const bool probesTarget = &probe_ == &target_;
   const bool sharesTags = probe_.hasher() == target_.hasher();
 
   // First what to do is decided for all, so that the target's misses overlap as the probe's do.
-  Batch chosen(target_);
-  std::array<Action, kBatchLimit> actions;
-  std::array<uint8_t, kBatchLimit> positions;
+  struct Choice {
+    Action action;
+    uint8_t position;
+  };
+  std::array<Choice, kBatchLimit> choices;
+  size_t chosen = 0;
   keys.prefetch();
   size_t i = 0;
   for (; i < keys.size(); ++i) {
@@ -33,21 +39,29 @@ bool Sieve::pass(Batch& keys, const Fields* values) {
         record.found() && (!comparesValues || sameValue(probe_.entry(record).value, (*values)[i]));
     const Action action = present ? rule_.present : rule_.absent;
     if (action == Action::Stop) break;
-    if (action == Action::Skip) continue;
-    actions[chosen.size()] = action;
-    positions[chosen.size()] = static_cast<uint8_t>(i);
-    chosen.add(sharesTags ? keys.key(i) : target_.hasher().key(keys.field(i)));
+    choices[chosen] = {action, static_cast<uint8_t>(i)};
+    chosen += action == Action::Skip ? 0 : 1;
   }
-  if (&probe_ != &target_) chosen.prefetch();
+
+  std::optional<Batch> ofTarget;
+  if (!probesTarget) {
+    ofTarget.emplace(target_);
+    for (size_t j = 0; j < chosen; ++j) {
+      const Key key = keys.key(choices[j].position);
+      ofTarget->add(sharesTags ? key : target_.hasher().key(key.field));
+    }
+    ofTarget->prefetch();
+  }
 
   // The keys may lie in the target's own records.
-  const Store::CompactionPause pause(target_, chosen.size());
-  for (size_t j = 0; j < chosen.size(); ++j) {
-    const Lookup lookup = chosen.find(j);
-    if (actions[j] == Action::Delete) {
+  const Store::CompactionPause pause(target_, chosen);
+  for (size_t j = 0; j < chosen; ++j) {
+    const auto [action, position] = choices[j];
+    const Lookup lookup = ofTarget ? ofTarget->find(j) : keys.find(position);
+    if (action == Action::Delete) {
       if (lookup.found()) target_.erase(lookup);
     } else if (!lookup.found()) {
-      target_.insert({chosen.field(j), addsValues ? (*values)[positions[j]] : Field{}, {}},
+      target_.insert({keys.field(position), addsValues ? (*values)[position] : Field{}, {}},
                      lookup.tag);
     }
   }

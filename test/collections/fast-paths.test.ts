@@ -100,12 +100,13 @@ describe('algebra', () => {
   });
 
   test('decodes and encodes between different codecs', () => {
-    const lists = new CuckooSet([[1], [2]], { keyCodec: codecs.json });
-    const others = new CuckooSet([[2], [3]], { keyCodec: codecs.v8 });
-    expect([...lists.intersection(others)]).toEqual([[2]]);
+    const listsOf = (numbers) => numbers.map((n) => [n]);
+    const lists = new CuckooSet(listsOf(range(100)), { keyCodec: codecs.json });
+    const others = new CuckooSet(listsOf(range(100, 50)), { keyCodec: codecs.v8 });
+    expect([...lists.intersection(others)]).toEqual(listsOf(range(50, 50)));
     // The raw keys of `lists` are these very strings.
-    expect(new CuckooSet(['[1]', '[2]']).isDisjointFrom(lists)).toBe(true);
-    expect([...new CuckooSet(lists, { keyCodec: codecs.v8 })]).toEqual([[1], [2]]);
+    expect(new CuckooSet(range(200).map((n) => `[${n}]`)).isDisjointFrom(lists)).toBe(true);
+    expect([...new CuckooSet(lists, { keyCodec: codecs.v8 })]).toEqual([...lists]);
   });
 
   test('in place, it is seen by an open iterator and not by a save', async () => {
@@ -136,11 +137,13 @@ describe('whole maps', () => {
     const property = fc.property(maps, placements, ({ options, entries }, placement) => {
       const source = new CuckooMap(entries, options);
       const wanted = { ...options, ...placement };
-      const plain = new CuckooMap(oneByOne(entries), wanted);
+      const plain = new CuckooMap(null, wanted);
+      for (const [key, value] of entries) plain.set(key, value);
       expectAlike(new CuckooMap(source, wanted), plain);
-      expectAlike(new CuckooMap(entries, wanted), plain);
+      expectAlike(new CuckooMap([...entries, ...entries], wanted), plain);
       const ofKeys = { ...placement, keyCodec: options.keyCodec };
-      const keys = new CuckooSet(oneByOne(source.keys()), ofKeys);
+      const keys = new CuckooSet(null, ofKeys);
+      for (const key of source.keys()) keys.add(key);
       expectAlike(new CuckooSet(new CuckooSet(source.keys(), ofKeys), ofKeys), keys);
       expectAlike(new CuckooSet([...source.keys(), ...source.keys()], ofKeys), keys);
     });
@@ -148,9 +151,10 @@ describe('whole maps', () => {
   });
 
   test('a set of a map has its entries, and a map of a set its pairs', () => {
-    expect([...new CuckooSet(new CuckooMap([[1, 2]]))]).toEqual([[1, 2]]);
-    expect([...new CuckooMap(new CuckooSet([[1, 2]]))]).toEqual([[1, 2]]);
-    expect(() => new CuckooMap(new CuckooSet([1]))).toThrow(TypeError);
+    const pairs = range(100).map((n) => [n, -1]);
+    expect([...new CuckooSet(new CuckooMap(pairs))]).toEqual(pairs);
+    expect([...new CuckooMap(new CuckooSet(pairs))]).toEqual(pairs);
+    expect(() => new CuckooMap(new CuckooSet(range(100)))).toThrow(TypeError);
   });
 
   test('equals finds the one entry that differs', () => {
@@ -166,7 +170,8 @@ describe('whole maps', () => {
   });
 
   test('equals compares values as keys', () => {
-    const same = (a, b) => new CuckooMap([[1, a]]).equals(new CuckooMap([[1, b]]));
+    const mapWith = (value) => new CuckooMap(range(64).map((n) => [n, n === 9 ? value : n]));
+    const same = (a, b) => mapWith(a).equals(mapWith(b));
     for (const a of [...MIXED, -Number.NaN, new Float64Array(new BigInt64Array([-1n]).buffer)[0]])
       for (const b of MIXED) expect(same(a, b), inspect([a, b])).toBe(new Set([a]).has(b));
   });

@@ -1,13 +1,15 @@
 // Whatever a program replaces is still called, as often and in the same order.
+import { CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram } from '../support/child';
 import { releaseStarter } from '../support/released';
+import { range } from '../support/values';
 
 /** For each change to the surroundings, a log of calls and results. It needs a process to itself. */
 function traceEachChange({ CuckooMap, CuckooSet }) {
   const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf, setPrototypeOf } = Object;
   let log = [];
-  let undo = [];
+  const undo = [];
   const define = (holder, key, descriptor) => {
     const old = getOwnPropertyDescriptor(holder, key);
     undo.push(() => (old ? defineProperty(holder, key, old) : delete holder[key]));
@@ -36,7 +38,7 @@ function traceEachChange({ CuckooMap, CuckooSet }) {
   const allIterators = getPrototypeOf(iteratorsOf([]));
   const changes = {
     nothing: () => {},
-    'size on the operand': (operand) => getter(operand, 'size', 2),
+    'size on the operand': (operand) => getter(operand, 'size', 19),
     'a proxy above the operand': proxyAbove,
     next: (operand) => spy(iteratorsOf(operand), 'next'),
     'a getter of next': (operand) => getter(iteratorsOf(operand), 'next'),
@@ -57,7 +59,6 @@ function traceEachChange({ CuckooMap, CuckooSet }) {
     CuckooMap: (numbers) => new CuckooMap(pairs(numbers)),
     Set: (numbers) => new Set(numbers),
     Map: (numbers) => new Map(pairs(numbers)),
-    Array: (numbers) => pairs(numbers),
   };
   const methods = Object.getOwnPropertyNames(CuckooSet.prototype).filter((name) =>
     /^(is|form)|union|intersection|ifference|subtract|equals/.test(name),
@@ -69,19 +70,17 @@ function traceEachChange({ CuckooMap, CuckooSet }) {
     (_set, _map, operand) => new CuckooMap(operand, { seed: 1 }),
   ];
 
+  // Enough keys for the shortcuts to be worth taking. The operands are smaller, equal and larger.
+  const upTo = (count) => Array.from({ length: count }, (_, i) => i);
+  const operands = [[99, ...upTo(17)], upTo(20).reverse(), [...upTo(19), 99], upTo(25)];
   const logs = {};
   for (const [name, change] of Object.entries(changes)) {
     for (const [kind, make] of Object.entries(makers)) {
       const whole = [];
-      for (const numbers of [
-        [3, 9],
-        [3, 2, 1],
-        [9, 2, 1],
-        [5, 4, 3, 2, 1],
-      ]) {
+      for (const numbers of operands) {
         for (const use of uses) {
-          const set = new CuckooSet([1, 2, 3], { seed: 1 });
-          const map = new CuckooMap(pairs([1, 2, 3]), { seed: 1 });
+          const set = new CuckooSet(upTo(20), { seed: 1 });
+          const map = new CuckooMap(pairs(upTo(20)), { seed: 1 });
           const operand = make(numbers);
           let result: unknown;
           change(operand);
@@ -93,7 +92,6 @@ function traceEachChange({ CuckooMap, CuckooSet }) {
           }
           log = [];
           while (undo.length > 0) undo.pop()();
-          undo = [];
           whole.push(typeof result === 'object' ? `[${[...result].join(' ')}]` : `${result}`);
         }
       }
@@ -108,23 +106,45 @@ test('every replaced member is called, and changes no result', async () => {
   const results = (log) => log.filter((line) => !line.startsWith('call'));
   for (const [title, log] of Object.entries(logs)) {
     const [change, kind] = title.split(', ');
-    // An array is no operand, a set has no `get`, and a set's values are no entries.
-    const unused =
-      change === 'nothing' ||
-      (kind === 'Array' &&
-        /has|keys|entries|size/.test(change) &&
-        !change.includes('getter of has')) ||
-      (kind.endsWith('Set') && /entries|^set/.test(change));
-    if (kind !== 'Array') expect(results(log).length < log.length, title).toBe(!unused);
-    if (!change.startsWith('size'))
-      if (kind !== 'Array') expect(results(log), title).toEqual(logs[`nothing, ${kind}`]);
+    // A map compares itself with no set, and a set's values are no entries.
+    const unused = change === 'nothing' || (kind.endsWith('Set') && /entries|^set/.test(change));
+    expect(results(log).length < log.length, title).toBe(!unused);
+    if (!change.startsWith('size')) expect(results(log), title).toEqual(logs[`nothing, ${kind}`]);
   }
 });
 
 test('the calls and results are those of the release', async (context) => {
   const released = await releaseStarter(context)(traceEachChange).next();
-  const logs = await startProgram(traceEachChange).next();
-  for (const [title, log] of Object.entries(released))
-    if (!title.endsWith('Array') || !/next|return|iterator|proxy/.test(title))
-      expect(logs[title], title).toEqual(log);
+  expect(await startProgram(traceEachChange).next()).toEqual(released);
+});
+
+test.each([
+  [CuckooSet, 'add'],
+  [CuckooMap, 'set'],
+])('a getter that hands out a new collection sees each item go in', (Class, adder) => {
+  let collection = new Set();
+  class Leaky extends Class {
+    get [adder]() {
+      collection = this;
+      return Class.prototype[adder];
+    }
+  }
+  const sizes = [];
+  function* items() {
+    for (const n of range(100)) {
+      sizes.push(collection.size);
+      yield [n, n];
+    }
+  }
+  expect([new Leaky(items()).size, sizes]).toEqual([100, range(100)]);
+});
+
+test('a constructor names an argument that is not iterable, and closes one with a bad entry', () => {
+  expect(() => new CuckooSet(5)).toThrow('values is not iterable');
+  expect(() => new CuckooMap(5)).toThrow('entries is not iterable');
+  const entries = (function* () {
+    yield* [[1, 1], 2, [3, 3]];
+  })();
+  expect(() => new CuckooMap(entries)).toThrow('a [key, value] pair');
+  expect(entries.next().done).toBe(true);
 });

@@ -38,7 +38,7 @@ class Record {
   void setStamp(uint32_t stamp) { setWord(1, stamp); }
 
   [[nodiscard]] CUCKOO_INLINE uint32_t size() const {
-    if (form() == Form::Short) {
+    if (CUCKOO_LIKELY(form() == Form::Short)) {
       return padded(kShortHead + metaSize() + shortKeySize() + shortValueSize());
     }
     if (form() == Form::Dead) return header() & ~3U;
