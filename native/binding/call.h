@@ -166,7 +166,8 @@ struct Call {
   template <class Contents>
   [[nodiscard]] int32_t create(Contents&& contents) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
-    return state.registry.add(env, args[0], std::make_unique<Held>(std::in_place, std::forward<Contents>(contents)));
+    return state.registry.add(
+        env, args[0], std::make_unique<Held>(std::in_place, std::forward<Contents>(contents)));
   }
 
   // Call last in anything that may have changed the size of `held`: it can free other collections.

@@ -147,7 +147,8 @@ void Index::split(Tag tag) {
 // Halves a lone segment, or merges the tag's segment with its twin if that is as sparse.
 bool Index::shrink(Tag tag) {
   const Segment& segment = segmentOf(tag);
-  if (slotBits_ + segment.prefixBits() <= std::max<unsigned>(reservedBits_, kMinSlotBits)) return false;
+  if (slotBits_ + segment.prefixBits() <= std::max<unsigned>(reservedBits_, kMinSlotBits))
+    return false;
   if (segments_.size() == 1) {
     segments_[0] = repack({&segment}, slotBits_ - 1, 0);
     setSlotBits(slotBits_ - 1);
@@ -205,7 +206,8 @@ void Index::reserveBits(unsigned bits) {
   if (bits <= reservedBits_) return;
   // Grown as a copy, so that running out of memory halfway keeps none of the new segments.
   Index grown = *this;
-  while (grown.segments_.empty() || grown.slotBits_ < std::min<unsigned>(bits, segmentBits_)) grown.grow(1);
+  while (grown.segments_.empty() || grown.slotBits_ < std::min<unsigned>(bits, segmentBits_))
+    grown.grow(1);
   for (unsigned prefix = 0; segmentBits_ + prefix < bits; ++prefix) {
     for (uint64_t i = 0; i < (uint64_t{1} << prefix); ++i) {
       const auto tag = static_cast<Tag>(i << (32 - prefix));

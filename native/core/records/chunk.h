@@ -22,9 +22,9 @@ struct Chunk {
 
   Block block;
   SmallVector<Mark, 0> marks;  // with room for all that the block can need
-  Sequence base = 0;   // what the stamps are relative to
-  Sequence limit = 0;  // past the last record ever put here
-  uint32_t begin = 0;  // the first live record, or `end`
+  Sequence base = 0;           // what the stamps are relative to
+  Sequence limit = 0;          // past the last record ever put here
+  uint32_t begin = 0;          // the first live record, or `end`
   uint32_t end = 0;
   uint32_t live = 0;  // bytes
   uint8_t log = 0;
@@ -52,8 +52,9 @@ struct Chunk {
 
   // A record boundary with no record numbered `sequence` or later before it.
   [[nodiscard]] uint32_t offsetNear(Sequence sequence) const {
-    const Mark* after = std::partition_point(
-        marks.begin(), marks.end(), [&](const Mark& mark) { return base + mark.stamp <= sequence; });
+    const Mark* after = std::partition_point(marks.begin(), marks.end(), [&](const Mark& mark) {
+      return base + mark.stamp <= sequence;
+    });
     return after == marks.begin() ? 0 : after[-1].offset;
   }
 };

@@ -93,7 +93,8 @@ Ref Records::replace(Ref ref, const Entry& entry, Tag tag) {
   const uint32_t size = Record::sizeFor(entry, needsBlob(entry));
   Ref result = ref;
   if (size <= oldSize) {
-    chunks_.edit(ref, size).write(entry, tag, needsBlob(entry) ? blobs_.add(entry) : Record::kNoBlob);
+    chunks_.edit(ref, size).write(entry, tag,
+                                  needsBlob(entry) ? blobs_.add(entry) : Record::kNoBlob);
     releaseAfter(ref, size, oldSize);
   } else {
     result = append(kOverflowLog, entry, tag);

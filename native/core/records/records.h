@@ -14,9 +14,7 @@ class Records {
   // For new records. Their sequence numbers go on from the other's, for open iterators.
   void continueFrom(const Records& other);
 
-  [[nodiscard]] size_t bytes() const {
-    return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes();
-  }
+  [[nodiscard]] size_t bytes() const { return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes(); }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
   // For changing its meta or its tag.
   CUCKOO_INLINE Record edit(Ref ref) { return chunks_.edit(ref); }
