@@ -16,8 +16,10 @@ class Backlog {
  public:
   // If it throws, this set has changed nothing and all earlier ones are done.
   CUCKOO_INLINE void set(Store& store, const Key& key, const Field& value) {
-    const bool large = store.size() >= store.settings().tuning.backlogFrom;
-    if (large && (run_ == kLongRun || ++run_ == kLongRun) && putOff(store, key, value)) return;
+    if (store.size() >= store.settings().tuning.backlogFrom) {
+      if (run_ < kLongRun) ++run_;
+      if (run_ == kLongRun && putOff(store, key, value)) return;
+    }
     store.set(store.find(key), {key.field, value, {}});
   }
 

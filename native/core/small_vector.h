@@ -67,7 +67,7 @@ class SmallVector : RawItems<T, Inline> {
 
   void push_back(T item) {  // NOLINT(readability-identifier-naming): as std::vector has it
     reserve(size_ + size_t{1});
-    new (end()) T(std::move(item));
+    new (static_cast<void*>(end())) T(std::move(item));
     ++size_;
   }
 
