@@ -24,11 +24,12 @@ constexpr uint64_t kLeastHeadroom = uint64_t{8} << 20;
 
 void Store::prefetchEntries(const Tag* tags, size_t count, Record* candidates) const {
   index_.prefetchBuckets(tags, count);
+  for (size_t i = 0; i < count; ++i)
+    candidates[i] = index_.find(tags[i], [this](Place first) { return records_.at(first.ref); });
   // Absent keys are left out. No TLB holds address 0, so each prefetch of it would walk the tables.
   std::array<const uint8_t*, Index::kMaxPrefetch> starts;
   size_t found = 0;
   for (size_t i = 0; i < count; ++i) {
-    candidates[i] = index_.find(tags[i], [this](Place first) { return records_.at(first.ref); });
     starts[found] = candidates[i].start();
     found += candidates[i].found() ? 1 : 0;
   }
