@@ -1,4 +1,5 @@
 // The tables that are compared, behind the part of Map's interface that the workloads use.
+import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type CachePolicy, CuckooCache, CuckooMap, CuckooSet } from 'cuckoo-collections';
@@ -23,7 +24,8 @@ export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
 export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
 export const REDIS = 'Redis, 64 in flight';
-export const requirePeer = createRequire(join(root, 'bench', 'peers', 'package.json'));
+const PEERS = join(root, 'bench', 'peers');
+export const requirePeer = createRequire(join(PEERS, 'package.json'));
 
 /** The option that selects the contender's policy. Another commit's cache may have only the one. */
 export function policyOf(contender: string): { policy?: CachePolicy } {
@@ -32,13 +34,11 @@ export function policyOf(contender: string): { policy?: CachePolicy } {
   return { policy: contender === S3_FIFO ? 's3-fifo' : 'adaptive' };
 }
 
-export function isAvailable(contender: string): boolean {
+/** Whether it is installed, and loads in that Node. */
+export function isAvailable(contender: string, node: string): boolean {
   if (contender === REDIS) return isInstalled('redis-server');
-  try {
-    return ![...NATIVE_PEERS, 'lmdb'].includes(contender) || requirePeer(contender) !== undefined;
-  } catch {
-    return false;
-  }
+  if (![...NATIVE_PEERS, 'lmdb'].includes(contender)) return true;
+  return spawnSync(node, ['--require', contender, '--eval', ''], { cwd: PEERS }).status === 0;
 }
 
 /** It takes keys of one size, in buffers: here 20 Latin-1 characters, or an integer. */

@@ -94,7 +94,7 @@ function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][st
 function runSuite(suite: Suite): Results['suites'][string] {
   if (commit !== undefined && PAIRED_SUITES.includes(suite)) return runPaired(suite, commit);
   const node = suite.node === undefined ? flags.node : nodeBinary(suite.node);
-  const contenders = suite.contenders.filter(isAvailable);
+  const contenders = suite.contenders.filter((name) => !missing.has(name));
   // Next to ours, so that the two meet much the same noise.
   if (commit !== undefined && !suite.oursOnly) contenders.splice(1, 0, commit.name);
   const samples: Results['suites'][string] = Object.fromEntries(
@@ -131,12 +131,11 @@ if (flags.only !== undefined && flags.out !== undefined && existsSync(flags.out)
   results.suites = (JSON.parse(readFileSync(flags.out, 'utf8')) as Results).suites;
 }
 
-const missing = new Set(
-  suites.flatMap((suite) => suite.contenders).filter((name) => !isAvailable(name)),
-);
+const wanted = new Set(suites.flatMap((suite) => suite.contenders));
+const missing = new Set([...wanted].filter((name) => !isAvailable(name, flags.node)));
 if (missing.size > 0)
   console.error(
-    `Skipping ${[...missing].join(' and ')}: npm run bench:peers installs all but redis-server`,
+    `Skipping ${[...missing].join(' and ')}, absent or unfit for this Node. npm run bench:peers installs all but redis-server`,
   );
 for (const suite of suites) {
   const reason = reasonToSkip(suite);

@@ -10,9 +10,9 @@ import { speedChart } from './charts.mjs';
 import { comparisonTable, policyTable } from './tables.mjs';
 
 const read = (path: string): string => readFileSync(join(root, path), 'utf8');
-const results: Results = JSON.parse(read('bench/results/bench.json'));
+const run = (name = 'bench'): Results => JSON.parse(read(`bench/results/${name}.json`));
 
-function suitesNamed(ids: string): Suite[] {
+function suitesNamed(results: Results, ids: string): Suite[] {
   return ids.split(' ').map((id) => {
     const suite = SUITES.find((each) => each.id === id);
     if (suite === undefined || results.suites[id] === undefined)
@@ -21,22 +21,22 @@ function suitesNamed(ids: string): Suite[] {
   });
 }
 
-/** Each marker in the page names one of these, and then its suites. */
-const TABLES: Record<string, (ids: string) => string> = {
-  machine: () => `Measured on ${results.machine}, with \`${results.binary}\`.`,
-  table: (ids) => comparisonTable(results, suitesNamed(ids)),
-  peers: (ids) =>
+/** Each marker in the page names one of these, then any run but the usual one, and then its suites. */
+const TABLES: Record<string, (results: Results, ids: string) => string> = {
+  machine: (results) => `Measured on ${results.machine}, with \`${results.binary}\`.`,
+  table: (results, ids) => comparisonTable(results, suitesNamed(results, ids)),
+  peers: (results, ids) =>
     [...NATIVE_PEERS, 'lmdb', REDIS]
-      .map((peer) => comparisonTable(results, suitesNamed(ids), peer))
+      .map((peer) => comparisonTable(results, suitesNamed(results, ids), peer))
       .filter((table) => table !== '')
       .join('\n\n'),
-  policies: (ids) => policyTable(results, suitesNamed(ids)),
+  policies: (results, ids) => policyTable(results, suitesNamed(results, ids)),
 };
 
 const page = read('docs/performance.md').replace(
-  /(<!-- (\w+): ([\w -]*)-->)[\s\S]*?<!-- end -->/g,
-  (_, marker: string, kind: string, ids: string) =>
-    `${marker}\n${TABLES[kind](ids.trim())}\n<!-- end -->`,
+  /(<!-- (\w+)(?: of (\w+))?: ([\w -]*)-->)[\s\S]*?<!-- end -->/g,
+  (_, marker: string, kind: string, name: string | undefined, ids: string) =>
+    `${marker}\n${TABLES[kind](run(name), ids.trim())}\n<!-- end -->`,
 );
 writeFileSync(join(root, 'docs', 'performance.md'), page);
-writeFileSync(join(root, 'docs', 'speed.svg'), speedChart(results));
+writeFileSync(join(root, 'docs', 'speed.svg'), speedChart(run()));
