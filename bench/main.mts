@@ -10,9 +10,10 @@ import { type Commit, checkOut, descendsFrom } from './commit.mjs';
 import { isAvailable, OURS } from './contenders.mjs';
 import type { Pairing } from './interleave.mjs';
 import type { Figures } from './measure.mjs';
+import { hasRealRecords } from './records.mjs';
 import { comparisonTable } from './report/tables.mjs';
 import { describeMachine, type Results } from './results.mjs';
-import { BASELINE, type Suite, withoutTargets } from './suite.mjs';
+import { BASELINE, forNode, type Suite, withoutTargets } from './suite.mjs';
 import { PAIRED_SUITES, SUITES } from './suites.mjs';
 import type { Order } from './worker.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
@@ -55,6 +56,8 @@ function chosenSuites(): Suite[] {
 function reasonToSkip(suite: Suite): string | undefined {
   if (suite.id.endsWith('traces') && !existsSync(flags.data ?? ''))
     return 'give the folder of traces with --data';
+  if (suite.id.startsWith('records') && !hasRealRecords(flags.data))
+    return 'run npm run bench:peers, and give the folder of chinook.json.xz with --data';
   if (suite.baseline !== undefined && commit !== undefined && !descendsFrom(commit, suite.baseline))
     return `it needs ${suite.baseline} or a later commit`;
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
@@ -73,10 +76,16 @@ function sizeOf(suite: Suite): number {
   );
 }
 
-function runScript<T>(node: string, folder: string, script: string, input: Order | Pairing): T {
-  return JSON.parse(
-    output(node, [...NODE_FLAGS, join(folder, 'out', 'bench', script), JSON.stringify(input)]),
-  );
+/** `command` is a Node and any flags of its own. */
+function runScript<T>(
+  command: string[],
+  folder: string,
+  script: string,
+  input: Order | Pairing,
+): T {
+  const [node, ...own] = command;
+  const path = join(folder, 'out', 'bench', script);
+  return JSON.parse(output(node, [...NODE_FLAGS, ...own, path, JSON.stringify(input)]));
 }
 
 function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][string] {
@@ -84,7 +93,7 @@ function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][st
   for (let round = 0; round < rounds; round++) {
     console.error(`${suite.id}, round ${round + 1}`);
     const pairing = { workload: suite.workload, size: sizeOf(suite), folders: [root, folder] };
-    const [ours, theirs] = runScript<Figures[]>(flags.node, root, 'interleave.mjs', pairing);
+    const [ours, theirs] = runScript<Figures[]>([flags.node], root, 'interleave.mjs', pairing);
     samples[OURS].push(ours);
     samples[name].push(theirs);
   }
@@ -112,7 +121,9 @@ function runSuite(suite: Suite): Results['suites'][string] {
         contender: folder === root ? contender : OURS,
         size: sizeOf(suite),
       };
-      samples[contender].push(runScript(node, folder, 'worker.mjs', order));
+      samples[contender].push(
+        runScript([node, ...(suite.flags ?? [])], folder, 'worker.mjs', order),
+      );
     }
   }
   return samples;
@@ -160,7 +171,7 @@ const shown = (paired: boolean): Suite[] =>
     .map((suite) =>
       flags.quick || (paired && !commit?.name.startsWith(suite.baseline ?? BASELINE))
         ? withoutTargets(suite)
-        : suite,
+        : forNode(Number.parseInt(nodeVersion, 10), suite),
     );
 const peers = new Set(suites.flatMap((suite) => suite.contenders.slice(2)));
 const tables = [undefined, ...peers].map((peer) => comparisonTable(results, shown(false), peer));

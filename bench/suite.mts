@@ -14,6 +14,8 @@ export interface Row {
   comparison: Comparison;
   /** Against the baseline. */
   target?: number;
+  /** Replaces it from this major version of Node on. */
+  targetFrom?: { node: number; target: number };
   /** Against other contenders. */
   targets?: Record<string, number>;
 }
@@ -29,6 +31,8 @@ export interface Suite {
   rows: Row[];
   /** A major version of Node to run on, instead of the current one. */
   node?: number;
+  /** More flags for Node. */
+  flags?: string[];
   /** Its figures involve no timing, so one round is enough. */
   exact?: boolean;
   /** A contender so slow here that it runs in the first round only. */
@@ -77,6 +81,16 @@ export function suite(
 ): Suite {
   return { id, title, workload, size, contenders, rows, ...more };
 }
+
+/** With the targets for this major version of Node. */
+export const forNode = (major: number, given: Suite): Suite => ({
+  ...given,
+  rows: given.rows.map((row) =>
+    row.targetFrom && major >= row.targetFrom.node
+      ? { ...row, target: row.targetFrom.target }
+      : row,
+  ),
+});
 
 export const withoutTargets = (given: Suite): Suite => ({
   ...given,

@@ -2,6 +2,8 @@ import { Buffer } from 'node:buffer';
 import { deserialize, serialize } from 'node:v8';
 import { CodecId } from '../types/addon';
 import { checkBytes, isThenable, wrongType } from './checks';
+import { decodeObject } from './object-codec/decode';
+import { encodeObject } from './object-codec/encode';
 
 /** `Uint8Array<ArrayBuffer>`, which is never shared memory, in words that TypeScript 5.6 knows too. */
 export type OwnBytes = ReturnType<Uint8Array['slice']>;
@@ -35,6 +37,16 @@ export interface CodecOption<T> {
   '~widest'?: ((value: T) => void) | object;
 }
 
+/** A built-in codec that takes values of any type. */
+type CodecOfAnything<E> = {
+  // Types are inferred from the last signature of each, which leaves them to the entries and callbacks.
+  encode(value: unknown): E;
+  encode(value: never): E;
+  decode<T>(stored: E): T;
+  decode(stored: E): never;
+  '~widest'?: (value: unknown) => void;
+};
+
 // A mark rather than a comparison, since a codec may come from another copy of the library. It is
 // not enumerable, so that a codec spread from a built-in one is custom.
 const BUILT_IN = Symbol.for('cuckoo-collections.codec');
@@ -47,7 +59,7 @@ export function builtInName(codec: object | undefined): keyof typeof codecs | un
   return codec && Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value;
 }
 
-/** Snapshots have no numbers for `codecs.buffer` and `codecs.v8`, and record them as custom. */
+/** Snapshots have no numbers for `codecs.buffer`, `object` and `v8`, and record them as custom. */
 export function codecId(codec: object | undefined): CodecId {
   if (codec === undefined) return CodecId.None;
   const name = builtInName(codec);
@@ -69,7 +81,7 @@ function toJson(value: unknown): string {
   if (tag === 'Object') return text;
   throw new TypeError(
     `codecs.json cannot store this ${tag}, since JSON keeps nothing of it; ` +
-      'convert it to plain data first, or give a codec that knows it, as codecs.v8 may',
+      'convert it to plain data first, or give a codec that knows it, as codecs.object or codecs.v8 may',
   );
 }
 
@@ -88,7 +100,7 @@ function fromV8(stored: Uint8Array): unknown {
     throw new Error(
       "codecs.v8 cannot read this value. Its format is the runtime's own, so Bun cannot read what " +
         'Node or Deno wrote, nor they what Bun wrote, nor an older version what a newer one did. ' +
-        'Use codecs.json, or give each runtime a cache or snapshot of its own',
+        'Use codecs.object, or give each runtime a cache or snapshot of its own',
       { cause },
     );
   }
@@ -111,29 +123,24 @@ export const codecs: {
     decode(stored: Uint8Array): NodeBuffer;
   };
   /**
+   * For plain data, and the fastest to read: primitives, arrays, plain objects, dates, maps, sets and
+   * bytes come back as equal copies. An instance of a class becomes what its `toJSON` gives, or else
+   * a plain object. A cycle, function, symbol or promise is a `TypeError` with the path to it.
+   * Equal values with keys in one order have one encoding, in every process, runtime and release.
+   * A string that is kept from a copy keeps that whole value's encoding alive.
+   */
+  readonly object: CodecOfAnything<string>;
+  /**
    * `JSON.stringify` and `JSON.parse`. As keys, objects differ if their property order does.
    * It refuses a promise, a `Map` and whatever else would come back as an empty object.
    */
-  readonly json: {
-    encode(value: unknown): string;
-    decode<T>(stored: string): T;
-    // Types are inferred from the last signatures, which leave them to the entries and callbacks.
-    encode(value: never): string;
-    decode(stored: string): never;
-    '~widest'?: (value: unknown) => void;
-  };
+  readonly json: CodecOfAnything<string>;
   /**
    * `v8.serialize` and `v8.deserialize`: dates, maps, sets, bigints, buffers and cycles. Instances of
    * a class come back plain. Equal values can have different bytes, so it suits neither keys nor
    * pinned digests. Bun has a format of its own, which Node and Deno cannot read, nor it theirs.
    */
-  readonly v8: {
-    encode(value: unknown): Uint8Array;
-    decode<T>(stored: Uint8Array): T;
-    encode(value: never): Uint8Array;
-    decode(stored: Uint8Array): never;
-    '~widest'?: (value: unknown) => void;
-  };
+  readonly v8: CodecOfAnything<Uint8Array>;
 } = Object.freeze({
   bytes: builtIn('bytes', {
     encode: (value: Uint8Array): Uint8Array => checkBytes('The input of codecs.bytes', value),
@@ -142,6 +149,10 @@ export const codecs: {
   buffer: builtIn('buffer', {
     encode: (value: Uint8Array): Uint8Array => checkBytes('The input of codecs.buffer', value),
     decode: toBuffer,
+  }),
+  object: builtIn('object', {
+    encode: encodeObject,
+    decode: decodeObject as (stored: string) => never,
   }),
   json: builtIn('json', {
     encode: toJson,

@@ -11,7 +11,15 @@ import type { Place } from './location';
 import { defaultMax, type SharedSettings } from './options';
 
 // The file has the index of each.
-const CODECS = ['none', 'custom', 'codecs.bytes', 'codecs.json', 'codecs.buffer', 'codecs.v8'];
+const CODECS = [
+  'none',
+  'custom',
+  'codecs.bytes',
+  'codecs.json',
+  'codecs.buffer',
+  'codecs.v8',
+  'codecs.object',
+];
 
 function codecKind(codec: object | undefined): string {
   const name = builtInName(codec);

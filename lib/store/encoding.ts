@@ -5,17 +5,12 @@
 // copied here, exactly when the library still needs them after user code may have run.
 import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
-import { isBytes, wrongType } from '../checks';
+import { isBytes, tooLong, wrongType } from '../checks';
 import { builtInName, type Codec, codecs } from '../codecs';
 import * as native from '../native/channel';
 import { allocateBuffer } from './buffer-pool';
 
 const MISSING: symbol = native.MISSING;
-
-function tooLong(): RangeError {
-  const error = new RangeError('A key or value has at most 536,870,888 characters or bytes');
-  return Object.assign(error, { code: 'ERR_CUCKOO_LIMIT' });
-}
 
 export class Encoding {
   private readonly pooled: boolean;

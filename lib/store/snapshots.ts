@@ -2,7 +2,7 @@
 import { CodecId, type CollectionKind, Figure } from '../../types/addon';
 import { show } from '../checks';
 import { adviseCodec } from '../codec-advice';
-import { codecId } from '../codecs';
+import { builtInName, codecId } from '../codecs';
 import { figure } from '../native/channel';
 import { checkUnchanged, type Settings } from '../options';
 import { SnapshotError } from '../snapshot/error';
@@ -22,7 +22,7 @@ function refuseReferences(store: Store, kind: CollectionKind): void {
     if (!inKey && !isReference(rawValue, store.valueCodec)) continue;
     const key = show(rawKey);
     const [part, option] = inKey
-      ? [`A key (${key})`, 'keyCodec, such as codecs.json']
+      ? [`A key (${key})`, 'keyCodec, such as codecs.object']
       : [`The value of key ${key}`, `valueCodec ${adviseCodec(rawValue)}`];
     throw new TypeError(
       `${part} is held by reference, so it cannot go in a snapshot; give the collection a ${option}`,
@@ -41,12 +41,17 @@ export function snapshottable(store: Store, kind: CollectionKind): Snapshottable
 const CODEC_NAMES = ['none', 'a custom codec', 'codecs.bytes', 'codecs.json'];
 
 // A custom codec may stand in for a built-in one and the reverse, since it may share its encoding.
-function checkCodec(option: string, stored: CodecId, given: CodecId): void {
+// `codecs.object` is recorded as custom, but is known to share no encoding.
+function checkCodec(option: string, stored: CodecId, codec: object | undefined): void {
+  const given = codecId(codec);
+  const isObjectCodec = builtInName(codec) === 'object';
   const ids = [stored, given];
-  if (stored === given || (ids.includes(CodecId.Custom) && !ids.includes(CodecId.None))) return;
+  const mayShare = ids.includes(CodecId.Custom) && !ids.includes(CodecId.None) && !isObjectCodec;
+  if (stored === given || mayShare) return;
+  const name = isObjectCodec ? 'codecs.object' : CODEC_NAMES[given];
   throw new SnapshotError(
     'ERR_SNAPSHOT_CODEC',
-    `The snapshot's ${option} is ${CODEC_NAMES[stored]}, but the options give ${CODEC_NAMES[given]}`,
+    `The snapshot's ${option} is ${CODEC_NAMES[stored]}, but the options give ${name}`,
   );
 }
 
@@ -60,8 +65,8 @@ export function storeRecipe<T>(
     own: (make) => new Store(settings, make),
     finish(store: Store): T {
       store.describe();
-      checkCodec('keyCodec', figure(Figure.KeyCodec), codecId(settings.keyCodec));
-      checkCodec('valueCodec', figure(Figure.ValueCodec), codecId(settings.valueCodec));
+      checkCodec('keyCodec', figure(Figure.KeyCodec), settings.keyCodec);
+      checkCodec('valueCodec', figure(Figure.ValueCodec), settings.valueCodec);
       checkUnchanged(settings, store.placement());
       // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
       return finish(store);

@@ -77,12 +77,14 @@ const refuse = () => {
 test.each([
   [Buffer.of(1), 'buffer'],
   [Uint8Array.of(1), 'bytes'],
-  [{ a: [1, 'b', null, { c: true }] }, 'json'],
-  [{ rows: [{ at: new Date(0) }] }, 'v8'],
-  [new Map([[1, new Set([2])]]), 'v8'],
-  [{ body: Buffer.of(1) }, 'v8'],
-  [[1n], 'v8'],
-  [[Number.NaN], 'v8'],
+  [{ a: [1, 'b', null, { c: true }] }, 'object'],
+  [{ rows: [{ at: new Date(0) }] }, 'object'],
+  [new Map([[1, new Set([2])]]), 'object'],
+  [{ body: Buffer.of(1) }, 'object'],
+  [[1n], 'object'],
+  [[Number.NaN], 'object'],
+  [new Array(2).fill({ twice: true }), 'object'],
+  [{ pattern: /a/ }, 'v8'],
   [new Float64Array(1), 'v8'],
   [cycle, 'v8'],
 ])('the error for %o recommends codecs.%s, which gives it back', (value, name) => {
@@ -99,6 +101,7 @@ test('no codec is recommended for what none gives back, and looking runs no user
   const values = [refuse, Symbol(), Promise.resolve(), [new URL('a:b')], new Map([[1, refuse]])];
   for (const value of [...values, proxy, Object.create(proxy)])
     expect(() => cache.set('a', value)).toThrow('valueCodec of your own');
+  expect(() => cache.set('a', [new (class Point {})()])).toThrow('codecs.object would make plain');
   const lazy = Object.defineProperty({}, 'a', { get: refuse, enumerable: true });
-  expect(() => cache.set('a', lazy)).toThrow('codecs.json');
+  expect(() => cache.set('a', lazy)).toThrow('such as codecs.object');
 });

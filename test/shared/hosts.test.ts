@@ -1,4 +1,6 @@
 // The shared cache on hosts that differ from the usual Linux: sandboxes, containers, other runtimes.
+
+import { deepStrictEqual } from 'node:assert';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
@@ -9,6 +11,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
 import { isLinuxX64, programOf, root, startProgram, temporaryFolder } from '../support/child';
 import { openBytes, writeForEver } from '../support/killing';
+import { objectSamples } from '../support/object-samples.cjs';
 import { mounting, needs } from '../support/sandbox';
 import { FIRST_SHARD, fileOf, newOptions, open, peekFile, pokeFile } from '../support/shared';
 
@@ -200,6 +203,24 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
     const options = { name: `runtimes-${process.pid}`, maxBytes: 2 ** 20 };
     onTestFinished(() => void SharedCuckooCache.unlink(options));
     expect([resultOf(command(), tryIt, options), open(options).get('k')]).toEqual(['v', 'v']);
+  });
+
+  test('Node and Bun share codecs.object, and write the same bytes', () => {
+    const options = newOptions();
+    const cache = open({ ...options, valueCodec: codecs.object }).set('from Node', objectSamples);
+    const exchange = ({ SharedCuckooCache, codecs }, [input, samples]) => {
+      const mine = new SharedCuckooCache({ ...input, valueCodec: codecs.object });
+      const { objectSamples } = require(samples);
+      // Often enough for the shapes to be compiled.
+      for (let i = 0; i < 300; i++)
+        require('node:assert').deepStrictEqual(mine.get('from Node'), objectSamples);
+      mine.set('from Bun', objectSamples);
+      return codecs.object.encode(objectSamples);
+    };
+    const bun = join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun');
+    const samples = join(root, 'test', 'support', 'object-samples.cjs');
+    expect(resultOf([bun], exchange, [options, samples])).toBe(codecs.object.encode(objectSamples));
+    deepStrictEqual(cache.get('from Bun'), objectSamples);
   });
 
   test('between Node and Bun, codecs.v8 says why it cannot read, and what to use', () => {

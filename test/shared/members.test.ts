@@ -86,8 +86,8 @@ test.each([undefined, 'json', 'v8'])('increment keeps the deadline (codec: %s)',
 test('an object needs a codec, and the error names one', () => {
   const cache = open().set('k', 1);
   for (const [call, words] of [
-    [() => cache.set('k', { a: 1 }), 'give a valueCodec such as codecs.json'],
-    [() => cache.add('new', new Date()), 'give a valueCodec such as codecs.v8'],
+    [() => cache.set('k', { a: 1 }), 'give a valueCodec such as codecs.object'],
+    [() => cache.add('new', /a/), 'give a valueCodec such as codecs.v8'],
     [() => cache.get(Buffer.of(1)), 'give a keyCodec such as codecs.buffer'],
     [() => cache.delete(Symbol.iterator), 'give a keyCodec of your own'],
   ])

@@ -1,6 +1,7 @@
 // Old and new workers overlap in a deploy, so a released build and this one share a file here.
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { codecs } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram } from '../support/child';
 import { compete, writeAndRead } from '../support/competing';
@@ -19,6 +20,22 @@ test('the release runs on its own binary', async (context) => {
   expect(await releaseStarter(context)(addons).next()).toEqual([
     expect.stringMatching(/95cccb7.prebuilds/),
   ]);
+});
+
+test('the release refuses a cache of codecs.object, and leaves it whole', async (context) => {
+  const options = newOptions();
+  open({ ...options, valueCodec: codecs.object })
+    .set('k', { a: 1 })
+    .close();
+  const tryJson = ({ SharedCuckooCache, codecs }, input) => {
+    try {
+      return new SharedCuckooCache({ ...input, valueCodec: codecs.json }).size;
+    } catch ({ code }) {
+      return code;
+    }
+  };
+  expect(await releaseStarter(context)(tryJson, options).next()).toBe('ERR_SHARED_CACHE_MISMATCH');
+  expect(open({ ...options, valueCodec: codecs.object }).get('k')).toEqual({ a: 1 });
 });
 
 test('increment and add are atomic between the two', async (context) => {

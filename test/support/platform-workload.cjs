@@ -5,6 +5,8 @@ const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const library = require('../../dist/index.js');
 const digests = require('../golden/digests.json');
+const objectEncodings = require('../golden/object.v1.json');
+const { objectSamples } = require('./object-samples.cjs');
 const { largeSamples, policyDigests, samples } = require('./samples.cjs');
 const { shareWithAChild } = require('./shared-workload.cjs');
 
@@ -44,6 +46,14 @@ async function main(folder) {
   const rich = { at: new Date(5), tags: new Set([1n]), bytes: Uint8Array.of(1, 2) };
   const values = new CuckooMap([[1, rich]], { valueCodec: library.codecs.v8 });
   assert.deepStrictEqual(values.get(1), rich);
+  const objects = new CuckooMap(Object.entries(objectSamples), {
+    valueCodec: library.codecs.object,
+  });
+  for (const [name, value] of objects) {
+    assert.deepStrictEqual(value, objectSamples[name]);
+    const encoding = Buffer.from(library.codecs.object.encode(value), 'latin1');
+    assert.strictEqual(encoding.toString('hex'), objectEncodings[name]);
+  }
   assert.strictEqual(library.fnv32a('HelloWorld'), 926844193);
 
   // Enough dropped tables for the engine to collect some, and the addon to sweep them.

@@ -110,6 +110,13 @@ const widened = new CuckooMap([['a', 1]], { keyCodec: codecs.json, valueCodec: c
 widened.set('b', 2);
 const untyped = new CuckooMap(null, json);
 untyped.set(1, 'a').set(2, {});
+const objects = { valueCodec: codecs.object };
+export const fromObjects: Date | undefined = new CuckooMap(
+  [['a', { at: new Date() }]],
+  objects,
+).get('a')?.at;
+export const asObjectCodec: Codec<User, string> = codecs.object;
+new CuckooMap(null, objects).set(1, 'a').set(2, {});
 export const decoded: User = codecs.json.decode<User>('{}');
 export const asCodecs: [Codec<User, string>, Codec<Uint8Array, Uint8Array>] = [
   codecs.json,

@@ -1,0 +1,107 @@
+// codecs.object in a cache, beside codecs.json and lru-cache in the same process.
+import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
+import { LRUCache } from 'lru-cache';
+import { geometricMean, median } from 'simple-statistics';
+import { KEY_SHAPES, randomSource } from '../keys.mjs';
+import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
+import { IRREGULAR, REAL } from '../records.mjs';
+
+interface Cache {
+  get(key: string): object | undefined;
+  set(key: string, value: object): unknown;
+}
+
+const TURNS = 15;
+// Of JSON in one turn, which then takes tens of milliseconds.
+const CHARACTERS_A_TURN = 4e6;
+const ABOUT_400_BYTES = [350, 450];
+
+/** The median time of each rival, which take turns. */
+function inTurns<T>(rivals: T[], time: (rival: T) => number): number[] {
+  const runs = rivals.map((rival) => ({ rival, times: [] as number[] }));
+  for (let turn = 0; turn < TURNS; turn++)
+    for (const { rival, times } of turn % 2 === 0 ? runs : runs.toReversed())
+      times.push(time(rival));
+  return runs.map(({ times }) => median(times));
+}
+
+/** Entry `i` of each cache is record `i`, going round. A hit reads the last of its fields. */
+function timeHits(caches: Cache[], size: number, records: object[], count: number): number[] {
+  const lastKeys = records.map((record) => Object.keys(record).at(-1) as string);
+  const random = randomSource(1);
+  return inTurns(caches, (cache) => {
+    const picks = Array.from({ length: count }, () => random(size));
+    return timeEach(
+      count,
+      (i) => KEY_SHAPES.short(picks[i]),
+      (key, i) =>
+        Reflect.get(cache.get(key) as object, lastKeys[picks[i] % records.length]) !== undefined,
+    );
+  });
+}
+
+function overJson(records: object[], size: number): Figures {
+  const texts = records.map((record) => JSON.stringify(record));
+  const count = Math.ceil(CHARACTERS_A_TURN / (texts.join('').length / texts.length));
+  const filled = <V,>(make: (i: number) => V, valueCodec?: Codec<V>): CuckooCache<string, V> => {
+    const cache = new CuckooCache<string, V>({ maxBytes: 2 ** 32, valueCodec });
+    for (let i = 0; i < size; i++) cache.set(KEY_SHAPES.short(i), make(i));
+    return cache;
+  };
+  const record = (i: number): object => records[i % records.length];
+  const caches = [codecs.object, codecs.json].map((codec) => filled<object>(record, codec));
+  for (let i = 0; i < Math.min(size, records.length); i++)
+    expect(JSON.stringify(caches[0].get(KEY_SHAPES.short(i))), texts[i], 'a copy');
+  const withoutValues = filled(() => '').calculatedSize;
+  const random = randomSource(2);
+  const timeSets = (cache: Cache): number => {
+    const picks = Array.from({ length: count }, () => random(size));
+    return timeEach(
+      count,
+      (i) => KEY_SHAPES.short(picks[i]),
+      (key, i) => cache.set(key, record(picks[i])) === cache,
+    );
+  };
+  const ratio = ([ours, json]: number[]): number => ours / json;
+  const figures = {
+    size: ratio(caches.map((cache) => cache.calculatedSize - withoutValues)),
+    hit: ratio(timeHits(caches, size, records, count)),
+    set: ratio(inTurns(caches, timeSets)),
+  };
+  for (const cache of caches) cache.clear();
+  return figures;
+}
+
+/** For each set of records, the figures `hit NAME`, `set NAME` and `size NAME`. */
+export function besideJson({ size, data = '' }: Job): Figures {
+  const figures: Figures = {};
+  for (const [name, records] of Object.entries({ ...REAL, ...IRREGULAR })) {
+    for (const [measure, ratio] of Object.entries(overJson(records(data), size)))
+      figures[`${measure} ${name}`] = ratio;
+  }
+  for (const measure of ['hit', 'set', 'size'])
+    figures[`${measure} mean`] = geometricMean(
+      Object.keys(REAL).map((name) => figures[`${measure} ${name}`]),
+    );
+  return figures;
+}
+
+/** Each entry of lru-cache has an object of its own. */
+export function besideLruCache({ size, data = '' }: Job): Figures {
+  const [least, most] = ABOUT_400_BYTES;
+  const texts = Object.values(REAL)
+    .flatMap((records) => records(data).map((record) => JSON.stringify(record)))
+    .filter(({ length }) => length >= least && length <= most);
+  const caches: Cache[] = [
+    new CuckooCache<string, object>({ max: size, valueCodec: codecs.object }),
+    new CuckooCache<string, object>({ max: size, valueCodec: codecs.json }),
+    new LRUCache<string, object>({ max: size }),
+  ];
+  for (let i = 0; i < size; i++) {
+    const record = JSON.parse(texts[i % texts.length]);
+    for (const cache of caches) cache.set(KEY_SHAPES.short(i), record);
+  }
+  const records = texts.map((text) => JSON.parse(text));
+  const [object, json, lru] = timeHits(caches, size, records, 50_000);
+  return { object: object / lru, json: json / lru };
+}

@@ -1,0 +1,97 @@
+// What codecs.object may take, in a process whose heap is too small for more.
+import { expect, test } from 'vitest';
+import { inChild } from '../support/child';
+
+const SMALL_HEAP = ['--max-old-space-size=64'];
+
+test('a count that the encoding cannot hold allocates nothing', () => {
+  const program = ({ codecs }) => {
+    const errorOf = (body) => {
+      try {
+        return codecs.object.decode(`\xcb\x01${body}`).length;
+      } catch (error) {
+        return error.message.includes('damaged');
+      }
+    };
+    const tags = [
+      '\xed',
+      '\xee',
+      '\xf0\xff\xff',
+      '\xf2',
+      '\xf5',
+      '\xf6',
+      '\xf7',
+      '\xf8',
+      '\xec\xed',
+    ];
+    const before = peakRss();
+    const refused = ['\xff\xff\xff\x0f', '\xff\xff\xff\xff\x03', '\xff'.repeat(9)].flatMap(
+      (count) => tags.map((tag) => errorOf(`${tag}${count}`.repeat(499))),
+    );
+    // Arrays of 30 million holes.
+    const holes = errorOf(`\xf2\x64${'\xf3\xe0\x80\x8e\xce\x1c\xf1\x04\x00\x00'.repeat(100)}`);
+    return [refused.every((each) => each === true), holes, peakRss() - before < 30];
+  };
+  expect(inChild(program, { flags: SMALL_HEAP })).toEqual([true, 100, true]);
+});
+
+test('integer keys that are far apart take no room for those between', () => {
+  const program = ({ codecs }) => {
+    const encoding = codecs.object.encode(new Array(50_000).fill({ 1000: 1, 2000: 2, 3000: 3 }));
+    return codecs.object.decode(encoding).at(-1);
+  };
+  expect(inChild(program, { flags: SMALL_HEAP })).toEqual({ 1000: 1, 2000: 2, 3000: 3 });
+});
+
+test('what it remembers stays bounded, and keeps no value alive', () => {
+  const program = ({ codecs: { object } }) => {
+    const heap = () => {
+      for (let i = 0; i < 3; i++) gc();
+      return process.memoryUsage().heapUsed / 2 ** 20;
+    };
+    // Each key list is decoded until it is remembered, and every tenth until it is compiled.
+    const meet = (from, count) => {
+      for (let i = from; i < from + count; i++) {
+        const encoding = object.encode({
+          [`a key that is long enough to be a slice ${i}`]: 'v'.repeat(50_000),
+          i,
+        });
+        for (let j = i % 10 === 0 ? 200 : 15; j > 0; j--) object.decode(encoding);
+      }
+      return heap();
+    };
+    const before = heap();
+    return [meet(0, 10_000) - before, meet(10_000, 50_000) - before];
+  };
+  for (const mebibytes of inChild(program, { flags: SMALL_HEAP }))
+    expect(mebibytes).toBeLessThan(8);
+});
+
+test('values of 100 MB go through, whatever they are made of', () => {
+  const program = ({ codecs: { object } }) => {
+    const list = (length, make) => Array.from({ length }, (_, i) => make(i));
+    const text = 'a'.repeat(90);
+    const makers = [
+      () => list(1e6, (id) => ({ id, text, tag: 'метка' })),
+      () => list(1e5, (id) => ({ [`${text.repeat(11)}${id}`]: id })),
+      () => Object.fromEntries(list(5e5, (id) => [`${text}€${id}`, 'значение'])),
+      () => ['€'.repeat(2e7), Buffer.alloc(4e7), 1n << 80_000_000n],
+    ];
+    return makers.map((make) => {
+      const encoding = object.encode(make());
+      return encoding.length >= 1e8 && object.encode(object.decode(encoding)) === encoding;
+    });
+  };
+  expect(inChild(program)).toEqual([true, true, true, true]);
+});
+
+test('an encoding longer than a string can be is a RangeError', () => {
+  const program = ({ codecs: { object } }) => {
+    try {
+      object.encode(new Array(1e4).fill('a'.repeat(1e7)));
+    } catch (error) {
+      return [error.name, error.code, object.decode(object.encode([1]))];
+    }
+  };
+  expect(inChild(program)).toEqual(['RangeError', 'ERR_CUCKOO_LIMIT', [1]]);
+});

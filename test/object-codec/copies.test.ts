@@ -1,0 +1,228 @@
+import { runInNewContext } from 'node:vm';
+import { codecs } from 'cuckoo-collections';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { inChild } from '../support/child';
+import { range, SEED } from '../support/values';
+import { copyOf, expectCopy, HARD_KEYS, objectOf, values, WARM } from './values';
+
+const { encode, decode } = codecs.object;
+
+test('any plain data comes back the same and in order, and encodes the same again', () => {
+  fc.assert(
+    fc.property(values, (value) => {
+      const encoding = encode(value);
+      expect(encoding).not.toMatch(/[\u0100-\uffff]/);
+      expectCopy(decode(encoding), value);
+      expect(encode(decode(encoding))).toBe(encoding);
+    }),
+    { seed: SEED, numRuns: 5000 },
+  );
+});
+
+test('and so it does once its shapes are compiled', () => {
+  fc.assert(
+    fc.property(values, (value) => {
+      const encoding = encode(value);
+      for (let i = 0; i < WARM; i++) decode(encoding);
+      expectCopy(decode(encoding), value);
+    }),
+    { seed: SEED, numRuns: 400 },
+  );
+});
+
+test.each([Object.prototype, null])('keys are only data, with the prototype %o', (prototype) => {
+  const before = Reflect.ownKeys(Object.prototype);
+  const lists = [HARD_KEYS, ...HARD_KEYS.map((key) => [key])];
+  for (const keys of lists) {
+    const value = objectOf(
+      keys.map((key) => [key, { polluted: key }]),
+      prototype,
+    );
+    const encoding = encode(value);
+    for (let i = 0; i < WARM; i++) {
+      const copy = decode(encoding);
+      expect(Object.getPrototypeOf(copy)).toBe(prototype);
+      if (i % 20 === 0) expectCopy(copy, value);
+    }
+  }
+  expect([Reflect.ownKeys(Object.prototype), globalThis.ran]).toEqual([before, undefined]);
+});
+
+test.each([
+  [[], true],
+  [['--disallow-code-generation-from-strings'], false],
+  [['--frozen-intrinsics', '--disable-proto=throw'], undefined],
+])('under %j it copies, and compiles if it may', (flags, compiles) => {
+  const program = ({ codecs }, [keys, warm, spies]) => {
+    let compiled = false;
+    if (spies) {
+      globalThis.Function = new Proxy(Function, {
+        construct(target, args) {
+          const made = new target(...args);
+          compiled = true;
+          return made;
+        },
+      });
+    }
+    const value = Object.fromEntries(keys.map((key) => [key, { toString: key }]));
+    for (let i = 0; i < warm; i++)
+      require('node:assert').deepStrictEqual(
+        codecs.object.decode(codecs.object.encode(value)),
+        value,
+      );
+    return compiled;
+  };
+  expect(inChild(program, { flags, input: [HARD_KEYS, WARM, compiles !== undefined] })).toBe(
+    compiles ?? false,
+  );
+});
+
+test('key lists that are alike are never taken for each other', () => {
+  const rows = range(3000).map((i) => ({
+    [`${'a'.repeat(i % 50)}${i % 60}`.padEnd(60, 'a')]: i,
+    id: i,
+  }));
+  const encodings = rows.map(encode);
+  for (let pass = 0; pass < 20; pass++)
+    expect(JSON.stringify(encodings.map(decode))).toBe(JSON.stringify(rows));
+  expect(rows.map(encode)).toEqual(encodings);
+});
+
+test('texts and key lists of every length, around each size at which the method changes', () => {
+  const lengths = [
+    ...range(140),
+    2047,
+    2048,
+    2049,
+    4096,
+    4097,
+    16_383,
+    16_384,
+    65_530,
+    65_536,
+    2e6,
+  ];
+  for (const length of lengths) {
+    const texts = ['é'.repeat(length), '\ud800'.repeat(length), `${'a'.repeat(length)}€`];
+    expectCopy(copyOf([...texts, 1, ...texts]), [...texts, 1, ...texts]);
+    const keyed = objectOf(texts.map((text) => [text, text]));
+    expectCopy(copyOf([keyed, keyed]), [keyed, keyed]);
+  }
+  const many = range(3000).map((i) => `текст ${i}`);
+  expectCopy(copyOf(many), many);
+});
+
+test('holes and other properties of an array are kept, at no cost for its length', () => {
+  const matched = /(?<year>\d+)/.exec('in 2026');
+  const holeAndProperty = Object.assign(new Array(2), { 0: 'a', note: 'b' });
+  const huge = Object.assign(new Array(2 ** 32 - 1), { 7: 'a' });
+  for (const array of [matched, holeAndProperty, new Array(3)]) expectCopy(copyOf(array), array);
+  expect([copyOf(huge).length, Object.entries(copyOf(huge))]).toEqual([2 ** 32 - 1, [['7', 'a']]]);
+});
+
+test('an invalid date stays one, and every NaN has one encoding', () => {
+  expect(copyOf(new Date(Number.NaN)).getTime()).toBeNaN();
+  const [odd] = new Float64Array(BigUint64Array.of(0xfff8_0000_dead_beefn).buffer);
+  expect(encode(odd)).toBe(encode(Number.NaN));
+});
+
+test('a copy shares nothing, and an object that occurs twice comes back as two', () => {
+  const shared = { bytes: Uint8Array.of(0, 1, 2, 3).subarray(1, 3) };
+  const encoding = encode([shared, shared]);
+  const [first, second] = decode(encoding);
+  first.bytes.fill(9);
+  expect([...second.bytes, ...decode(encoding)[0].bytes]).toEqual([1, 2, 1, 2]);
+  expect(second.bytes.buffer.byteLength).toBe(2);
+});
+
+test('an instance becomes what its toJSON gives, or else its own enumerable properties', () => {
+  class Point {
+    x = 1;
+    get y() {
+      return 2;
+    }
+  }
+  class Named extends Point {
+    [Symbol.toStringTag]() {}
+  }
+  class Money {
+    toJSON() {
+      return { at: new Date(5), origin: new Point() };
+    }
+  }
+  class Itself extends Point {
+    toJSON() {
+      return this;
+    }
+  }
+  Object.defineProperty(Named.prototype, Symbol.toStringTag, { value: 'Named' });
+  expectCopy(copyOf([new Point(), new Named(), new Itself(), new Money(), new URL('a:b')]), [
+    ...[{ x: 1 }, { x: 1 }, { x: 1 }],
+    { at: new Date(5), origin: { x: 1 } },
+    'a:b',
+  ]);
+  const hidden = Object.defineProperties({}, { a: { value: 1 }, [Symbol('b')]: { value: 2 } });
+  expectCopy(copyOf(hidden), {});
+});
+
+test('a subclass of a built-in is that built-in, unless it has a toJSON of its own', () => {
+  for (const [Base, argument] of [
+    [Date, 5],
+    [Map, [[1, 2]]],
+    [Set, [1]],
+    [Array, 'a'],
+    [Uint8Array, [1]],
+  ]) {
+    class Plain extends Base {}
+    class Custom extends Plain {
+      toJSON() {
+        return 'custom';
+      }
+    }
+    expectCopy(copyOf([new Plain(argument), new Custom(argument)]), [new Base(argument), 'custom']);
+  }
+});
+
+test('values of another realm, or behind a proxy, have the same encoding', () => {
+  const make = () => ({ a: [new Date(5), new Map([[1, new Set([{}])]]), Uint8Array.of(1)] });
+  expect(encode(runInNewContext(`(${make})()`))).toBe(encode(make()));
+  expect(encode(new Proxy({ a: new Proxy([1], {}) }, {}))).toBe(encode({ a: [1] }));
+});
+
+test('a getter or toJSON runs once, and may use the codec', () => {
+  let calls = 0;
+  const inner = (n) => copyOf({ n, text: 'я'.repeat(n * 50_000), calls: ++calls }).calls;
+  class Late {
+    toJSON() {
+      return inner(2);
+    }
+  }
+  const getter = { get: () => inner(1), enumerable: true };
+  const value = Object.defineProperty(
+    { first: 'text', list: Object.defineProperty([], 0, getter), late: new Late() },
+    'last',
+    getter,
+  );
+  expectCopy(copyOf(value), { first: 'text', list: [1], late: 2, last: 3 });
+});
+
+test('a getter that changes what is being encoded leaves an encoding that can be read', () => {
+  const array = [0, 1, 2];
+  const map = new Map([[1, 1]]);
+  const object = { a: 0, b: 1 };
+  const running = (change) =>
+    Object.defineProperty({}, 'x', { get: () => void change(), enumerable: true });
+  array[0] = running(() => array.pop());
+  map.set(
+    1,
+    running(() => map.set(2, 2)),
+  );
+  object.a = running(() => delete object.b);
+  const x = { x: undefined };
+  expectCopy(copyOf([array, map, object]), [
+    [x, 1, undefined],
+    new Map([[1, x]]),
+    { a: x, b: undefined },
+  ]);
+});
