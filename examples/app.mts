@@ -10,7 +10,10 @@ export function render(path: string): string {
   return JSON.stringify({ path, title: 'A product', inStock: true, renderedAt: Date.now() });
 }
 
-/** Caches the JSON text, so that a hit is sent without being parsed. */
+/**
+ * Caches the JSON text, so that a hit is sent without being parsed. A server that works on the value
+ * should cache the object instead, with `valueCodec: codecs.object`.
+ */
 export function createApp(cache: ResponseCache): Server {
   return createServer((request, response) => {
     const path = request.url ?? '/';

@@ -40,7 +40,7 @@ export interface Options<K = unknown, V = unknown> {
   maxLoadFactor?: number | undefined;
   /** Stores keys by their encoding. Without it, object keys are compared by identity. */
   keyCodec?: CodecOption<K> | undefined;
-  /** Stores values by their encoding. Without it, object values stay on the JS heap. */
+  /** Stores values by their encoding: for objects, `codecs.object`. Without it they stay on the JS heap. */
   valueCodec?: CodecOption<V> | undefined;
 }
 

@@ -7,7 +7,7 @@ import type { Results } from '../results.mjs';
 import { type Suite, withoutTargets } from '../suite.mjs';
 import { SUITES } from '../suites.mjs';
 import { speedChart } from './charts.mjs';
-import { comparisonTable, policyTable } from './tables.mjs';
+import { comparisonTable, policyTable, recordTable } from './tables.mjs';
 
 const read = (path: string): string => readFileSync(join(root, path), 'utf8');
 const run = (name = 'bench'): Results => JSON.parse(read(`bench/results/${name}.json`));
@@ -30,6 +30,7 @@ const TABLES: Record<string, (results: Results, ids: string) => string> = {
       .map((peer) => comparisonTable(results, suitesNamed(results, ids), peer))
       .filter((table) => table !== '')
       .join('\n\n'),
+  records: (results, ids) => recordTable([results, run('node26')], suitesNamed(results, ids)),
   policies: (results, ids) => policyTable(results, suitesNamed(results, ids)),
 };
 

@@ -81,6 +81,28 @@ export function policyTable(results: Results, suites: Suite[]): string {
   return markdownTable(['Workload', 'Traffic', "`'adaptive'`", 'LRU', "`'s3-fifo'`"], rows);
 }
 
+/** The suites are codecs.object's, with and without code generation. A cell has a figure for each run. */
+export function recordTable(runs: Results[], [compiled, uncompiled]: Suite[]): string {
+  const cell = (suite: Suite, metric: string, from: Results[] = runs): string => {
+    const row = suite.rows.find((each) => each.metric === metric) as Row;
+    return from.map((results) => figureCell(results, suite, row, suite.contenders[0])).join(' / ');
+  };
+  const rows = uncompiled.rows.map(({ metric }) => {
+    const name = metric.slice('hit '.length);
+    return [
+      name === 'mean' ? '**geometric mean of those**' : name,
+      cell(compiled, metric),
+      cell(uncompiled, metric),
+      cell(compiled, `set ${name}`),
+      cell(compiled, `size ${name}`, runs.slice(0, 1)).replace(' ±0%', ''),
+    ];
+  });
+  return markdownTable(
+    ['Records', 'Hit', 'Hit, code generation disallowed', '`set`', 'Size'],
+    rows,
+  );
+}
+
 export function profileTables(profile: Profile): string {
   const depths = profile.defaults.map((run) => {
     const uncapped = profile.byLoadCap.find(

@@ -4,7 +4,7 @@ import { keepShapeOf } from '../shapes';
 import { Limit, MAGIC, Tag, VERSION } from './format';
 import { readShape } from './read-keys';
 import { Reader } from './reader';
-import { define, type Shape } from './shape';
+import type { Shape } from './shape';
 
 // An array that claims more items grows as they are read.
 const MOST_PREALLOCATED = 256;
@@ -76,12 +76,12 @@ class Decoder extends Reader {
     const length = this.number(this.byte());
     const properties = this.shape(this.byte()).build(this);
     if (length !== length >>> 0 || Object.hasOwn(properties, 'length')) throw this.damaged();
-    const array: unknown[] = [];
+    // It has no prototype meanwhile, so that no key meets one.
+    const array: unknown[] = Object.setPrototypeOf([], null);
     // At this length V8 keeps the items in a table, and allocates nothing for the holes.
     array.length = LONGEST_ARRAY;
-    for (const [key, value] of Object.entries(properties)) define(array, key, value);
-    array.length = length;
-    return array;
+    Object.assign(array, properties).length = length;
+    return Object.setPrototypeOf(array, Array.prototype);
   }
 
   private rarer(tag: number): object {

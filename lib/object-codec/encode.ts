@@ -53,9 +53,16 @@ class Encoder extends Writer {
     refuseSymbolKeys(object);
     const keys = Object.keys(object);
     writeKeys(this, this.keyLists, tag, keys);
+    const properties = object as Record<string, unknown>;
     let i = 0;
     try {
-      for (; i < keys.length; i++) this.value((object as Record<string, unknown>)[keys[i]]);
+      // V8 reads properties sooner in a for...in, which serves for as long as it gives these keys.
+      for (const key in properties) {
+        if (i === keys.length || key !== keys[i]) break;
+        this.value(properties[key]);
+        i++;
+      }
+      for (; i < keys.length; i++) this.value(properties[keys[i]]);
     } catch (error) {
       throw within(stepTo(keys[i]), error);
     }

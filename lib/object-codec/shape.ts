@@ -5,6 +5,8 @@ export interface Values {
   value(): unknown;
 }
 
+/** An array index is a number, which V8 stores sooner. */
+type Key = string | number;
 type Build = (values: Values) => object;
 
 /** Of a compiled shape, whose code grows with them. */
@@ -12,10 +14,8 @@ export const MOST_KEYS = 256;
 // Compiling takes about as long as it saves over this many objects.
 const COMPILE_AT = 128;
 
-// Every integer of this many digits is an array index, which an object lists before its other keys.
+// Every integer of up to this many digits is an array index.
 const MOST_DIGITS = 9;
-
-let mayCompile = true;
 
 /** Only word characters and `\u` escapes reach the source, so no key can be code. */
 function propertyName(key: string): string {
@@ -28,26 +28,15 @@ function propertyName(key: string): string {
 }
 
 /** One object literal, which V8 allocates whole rather than growing it key by key. */
-function compile(keys: readonly string[], hasPrototype: boolean): Build | undefined {
-  const properties = keys.map((key) => `${propertyName(key)}: values.value()`);
+function compile(keys: readonly Key[], hasPrototype: boolean): Build | undefined {
+  const properties = keys.map((key) => `${propertyName(String(key))}: values.value()`);
   if (!hasPrototype) properties.unshift('__proto__: null');
   try {
     return new Function('values', `return { ${properties.join(', ')} };`) as Build;
   } catch {
     // As under --disallow-code-generation-from-strings.
-    mayCompile = false;
     return undefined;
   }
-}
-
-/** Unlike an assignment, this runs no inherited setter and minds no frozen prototype. */
-export function define(object: object, key: string, value: unknown): void {
-  Object.defineProperty(object, key, {
-    value,
-    writable: true,
-    enumerable: true,
-    configurable: true,
-  });
 }
 
 /** The integer that the key spells, or -1. */
@@ -63,30 +52,27 @@ function indexOf(key: string): number {
 }
 
 export class Shape {
-  /** The keys at the start that are integers, which V8 stores sooner as numbers. */
-  private readonly indexes: number[] = [];
-  private shadowsPrototype = false;
+  private readonly keys: readonly Key[];
+  private readonly largestIndex: number;
+  /** Whether it is known that `Object.prototype` has none of the keys, so no setter for one. */
+  private assignsSafely = false;
   private built = 0;
   private compiled: Build | undefined = undefined;
 
+  /** Takes over the array. */
   constructor(
-    private readonly keys: readonly string[],
+    keys: string[],
     private readonly hasPrototype: boolean,
   ) {
+    const converted: Key[] = keys;
+    let largest = -1;
     for (let i = 0; i < keys.length; i++) {
-      const index = i === this.indexes.length ? indexOf(keys[i]) : -1;
-      if (index !== -1) this.indexes.push(index);
-      else this.shadowsPrototype ||= hasPrototype && keys[i] in Object.prototype;
+      const index = indexOf(keys[i]);
+      if (index !== -1) converted[i] = index;
+      largest = Math.max(largest, index);
     }
-  }
-
-  private newObject(): Record<string, unknown> {
-    const { indexes, hasPrototype } = this;
-    if (indexes.length === 0) return hasPrototype ? {} : Object.create(null);
-    // Assigned in turn, integer keys get from V8 a slot for every integer below them. Where they
-    // are far apart, JSON.parse starts a table instead.
-    const object = JSON.parse(`{"${this.keys[indexes.length - 1]}":0}`);
-    return hasPrototype ? object : Object.setPrototypeOf(object, null);
+    this.keys = converted;
+    this.largestIndex = largest;
   }
 
   build(values: Values): object {
@@ -94,14 +80,27 @@ export class Shape {
   }
 
   private buildByKey(values: Values): object {
-    const { keys, indexes, hasPrototype } = this;
-    if (mayCompile && keys.length <= MOST_KEYS && ++this.built === COMPILE_AT)
+    const { keys, hasPrototype } = this;
+    this.built++;
+    // Most shapes that come once never come again, and are not worth the test.
+    if (this.built === 2)
+      this.assignsSafely = hasPrototype && !keys.some((key) => key in Object.prototype);
+    if (this.built === COMPILE_AT && keys.length <= MOST_KEYS)
       this.compiled = compile(keys, hasPrototype);
-    const object = this.newObject();
-    let i = 0;
-    for (; i < indexes.length; i++) object[indexes[i]] = values.value();
-    if (this.shadowsPrototype) for (; i < keys.length; i++) define(object, keys[i], values.value());
-    else for (; i < keys.length; i++) object[keys[i]] = values.value();
-    return object;
+    // Otherwise the prototype comes last, so that no key meets it.
+    const { assignsSafely } = this;
+    const object = this.newObject(assignsSafely);
+    for (let i = 0; i < keys.length; i++) object[keys[i]] = values.value();
+    return hasPrototype && !assignsSafely
+      ? Object.setPrototypeOf(object, Object.prototype)
+      : object;
+  }
+
+  private newObject(withPrototype: boolean): Record<Key, unknown> {
+    if (this.largestIndex === -1) return withPrototype ? {} : Object.create(null);
+    // An index that is assigned gets from V8 a slot for every integer below it. JSON.parse starts a
+    // table instead. An object lists its indexes in rising order, whichever came first.
+    const object = JSON.parse(`{"${this.largestIndex}":0}`);
+    return withPrototype ? object : Object.setPrototypeOf(object, null);
   }
 }

@@ -33,7 +33,7 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
   allowStale?: boolean | undefined;
   /** Needed for keys that are objects. */
   keyCodec?: CodecOption<K> | undefined;
-  /** Needed for values that are objects. */
+  /** Needed for values that are objects, which `codecs.object` suits. */
   valueCodec?: CodecOption<V> | undefined;
   /** Loads a value for `fetch`. A result of `undefined` is not cached. `close` aborts the signal. */
   fetchMethod?:

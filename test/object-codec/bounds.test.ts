@@ -35,13 +35,20 @@ test('a count that the encoding cannot hold allocates nothing', () => {
   expect(inChild(program, { flags: SMALL_HEAP })).toEqual([true, 100, true]);
 });
 
-test('integer keys that are far apart take no room for those between', () => {
-  const program = ({ codecs }) => {
-    const encoding = codecs.object.encode(new Array(50_000).fill({ 1000: 1, 2000: 2, 3000: 3 }));
-    return codecs.object.decode(encoding).at(-1);
-  };
-  expect(inChild(program, { flags: SMALL_HEAP })).toEqual({ 1000: 1, 2000: 2, 3000: 3 });
-});
+test.each([[[]], [['--disallow-code-generation-from-strings']]])(
+  'integer keys that are far apart take no room for those between, under %j',
+  (flags) => {
+    const program = ({ codecs: { object } }) => {
+      const encoding = object.encode(new Array(50_000).fill({ 1000: 1, name: 2 }));
+      const reordered = encoding.replace('\x041000\x04name', '\x04name\x041000');
+      return [encoding, reordered].map((each) => object.decode(each).at(-1));
+    };
+    expect(inChild(program, { flags: [...SMALL_HEAP, ...flags] })).toEqual([
+      { 1000: 1, name: 2 },
+      { 1000: 2, name: 1 },
+    ]);
+  },
+);
 
 test('what it remembers stays bounded, and keeps no value alive', () => {
   const program = ({ codecs: { object } }) => {

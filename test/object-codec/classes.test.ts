@@ -1,4 +1,4 @@
-// codecs.object where it is stored. The models in collections/, cache/ and shared/ run with it too.
+// codecs.object where it is stored. The tests of algebra and of user code run with it too.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CuckooCache, CuckooMap, CuckooSet, codecs, SharedCuckooCache } from 'cuckoo-collections';

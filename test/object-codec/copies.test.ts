@@ -78,6 +78,17 @@ test.each([
   );
 });
 
+test('a setter on Object.prototype is never called', () => {
+  const program = ({ codecs: { object } }, warm) => {
+    let calls = 0;
+    const encoding = object.encode([{ trap: 1 }, Object.assign([], { trap: 2 })]);
+    Object.defineProperty(Object.prototype, 'trap', { set: () => calls++ });
+    const copies = Array.from({ length: warm }, () => object.decode(encoding));
+    return [calls, copies.every(([a, b]) => a.trap === 1 && b.trap === 2)];
+  };
+  expect(inChild(program, { input: WARM })).toEqual([0, true]);
+});
+
 test('key lists that are alike are never taken for each other', () => {
   const rows = range(3000).map((i) => ({
     [`${'a'.repeat(i % 50)}${i % 60}`.padEnd(60, 'a')]: i,
@@ -164,6 +175,7 @@ test('an instance becomes what its toJSON gives, or else its own enumerable prop
   ]);
   const hidden = Object.defineProperties({}, { a: { value: 1 }, [Symbol('b')]: { value: 2 } });
   expectCopy(copyOf(hidden), {});
+  expectCopy(copyOf(Object.assign(Object.create({ inherited: 1 }), { own: 2 })), { own: 2 });
 });
 
 test('a subclass of a built-in is that built-in, unless it has a toJSON of its own', () => {
@@ -210,7 +222,7 @@ test('a getter or toJSON runs once, and may use the codec', () => {
 test('a getter that changes what is being encoded leaves an encoding that can be read', () => {
   const array = [0, 1, 2];
   const map = new Map([[1, 1]]);
-  const object = { a: 0, b: 1 };
+  const object = { a: 0, b: 1, c: 2 };
   const running = (change) =>
     Object.defineProperty({}, 'x', { get: () => void change(), enumerable: true });
   array[0] = running(() => array.pop());
@@ -223,6 +235,6 @@ test('a getter that changes what is being encoded leaves an encoding that can be
   expectCopy(copyOf([array, map, object]), [
     [x, 1, undefined],
     new Map([[1, x]]),
-    { a: x, b: undefined },
+    { a: x, b: undefined, c: 2 },
   ]);
 });
