@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import { keepShapeOf } from '../shapes';
 import { Limit, MAGIC, Tag, VERSION } from './format';
 import { readShape } from './read-keys';
-import { Reader } from './reader';
+import { isNumberTag, Reader } from './reader';
 import type { Shape } from './shape';
 
 // An array that claims more items grows as they are read.
@@ -67,9 +67,22 @@ class Decoder extends Reader {
 
   private array(): unknown[] {
     const length = this.count();
+    if (length !== 0 && isNumberTag(this.peek())) return this.numbers(length);
     const array = new Array<unknown>(Math.min(length, MOST_PREALLOCATED));
     for (let i = 0; i < length; i++) array[i] = this.value();
     return array;
+  }
+
+  /** An array that starts with a number. V8 leaves them unboxed only in code that is theirs alone. */
+  private numbers(length: number): unknown[] {
+    const array = new Array<unknown>(Math.min(length, MOST_PREALLOCATED));
+    let i = 0;
+    for (; i < length && isNumberTag(this.peek()); i++) array[i] = this.number(this.byte());
+    if (i === length) return array;
+    // A copy, or V8 would make every later array here one of boxes.
+    const mixed = array.slice();
+    for (; i < length; i++) mixed[i] = this.value();
+    return mixed;
   }
 
   private irregularArray(): unknown[] {

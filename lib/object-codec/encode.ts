@@ -1,12 +1,19 @@
 // From a value to its encoding, which depends on nothing that was encoded before.
 import { keepShapeOf } from '../shapes';
 import { Limit, Tag } from './format';
-import { addedKey, builtInTag, customToJson, isOpaque, isPromise, typeName } from './kinds';
+import {
+  builtInTag,
+  customToJson,
+  hasAddedProperties,
+  isOpaque,
+  isPromise,
+  typeName,
+} from './kinds';
 import { Refusal, stepTo, within } from './refusal';
 import { type KeyList, writeKeys } from './write-keys';
 import { Writer } from './writer';
 
-const LEAVE_OUT = 'leave it out, or convert it to plain data first';
+const LEAVE_OUT = 'leave that out, or convert it to plain data first';
 
 function refuseSymbolKeys(object: object): void {
   const symbols = Object.getOwnPropertySymbols(object);
@@ -14,6 +21,11 @@ function refuseSymbolKeys(object: object): void {
     if (Object.prototype.propertyIsEnumerable.call(object, symbols[i]))
       throw within(`[${String(symbols[i])}]`, new Refusal('a key that is a symbol', LEAVE_OUT));
   }
+}
+
+function hasHoles(array: readonly unknown[], length: number): boolean {
+  for (let i = 0; i < length; i++) if (!(i in array)) return true;
+  return false;
 }
 
 class Encoder extends Writer {
@@ -70,12 +82,12 @@ class Encoder extends Writer {
 
   private array(array: readonly unknown[]): void {
     const { length } = array;
-    // Indexes come first and in order, so this rules out both holes and other properties.
-    const keys = Object.keys(array);
-    if (keys.length === length && (length === 0 || keys[length - 1] === `${length - 1}`)) {
+    // This has its other properties too. Object.keys would make a string of every index.
+    const items = Object.values(array);
+    if (items.length === length && !hasHoles(array, length)) {
       refuseSymbolKeys(array);
       this.head(Tag.Array, length);
-      this.items(array, length, (i) => `[${i}]`);
+      this.items(items, (i) => `[${i}]`);
     } else {
       this.tag(Tag.IrregularArray);
       this.number(length);
@@ -83,10 +95,10 @@ class Encoder extends Writer {
     }
   }
 
-  private items(items: readonly unknown[], length: number, step: (i: number) => string): void {
+  private items(items: readonly unknown[], step: (i: number) => string): void {
     let i = 0;
     try {
-      for (; i < length; i++) this.value(items[i]);
+      for (; i < items.length; i++) this.value(items[i]);
     } catch (error) {
       throw within(step(i), error);
     }
@@ -97,7 +109,7 @@ class Encoder extends Writer {
     if (tag === undefined && isPromise(value)) throw new Refusal('a promise', 'await it first');
     const toJson = customToJson(value, tag !== undefined);
     const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
-    if (json !== value) this.items([json], 1, () => '.toJSON()');
+    if (json !== value) this.items([json], () => '.toJSON()');
     else if (tag === Tag.Array) this.array(value as unknown[]);
     else if (tag !== undefined) this.builtIn(tag, value);
     else if (isOpaque(value))
@@ -107,9 +119,8 @@ class Encoder extends Writer {
 
   private builtIn(tag: Tag, value: object): void {
     refuseSymbolKeys(value);
-    const key = addedKey(value);
-    if (key !== undefined)
-      throw within(stepTo(key), new Refusal(`a property of this ${typeName(value)}`, LEAVE_OUT));
+    if (hasAddedProperties(value))
+      throw new Refusal(`the properties added to this ${typeName(value)}`, LEAVE_OUT);
     if (tag === Tag.Date) {
       this.tag(tag);
       this.number(Date.prototype.getTime.call(value));
@@ -126,11 +137,11 @@ class Encoder extends Writer {
     if (tag === Tag.Set) {
       Set.prototype.forEach.call(value, (item) => items.push(item));
       this.head(tag, items.length);
-      this.items(items, items.length, (i) => `.values()[${i}]`);
+      this.items(items, (i) => `.values()[${i}]`);
     } else {
       Map.prototype.forEach.call(value, (item, itsKey) => items.push(itsKey, item));
       this.head(tag, items.length / 2);
-      this.items(items, items.length, (i) => `.${i % 2 === 0 ? 'keys' : 'values'}()[${i >> 1}]`);
+      this.items(items, (i) => `.${i % 2 === 0 ? 'keys' : 'values'}()[${i >> 1}]`);
     }
   }
 }

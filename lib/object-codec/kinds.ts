@@ -53,12 +53,13 @@ export function typeName(value: object): string {
 // Listing the keys of a longer array of bytes takes longer than comparing it.
 const FEW_BYTES = 16;
 
-/** A property that was added to a date, map, set or array of bytes. */
-export function addedKey(value: object): string | undefined {
-  if (!isBytes(value)) return Object.keys(value)[0];
-  const { length } = value;
-  if (length > FEW_BYTES && isDeepStrictEqual(value, value.subarray())) return undefined;
-  return Object.keys(value)[length];
+/** For a date, map, set or array of bytes. */
+export function hasAddedProperties(value: object): boolean {
+  if (!isBytes(value)) return Object.keys(value).length > 0;
+  const { buffer, byteOffset, length } = value;
+  if (length <= FEW_BYTES) return Object.keys(value).length > length;
+  const bytesAlone = new Uint8Array(buffer, byteOffset, length);
+  return !isDeepStrictEqual(value, Object.setPrototypeOf(bytesAlone, Object.getPrototypeOf(value)));
 }
 
 /** Whether its enumerable properties would not be its contents. */

@@ -4,13 +4,19 @@ import { Limit, SCALES, Tag } from './format';
 
 // Wide text is converted this many bytes at a time, since each conversion is two calls into Buffer.
 const WINDOW_SIZE = 4096;
-const scratch = Buffer.allocUnsafeSlow(WINDOW_SIZE);
+// Longer text gets a buffer of its own.
+const scratch = Buffer.allocUnsafeSlow(64 * 1024);
+const MOST_COUNT_BYTES = 5;
 const float = new DataView(new ArrayBuffer(8));
 
 /** Reads the bytes in one encoding, and gives the text that they are in another. */
 export function transcode(bytes: string, encoding: 'latin1' | 'utf16le'): string {
-  if (bytes.length > WINDOW_SIZE) return Buffer.from(bytes, 'latin1').toString(encoding);
+  if (bytes.length > scratch.length) return Buffer.from(bytes, 'latin1').toString(encoding);
   return scratch.toString(encoding, 0, scratch.write(bytes, 0, bytes.length, 'latin1'));
+}
+
+export function isNumberTag(tag: number): boolean {
+  return tag >= Tag.Decimal ? tag <= Tag.Float : tag >= Tag.SmallInteger && tag < Tag.ObjectAgain;
 }
 
 export class Reader {
@@ -25,13 +31,19 @@ export class Reader {
 
   damaged(): Error {
     return new Error(
-      `codecs.object cannot read this value, which is damaged before byte ${this.position}`,
+      `codecs.object cannot read this value, which is damaged near byte ${this.position}`,
     );
   }
 
-  byte(): number {
+  peek(): number {
     if (this.position >= this.source.length) throw this.damaged();
-    return this.source.charCodeAt(this.position++);
+    return this.source.charCodeAt(this.position);
+  }
+
+  byte(): number {
+    const byte = this.peek();
+    this.position++;
+    return byte;
   }
 
   /** Passes over this many bytes, and returns where they start. */
@@ -43,21 +55,24 @@ export class Reader {
   }
 
   count(): number {
+    const { source } = this;
+    const end = Math.min(this.position + MOST_COUNT_BYTES, source.length);
     let count = 0;
-    for (let shift = 0; shift < 28; shift += 7) {
-      const byte = this.byte();
+    for (let at = this.position, shift = 0; at < end; shift += 7) {
+      const byte = source.charCodeAt(at++);
       count |= (byte & 0x7f) << shift;
-      if (byte < 0x80) return count;
+      if (byte >= 0x80) continue;
+      if (count >>> 30 !== 0) break;
+      this.position = at;
+      return count;
     }
-    const last = this.byte();
-    if (last > 3) throw this.damaged();
-    return count | (last << 28);
+    throw this.damaged();
   }
 
   /** These two read the rest of a value with this tag, which must be of their type. */
   number(tag: number): number {
-    if (tag >= Tag.SmallInteger && tag < Tag.ObjectAgain) return tag - Tag.SmallInteger;
-    if (tag < Tag.Decimal || tag > Tag.Float) throw this.damaged();
+    if (!isNumberTag(tag)) throw this.damaged();
+    if (tag < Tag.Decimal) return tag - Tag.SmallInteger;
     if (tag === Tag.Float) return this.float();
     const count = this.count();
     const digits = (count >>> 1) ^ -(count & 1);
@@ -75,7 +90,8 @@ export class Reader {
 
   private float(): number {
     const start = this.skip(8);
-    for (let i = 0; i < 8; i++) float.setUint8(i, this.source.charCodeAt(start + i));
+    float.setInt32(0, this.unitAt(start) | (this.unitAt(start + 2) << 16), true);
+    float.setInt32(4, this.unitAt(start + 4) | (this.unitAt(start + 6) << 16), true);
     return float.getFloat64(0, true);
   }
 

@@ -73,6 +73,9 @@ export class Writer {
   }
 
   private tryDecimal(value: number): boolean {
+    // Scaled to the most places, a decimal is all but whole. That rules out most other numbers at once.
+    const scaled = value * SCALES[SCALES.length - 1];
+    if (Math.abs(scaled - Math.round(scaled)) > Math.abs(scaled) * 1e-15) return false;
     for (let places = 0; places < SCALES.length; places++) {
       const digits = Math.round(value * SCALES[places]);
       if (!(Math.abs(digits) < Limit.Digits)) break;

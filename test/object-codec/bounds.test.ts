@@ -50,6 +50,11 @@ test.each([[[]], [['--disallow-code-generation-from-strings']]])(
   },
 );
 
+test('a long array is encoded without listing its indexes', () => {
+  const program = ({ codecs: { object } }) => object.encode(new Array(2e6).fill(1)).length;
+  expect(inChild(program, { flags: SMALL_HEAP })).toBe(2e6 + 6);
+});
+
 test('what it remembers stays bounded, and keeps no value alive', () => {
   const program = ({ codecs: { object } }) => {
     const heap = () => {

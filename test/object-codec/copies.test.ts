@@ -132,6 +132,17 @@ test('holes and other properties of an array are kept, at no cost for its length
   expect([copyOf(huge).length, Object.entries(copyOf(huge))]).toEqual([2 ** 32 - 1, [['7', 'a']]]);
 });
 
+test('a decimal is written with its fewest places', () => {
+  const digits = fc.integer({ min: 1 - 2 ** 29, max: 2 ** 29 - 1 }).filter((n) => n % 10 !== 0);
+  fc.assert(
+    fc.property(digits, fc.integer({ min: 1, max: 6 }), (whole, places) => {
+      const number = Number(`${whole}e-${places}`);
+      expect([encode(number).charCodeAt(2) - 0xe0, copyOf(number)]).toEqual([places, number]);
+    }),
+    { seed: SEED, numRuns: 20_000 },
+  );
+});
+
 test('an invalid date stays one, and every NaN has one encoding', () => {
   expect(copyOf(new Date(Number.NaN)).getTime()).toBeNaN();
   const [odd] = new Float64Array(BigUint64Array.of(0xfff8_0000_dead_beefn).buffer);
@@ -233,7 +244,7 @@ test('a getter that changes what is being encoded leaves an encoding that can be
   object.a = running(() => delete object.b);
   const x = { x: undefined };
   expectCopy(copyOf([array, map, object]), [
-    [x, 1, undefined],
+    [x, 1, 2],
     new Map([[1, x]]),
     { a: x, b: undefined, c: 2 },
   ]);

@@ -35,9 +35,13 @@ test.each([
   ],
   [new Map([[Symbol(), 2]]), 'a symbol at value.keys()[0];'],
   [[new Wrapper()], 'a symbol at value[0].toJSON()[0];'],
-  [[Object.assign(new Map(), { name: 'a' })], 'a property of this Map at value[0].name;'],
-  [Object.assign(new Date(), { zone: 'a' }), 'a property of this Date at value.zone;'],
-  [Object.assign(Buffer.of(1), { type: 'a' }), 'a property of this Uint8Array at value.type;'],
+  [[Object.assign(new Map(), { name: 'a' })], 'the properties added to this Map at value[0];'],
+  [Object.assign(new Date(), { zone: 'a' }), 'the properties added to this Date at value;'],
+  [Object.assign(Buffer.of(1), { type: 'a' }), 'the properties added to this Uint8Array at value;'],
+  [
+    Object.assign(Buffer.alloc(99), { type: 'a' }),
+    'the properties added to this Uint8Array at value;',
+  ],
 ])('case %# is a TypeError with a path, and changes nothing', (value, words) => {
   const map = new CuckooMap([['a', 1]], { valueCodec: codecs.object });
   const error = errorOf(() => map.set('a', value));
