@@ -17,6 +17,11 @@ export function isBytes(value: unknown): value is Uint8Array {
   return types.isUint8Array(value);
 }
 
+/** Such as `Map` or `Object`. It reads `Symbol.toStringTag`, which may be a getter. */
+export function typeName(value: object): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
 /** A value as an error message shows it. Runs none of the caller's code. */
 export function show(value: unknown): string {
   if (typeof value === 'string') {

@@ -1,7 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { deserialize, serialize } from 'node:v8';
 import { CodecId } from '../types/addon';
-import { checkBytes, isThenable, wrongType } from './checks';
+import { checkBytes, isThenable, typeName, wrongType } from './checks';
 import { decodeObject } from './object-codec/decode';
 import { encodeObject } from './object-codec/encode';
 
@@ -77,7 +77,7 @@ function toJson(value: unknown): string {
   const text: string | undefined = JSON.stringify(value);
   if (text === undefined) throw wrongType('The input of codecs.json', 'a JSON value', value);
   if (text !== '{}' || typeof Reflect.get(value as object, 'toJSON') === 'function') return text;
-  const tag = Object.prototype.toString.call(value).slice(8, -1);
+  const tag = typeName(value as object);
   if (tag === 'Object') return text;
   throw new TypeError(
     `codecs.json cannot store this ${tag}, since JSON keeps nothing of it; ` +

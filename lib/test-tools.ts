@@ -1,5 +1,7 @@
 // Lets consoles and test tools see entries that live in native memory.
+
 import type { InspectOptionsStylized, inspect } from 'node:util';
+import { typeName } from './checks';
 import { defineMembers } from './members';
 
 // Registered, so that collections from two copies of the library compare by their entries.
@@ -42,7 +44,7 @@ function print<T extends object>(
   options: InspectOptionsStylized,
   format: typeof inspect,
 ): string {
-  const name = self.constructor?.name || Object.prototype.toString.call(self).slice(8, -1);
+  const name = self.constructor?.name || typeName(self);
   if (printing.has(self)) return options.stylize('[Circular]', 'special');
   const size = view.size(self);
   if (size !== 0 && depth !== null && depth < 0) return options.stylize(`[${name}]`, 'special');

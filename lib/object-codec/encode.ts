@@ -1,14 +1,8 @@
 // From a value to its encoding, which depends on nothing that was encoded before.
+import { typeName } from '../checks';
 import { keepShapeOf } from '../shapes';
 import { Limit, Tag } from './format';
-import {
-  builtInTag,
-  customToJson,
-  hasAddedProperties,
-  isOpaque,
-  isPromise,
-  typeName,
-} from './kinds';
+import { builtInTag, customToJson, hasAddedProperties, isOpaque, isPromise } from './kinds';
 import { Refusal, stepTo, within } from './refusal';
 import { type KeyList, writeKeys } from './write-keys';
 import { Writer } from './writer';

@@ -46,7 +46,7 @@ export const enum Limit {
   Digits = 1 << 29,
   /** The size that a key list states if it is this long or longer. */
   KeyListSize = 0xffff,
-  /** Objects within objects. Both directions recurse, and this takes under a third of Node's stack. */
+  /** Objects within objects. Both directions recurse, and this takes under half of Node's stack. */
   Depth = 500,
 }
 

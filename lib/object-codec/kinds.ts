@@ -2,7 +2,7 @@
 // objects of any realm, since under Jest the library and its caller have different built-ins.
 import { Buffer } from 'node:buffer';
 import { isDeepStrictEqual, types } from 'node:util';
-import { isBytes, isThenable } from '../checks';
+import { isBytes, isThenable, typeName } from '../checks';
 import { Tag } from './format';
 
 /** The tag of the built-in that it is or extends, if the encoding has one. */
@@ -44,10 +44,6 @@ const OPAQUE = [
 
 export function isPromise(value: object): boolean {
   return types.isPromise(value) || isThenable(value);
-}
-
-export function typeName(value: object): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
 }
 
 // Listing the keys of a longer array of bytes takes longer than comparing it.

@@ -165,9 +165,7 @@ test('an instance becomes what its toJSON gives, or else its own enumerable prop
       return 2;
     }
   }
-  class Named extends Point {
-    [Symbol.toStringTag]() {}
-  }
+  class Named extends Point {}
   class Money {
     toJSON() {
       return { at: new Date(5), origin: new Point() };
