@@ -18,7 +18,15 @@ interface BufferTable {
   unset(key: Buffer, keyOffset: number): number;
 }
 
+export interface Lmdb {
+  get(key: string): string | undefined;
+  putSync(key: string, value: string): unknown;
+  transactionSync(body: () => void): void;
+}
+
 export const OURS = 'cuckoo';
+/** Beside a read-only table, which is then ours. */
+export const CUCKOO_MAP = 'CuckooMap';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
@@ -67,6 +75,11 @@ function ronomon(keySize: number, size: number): Table<string | number, number> 
     },
     delete: (key) => table.unset(load(key), 0) === 1,
   };
+}
+
+export function openLmdb(folder: string): Lmdb {
+  const { open } = requirePeer('lmdb') as { open(options: object): Lmdb };
+  return open({ path: folder, encoding: 'string', noSync: true });
 }
 
 export function makeMap<K, V>(contender: string, entries?: Iterable<[K, V]>): Map<K, V> {

@@ -1,4 +1,5 @@
 // Keys and orders. Every string is made anew from bytes, as one that comes off a socket is.
+import { readFileSync } from 'node:fs';
 
 /** A bijection on 30-bit integers, so keys are distinct, scattered and still small integers to V8. */
 export function scramble(index: number): number {
@@ -54,3 +55,28 @@ export const KEY_SHAPES = {
   long: stringsLike(`https://example.com/${'catalogue/'.repeat(16)}####################`),
   cyrillic: stringsLike('ключ:###########:ещё', 'utf16le'),
 };
+
+/** From Debian's package wamerican-insane: 663,473 words of 1 to 60 letters. */
+export const WORD_LIST = '/usr/share/dict/american-english-insane';
+
+/** `count` keys of mixed lengths, and then as many others. */
+interface Shape {
+  key(index: number): string;
+  count: number;
+}
+
+/** The words themselves, and made-up URLs whose host and path are two to six of them. */
+export function wordShapes(): Record<'words' | 'urls', Shape> {
+  const words = readFileSync(WORD_LIST, 'utf8').trimEnd().split('\n');
+  const anew = (text: string): string => Buffer.from(text, 'latin1').toString('latin1');
+  const url = (index: number): string => {
+    const word = (n: number): string => words[scramble(8 * index + n) % words.length];
+    const path = Array.from({ length: 1 + (index % 5) }, (_, n) => word(n + 1));
+    return `https://${word(0)}.example/${path.join('/')}?id=${index}`;
+  };
+  const count = words.length;
+  return {
+    words: { count, key: (i) => anew(i < count ? words[i] : `${words[i - count]}1`) },
+    urls: { count: Number.POSITIVE_INFINITY, key: (i) => anew(url(i)) },
+  };
+}

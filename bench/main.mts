@@ -9,6 +9,7 @@ import { isInstalled, output, root } from '../scripts/shell.mjs';
 import { type Commit, checkOut, descendsFrom } from './commit.mjs';
 import { isAvailable, OURS } from './contenders.mjs';
 import type { Pairing } from './interleave.mjs';
+import { WORD_LIST } from './keys.mjs';
 import type { Figures } from './measure.mjs';
 import { hasRealRecords } from './records.mjs';
 import { comparisonTable } from './report/tables.mjs';
@@ -62,7 +63,10 @@ function reasonToSkip(suite: Suite): string | undefined {
     return `it needs ${suite.baseline} or a later commit`;
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
   if (suite.id === 'redis' && !isInstalled('redis-server')) return 'redis-server is not installed';
-  if (suite.id === 'cluster' && process.platform !== 'linux') return 'it needs Linux';
+  if (['cluster', 'readonly-open'].includes(suite.id) && process.platform !== 'linux')
+    return 'it needs Linux';
+  if (['words', 'urls'].includes(suite.variant ?? '') && !existsSync(WORD_LIST))
+    return "it needs Debian's wamerican-insane";
   if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
     return 'it needs linux-x64';
   return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;
@@ -88,22 +92,40 @@ function runScript<T>(
   return JSON.parse(output(node, [...NODE_FLAGS, ...own, path, JSON.stringify(input)]));
 }
 
-function runPaired(suite: Suite, { name, folder }: Commit): Results['suites'][string] {
-  const samples: Results['suites'][string] = { [OURS]: [], [name]: [] };
+/** `rivals` are by name. */
+function runTogether(
+  suite: Suite,
+  rivals: Record<string, Pairing['rivals'][number]>,
+): Results['suites'][string] {
+  const { workload, variant } = suite;
+  const samples: Results['suites'][string] = {};
   for (let round = 0; round < rounds; round++) {
     console.error(`${suite.id}, round ${round + 1}`);
-    const pairing = { workload: suite.workload, size: sizeOf(suite), folders: [root, folder] };
-    const [ours, theirs] = runScript<Figures[]>([flags.node], root, 'interleave.mjs', pairing);
-    samples[OURS].push(ours);
-    samples[name].push(theirs);
+    const names = Object.keys(rivals).filter((name) => round === 0 || name !== suite.once);
+    const pairing = {
+      workload,
+      variant,
+      size: sizeOf(suite),
+      rivals: names.map((name) => rivals[name]),
+    };
+    const figures = runScript<Figures[]>([flags.node], root, 'interleave.mjs', pairing);
+    for (const [i, name] of names.entries()) samples[name] = [...(samples[name] ?? []), figures[i]];
   }
   return samples;
 }
 
 function runSuite(suite: Suite): Results['suites'][string] {
-  if (commit !== undefined && PAIRED_SUITES.includes(suite)) return runPaired(suite, commit);
+  if (commit !== undefined && PAIRED_SUITES.includes(suite))
+    return runTogether(suite, {
+      [OURS]: { folder: root },
+      [commit.name]: { folder: commit.folder },
+    });
   const node = suite.node === undefined ? flags.node : nodeBinary(suite.node);
   const contenders = suite.contenders.filter((name) => !missing.has(name));
+  if (suite.together) {
+    const rivals = contenders.map((contender) => [contender, { folder: root, contender }]);
+    return runTogether(suite, Object.fromEntries(rivals));
+  }
   // Next to ours, so that the two meet much the same noise.
   if (commit !== undefined && !suite.oursOnly) contenders.splice(1, 0, commit.name);
   const samples: Results['suites'][string] = Object.fromEntries(

@@ -16,6 +16,13 @@ export async function inMemoryFolder<T>(use: (folder: string) => T | Promise<T>)
   }
 }
 
+/** In the system's temporary folder, until the process ends. */
+export function temporaryFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'cuckoo-bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
 /** Runs a redis-server that listens only on a Unix socket, whose path it passes on. */
 export function withRedis<T>(use: (path: string) => Promise<T>): Promise<T> {
   return inMemoryFolder(async (folder) => {

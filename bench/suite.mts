@@ -33,6 +33,8 @@ export interface Suite {
   node?: number;
   /** More flags for Node. */
   flags?: string[];
+  /** Its workload is in slices, and its contenders take turns at them in one process. */
+  together?: boolean;
   /** Its figures involve no timing, so one round is enough. */
   exact?: boolean;
   /** A contender so slow here that it runs in the first round only. */

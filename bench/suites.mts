@@ -2,6 +2,7 @@
 import { CACHE_SUITES } from './cache-suites.mjs';
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
 import { PAIRED_PROGRAM_SUITES, PROGRAM_SUITES } from './program-suites.mjs';
+import { READONLY_SUITES } from './readonly-suites.mjs';
 import { RECORD_SUITES } from './record-suites.mjs';
 import { SHARED_SUITES } from './shared-suites.mjs';
 import { beside, M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
@@ -214,6 +215,7 @@ export const SUITES: Suite[] = [
     ],
     { large: true, once: OURS },
   ),
+  ...READONLY_SUITES,
   ...CACHE_SUITES,
   ...RECORD_SUITES,
   ...SHARED_SUITES,

@@ -7,6 +7,10 @@ set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 set(CMAKE_CXX_COMPILER_ID_FLAGS_ALWAYS -c)
 
 set(CMAKE_CXX_FLAGS_RELEASE_INIT "-g0")
+# Zig's baseline for macOS has SSSE3. This keeps every x64 binary to SSE2.
+if("$ENV{ZIG_TARGET}" MATCHES "^x86_64-macos")
+  string(APPEND CMAKE_CXX_FLAGS_RELEASE_INIT " -Xclang -target-feature -Xclang -sse3")
+endif()
 set(CMAKE_SHARED_LINKER_FLAGS_INIT "-s")
 # CMake asks for this macOS tool, though nothing here uses it.
 set(CMAKE_INSTALL_NAME_TOOL false)

@@ -59,12 +59,24 @@ export function builtInName(codec: object | undefined): keyof typeof codecs | un
   return codec && Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value;
 }
 
-/** Snapshots have no numbers for `codecs.buffer`, `object` and `v8`, and record them as custom. */
+// Shared caches and read-only tables record a codec by its index here.
+const KINDS = ['none', 'custom', 'bytes', 'json', 'buffer', 'v8', 'object'] as const;
+
+export type CodecKind = (typeof KINDS)[number];
+
+export function codecNumber(codec: object | undefined): number {
+  return KINDS.indexOf(builtInName(codec) ?? (codec === undefined ? 'none' : 'custom'));
+}
+
+/** A number that a later release has added is of a codec that this one does not have. */
+export function codecKind(number: number): CodecKind {
+  return KINDS[number] ?? 'custom';
+}
+
+/** Snapshots have only the first four numbers, and record the other codecs as custom. */
 export function codecId(codec: object | undefined): CodecId {
-  if (codec === undefined) return CodecId.None;
-  const name = builtInName(codec);
-  if (name === 'bytes') return CodecId.Binary;
-  return name === 'json' ? CodecId.Json : CodecId.Custom;
+  const number = codecNumber(codec);
+  return number <= CodecId.Json ? number : CodecId.Custom;
 }
 
 function toJson(value: unknown): string {

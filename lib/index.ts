@@ -25,6 +25,9 @@ export {
   xorFold,
 } from './fnv';
 export { MAX_EVICTIONS, type Options } from './options';
+export { ReadonlyCuckooMap } from './readonly/map';
+export { ReadonlyCuckooSet } from './readonly/set';
+export type { ReadonlyOptions, ReadonlySetOptions } from './readonly/sources';
 export { type SharedCacheStats, SharedCuckooCache } from './shared/cache';
 export type { SharedCacheLocation } from './shared/location';
 export type { SharedCacheOptions } from './shared/options';

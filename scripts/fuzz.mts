@@ -1,4 +1,4 @@
-// npm run fuzz -- snapshot|shared|operations [SECONDS]
+// npm run fuzz -- snapshot|readonly|shared|operations [SECONDS]
 import { randomBytes } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,8 +10,8 @@ const PROGRAM_BYTES = 16_384;
 const FIRST_PROGRAMS = 40;
 
 const [name, seconds = '600'] = process.argv.slice(2);
-if (!['snapshot', 'shared', 'operations'].includes(name))
-  throw new Error('Name a fuzzer: snapshot, shared or operations');
+if (!['snapshot', 'readonly', 'shared', 'operations'].includes(name))
+  throw new Error('Name a fuzzer: snapshot, readonly, shared or operations');
 
 const corpus = join(cacheDir, 'corpus', name);
 mkdirSync(corpus, { recursive: true });

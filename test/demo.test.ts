@@ -47,6 +47,8 @@ test('names the cause when it cannot read a file', () => {
 test('fills, compares, saves and verifies', () => {
   expect(demo('--keys', '20000')).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/Full GC pause.*verified/s),
+    stdout: expect.stringMatching(
+      /ReadonlyCuckooMap +CuckooMap +Map\n.*Full GC pause( +[\d.]+ ms){3}\n.*verified/s,
+    ),
   });
 });

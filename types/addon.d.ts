@@ -102,7 +102,7 @@ export const enum Figure {
   MaxEvictions = 6,
   // Of a table.
   ItemSize = 7,
-  // Of a map, set or cache.
+  // Of a map, set or cache, and but for the first, of a read-only table.
   MaxLoad = 8,
   KeyCodec = 9,
   ValueCodec = 10,
@@ -211,6 +211,8 @@ export const enum CollectionKind {
   Set = 2,
   Cache = 3,
   Table = 4,
+  ReadonlyMap = 5,
+  ReadonlySet = 6,
 }
 
 export const enum CodecId {
@@ -264,9 +266,15 @@ type Text = string | undefined;
 /** Of a new collection, which lives until the function's `owner` is collected. */
 type Handle = number;
 
+/** The object that a collection belongs to. */
+export interface Owner {
+  /** Makes what a call about the collection throws, if the code is one of `SnapshotError`'s. */
+  readonly snapshotError: (code: string, message: string) => Error;
+}
+
 /** These are about the collection in `Register.Handle`. */
 interface CollectionCalls {
-  clone(owner: object): Handle;
+  clone(owner: Owner): Handle;
   /** Frees the contents now. The handle is then of no further use. */
   release(): void;
   /** Writes the figures that its kind of collection has. */
@@ -274,7 +282,7 @@ interface CollectionCalls {
   seed(): bigint;
 
   /** Captures the state, which the next two functions then give under the new handle. */
-  snapshotStart(owner: object): Handle;
+  snapshotStart(owner: Owner): Handle;
   snapshotSize(): number;
   /** The next piece's size, 0 after the last. Writes it if it fits. `data` is a table's. */
   snapshotNext(target: Uint8Array, offset: number, data: Uint8Array | undefined): number;
@@ -282,12 +290,11 @@ interface CollectionCalls {
   restoreWanted(): number;
   /** The size of a table's data, once that is known, and otherwise 0. */
   restoreDataSize(): number;
-  /** Its errors have a `SnapshotError` code, as have those of `restoreFinish`. */
   restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
   restoreFinish(): void;
 }
 
-/** Of a map, a set or a cache. */
+/** Of a map, a set or a cache. A read-only table has `size`, `scan` and `field`. */
 interface StoreCalls {
   size(): number;
   clear(): void;
@@ -305,7 +312,10 @@ interface StoreCalls {
   firstSequence(queue: number, from: number): number;
 }
 
-/** Of a map or a set. Batches read `BatchSize` and `BatchKeys`, which the arguments go with. */
+/**
+ * Of a map or a set. Batches read `BatchSize` and `BatchKeys`, which the arguments go with. A
+ * read-only table has `getBatch` and `hasBatch`, and can be any part of a sift that is not changed.
+ */
 interface MapCalls {
   get(key: Key): Result;
   has(key: Key): boolean;
@@ -332,6 +342,17 @@ interface MapCalls {
    * map gets its values with the keys, or as the probe must have them.
    */
   siftStore(): boolean;
+}
+
+/** Of a read-only table. Any call that reads its entries can find it damaged. */
+interface ReadonlyCalls {
+  /** Makes this the table of the map or set in `Source`. The codecs are numbers to record. */
+  readonlyBuild(seed: bigint, keyCodec: number, valueCodec: number): void;
+  /** Makes this the table in that file. The path is UTF-8. */
+  readonlyOpen(path: Uint8Array, kind: CollectionKind): void;
+  readonlyGet(key: Key): Result;
+  readonlyHas(key: Key): boolean;
+  readonlyVerify(): void;
 }
 
 /**
@@ -364,7 +385,7 @@ interface CacheCalls {
   /** A short step of removing expired entries. Writes `Earliest`, and reports. Returns where to go on from, or -1. */
   cachePurge(queue: number, sequence: number): number;
   /** Clears the cache by giving its entries to a new collection. */
-  cacheTake(owner: object): Handle;
+  cacheTake(owner: Owner): Handle;
   /** Whether to report every removed entry whole. Otherwise only ids are. */
   reportEntries(wanted: boolean): void;
   /** Whether to report the key of each entry that moves. */
@@ -431,9 +452,9 @@ interface FreeCalls {
    * less than arguments would. A `MaxLoad` of 0 is the default for the depth. A cache starts with
    * no limits.
    */
-  createStore(owner: object, kind: CollectionKind, seed: bigint): Handle;
+  createStore(owner: Owner, kind: CollectionKind, seed: bigint): Handle;
   createTable(
-    owner: object,
+    owner: Owner,
     buckets: number,
     depth: number,
     itemSize: number,
@@ -441,13 +462,15 @@ interface FreeCalls {
     seed: bigint,
     name: string,
   ): Handle;
-  restoreStart(owner: object, kind: CollectionKind, totalSize: number): Handle;
+  /** For a later call to fill. */
+  createEmpty(owner: Owner): Handle;
+  restoreStart(owner: Owner, kind: CollectionKind, totalSize: number): Handle;
   /**
    * Writes `MaxBytes`, `Max`, `KeyCodec` and `ValueCodec` as the cache has them, which may not be as
    * asked. Paths are UTF-8.
    */
   sharedOpen(
-    owner: object,
+    owner: Owner,
     directory: Uint8Array,
     name: Uint8Array,
     maxBytes: number,
@@ -481,6 +504,8 @@ interface FreeCalls {
 
   /** Copies a file's access list and extended attributes, as far as it may. Paths are UTF-8. */
   copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
+  /** On Windows, renames a file over one that is open or mapped. False if that fails, and elsewhere. */
+  replaceOpenFile(from: Uint8Array, to: Uint8Array): boolean;
   /** Until it is forgotten, the file is removed if the thread ends, or by `removeTemporaries`. */
   addTemporary(path: Uint8Array): void;
   /**
@@ -499,6 +524,7 @@ export interface Addon
   extends CollectionCalls,
     StoreCalls,
     MapCalls,
+    ReadonlyCalls,
     CacheCalls,
     SharedCalls,
     TableCalls,

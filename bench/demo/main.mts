@@ -1,4 +1,4 @@
-// npm run demo [-- --keys N]    fills a CuckooMap and a Map, and compares them
+// npm run demo [-- --keys N]    fills a ReadonlyCuckooMap, a CuckooMap and a Map, and compares them
 // npm run demo -- FILE          counts the distinct lines of a text file
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -26,7 +26,8 @@ function compareWithMap(keys: number): void {
   if (!Number.isInteger(keys) || keys < 1 || keys > 2 ** 24) {
     throw new Error('--keys must be a whole number from 1 to 16777216, where Map stops');
   }
-  const [ours, theirs] = ['CuckooMap', 'Map'].map((name): Figures => {
+  const names = ['ReadonlyCuckooMap', 'CuckooMap', 'Map'];
+  const sides = names.map((name): Figures => {
     console.log(
       `Filling a ${name} with ${keys.toLocaleString('en-US')} string keys, and reading them back...`,
     );
@@ -42,19 +43,20 @@ function compareWithMap(keys: number): void {
     );
   });
   const row = (label: string, ...cells: string[]): void =>
-    console.log(label.padEnd(24) + cells.map((cell) => cell.padStart(12)).join(''));
-  row('', 'CuckooMap', 'Map');
+    console.log(label.padEnd(24) + cells.map((cell) => cell.padStart(18)).join(''));
+  row('', ...names);
   for (const [name, label, unit] of [
     ['fill', 'Fill', 'ms'],
+    ['open', 'Open or load its file', 'ms'],
     ['read', 'Read in random order', 'ms'],
     ['memory', 'Resident memory', 'MiB'],
     ['gc', 'Full GC pause', 'ms'],
   ]) {
-    row(label, ...[ours, theirs].map((figures) => `${Math.round(figures[name])} ${unit}`));
+    const cell = ({ [name]: figure }: Figures): string =>
+      figure === undefined ? '-' : `${figure.toFixed(figure < 10 ? 1 : 0)} ${unit}`;
+    row(label, ...sides.map(cell));
   }
-  console.log(
-    `Saved in ${Math.round(ours.save)} ms, loaded in ${Math.round(ours.load)} ms, and verified every entry.`,
-  );
+  console.log('Both of ours were saved, read back from their files, and verified entry by entry.');
 }
 
 try {

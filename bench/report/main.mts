@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/shell.mjs';
-import { NATIVE_PEERS, REDIS } from '../contenders.mjs';
+import { CUCKOO_MAP, NATIVE_PEERS, REDIS } from '../contenders.mjs';
 import type { Results } from '../results.mjs';
 import { type Suite, withoutTargets } from '../suite.mjs';
 import { SUITES } from '../suites.mjs';
@@ -25,6 +25,7 @@ function suitesNamed(results: Results, ids: string): Suite[] {
 const TABLES: Record<string, (results: Results, ids: string) => string> = {
   machine: (results) => `Measured on ${results.machine}, with \`${results.binary}\`.`,
   table: (results, ids) => comparisonTable(results, suitesNamed(results, ids)),
+  maps: (results, ids) => comparisonTable(results, suitesNamed(results, ids), CUCKOO_MAP),
   peers: (results, ids) =>
     [...NATIVE_PEERS, 'lmdb', REDIS]
       .map((peer) => comparisonTable(results, suitesNamed(results, ids), peer))

@@ -58,10 +58,12 @@ export function scaling({ contender, size }: Job): Promise<Figures> {
   });
 }
 
-/** Counts a page that several processes share once among them. */
-function proportionalMegabytes(pid: string): number {
+/** Counts a page that several processes share once among them. Page tables count too. */
+export function proportionalBytes(pid: number | string | undefined): number {
+  const kilobytes = (file: string, line: RegExp): number =>
+    Number(line.exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))?.[1]);
   return (
-    Number(/^Pss: +(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1]) / 1024
+    1024 * (kilobytes('smaps_rollup', /^Pss:\s+(\d+)/m) + kilobytes('status', /^VmPTE:\s+(\d+)/m))
   );
 }
 
@@ -86,7 +88,7 @@ async function visit(script: string, directory: string, pages: Uint32Array): Pro
     };
     await Promise.all(Array.from({ length: CONNECTIONS }, lane));
     expect(workers.size, 4, 'the workers');
-    return { loads, memory: sum([...workers].map(proportionalMegabytes)) };
+    return { loads, memory: sum([...workers].map(proportionalBytes)) / 2 ** 20 };
   } finally {
     agent.destroy();
     server.kill('SIGKILL');

@@ -1,7 +1,7 @@
 // The shared cache in one process, beside a private one, lmdb and Redis.
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import { createClient } from 'redis';
-import { OURS, REDIS, requirePeer } from '../contenders.mjs';
+import { type Lmdb, OURS, openLmdb, REDIS } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, stringsLike } from '../keys.mjs';
 import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
 import { inMemoryFolder, withRedis } from '../shared-stores.mjs';
@@ -10,10 +10,6 @@ import { replay } from './patterns.mjs';
 import { randomIndexes } from './strings.mjs';
 
 type Limits = { maxBytes: number; max?: number };
-interface Lmdb {
-  get(key: string): string | undefined;
-  putSync(key: string, value: string): unknown;
-}
 
 export const key = KEY_SHAPES.short;
 export const value = stringsLike(`########${'v'.repeat(92)}`);
@@ -62,8 +58,7 @@ function timeCalls(size: number, get: Lmdb['get'], set: Lmdb['putSync'], writes:
 
 /** It has no eviction, so its writes only insert. */
 function lmdb(size: number, folder: string): Figures {
-  const { open } = requirePeer('lmdb') as { open(options: object): Lmdb };
-  const db = open({ path: folder, encoding: 'string', noSync: true });
+  const db = openLmdb(folder);
   return timeCalls(
     size,
     (k) => db.get(k),

@@ -1,14 +1,17 @@
-// The members that CuckooMap and CuckooSet share beyond the standard's.
-import type { CollectionKind } from '../../types/addon';
+// What the classes of maps and sets share.
+import { type CollectionKind, Want } from '../../types/addon';
+import { checkFunction } from '../checks';
 import type { OwnBytes } from '../codecs';
 import { type Disposes, defineMembers, dispose } from '../members';
 import { checkEntryCount } from '../options';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { readStats, readStoreStats, type StoreStats } from '../stats';
 import { deleteBatch, hasBatch } from '../store/batch';
+import { Cursor, drain } from '../store/cursor';
 import { type Location, locate } from '../store/placement';
 import { snapshottable } from '../store/snapshots';
 import type { Store } from '../store/store';
+import { firstOf } from '../test-tools';
 
 /** An array or a typed array. */
 export type Batch<T> = readonly T[] | (ArrayLike<T> & ArrayBufferView);
@@ -43,6 +46,64 @@ export function canonical<K>(key: K): K {
   return key === 0 ? (0 as K) : key;
 }
 
+/** A set's entries have its value twice. */
+export class PairCursor extends Cursor {
+  override take(): unknown {
+    const value = super.take();
+    return [value, value];
+  }
+}
+
+/** The `forEach` of a map. */
+export function forEachEntry<K, V, M>(
+  store: Store,
+  callback: (value: V, key: K, map: M) => void,
+  thisArg: unknown,
+  map: M,
+): void {
+  checkFunction('callback', callback);
+  for (const cursor = new Cursor(store, Want.Entries); cursor.advance(); ) {
+    const entry = cursor.take() as [K, V];
+    Reflect.apply(callback, thisArg, [entry[1], entry[0], map]);
+  }
+}
+
+/** The `forEach` of a set. */
+export function forEachValue<T, S>(
+  store: Store,
+  callback: (value: T, sameValue: T, set: S) => void,
+  thisArg: unknown,
+  set: S,
+): void {
+  checkFunction('callback', callback);
+  for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) {
+    const value = cursor.take();
+    Reflect.apply(callback, thisArg, [value, value, set]);
+  }
+}
+
+/** The first entries of a map, for consoles and test tools. */
+export function mapContents(store: Store, limit: number): Map<unknown, unknown> {
+  return new Map(firstOf(drain<[unknown, unknown]>(new Cursor(store, Want.Entries)), limit));
+}
+
+export function setContents(store: Store, limit: number): Set<unknown> {
+  return new Set(firstOf(drain(new Cursor(store, Want.Keys)), limit));
+}
+
+/** The members that read-only maps and sets have too. */
+export function readingMembers(storeOf: StoreOf): object {
+  return {
+    hasBatch(keys: unknown): Uint8Array {
+      return hasBatch(storeOf(this, 'hasBatch'), keys);
+    },
+    stats(): StoreStats {
+      storeOf(this, 'stats').describe();
+      return readStoreStats();
+    },
+  };
+}
+
 export function defineCommonMembers(
   prototype: object,
   kind: CollectionKind,
@@ -52,6 +113,7 @@ export function defineCommonMembers(
     prototype,
     snapshotMembers((receiver, member) => snapshottable(storeOf(receiver, member), kind)),
   );
+  defineMembers(prototype, readingMembers(storeOf));
   defineMembers(prototype, {
     get capacity(): number {
       storeOf(this, 'capacity').describe();
@@ -64,9 +126,6 @@ export function defineCommonMembers(
     get seed(): bigint {
       return storeOf(this, 'seed').placement().seed;
     },
-    hasBatch(keys: unknown): Uint8Array {
-      return hasBatch(storeOf(this, 'hasBatch'), keys);
-    },
     deleteBatch(keys: unknown): number {
       return deleteBatch(storeOf(this, 'deleteBatch'), keys);
     },
@@ -75,10 +134,6 @@ export function defineCommonMembers(
     },
     shrinkToFit(): void {
       storeOf(this, 'shrinkToFit').shrinkToFit();
-    },
-    stats(): StoreStats {
-      storeOf(this, 'stats').describe();
-      return readStoreStats();
     },
     locate(key: unknown): Location | undefined {
       const store = storeOf(this, 'locate');

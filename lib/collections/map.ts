@@ -6,13 +6,20 @@ import { halfFor, wrap } from '../native/half';
 import { MAP_OPTIONS, type Options, readSettings } from '../options';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { getBatch, getBatchInto, setBatch } from '../store/batch';
-import { Cursor, drain } from '../store/cursor';
+import { getBatch, setBatch } from '../store/batch';
+import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
-import { exposeEntries, firstOf } from '../test-tools';
-import { type Batch, type CollectionMembers, canonical, defineCommonMembers } from './common';
+import { exposeEntries } from '../test-tools';
+import {
+  type Batch,
+  type CollectionMembers,
+  canonical,
+  defineCommonMembers,
+  forEachEntry,
+  mapContents,
+} from './common';
 import { mapEquals } from './equality';
 import { fillMap, forEachPair } from './filling';
 import { noteOwnClass, peek } from './shortcuts';
@@ -164,12 +171,7 @@ export class CuckooMap<K = unknown, V = unknown> {
     callback: (value: V, key: K, map: CuckooMap<K, V>) => void,
     thisArg: unknown = undefined,
   ): void {
-    const cursor = new Cursor(CuckooMap.#of(this, 'forEach'), Want.Entries);
-    checkFunction('callback', callback);
-    while (cursor.advance()) {
-      const entry = cursor.take() as [K, V];
-      Reflect.apply(callback, thisArg, [entry[1], entry[0], this]);
-    }
+    forEachEntry(CuckooMap.#of(this, 'forEach'), callback, thisArg, this);
   }
 
   /** The keys in insertion order. The iterator stays valid through any change. */
@@ -195,8 +197,7 @@ export class CuckooMap<K = unknown, V = unknown> {
    */
   getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
   getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
-    const store = CuckooMap.#of(this, 'getBatch');
-    return out === undefined ? getBatch(store, keys) : getBatchInto(store, keys, out);
+    return getBatch(CuckooMap.#of(this, 'getBatch'), keys, out);
   }
 
   /** Sets `keys[i]` to `values[i]` in turn. The two must be equally long. */
@@ -220,8 +221,7 @@ export class CuckooMap<K = unknown, V = unknown> {
 
   static readonly #expose = exposeEntries(CuckooMap.prototype, {
     size: (map) => map.#store.size,
-    contents: (map, limit) =>
-      new Map(firstOf(drain<[unknown, unknown]>(new Cursor(map.#store, Want.Entries)), limit)),
+    contents: (map, limit) => mapContents(map.#store, limit),
     unordered: 'KEYED',
   });
 

@@ -6,12 +6,19 @@ import { type Options, readSettings, SET_OPTIONS } from '../options';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
 import { addBatch } from '../store/batch';
-import { Cursor, drain } from '../store/cursor';
+import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { storeRecipe } from '../store/snapshots';
 import { Store } from '../store/store';
-import { exposeEntries, firstOf } from '../test-tools';
-import { type Batch, type CollectionMembers, defineCommonMembers } from './common';
+import { exposeEntries } from '../test-tools';
+import {
+  type Batch,
+  type CollectionMembers,
+  defineCommonMembers,
+  forEachValue,
+  PairCursor,
+  setContents,
+} from './common';
 import { fillSet } from './filling';
 import { type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
@@ -25,14 +32,6 @@ type Algebra = typeof algebra;
 const ALGEBRA: Algebra = algebra;
 
 const { iterate, iteratorPrototype } = defineIterator('CuckooSet Iterator');
-
-/** A set's entries have its value twice. */
-class PairCursor extends Cursor {
-  override take(): unknown {
-    const value = super.take();
-    return [value, value];
-  }
-}
 
 function recipe<T>(options: SetOptions<T> | undefined): Recipe<Store, CuckooSet<T>> {
   return storeRecipe(CollectionKind.Set, readSettings(options, SET_OPTIONS), (store) =>
@@ -147,12 +146,7 @@ export class CuckooSet<T = unknown> {
     callback: (value: T, sameValue: T, set: CuckooSet<T>) => void,
     thisArg: unknown = undefined,
   ): void {
-    const cursor = new Cursor(CuckooSet.#of(this, 'forEach'), Want.Keys);
-    checkFunction('callback', callback);
-    while (cursor.advance()) {
-      const value = cursor.take();
-      Reflect.apply(callback, thisArg, [value, value, this]);
-    }
+    forEachValue(CuckooSet.#of(this, 'forEach'), callback, thisArg, this);
   }
 
   /** The values in insertion order. The iterator stays valid through any change. */
@@ -249,7 +243,7 @@ export class CuckooSet<T = unknown> {
 
   static readonly #expose = exposeEntries(CuckooSet.prototype, {
     size: (set) => set.#store.size,
-    contents: (set, limit) => new Set(firstOf(drain(new Cursor(set.#store, Want.Keys)), limit)),
+    contents: (set, limit) => setContents(set.#store, limit),
     unordered: 'SET',
   });
 

@@ -73,7 +73,7 @@ interface OwnClass {
 
 const ownClasses: OwnClass[] = [];
 
-/** For `CuckooMap` and `CuckooSet`, as they are defined. */
+/** For our classes of maps and sets, as they are defined. */
 export function noteOwnClass(
   storeOf: OwnClass['storeOf'],
   methods: Methods,

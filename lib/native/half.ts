@@ -1,6 +1,7 @@
 // How each public class reaches its native half.
-import { Register } from '../../types/addon';
+import { type Owner, Register } from '../../types/addon';
 import { sharedState } from '../realm';
+import { SnapshotError, type SnapshotErrorCode } from '../snapshot/error';
 import { addon, channel } from './channel';
 import { root } from './load';
 
@@ -23,10 +24,10 @@ function watchForCollection(): void {
 }
 
 /** Makes a native collection that lives as long as `owner`, and returns its handle. */
-export type Make = (owner: object) => number;
+export type Make = (owner: Owner) => number;
 
 /** The owner of a native collection. A public class keeps one in a private field. */
-export class Half {
+export class Half implements Owner {
   private readonly handle: number = 0;
 
   constructor(make: Make) {
@@ -54,6 +55,10 @@ export class Half {
   release(): void {
     this.select();
     addon.release();
+  }
+
+  snapshotError(code: string, message: string): Error {
+    return new SnapshotError(code as SnapshotErrorCode, message);
   }
 
   /** For a new half that is a copy of this one. */

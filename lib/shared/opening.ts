@@ -2,29 +2,19 @@
 import { Buffer } from 'node:buffer';
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Figure } from '../../types/addon';
-import { builtInName } from '../codecs';
+import { CodecId, Figure } from '../../types/addon';
+import { codecKind, codecNumber } from '../codecs';
 import { addon, figure, nativePath } from '../native/channel';
 import type { Make } from '../native/half';
 import { randomSeed } from '../options';
 import type { Place } from './location';
 import { defaultMax, type SharedSettings } from './options';
 
-// The file has the index of each.
-const CODECS = [
-  'none',
-  'custom',
-  'codecs.bytes',
-  'codecs.json',
-  'codecs.buffer',
-  'codecs.v8',
-  'codecs.object',
-];
-
-function codecKind(codec: object | undefined): string {
-  const name = builtInName(codec);
-  if (name !== undefined) return `codecs.${name}`;
-  return codec === undefined ? 'none' : 'custom';
+/** As an error names it. */
+function codecName(number: number): string {
+  const kind = codecKind(number);
+  if (kind === 'custom') return number === CodecId.Custom ? kind : 'unknown';
+  return kind === 'none' ? kind : `codecs.${kind}`;
 }
 
 /** Whether it is worth trying again. Another process may have made them meanwhile. */
@@ -48,8 +38,8 @@ export function opener(settings: SharedSettings): Make {
       Buffer.from(name),
       maxBytes,
       max ?? defaultMax(maxBytes),
-      CODECS.indexOf(codecKind(keyCodec)),
-      CODECS.indexOf(codecKind(valueCodec)),
+      codecNumber(keyCodec),
+      codecNumber(valueCodec),
       randomSeed(),
       randomSeed(),
       settings.grace,
@@ -71,8 +61,12 @@ export function findMismatch(settings: SharedSettings): Error | undefined {
   const differences = [
     ['maxBytes', figure(Figure.MaxBytes), settings.maxBytes],
     ['max', figure(Figure.Max), settings.max ?? figure(Figure.Max)],
-    ['keyCodec', CODECS[figure(Figure.KeyCodec)] ?? 'unknown', codecKind(settings.keyCodec)],
-    ['valueCodec', CODECS[figure(Figure.ValueCodec)] ?? 'unknown', codecKind(settings.valueCodec)],
+    ['keyCodec', codecName(figure(Figure.KeyCodec)), codecName(codecNumber(settings.keyCodec))],
+    [
+      'valueCodec',
+      codecName(figure(Figure.ValueCodec)),
+      codecName(codecNumber(settings.valueCodec)),
+    ],
   ]
     .filter(([, stored, given]) => stored !== given)
     .map(([option, stored, given]) => `its ${option} is ${stored}, not ${given}`);

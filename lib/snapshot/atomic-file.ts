@@ -1,8 +1,10 @@
 // Replaces a file so that, whatever happens, it holds either its old contents or its new ones.
+import type { Stats } from 'node:fs';
 import { open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inBackground } from '../background';
+import { addon, nativePath } from '../native/channel';
 import { sharedState } from '../realm';
 import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
 
@@ -38,7 +40,10 @@ async function renamePatiently(from: string, to: string): Promise<void> {
   for (const delay of RENAME_DELAYS_MS) {
     try {
       return await rename(from, to);
-    } catch {
+    } catch (error) {
+      // Node cannot replace a file that is mapped. An error of its permission model stands.
+      const refused = (error as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
+      if (!refused && addon.replaceOpenFile(nativePath(from), nativePath(to))) return;
       await sleep(delay);
     }
   }
@@ -77,16 +82,19 @@ function explain(error: NodeJS.ErrnoException, target: string): Error {
   return error;
 }
 
+/** `action` completes "cannot ...", and ends with the path. */
+export function checkRegularFile(status: Stats, action: string): void {
+  if (status.isFile()) return;
+  const code = status.isDirectory() ? 'EISDIR' : 'EINVAL';
+  throw Object.assign(new Error(`${code}: cannot ${action}, which is not a regular file`), {
+    code,
+  });
+}
+
 async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<void> {
   const existing = await stat(target).catch(ignore);
   // Renaming would put a plain file in the place of a device or a pipe.
-  if (existing !== undefined && !existing.isFile()) {
-    const code = existing.isDirectory() ? 'EISDIR' : 'EINVAL';
-    throw Object.assign(
-      new Error(`${code}: cannot save to ${target}, which is not a regular file`),
-      { code },
-    );
-  }
+  if (existing !== undefined) checkRegularFile(existing, `save to ${target}`);
   // First, since the new file may need their room.
   await removeAbandoned(target).catch(ignore);
   try {

@@ -11,7 +11,10 @@ export type SnapshotErrorCode =
   /** The codecs in the options do not match those that it was written with. */
   | 'ERR_SNAPSHOT_CODEC';
 
-/** Thrown by `restore` and `load` for bytes that they cannot turn into a collection. */
+/**
+ * Thrown by `restore`, `load` and `open` for bytes that they cannot turn into a collection, and by a
+ * read-only table that meets damage in its file.
+ */
 export class SnapshotError extends Error {
   /** Tells the causes apart. */
   readonly code: SnapshotErrorCode;

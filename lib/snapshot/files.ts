@@ -12,7 +12,7 @@ import type { Capture } from './writer';
 /** A path, or a `file:` URL. */
 export type FilePath = string | { readonly href: string; readonly protocol: string };
 
-function checkPath(path: FilePath): string {
+export function checkPath(path: FilePath): string {
   if (typeof path === 'string' && path !== '') return absolute(path, () => process.cwd());
   if (isObject(path) && path.protocol === 'file:') return fileURLToPath(path.href);
   throw wrongType('path', 'a non-empty string or a file URL', path);
@@ -65,7 +65,8 @@ export async function fromFile<O extends Half, T>(
       }
       return reader.finish();
     } catch (error) {
-      throw reader.abandon(error);
+      reader.abandon();
+      throw error;
     }
   } finally {
     await file.close();

@@ -3,7 +3,6 @@ import type { CollectionKind } from '../../types/addon';
 import { checkBytes } from '../checks';
 import { addon } from '../native/channel';
 import type { Half, Make } from '../native/half';
-import { SnapshotError, type SnapshotErrorCode } from './error';
 
 /** How a class takes part in reading. */
 export interface Recipe<O extends Half, T> {
@@ -11,15 +10,6 @@ export interface Recipe<O extends Half, T> {
   own(make: Make): O;
   /** Makes the result, once the owner holds the collection. `data` is a table's. */
   finish(owner: O, data: Uint8Array | undefined): T;
-}
-
-function translate(error: unknown): unknown {
-  const { code, message } = error as Partial<Record<'code' | 'message', string>>;
-  const native =
-    !(error instanceof SnapshotError) &&
-    typeof code === 'string' &&
-    code.startsWith('ERR_SNAPSHOT_');
-  return native ? new SnapshotError(code as SnapshotErrorCode, message ?? '') : error;
 }
 
 /** Reads one snapshot: `feed` it `wanted` bytes until that is 0, then `finish`. */
@@ -51,10 +41,9 @@ export class Reader<O extends Half, T> {
     return this.recipe.finish(this.owner, this.data);
   }
 
-  /** Frees what was read so far, and returns the error to throw. */
-  abandon(error: unknown): unknown {
+  /** Frees what was read so far. */
+  abandon(): void {
     this.owner.release();
-    return translate(error);
   }
 }
 
@@ -71,6 +60,7 @@ export function fromBytes<O extends Half, T>(recipe: Recipe<O, T>, input: unknow
     }
     return reader.finish();
   } catch (error) {
-    throw reader.abandon(error);
+    reader.abandon();
+    throw error;
   }
 }

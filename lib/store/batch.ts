@@ -85,7 +85,7 @@ class Batches {
   }
 }
 
-export function getBatch(store: Store, keys: unknown): unknown[] {
+function getList(store: Store, keys: unknown): unknown[] {
   const raw = rawKeys(store, 'keys', keys);
   const found = new Array<unknown>(raw.length);
   const text = { string: '', bytes: batchBytes };
@@ -109,7 +109,7 @@ function getNumber(store: Store, keys: List, index: number): number {
   throw wrongType(`The value of keys[${index}]`, 'a number, to go in a Float64Array', value);
 }
 
-export function getBatchInto(store: Store, keys: unknown, out: unknown): Float64Array {
+function getInto(store: Store, keys: unknown, out: unknown): Float64Array {
   if (!types.isFloat64Array(out)) throw wrongType('out', 'a Float64Array', out);
   const given = rawKeys(store, 'keys', keys);
   // A result could overwrite a key that has yet to be read.
@@ -129,6 +129,10 @@ export function getBatchInto(store: Store, keys: unknown, out: unknown): Float64
     }
   }
   return out;
+}
+
+export function getBatch(store: Store, keys: unknown, out: unknown): unknown[] | Float64Array {
+  return out === undefined ? getList(store, keys) : getInto(store, keys, out);
 }
 
 export function hasBatch(store: Store, keys: unknown): Uint8Array {

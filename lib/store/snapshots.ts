@@ -1,8 +1,8 @@
 // What maps, sets and caches add to the general snapshot machinery.
-import { CodecId, type CollectionKind, Figure } from '../../types/addon';
+import { type CollectionKind, Figure } from '../../types/addon';
 import { show } from '../checks';
 import { adviseCodec } from '../codec-advice';
-import { builtInName, codecId } from '../codecs';
+import { builtInName, type CodecKind, codecId, codecKind, codecNumber } from '../codecs';
 import { figure } from '../native/channel';
 import { checkUnchanged, type Settings } from '../options';
 import { SnapshotError } from '../snapshot/error';
@@ -13,7 +13,8 @@ import { layout } from './placement';
 import { isReference } from './references';
 import { Store } from './store';
 
-function refuseReferences(store: Store, kind: CollectionKind): void {
+/** `target` is what the entries are meant for, such as "a snapshot". */
+export function refuseReferences(store: Store, kind: CollectionKind, target: string): void {
   if (!store.holdsReferences) return;
   for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
     const rawKey = cursor.rawKey();
@@ -25,7 +26,7 @@ function refuseReferences(store: Store, kind: CollectionKind): void {
       ? [`A key (${key})`, 'keyCodec, such as codecs.object']
       : [`The value of key ${key}`, `valueCodec ${adviseCodec(rawValue)}`];
     throw new TypeError(
-      `${part} is held by reference, so it cannot go in a snapshot; give the collection a ${option}`,
+      `${part} is held by reference, so it cannot go in ${target}; give the collection a ${option}`,
     );
   }
 }
@@ -33,26 +34,49 @@ function refuseReferences(store: Store, kind: CollectionKind): void {
 export function snapshottable(store: Store, kind: CollectionKind): Snapshottable {
   return {
     select: () => store.select(),
-    check: () => refuseReferences(store, kind),
+    check: () => refuseReferences(store, kind, 'a snapshot'),
     layout: () => layout(store, kind),
   };
 }
 
-const CODEC_NAMES = ['none', 'a custom codec', 'codecs.bytes', 'codecs.json'];
+function describeCodec(kind: CodecKind): string {
+  if (kind === 'custom') return 'a custom codec';
+  return kind === 'none' ? kind : `codecs.${kind}`;
+}
 
-// A custom codec may stand in for a built-in one and the reverse, since it may share its encoding.
-// `codecs.object` is recorded as custom, but is known to share no encoding.
-function checkCodec(option: string, stored: CodecId, codec: object | undefined): void {
-  const given = codecId(codec);
-  const isObjectCodec = builtInName(codec) === 'object';
-  const ids = [stored, given];
-  const mayShare = ids.includes(CodecId.Custom) && !ids.includes(CodecId.None) && !isObjectCodec;
-  if (stored === given || mayShare) return;
-  const name = isObjectCodec ? 'codecs.object' : CODEC_NAMES[given];
-  throw new SnapshotError(
-    'ERR_SNAPSHOT_CODEC',
-    `The snapshot's ${option} is ${CODEC_NAMES[stored]}, but the options give ${name}`,
-  );
+/** A custom codec may stand in for a built-in one and the reverse, since it may share its encoding. */
+function mayShareEncoding(kinds: CodecKind[]): boolean {
+  if (kinds.includes('none')) return false;
+  return kinds.includes('custom') || kinds.every((kind) => kind === 'bytes' || kind === 'buffer');
+}
+
+/**
+ * Throws unless the options given to a reader suit the store that it has read. `numberOf` gives the
+ * number by which to compare a codec with the one that was recorded.
+ */
+export function checkOptionsSuit(
+  store: Store,
+  settings: Settings,
+  numberOf: (codec: object | undefined) => number,
+): void {
+  store.describe();
+  for (const [option, recorded] of [
+    ['keyCodec', figure(Figure.KeyCodec)],
+    ['valueCodec', figure(Figure.ValueCodec)],
+  ] as const) {
+    const [stored, given] = [recorded, numberOf(settings[option])].map(codecKind);
+    if (stored === given || mayShareEncoding([stored, given])) continue;
+    throw new SnapshotError(
+      'ERR_SNAPSHOT_CODEC',
+      `The snapshot's ${option} is ${describeCodec(stored)}, but the options give ${describeCodec(given)}`,
+    );
+  }
+  checkUnchanged(settings, store.placement());
+}
+
+/** A snapshot records `codecs.object` as custom, but it is known to share no built-in's encoding. */
+function numberInSnapshots(codec: object | undefined): number {
+  return builtInName(codec) === 'object' ? codecNumber(codec) : codecId(codec);
 }
 
 export function storeRecipe<T>(
@@ -64,10 +88,7 @@ export function storeRecipe<T>(
     kind,
     own: (make) => new Store(settings, make),
     finish(store: Store): T {
-      store.describe();
-      checkCodec('keyCodec', figure(Figure.KeyCodec), settings.keyCodec);
-      checkCodec('valueCodec', figure(Figure.ValueCodec), settings.valueCodec);
-      checkUnchanged(settings, store.placement());
+      checkOptionsSuit(store, settings, numberInSnapshots);
       // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
       return finish(store);
     },

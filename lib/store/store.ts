@@ -17,6 +17,12 @@ const NOT_A_KEY = -1;
 
 export type Codecs = Pick<Settings, 'keyCodec' | 'valueCodec'>;
 
+/** The options that decide where entries lie. */
+export interface Placement
+  extends Pick<Settings, 'bucketDepth' | 'maxEvictions' | 'maxLoadFactor'> {
+  seed: bigint;
+}
+
 /**
  * The native store of a map, set or cache, with the objects that it holds by reference.
  *
@@ -81,8 +87,7 @@ export class Store extends Half {
     );
   }
 
-  /** The options that decide placement. */
-  placement(): Required<Pick<Settings, 'seed' | 'bucketDepth' | 'maxEvictions' | 'maxLoadFactor'>> {
+  placement(): Placement {
     this.describe();
     return {
       seed: addon.seed(),

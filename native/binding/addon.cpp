@@ -55,6 +55,7 @@ void fillExports(Napi::Env env, Napi::Object object) {
   addSharedCalls(exports);
   addReportCalls(exports);
   addTableCalls(exports);
+  addReadonlyCalls(exports);
   addSnapshotCalls(exports);
   addFnvCalls(exports);
   addFileCalls(exports);

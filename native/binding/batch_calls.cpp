@@ -5,15 +5,16 @@
 namespace cuckoo::binding {
 namespace {
 
-// The keys of a call, for one store to look up.
-class CallBatch : public Batch {  // NOLINT(*-member-init): only what is written is read
+// The keys of a call, for one table to look up.
+template <class Table>
+class CallBatch : public Batch<Table> {  // NOLINT(*-member-init): only what is written is read
  public:
-  CUCKOO_INLINE CallBatch(const Call& call, const Store& store) : Batch(store) {
+  CUCKOO_INLINE CallBatch(const Call& call, const Table& table) : Batch<Table>(table) {
     const auto count = static_cast<size_t>(call.channel.registers[Register::BatchSize]);
     expect(count <= kBatchLimit, "The batch is too long");
     for (size_t i = 0; i < count; ++i) {
-      add(readKey({call.env, call.channel, Cell::BatchKeys + i, call.args[i]}, store.hasher(),
-                  scratch_));
+      this->add(readKey({call.env, call.channel, Cell::BatchKeys + i, call.args[i]}, table.hasher(),
+                        scratch_));
     }
   }
 
@@ -24,28 +25,31 @@ class CallBatch : public Batch {  // NOLINT(*-member-init): only what is written
 };
 
 napi_value getBatch(const Call& call) {
-  const Store& store = Call::as<Store>(call.held());
-  CallBatch batch(call, store);
-  batch.prefetch();
-  Text text(call.channel, call.channel.batchBytes);
-  for (size_t i = 0; i < batch.size(); ++i) {
-    const Record record = batch.recordOf(i);
-    if (!record.found()) {
-      call.channel.setKind(Cell::BatchResults + i, WireKind::Missing);
-    } else {
-      text.put(Cell::BatchResults + i, store.entry(record).value);
+  return Call::read(call.held(), [&](const auto& table) {
+    CallBatch batch(call, table);
+    batch.prefetch();
+    Text text(call.channel, call.channel.batchBytes);
+    for (size_t i = 0; i < batch.size(); ++i) {
+      const auto record = batch.recordOf(i);
+      if (!record.found()) {
+        call.channel.setKind(Cell::BatchResults + i, WireKind::Missing);
+      } else {
+        text.put(Cell::BatchResults + i, table.valueOf(record, batch.field(i)));
+      }
     }
-  }
-  return text.finish(call.env);
+    return text.finish(call.env);
+  });
 }
 
 napi_value hasBatch(const Call& call) {
-  CallBatch batch(call, Call::as<Store>(call.held()));
-  batch.prefetch();
-  for (size_t i = 0; i < batch.size(); ++i) {
-    call.channel.setKind(Cell::BatchResults + i,
-                         batch.recordOf(i).found() ? WireKind::True : WireKind::False);
-  }
+  Call::read(call.held(), [&](const auto& table) {
+    CallBatch batch(call, table);
+    batch.prefetch();
+    for (size_t i = 0; i < batch.size(); ++i) {
+      call.channel.setKind(Cell::BatchResults + i,
+                           batch.recordOf(i).found() ? WireKind::True : WireKind::False);
+    }
+  });
   return nullptr;
 }
 
@@ -64,31 +68,35 @@ napi_value setBatch(const Call& call) {
   return nullptr;
 }
 
-// Passes `keys` through the sieve that the registers describe.
-template <class Keys>
-napi_value siftKeys(const Call& call, const Store& probe, Keys& keys) {
+// Calls pass(sieve, probe) with those that the registers describe.
+template <class Pass>
+napi_value sift(const Call& call, Pass pass) {
   const auto action = [&](Register which) {
     const auto given = static_cast<uint32_t>(call.channel.registers[which]);
     expect(given <= number(Sieve::Action::Stop), "No such action");
     return static_cast<Sieve::Action>(given);
   };
+  const Sieve::Rule rule{action(Register::IfPresent), action(Register::IfAbsent)};
   Held& target = call.held();
-  Sieve sieve(probe, {action(Register::IfPresent), action(Register::IfAbsent)},
-              Call::as<Store>(target));
-  const bool finished = sieve.pass(keys);
+  Sieve sieve(rule, rule.changesTarget() ? &Call::as<Store>(target) : nullptr);
+  const bool finished =
+      Call::read(call.held(Register::Probe), [&](const auto& probe) { return pass(sieve, probe); });
   call.settle(target);
   return call.makeFlag(finished);
 }
 
 napi_value siftBatch(const Call& call) {
-  const Store& probe = Call::as<Store>(call.held(Register::Probe));
-  CallBatch batch(call, probe);
-  return siftKeys(call, probe, batch);
+  return sift(call, [&](Sieve& sieve, const auto& probe) {
+    CallBatch batch(call, probe);
+    return sieve.pass(batch);
+  });
 }
 
 napi_value siftStore(const Call& call) {
-  const Store& source = Call::as<Store>(call.held(Register::Source));
-  return siftKeys(call, Call::as<Store>(call.held(Register::Probe)), source);
+  return sift(call, [&](Sieve& sieve, const auto& probe) {
+    return Call::read(call.held(Register::Source),
+                      [&](const auto& source) { return sieve.passAll(source, probe); });
+  });
 }
 
 }  // namespace

@@ -20,6 +20,12 @@ struct State {
   State& operator=(const State&) = delete;
   ~State() { Registry::leave(env); }
 
+  // A weak reference to the owner of the collection that the call is about, or null.
+  [[nodiscard]] napi_ref owner() const {
+    const Held* held = registry.find(channel->registers[Register::Handle]);
+    return held != nullptr && held->env == env ? held->owner : nullptr;
+  }
+
   napi_env env;
   Registry& registry;
   Channel* channel = nullptr;
@@ -85,6 +91,13 @@ struct Call {
     return *store;
   }
 
+  // Calls `reader` with the Store of a map or set, or with the table of a read-only one.
+  template <class Reader>
+  CUCKOO_INLINE static auto read(Held& held, Reader reader) {
+    if (const auto* table = held.collection.as<readonly::Table>()) return reader(*table);
+    return reader(std::as_const(as<Store>(held)));
+  }
+
   [[nodiscard]] double number(size_t i) const {
     double value = 0;
     expect(napi_get_value_double(env, args[i], &value) == napi_ok, "Expected a number");
@@ -115,6 +128,13 @@ struct Call {
     constexpr auto kMax = std::min<uint64_t>(std::numeric_limits<T>::max(), Meta::kMaxWeight);
     expect(number >= 0 && number <= static_cast<double>(kMax), "A number is out of range");
     return static_cast<T>(number);
+  }
+
+  [[nodiscard]] CollectionKind kind(size_t i) const {
+    const auto kind = static_cast<CollectionKind>(whole<uint8_t>(i));
+    expect(kind >= CollectionKind::Map && kind <= CollectionKind::ReadonlySet,
+           "No such kind of collection");
+    return kind;
   }
 
   [[nodiscard]] unsigned queue(size_t i) const {
@@ -192,7 +212,7 @@ napi_value callback(napi_env env, napi_callback_info info) {
     if (Body != copyResult) state.unread.size = 0;
     return Body({env, state, args.data()});
   } catch (...) {
-    throwToJavaScript(env);
+    throwToJavaScript(env, data != nullptr ? static_cast<State*>(data)->owner() : nullptr);
     return nullptr;
   }
 }
@@ -219,6 +239,7 @@ void addCacheCalls(const Exports& exports);
 void addSharedCalls(const Exports& exports);
 void addReportCalls(const Exports& exports);
 void addTableCalls(const Exports& exports);
+void addReadonlyCalls(const Exports& exports);
 void addSnapshotCalls(const Exports& exports);
 void addFnvCalls(const Exports& exports);
 void addFileCalls(const Exports& exports);

@@ -123,7 +123,15 @@ enum class Switch : uint8_t {
 enum class Condition : uint8_t { Always = 0, Absent = 1, Holds = 2, Claimed = 3 };
 enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
 
-enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
+enum class CollectionKind : uint8_t {
+  Map = 1,
+  Set = 2,
+  Cache = 3,
+  Table = 4,
+  ReadonlyMap = 5,
+  ReadonlySet = 6,
+};
+
 enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
 
 enum class Limit : uint32_t {
@@ -176,7 +184,9 @@ static_assert(agree(pair(Outcome::Stored, shared::Outcome::Stored),
 static_assert(agree(pair(CollectionKind::Map, cuckoo::CollectionKind::Map),
                     pair(CollectionKind::Set, cuckoo::CollectionKind::Set),
                     pair(CollectionKind::Cache, cuckoo::CollectionKind::Cache),
-                    pair(CollectionKind::Table, cuckoo::CollectionKind::Table)));
+                    pair(CollectionKind::Table, cuckoo::CollectionKind::Table),
+                    pair(CollectionKind::ReadonlyMap, cuckoo::CollectionKind::ReadonlyMap),
+                    pair(CollectionKind::ReadonlySet, cuckoo::CollectionKind::ReadonlySet)));
 static_assert(agree(pair(CodecId::None, cuckoo::CodecId::None),
                     pair(CodecId::Custom, cuckoo::CodecId::Custom),
                     pair(CodecId::Binary, cuckoo::CodecId::Binary),

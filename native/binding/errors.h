@@ -22,6 +22,7 @@ inline void check(napi_status status) {
 }
 
 // Call from a catch block. A JavaScript exception that is already pending takes precedence.
-void throwToJavaScript(napi_env env) noexcept;
+// `owner` refers to the Owner of types/addon.d.ts, if the call has one.
+void throwToJavaScript(napi_env env, napi_ref owner = nullptr) noexcept;
 
 }  // namespace cuckoo::binding

@@ -50,6 +50,10 @@ napi_value copyFileAttributes(const Call& call) {
   return nullptr;
 }
 
+napi_value replaceOpenFile(const Call& call) {
+  return call.makeFlag(shared::replaceOpenFile(call.path(0), call.path(1)));
+}
+
 napi_value addTemporary(const Call& call) {
   call.state.temporaryFiles.paths.try_emplace(call.path(0));
   return nullptr;
@@ -77,6 +81,7 @@ napi_value removeTemporaries(const Call& call) {
 
 void addFileCalls(const Exports& exports) {
   exports.add<copyFileAttributes, 2>("copyFileAttributes");
+  exports.add<replaceOpenFile, 2>("replaceOpenFile");
   exports.add<addTemporary, 1>("addTemporary");
   exports.add<lockTemporary, 1>("lockTemporary");
   exports.add<isAbandoned, 1>("isAbandoned");

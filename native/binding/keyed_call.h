@@ -6,7 +6,7 @@
 
 namespace cuckoo::binding {
 
-// A call about a Store or a Cache, with its key read.
+// A call about a Store, a Cache or a read-only table, with its key read.
 template <class Subject>
 struct KeyedCall {
   const Call& call;

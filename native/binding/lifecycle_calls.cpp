@@ -6,7 +6,7 @@ namespace {
 
 napi_value createStore(const Call& call) {
   Settings settings;
-  settings.kind = static_cast<CollectionKind>(call.whole<uint8_t>(1));
+  settings.kind = call.kind(1);
   settings.seed = call.word(2);
   auto& figures = call.channel.figures;
   settings.depth = Call::toWhole<uint8_t>(figures[Figure::Depth]);
@@ -20,6 +20,8 @@ napi_value createStore(const Call& call) {
     return call.makeNumber(call.create(Cache(Store(settings), {})));
   return call.makeNumber(call.create(settings));
 }
+
+napi_value createEmpty(const Call& call) { return call.makeNumber(call.create(Settings{})); }
 
 napi_value clone(const Call& call) { return call.makeNumber(call.create(call.held().collection)); }
 
@@ -81,17 +83,33 @@ void describeCache(Channel& channel, const Cache& cache) {
   channel.setFigure(Figure::Timed, cache.timedCount());
 }
 
+void describeReadonly(Channel& channel, const readonly::Table& table) {
+  const readonly::Header& header = table.header();
+  channel.setFigure(Figure::Size, table.size());
+  channel.setFigure(Figure::Capacity, table.capacity());
+  channel.setFigure(Figure::Bytes, table.image().size);
+  channel.setFigure(Figure::Displacements, header.displacements);
+  channel.setFigure(Figure::LongestChain, header.longestChain);
+  channel.setFigure(Figure::KeyCodec, header.keyCodec);
+  channel.setFigure(Figure::ValueCodec, header.valueCodec);
+  channel.setFigure(Figure::Stashed, 0);
+  channel.setFigure(Figure::Keyed, header.keyed);
+}
+
 napi_value describe(const Call& call) {
   const Collection& collection = call.held().collection;
   call.channel.setFigure(Figure::Bytes, bytesOf(collection));
   if (const auto* table = collection.as<FixedTable>()) describeTable(call.channel, *table);
   if (const Store* store = storeOf(collection)) describeStore(call.channel, *store);
   if (const auto* cache = collection.as<Cache>()) describeCache(call.channel, *cache);
+  if (const auto* table = collection.as<readonly::Table>()) describeReadonly(call.channel, *table);
   return nullptr;
 }
 
 napi_value seed(const Call& call) {
   Held& held = call.held();
+  if (const auto* table = held.collection.as<readonly::Table>())
+    return call.makeWord(table->header().seed);
   const auto* table = held.collection.as<FixedTable>();
   return call.makeWord(table != nullptr ? table->settings().seed
                                         : Call::anyStore(held).settings().seed);
@@ -101,6 +119,7 @@ napi_value seed(const Call& call) {
 
 void addLifecycleCalls(const Exports& exports) {
   exports.add<createStore, 3>("createStore");
+  exports.add<createEmpty, 1>("createEmpty");
   exports.add<clone, 1>("clone");
   exports.add<release, 0>("release");
   exports.add<sweep, 0>("sweep");

@@ -21,10 +21,6 @@ struct Cursors {
 };
 
 struct Shared {
-  // Its memory is not this process's to give back. But counted as this much, attachments that were
-  // dropped are collected before they use up the descriptors.
-  static constexpr size_t kCountsAs = size_t{1} << 20;
-
   Shared(const shared::Location& location, const shared::Request& request, uint64_t entropy)
       : attachment(location, request, entropy) {}
 
@@ -53,9 +49,8 @@ class Held {
 
   [[nodiscard]] size_t bytes() const {
     if (!extras_) return bytesOf(collection);
-    const Collection* partial = extras_->reader ? extras_->reader->collection() : nullptr;
-    return bytesOf(collection) + (partial != nullptr ? bytesOf(*partial) : 0) +
-           (extras_->shared ? Shared::kCountsAs : 0);
+    return bytesOf(collection) + (extras_->reader ? extras_->reader->bytes() : 0) +
+           (extras_->shared ? shared::kMappingCountsAs : 0);
   }
 
   CUCKOO_INLINE Extras& extras() {

@@ -39,9 +39,10 @@ CUCKOO_INLINE napi_value answer(const Call& call, const Field& field) {
   return answerPayload(call.env, call.state, field.kind, field.bytes);
 }
 
-CUCKOO_INLINE napi_value answerValue(const Call& call, const Store& store, Record record,
+template <class Table, class Found>
+CUCKOO_INLINE napi_value answerValue(const Call& call, const Table& table, Found record,
                                      const Key& key) {
-  if (record.found()) return answer(call, store.valueOf(record, key.field));
+  if (record.found()) return answer(call, table.valueOf(record, key.field));
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }

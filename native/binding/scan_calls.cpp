@@ -34,7 +34,6 @@ class ScanCells {
 napi_value scan(const Call& call) {
   Held& held = call.held();
   Channel& channel = call.channel;
-  const Store& store = Call::anyStore(held);
   auto* cache = held.collection.as<Cache>();
   const unsigned queue = call.queue(0);
   Cursor& cursor = held.extras().cursors[queue].scan;
@@ -46,28 +45,41 @@ napi_value scan(const Call& call) {
 
   ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
-    store.walk(queue, cursor,
-               [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
+    Call::read(held, [&](const auto& table) {
+      table.walk(queue, cursor,
+                 [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
+    });
   } else {
     Ref ref = cache->nextUnexpired(queue, cursor, now);
-    while (ref != kNoRef && cells.put(store.entry(ref), cursor.sequence - 1))
+    while (ref != kNoRef && cells.put(cache->store().entry(ref), cursor.sequence - 1))
       ref = cache->nextUnexpired(queue, cursor, now);
   }
   return cells.finish(call.env);
 }
 
+// The first entry from the cursor on.
+template <class Table>
+Entry entryAt(const Table& table, unsigned queue, Cursor& cursor) {
+  std::optional<Entry> first;
+  table.walk(queue, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
+    first = entry;
+    return false;
+  });
+  if (!first) throwMisuse("No such entry");
+  return *first;
+}
+
 // Has a cursor for keys and one for values, so that each only ever moves forward.
 napi_value field(const Call& call) {
   Held& held = call.held();
-  const Store& store = Call::anyStore(held);
   const unsigned queue = call.queue(0);
   const bool wantsKey = call.whole(2) == number(Want::Keys);
   Cursors& cursors = held.extras().cursors[queue];
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
-  const Ref ref = store.next(queue, cursor);
-  expect(ref != kNoRef, "No such entry");
-  const Entry entry = store.entry(ref);
+  const auto* table = held.collection.as<readonly::Table>();
+  const Entry entry = table != nullptr ? entryAt(*table, queue, cursor)
+                                       : entryAt(Call::anyStore(held), queue, cursor);
   return answer(call, wantsKey ? entry.key : entry.value);
 }
 

@@ -44,10 +44,7 @@ napi_value next(const Call& call) {
 }
 
 napi_value restoreStart(const Call& call) {
-  const auto kind = call.whole<uint8_t>(1);
-  expect(kind >= 1 && kind <= 4, "No such kind of collection");
-  auto reader = std::make_unique<snapshot::Reader>(static_cast<CollectionKind>(kind),
-                                                   call.whole<uint64_t>(2));
+  auto reader = std::make_unique<snapshot::Reader>(call.kind(1), call.whole<uint64_t>(2));
   const int32_t handle = call.create(Settings{});
   call.state.registry.find(handle)->extras().reader = std::move(reader);
   return call.makeNumber(handle);

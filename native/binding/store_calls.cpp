@@ -12,11 +12,13 @@ CUCKOO_INLINE void noteFreedId(const StoreCall& on, const Lookup& lookup) {
       lookup.found() ? idOf(on.subject.entry(lookup.place.ref).value) : -1;
 }
 
-CUCKOO_INLINE napi_value get(const StoreCall& on) {
+template <class Table>
+CUCKOO_INLINE napi_value get(const KeyedCall<Table>& on) {
   return answerValue(on.call, on.subject, on.subject.recordOf(on.key), on.key);
 }
 
-CUCKOO_INLINE napi_value has(const StoreCall& on) {
+template <class Table>
+CUCKOO_INLINE napi_value has(const KeyedCall<Table>& on) {
   return on.call.makeFlag(on.subject.recordOf(on.key).found());
 }
 
@@ -54,7 +56,11 @@ CUCKOO_INLINE napi_value erase(const StoreCall& on) {
   return on.call.makeFlag(lookup.found());
 }
 
-napi_value size(const Call& call) { return call.makeNumber(Call::anyStore(call.held()).size()); }
+napi_value size(const Call& call) {
+  Held& held = call.held();
+  const auto* table = held.collection.as<readonly::Table>();
+  return call.makeNumber(table != nullptr ? table->size() : Call::anyStore(held).size());
+}
 
 napi_value clear(const Call& call) {
   Held& held = call.held();
@@ -101,8 +107,10 @@ napi_value locate(const Call& call) {
 }  // namespace
 
 void addStoreCalls(const Exports& exports) {
-  exports.add<WithKey<Store, get>::run, 1>("get");
-  exports.add<WithKey<Store, has>::run, 1>("has");
+  exports.add<WithKey<Store, get<Store>>::run, 1>("get");
+  exports.add<WithKey<Store, has<Store>>::run, 1>("has");
+  exports.add<WithKey<readonly::Table, get<readonly::Table>>::run, 1>("readonlyGet");
+  exports.add<WithKey<readonly::Table, has<readonly::Table>>::run, 1>("readonlyHas");
   exports.add<WithKey<Store, set>::run, 2>("set");
   exports.add<WithKey<Store, setSoon, true>::run, 2>("setSoon");
   exports.add<WithKey<Store, erase>::run, 1>("delete");

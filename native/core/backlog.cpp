@@ -48,7 +48,7 @@ bool Backlog::makeRoom(Store& store) noexcept {
 }
 
 void Backlog::drain(Store& store) noexcept {
-  Batch& keys = waiting_->keys;
+  Batch<Store>& keys = waiting_->keys;
   keys.prefetch();
   const Store::CompactionPause pause(store, keys.size());
   for (size_t i = 0; i < keys.size(); ++i)

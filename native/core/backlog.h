@@ -42,7 +42,7 @@ class Backlog {
   struct Waiting {  // NOLINT(*-member-init): only what is written is read
     explicit Waiting(const Store& store) : keys(store) {}
 
-    Batch keys;
+    Batch<Store> keys;
     Fields values;
     Store::Room room;  // what the store can take beside them
     size_t used = 0;

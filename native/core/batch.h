@@ -27,20 +27,23 @@ class Fields {  // NOLINT(*-member-init): only what is written is read
   std::array<size_t, kBatchLimit> sizes_;
 };
 
-// Add the keys, prefetch, and then look each one up. The keys' bytes stay the caller's.
+// Add the keys, prefetch, and then look each one up. The keys' bytes stay the caller's. `Table` is
+// a Store, or a readonly::Table, for which there is no `find`.
+template <class Table>
 class Batch {  // NOLINT(*-member-init): only what is written is read
  public:
-  explicit Batch(const Store& store) : store_(&store), keyed_(store.hasher().keyed()) {}
+  explicit Batch(const Table& table) : table_(&table), keyed_(table.hasher().keyed()) {}
 
+  [[nodiscard]] const Table& table() const { return *table_; }
   [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] CUCKOO_INLINE Field field(size_t i) const { return keys_[i]; }
 
   [[nodiscard]] CUCKOO_INLINE Key key(size_t i) const {
     // An insert may have changed the hash function since the tags were made.
-    return store_->hasher().keyed() == keyed_ ? Key{keys_[i], tags_[i]} : rehashed(i);
+    return table_->hasher().keyed() == keyed_ ? Key{keys_[i], tags_[i]} : rehashed(i);
   }
 
-  // The tag must be from the store's hasher, and the batch below kBatchLimit.
+  // The tag must be from the table's hasher, and the batch below kBatchLimit.
   CUCKOO_INLINE void add(const Key& key) {
     keys_.put(size_, key.field);
     tags_[size_++] = key.tag;
@@ -48,18 +51,18 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
 
   void clear() {
     size_ = 0;
-    keyed_ = store_->hasher().keyed();
+    keyed_ = table_->hasher().keyed();
   }
 
   // Starts loading all that the lookups will read.
   void prefetch() {
-    store_->prefetchEntries(tags_.data(), size_, candidates_.data());
+    table_->prefetchEntries(tags_.data(), size_, candidates_.data());
     asked_.reset();
   }
 
-  // Only while the store is as it was at `prefetch`.
-  [[nodiscard]] CUCKOO_INLINE Record recordOf(size_t i) const {
-    return store_->recordOf({keys_[i], tags_[i]}, candidates_[i]);
+  // Only while the table is as it was at `prefetch`.
+  [[nodiscard]] CUCKOO_INLINE auto recordOf(size_t i) const {
+    return table_->recordOf({keys_[i], tags_[i]}, candidates_[i]);
   }
 
   // For changing the entries one after another. Since `prefetch`, the store may have gained only
@@ -70,18 +73,18 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
     // Most keys in a fill are new, and need no second look.
     const bool isAbsent = !candidates_[i].found() && !mayRepeat;
     mayRepeat = true;
-    return isAbsent ? Lookup{wanted.tag, {}} : store_->find(wanted);
+    return isAbsent ? Lookup{wanted.tag, {}} : table_->find(wanted);
   }
 
  private:
-  [[nodiscard]] CUCKOO_APART Key rehashed(size_t i) const { return store_->hasher().key(keys_[i]); }
+  [[nodiscard]] CUCKOO_APART Key rehashed(size_t i) const { return table_->hasher().key(keys_[i]); }
 
-  const Store* store_;
+  const Table* table_;
   bool keyed_;
   size_t size_ = 0;
   Fields keys_;
   std::array<Tag, kBatchLimit> tags_;
-  std::array<Record, kBatchLimit> candidates_;
+  std::array<typename Table::Candidates, kBatchLimit> candidates_;
   std::bitset<32 * kBatchLimit> asked_;  // by tag: the keys that `find` has had, and a few others
 };
 

@@ -6,6 +6,7 @@
 #include "core/boxed.h"
 #include "core/cache/cache.h"
 #include "core/fixed_table.h"
+#include "core/readonly/table.h"
 
 namespace cuckoo {
 
@@ -16,8 +17,9 @@ class Collection {
   Collection(Store store) : contents_(std::move(store)) {}
   Collection(Cache cache) : contents_(Boxed(std::move(cache))) {}
   Collection(FixedTable table) : contents_(std::move(table)) {}
+  Collection(readonly::Table table) : contents_(std::move(table)) {}
 
-  // The Store of a map or set, the Cache or the FixedTable; null if it is another of those.
+  // The Store of a map or set, the Cache, or either kind of table; null if it is another of those.
   template <class T>
   [[nodiscard]] CUCKOO_INLINE T* as() {
     return find<T>(contents_);
@@ -32,6 +34,7 @@ class Collection {
   auto visit(Visitor visitor) const {  // NOLINT(modernize-use-nodiscard): it may give nothing
     if (const auto* store = as<Store>()) return visitor(*store);
     if (const auto* cache = as<Cache>()) return visitor(*cache);
+    if (const auto* table = as<readonly::Table>()) return visitor(*table);
     return visitor(std::get<FixedTable>(contents_));
   }
 
@@ -47,10 +50,10 @@ class Collection {
   }
 
   // A cache is much the largest, and would otherwise set the size of every small map.
-  std::variant<Store, Boxed<Cache>, FixedTable> contents_;
+  std::variant<Store, Boxed<Cache>, FixedTable, readonly::Table> contents_;
 };
 
-// The store of a map, set or cache; null for a table.
+// The store of a map, set or cache; null for either kind of table.
 inline const Store* storeOf(const Collection& collection) {
   const auto* cache = collection.as<Cache>();
   return cache != nullptr ? &cache->store() : collection.as<Store>();
@@ -59,11 +62,6 @@ inline const Store* storeOf(const Collection& collection) {
 inline Store* storeOf(Collection& collection) {
   auto* cache = collection.as<Cache>();
   return cache != nullptr ? &cache->store() : collection.as<Store>();
-}
-
-inline CollectionKind kindOf(const Collection& collection) {
-  const Store* store = storeOf(collection);
-  return store != nullptr ? store->settings().kind : CollectionKind::Table;
 }
 
 inline size_t bytesOf(const Collection& collection) {

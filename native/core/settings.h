@@ -7,8 +7,23 @@
 namespace cuckoo {
 
 // The numbers are written to snapshots.
-enum class CollectionKind : uint8_t { Map = 1, Set = 2, Cache = 3, Table = 4 };
+enum class CollectionKind : uint8_t {
+  Map = 1,
+  Set = 2,
+  Cache = 3,
+  Table = 4,
+  ReadonlyMap = 5,
+  ReadonlySet = 6,
+};
 enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
+
+constexpr bool isReadonly(CollectionKind kind) {
+  return kind == CollectionKind::ReadonlyMap || kind == CollectionKind::ReadonlySet;
+}
+
+constexpr bool isMap(CollectionKind kind) {
+  return kind == CollectionKind::Map || kind == CollectionKind::ReadonlyMap;
+}
 
 constexpr uint32_t MAX_EVICTIONS = 500;
 // The largest cap a caller may choose: a failing chain of this length takes tens of milliseconds.

@@ -121,6 +121,23 @@ CUCKOO_INLINE uint32_t matchTagsOfTwo(const uint32_t* first, const uint32_t* sec
   return matchTags(first, depth, tag) | matchTags(second, depth, tag) << 8;
 }
 
+// Bit i is set where bytes[i] == wanted.
+CUCKOO_INLINE uint32_t matchSixteenBytes(const uint8_t* bytes, uint8_t wanted) {
+#if defined(CUCKOO_SSE2)
+  const __m128i held = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
+  return static_cast<uint32_t>(
+      _mm_movemask_epi8(_mm_cmpeq_epi8(held, _mm_set1_epi8(static_cast<char>(wanted)))));
+#elif defined(CUCKOO_NEON)
+  static constexpr uint8_t kBits[16] = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+  const uint8x16_t bits = vandq_u8(vceqq_u8(vld1q_u8(bytes), vdupq_n_u8(wanted)), vld1q_u8(kBits));
+  return vaddv_u8(vget_low_u8(bits)) | uint32_t{vaddv_u8(vget_high_u8(bits))} << 8;
+#else
+  uint32_t mask = 0;
+  for (unsigned i = 0; i < 16; ++i) mask |= static_cast<uint32_t>(bytes[i] == wanted) << i;
+  return mask;
+#endif
+}
+
 // narrowInPlace works on whole vectors, so its buffer needs this many units after the text.
 constexpr size_t kNarrowPadding = 8;
 

@@ -47,6 +47,9 @@ class Store {
     size_t operations_;
   };
 
+  // What prefetchEntries gives for a key.
+  using Candidates = Record;
+
   // A number of sets, and the bytes of their records.
   struct Room {
     uint32_t entries = 0;
@@ -60,6 +63,7 @@ class Store {
         settings_(settings) {}
 
   [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] CollectionKind kind() const { return settings_.kind; }
   [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
   [[nodiscard]] const Index& index() const { return index_; }
   [[nodiscard]] const Records& records() const { return records_; }

@@ -1,7 +1,8 @@
 # Every allocation goes through operator new, where the tests can count it and make it fail.
 add_compile_definitions(CUCKOO_HEAP_ONLY)
 
-add_library(core OBJECT ${CUCKOO_CORE_SOURCES} operations.cpp shared_support.cpp support.cpp)
+add_library(core OBJECT ${CUCKOO_CORE_SOURCES} operations.cpp readonly_support.cpp
+  shared_support.cpp support.cpp)
 file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
 add_executable(core_tests main.cpp allocator.cpp races.cpp ${tests})
 find_package(Threads REQUIRED)
@@ -24,7 +25,7 @@ endif()
 option(CUCKOO_FUZZ "Build the libFuzzer targets, with clang" OFF)
 if(CUCKOO_FUZZ)
   target_compile_options(core PUBLIC -fsanitize=fuzzer-no-link)
-  foreach(name operations shared snapshot)
+  foreach(name operations readonly shared snapshot)
     add_executable(fuzz_${name} fuzz_${name}.cpp)
     target_link_libraries(fuzz_${name} PRIVATE core)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

@@ -63,7 +63,7 @@ TEST(aSieveAgreesWithALoopForEveryRuleAndAnyStoresThatAreTheSame) {
     std::optional<Save> save;
     if (prng.below(2) == 0) save.emplace(stores[target]);
 
-    CHECK(Sieve(stores[probe], rule, stores[target]).pass(stores[source]) ==
+    CHECK(Sieve(rule, &stores[target]).passAll(stores[source], stores[probe]) ==
           passOneByOne(plain[source], plain[probe], rule, plain[target]));
     for (size_t i = 0; i < stores.size(); ++i) {
       CHECK(contents(stores[i]) == contents(plain[i]));
@@ -78,9 +78,9 @@ TEST(aBatchMayRepeatAKey) {
   const std::array<std::string, 2> keys{"a", "b"};
   Batch batch(store);
   for (size_t i = 0; i < kBatchLimit; ++i) batch.add(store.hasher().key(text(keys[i % 2])));
-  CHECK(Sieve(store, kAddAll, store).pass(batch));
+  CHECK(Sieve(kAddAll, &store).pass(batch));
   CHECK(contents(store) == Pairs{{"a", ""}, {"b", ""}});
-  CHECK(Sieve(store, {Action::Delete, Action::Delete}, store).pass(batch) && store.size() == 0);
+  CHECK(Sieve({Action::Delete, Action::Delete}, &store).pass(batch) && store.size() == 0);
 }
 
 TEST(aMapsValuesAreCopiedAndCompared) {
@@ -88,15 +88,16 @@ TEST(aMapsValuesAreCopiedAndCompared) {
   for (size_t i = 0; i < 200; ++i) pairs.emplace_back(keyFor(i), std::string(i, 'v'));
   const Store map = mapOf(pairs);
   Store copy(tinySettings());
-  CHECK(Sieve(copy, kAddAll, copy).pass(map) && snapshotOf(copy) == snapshotOf(map));
-  CHECK(Sieve(copy, kStopAtAbsent, copy).pass(map));
+  CHECK(Sieve(kAddAll, &copy).passAll(map, copy) && snapshotOf(copy) == snapshotOf(map));
+  CHECK(Sieve(kStopAtAbsent, &copy).passAll(map, copy));
   set(copy, keyFor(199), std::string(199, 'w'));
-  CHECK(!Sieve(copy, kStopAtAbsent, copy).pass(map));
+  CHECK(!Sieve(kStopAtAbsent, &copy).passAll(map, copy));
 
   Store keys(tinySettings(8, CollectionKind::Set));
-  CHECK(Sieve(keys, kAddAll, keys).pass(map) &&
+  CHECK(Sieve(kAddAll, &keys).passAll(map, keys) &&
         contents(keys)[199] == Pairs::value_type{"key199", ""});
-  CHECK(Sieve(keys, kStopAtAbsent, keys).pass(map) && Sieve(copy, kStopAtAbsent, copy).pass(keys));
+  CHECK(Sieve(kStopAtAbsent, &keys).passAll(map, keys) &&
+        Sieve(kStopAtAbsent, &copy).passAll(keys, copy));
 }
 
 TEST(aSieveThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
@@ -108,7 +109,7 @@ TEST(aSieveThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
     for (long allowed = 0, failed = 1; failed != 0; ++allowed) {
       Store store = original;
       failAllocationsAfter(allowed);
-      const bool threw = throws<NoMemory>([&] { Sieve(store, kToggle, store).pass(source); });
+      const bool threw = throws<NoMemory>([&] { Sieve(kToggle, &store).passAll(source, store); });
       failed = stopFailingAllocations() ? 1 : 0;
       thrown += threw ? 1 : 0;
 

@@ -97,7 +97,7 @@ test('import and require give the same objects', () => {
       console.log(Object.keys(required).filter((name) => imported[name] === required[name]).sort().join(' '));`,
   });
   expect(app.run('node', 'both.mjs')).toBe(
-    'CuckooCache CuckooMap CuckooSet CuckooTable MAX_EVICTIONS SharedCuckooCache SnapshotError codecs copyItem createFnv fnv32 fnv32a fnv64 fnv64a itemsEqual xorFold',
+    'CuckooCache CuckooMap CuckooSet CuckooTable MAX_EVICTIONS ReadonlyCuckooMap ReadonlyCuckooSet SharedCuckooCache SnapshotError codecs copyItem createFnv fnv32 fnv32a fnv64 fnv64a itemsEqual xorFold',
   );
 });
 

@@ -1,7 +1,7 @@
 // A second reader, which shares no code with the product and follows docs/snapshot-format.md.
 import assert from 'node:assert';
 
-const GOLDEN = 0x9e3779b97f4a7c15n;
+export const GOLDEN = 0x9e3779b97f4a7c15n;
 const wrap = (x) => BigInt.asUintN(64, x);
 const rotate = (x, bits) => wrap((x << bits) | (x >> (64n - bits)));
 
@@ -42,7 +42,7 @@ function sipHash13(k0, k1, bytes) {
   return v[0] ^ v[1] ^ v[2] ^ v[3];
 }
 
-function tagOf({ seed, keyed }, { type, bytes }) {
+export function tagOf({ seed, keyed }, { type, bytes }) {
   const derive = (n) => mix(wrap(seed + GOLDEN * n));
   let [a, b] = [derive(1n), derive(2n)];
   for (const byte of bytes) {
@@ -53,7 +53,7 @@ function tagOf({ seed, keyed }, { type, bytes }) {
   return Number(mix(wrap(raw + BigInt(bytes.length * 16 + type) * GOLDEN)) >> 32n) || 1;
 }
 
-class Input {
+export class Input {
   at = 0;
   constructor(public buffer) {}
   bytes = (count) => {
@@ -76,7 +76,7 @@ class Input {
   }
 }
 
-function show({ type, bytes }) {
+export function show({ type, bytes }) {
   if (type < 4) return ['undefined', 'null', 'false', 'true'][type];
   if (type === 4) return String(bytes.readInt32LE());
   if (type === 5) return Object.is(bytes.readDoubleLE(), -0) ? '-0' : String(bytes.readDoubleLE());

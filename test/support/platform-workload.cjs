@@ -7,6 +7,7 @@ const library = require('../../dist/index.js');
 const digests = require('../golden/digests.json');
 const objectEncodings = require('../golden/object.v1.json');
 const { objectSamples } = require('./object-samples.cjs');
+const { useReadonlyTables } = require('./readonly-workload.cjs');
 const { largeSamples, policyDigests, samples } = require('./samples.cjs');
 const { shareWithAChild } = require('./shared-workload.cjs');
 
@@ -59,6 +60,8 @@ async function main(folder) {
   // Enough dropped tables for the engine to collect some, and the addon to sweep them.
   for (let i = 0; i < 3000; i++) assert.strictEqual(new CuckooSet(['v'.repeat(30_000)]).size, 1);
   assert.strictEqual(map.get('a'), 'é');
+
+  await useReadonlyTables(folder);
 
   // An emulator or Deno needs more than the path of the executable.
   const given = process.argv.slice(2);

@@ -9,6 +9,8 @@ import {
   codecs,
   createFnv,
   type Options,
+  ReadonlyCuckooMap,
+  ReadonlyCuckooSet,
   SharedCuckooCache,
   SnapshotError,
 } from 'cuckoo-collections';
@@ -190,3 +192,15 @@ export const outcomes: [string | undefined, true | undefined] = [
 ];
 // @ts-expect-error: it is an option of the cache alone
 resilient.fetch(1, { maxStale: 5 });
+
+const prices = new ReadonlyCuckooMap([['a', 1]]);
+export const asReadonlyMap: ReadonlyMap<string, number> = prices;
+export const asReadonlySet: ReadonlySet<string> = new ReadonlyCuckooSet(['a']);
+export const joined: CuckooSet<string | number> = new ReadonlyCuckooSet(['a']).union(new Set([1]));
+export const opened: User | undefined = ReadonlyCuckooMap.open<string, User>('users', {
+  valueCodec: codecs.object,
+}).get('a');
+// @ts-expect-error it cannot be changed
+prices.set('b', 2);
+// @ts-expect-error a set has no values to encode
+ReadonlyCuckooSet.open('names', { valueCodec: codecs.object });

@@ -1,4 +1,4 @@
-// All that a shared cache needs of the operating system.
+// All that shared caches, read-only tables and saves need of the operating system.
 #pragma once
 
 #include <memory>
@@ -23,6 +23,22 @@ struct Unmap {
   void operator()(uint8_t* memory) const noexcept;
 };
 using Mapping = std::unique_ptr<uint8_t, Unmap>;
+
+// A mapping's memory is not this process's to give back. But counted as this much, those that were
+// dropped are collected before they use up the descriptors or the addresses.
+constexpr size_t kMappingCountsAs = size_t{1} << 20;
+
+struct MappedFile {
+  Mapping memory;  // null if the file is empty
+  size_t size = 0;
+};
+
+// Maps the whole of a regular file, and keeps no descriptor. The path is absolute, in UTF-8.
+MappedFile mapToRead(const std::string& path);
+
+// Renames a file over one that others have open or mapped, who keep the old one. Only Windows needs
+// this, and elsewhere it does nothing. False if it failed.
+bool replaceOpenFile(const std::string& from, const std::string& to);
 
 // An open file, which no child process inherits. Failures throw a CodedError.
 class File {
@@ -105,6 +121,11 @@ bool mayWriteIn(const std::string& directory);
                                      const std::string& reason) {
   throw CodedError(
       kSystem, std::string("The shared cache could not ") + action + " " + path + ": " + reason);
+}
+
+[[noreturn]] inline void throwCannotMap(const std::string& path, const std::string& reason) {
+  throw CodedError("ERR_CUCKOO_CANNOT_MAP", "Could not map " + path + ": " + reason +
+                                                ". Use load, which reads a copy of the file");
 }
 
 constexpr const char* kIsALink = "is a link";

@@ -143,7 +143,46 @@ int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t cou
                                                                                    : range.l_type;
 }
 
+// Random lookups miss the TLB on small pages, and a huge one must be aligned to its size. So the
+// file goes into a larger stretch of addresses, of which the rest is given back. Null if it fails,
+// with errno set.
+Mapping mapAligned(int descriptor, size_t size, int protection) {
+  const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage;
+  void* stretch = mmap(nullptr, whole + kHugePage, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (stretch == MAP_FAILED) return nullptr;
+  const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(stretch) % kHugePage;
+  Mapping mapping(static_cast<uint8_t*>(stretch) + lead, {whole});
+  munmap(stretch, lead);
+  if (lead != kHugePage) munmap(mapping.get() + whole, kHugePage - lead);
+  if (mmap(mapping.get(), size, protection, MAP_SHARED | MAP_FIXED, descriptor, 0) != MAP_FAILED)
+    return mapping;
+  const int error = errno;
+  mapping.reset();
+  errno = error;
+  return nullptr;
+}
+
 }  // namespace
+
+MappedFile mapToRead(const std::string& path) {
+  const int descriptor =
+      retried([&] { return ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC); });
+  if (descriptor < 0) throwCannotMap(path, std::strerror(errno));
+  const File closes(descriptor, {});
+  struct stat status{};
+  if (fstat(descriptor, &status) != 0) throwCannotMap(path, std::strerror(errno));
+  const auto size = static_cast<size_t>(status.st_size);
+  if (size == 0) return {};
+  Mapping memory = mapAligned(descriptor, size, PROT_READ);
+  if (!memory) throwCannotMap(path, std::strerror(errno));
+#if defined(MADV_HUGEPAGE)
+  // A file that is not in memory yet is then read in huge pages, where the file system has them.
+  madvise(memory.get(), size, MADV_HUGEPAGE);
+#endif
+  return {std::move(memory), size};
+}
+
+bool replaceOpenFile(const std::string& /*from*/, const std::string& /*to*/) { return false; }
 
 std::string Location::path() const { return directory + "/" + name; }
 
@@ -226,20 +265,10 @@ void File::reserve(uint64_t size) const {
   }
 }
 
-// Random lookups miss the TLB on small pages, and a huge one must be aligned to its size. So the
-// file goes into a larger stretch of addresses, of which the rest is given back.
 Mapping File::map(size_t size) const {
   const std::string path = location_.path();
-  const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage;
-  void* stretch = mmap(nullptr, whole + kHugePage, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (stretch == MAP_FAILED) fail("map", path, errno);
-  const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(stretch) % kHugePage;
-  Mapping mapping(static_cast<uint8_t*>(stretch) + lead, {whole});
-  munmap(stretch, lead);
-  if (lead != kHugePage) munmap(mapping.get() + whole, kHugePage - lead);
-  if (mmap(mapping.get(), size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED,
-           descriptorOf(handle_), 0) == MAP_FAILED)
-    fail("map", path, errno);
+  Mapping mapping = mapAligned(descriptorOf(handle_), size, PROT_READ | PROT_WRITE);
+  if (!mapping) fail("map", path, errno);
 #if defined(__linux__)
   // MADV_COLLAPSE, from Linux 6.1, since tmpfs ignores MADV_HUGEPAGE. A refusal costs only speed.
   constexpr int kCollapse = 25;

@@ -135,7 +135,80 @@ BOOL resize(intptr_t handle, uint64_t size) {
   return SetFileInformationByHandle(handleOf(handle), FileEndOfFileInfo, &end, sizeof end);
 }
 
+// Null if that fails.
+Handle openExisting(const std::wstring& path, DWORD access, DWORD flags) {
+  HANDLE handle =
+      CreateFileW(path.c_str(), access, kShareAll, nullptr, OPEN_EXISTING, flags, nullptr);
+  return {handle == INVALID_HANDLE_VALUE ? nullptr : handle, CloseHandle};
+}
+
+// A file that is open keeps its name until the last user has gone, so to free the name it gets
+// another. Returns that, or nothing if it fails.
+std::wstring moveAside(const std::wstring& path) {
+  LARGE_INTEGER count{};
+  QueryPerformanceCounter(&count);
+  std::wstring aside = path.substr(0, path.rfind(L'\\')) + L"\\.unlinked-" +
+                       std::to_wstring(GetCurrentThreadId()) + L"-" +
+                       std::to_wstring(count.QuadPart);
+  if (!MoveFileExW(path.c_str(), aside.c_str(), 0)) aside.clear();
+  return aside;
+}
+
+bool deleteOnClose(const std::wstring& path) {
+  return openExisting(path, DELETE, FILE_FLAG_DELETE_ON_CLOSE) != nullptr;
+}
+
+// In one step. It needs Windows 10 1709 and NTFS. Older headers lack the names of these numbers.
+bool renameAsPosixDoes(const std::wstring& from, const std::wstring& to) {
+  constexpr int kFileRenameInfoEx = 22;
+  constexpr DWORD kReplaceWithPosixSemantics = 3;
+  const Handle file = openExisting(from, DELETE, 0);
+  const size_t nameSize = to.size() * sizeof(wchar_t);
+  std::vector<uint8_t> bytes(sizeof(FILE_RENAME_INFO) + nameSize);
+  // The flags take the place of ReplaceIfExists.
+  store(bytes.data(), kReplaceWithPosixSemantics);
+  store(&bytes[offsetof(FILE_RENAME_INFO, FileNameLength)], static_cast<DWORD>(nameSize));
+  std::memcpy(&bytes[offsetof(FILE_RENAME_INFO, FileName)], to.data(), nameSize);
+  return file && SetFileInformationByHandle(
+                     file.get(), static_cast<FILE_INFO_BY_HANDLE_CLASS>(kFileRenameInfoEx),
+                     bytes.data(), static_cast<DWORD>(bytes.size()));
+}
+
 }  // namespace
+
+MappedFile mapToRead(const std::string& path) {
+  const auto require = [&](bool done) {
+    const DWORD error = GetLastError();
+    if (!done) throwCannotMap(path, "Windows error " + std::to_string(error));
+  };
+  const Handle file = openExisting(widen(path), GENERIC_READ, 0);
+  LARGE_INTEGER size{};
+  require(file && GetFileSizeEx(file.get(), &size));
+  if (size.QuadPart == 0) return {};
+  const Handle section(CreateFileMappingW(file.get(), nullptr, PAGE_READONLY, 0, 0, nullptr),
+                       CloseHandle);
+  require(section != nullptr);
+  const auto length = static_cast<size_t>(size.QuadPart);
+  void* view = MapViewOfFile(section.get(), FILE_MAP_READ, 0, 0, length);
+  require(view != nullptr);
+  return {{static_cast<uint8_t*>(view), {length}}, length};
+}
+
+bool replaceOpenFile(const std::string& from, const std::string& to) {
+  const std::wstring source = widen(from);
+  const std::wstring target = widen(to);
+  // A read-only file is not to be replaced, and can still be moved.
+  if ((GetFileAttributesW(target.c_str()) & FILE_ATTRIBUTE_READONLY) != 0) return false;
+  if (renameAsPosixDoes(source, target)) return true;
+  const std::wstring aside = moveAside(target);
+  if (aside.empty()) return false;
+  const bool replaced = MoveFileExW(source.c_str(), target.c_str(), 0) != 0;
+  // The old file goes back, unless another save has taken its place meanwhile.
+  if (replaced ||
+      (!MoveFileExW(aside.c_str(), target.c_str(), 0) && GetLastError() == ERROR_ALREADY_EXISTS))
+    deleteOnClose(aside);
+  return replaced;
+}
 
 std::string Location::path() const { return directory + "\\" + name; }
 
@@ -172,27 +245,15 @@ std::unique_ptr<File> File::open(const Location& location, bool create) {
 }
 
 std::unique_ptr<File> File::openForLocks(const std::string& path, bool /*toLock*/) {
-  HANDLE handle = CreateFileW(widen(path).c_str(), GENERIC_READ, kShareAll, nullptr, OPEN_EXISTING,
-                              FILE_FLAG_OPEN_REPARSE_POINT, nullptr);
-  if (handle == INVALID_HANDLE_VALUE) return nullptr;
-  return std::make_unique<File>(reinterpret_cast<intptr_t>(handle), Location{});
+  Handle file = openExisting(widen(path), GENERIC_READ, FILE_FLAG_OPEN_REPARSE_POINT);
+  if (!file) return nullptr;
+  return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), Location{});
 }
 
-// A file that is open keeps its name until the last user has gone, so it gets another first.
 bool File::remove(const Location& location) {
-  const std::wstring path = widen(location.path());
-  LARGE_INTEGER count{};
-  QueryPerformanceCounter(&count);
-  const std::wstring aside = widen(location.directory) + L"\\.unlinked-" +
-                             std::to_wstring(GetCurrentThreadId()) + L"-" +
-                             std::to_wstring(count.QuadPart);
-  const BOOL moved = MoveFileExW(path.c_str(), aside.c_str(), 0);
-  if (!moved && isMissing(GetLastError())) return false;
-  check(moved, "remove", location);
-  HANDLE handle = CreateFileW(aside.c_str(), DELETE, kShareAll, nullptr, OPEN_EXISTING,
-                              FILE_FLAG_DELETE_ON_CLOSE, nullptr);
-  check(handle != INVALID_HANDLE_VALUE, "remove", location);
-  CloseHandle(handle);
+  const std::wstring aside = moveAside(widen(location.path()));
+  if (aside.empty() && isMissing(GetLastError())) return false;
+  check(!aside.empty() && deleteOnClose(aside), "remove", location);
   return true;
 }
 

@@ -16,11 +16,6 @@ struct Descriptor {
 // The bytes of a table's slot before its data: in use, id and two buckets.
 constexpr size_t kSlotHead = 17;
 
-// Format 2 adds to a cache's descriptor, and is used only where format 1 cannot express that.
-constexpr uint32_t newestFormat(CollectionKind kind) {
-  return kind == CollectionKind::Cache ? 2 : 1;
-}
-
 // A cache's state follows its store's part.
 void writeStore(Outline& out, const Store& store, const FrozenIndex& index);
 void writeTable(Outline& out, const FixedTable& table);

@@ -1,4 +1,4 @@
-// Keys and values in a snapshot.
+// Keys and values in a snapshot or a read-only table.
 #pragma once
 
 #include "core/canonical.h"
@@ -6,7 +6,12 @@
 
 namespace cuckoo::snapshot {
 
-inline void writeField(Out& out, const Field& field) {
+// The byte that an entry starts with.
+inline unsigned kindsOf(const Entry& entry) {
+  return static_cast<unsigned>(entry.key.kind) | static_cast<unsigned>(entry.value.kind) << 4;
+}
+
+CUCKOO_INLINE void writeField(Out& out, const Field& field) {
   if (field.kind == Kind::Reference) {
     throw std::invalid_argument("An entry held by reference cannot be stored in a snapshot");
   }
@@ -14,14 +19,21 @@ inline void writeField(Out& out, const Field& field) {
   out.bytes(field.bytes);
 }
 
-inline Field readField(In& in, unsigned kindBits, Role role, CodecId codec) {
-  const auto kind = static_cast<Kind>(kindBits);
-  require(suitsCodec(kind, codec), "an entry has a type that it cannot have");
+// For a field that will only be compared with a canonical one.
+CUCKOO_INLINE Field readUnchecked(In& in, Kind kind) {
   uint64_t size = 0;
   if (kind == Kind::Int32) size = 4;
   if (kind == Kind::Float64) size = 8;
   if (kind >= Kind::Latin1) size = in.varint();
-  const Field field{kind, in.bytes(size)};
+  return {kind, in.bytes(size)};
+}
+
+CUCKOO_INLINE Field readField(In& in, unsigned kindBits, Role role, CodecId codec) {
+  const auto kind = static_cast<Kind>(kindBits);
+  require(suitsCodec(kind, codec), "an entry has a type that it cannot have");
+  // The commonest kind has nothing more to check, and a lookup is short enough for that to tell.
+  if (kind == Kind::Int32) return {kind, in.bytes(4)};
+  const Field field = readUnchecked(in, kind);
   require(isCanonical(field, role), "a key or value is not in its canonical form");
   return field;
 }

@@ -2,18 +2,12 @@
 
 #include "core/hash/xxh64.h"
 #include "core/snapshot/fields.h"
+#include "core/snapshot/preamble.h"
 
 namespace cuckoo::snapshot {
 namespace {
 
 static_assert(kEntryBatch <= Index::kMaxPrefetch);
-
-std::string className(uint32_t kind) {
-  constexpr std::array<const char*, 4> kNames = {"CuckooMap", "CuckooSet", "CuckooCache",
-                                                 "CuckooTable"};
-  require(kind >= 1 && kind <= kNames.size(), "it is of no known kind");
-  return kNames[kind - 1];
-}
 
 bool allZero(Bytes bytes) {
   return std::all_of(bytes.data, bytes.data + bytes.size, [](uint8_t byte) { return byte == 0; });
@@ -24,6 +18,10 @@ bool allZero(Bytes bytes) {
 // A piece is the preamble or the rest of a frame, followed by the size of the next frame if the
 // snapshot goes on. That way each piece says how long the next one is.
 void Reader::feed(const uint8_t* piece, uint8_t* data) {
+  if (copier_) {
+    copier_->feed(piece);
+    return;
+  }
   const Bytes bytes{piece, static_cast<size_t>(std::exchange(wanted_, 0))};
   left_ -= bytes.size;
   if (frameSize_ == 0) {
@@ -34,28 +32,10 @@ void Reader::feed(const uint8_t* piece, uint8_t* data) {
 }
 
 void Reader::readPreamble(Bytes piece) {
-  if (std::memcmp(piece.data, &kMagic, std::min(piece.size, sizeof kMagic)) != 0) {
-    throw Error("ERR_SNAPSHOT_FOREIGN", "This is not a cuckoo-collections snapshot");
-  }
-  require(piece.size >= kPreambleSize, "it is truncated");
-  In in(piece);
-  in.get<uint64_t>();
-  format_ = in.get<uint32_t>();
-  const auto kind = in.get<uint32_t>();
-  checksum_ = xxh64({piece.data, kPreambleSize - kFrameTail}, 0);
-  require(in.get<uint64_t>() == checksum_ && format_ != 0, "its preamble fails the checksum");
-  const uint32_t newest = newestFormat(static_cast<CollectionKind>(kind));
-  if (format_ > newest) {
-    throw Error("ERR_SNAPSHOT_VERSION", "The snapshot has format " + std::to_string(format_) +
-                                            ", but this release reads its kind up to format " +
-                                            std::to_string(newest) +
-                                            ": upgrade cuckoo-collections");
-  }
-  if (kind != static_cast<uint32_t>(kind_)) {
-    throw Error("ERR_SNAPSHOT_KIND", "The snapshot holds a " + className(kind) + ", not a " +
-                                         className(static_cast<uint32_t>(kind_)));
-  }
-  expectFrame(in.bytes(piece.size - kPreambleSize));
+  const Preamble preamble = Preamble::read(piece, kind_);
+  format_ = preamble.format;
+  checksum_ = preamble.checksum();
+  expectFrame({piece.data + kPreambleSize, piece.size - kPreambleSize});
 }
 
 void Reader::expectFrame(Bytes rest) {
@@ -166,6 +146,7 @@ void Reader::readSlots(In& in, FixedTable& table, uint8_t* data) {
 }
 
 Collection Reader::finish() {
+  if (copier_) return copier_->finish();
   if (!descriptor_ || read_ != expected_) damaged("it is truncated");
   Descriptor descriptor = std::move(*descriptor_);
   descriptor_.reset();

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/readonly/copier.h"
 #include "core/snapshot/descriptor.h"
 
 namespace cuckoo::snapshot {
@@ -15,19 +16,22 @@ class Reader {
       : kind_(kind),
         left_(totalSize),
         wanted_(std::min<uint64_t>(totalSize, kPreambleSize + kFrameHead)),
-        tuning_(tuning) {}
-
-  [[nodiscard]] uint64_t wanted() const { return wanted_; }
-  // The collection so far, once its descriptor has been read.
-  [[nodiscard]] const Collection* collection() const {
-    return descriptor_ ? &descriptor_->collection : nullptr;
+        tuning_(tuning) {
+    if (isReadonly(kind)) copier_.emplace(kind, totalSize);
   }
-  // The same, if it is a table.
+
+  [[nodiscard]] uint64_t wanted() const { return copier_ ? copier_->wanted() : wanted_; }
+  // The memory that the collection takes so far.
+  [[nodiscard]] size_t bytes() const {
+    if (copier_) return copier_->bytes();
+    return descriptor_ ? bytesOf(descriptor_->collection) : 0;
+  }
+  // The table so far, if it is one and its descriptor has been read.
   [[nodiscard]] const FixedTable* table() const {
     return descriptor_ ? descriptor_->collection.as<FixedTable>() : nullptr;
   }
 
-  // `data` is where a table's data goes, and is needed once collection() is there.
+  // `data` is where a table's data goes, and is needed once table() is there.
   void feed(const uint8_t* piece, uint8_t* data);
   Collection finish();
 
@@ -45,6 +49,7 @@ class Reader {
   unsigned admitToCache(Cache& cache, const Parsed& parsed);
   void readSlots(In& in, FixedTable& table, uint8_t* data);
 
+  std::optional<readonly::Copier> copier_;  // for a read-only table, in place of all the rest
   CollectionKind kind_;
   uint64_t left_;
   uint64_t wanted_;

@@ -6,8 +6,6 @@
 
 namespace cuckoo::snapshot {
 
-// "CUCKOO" between two bytes that a 7-bit or text-mode transfer would change.
-constexpr uint64_t kMagic = 0x0a4f4f4b43554389;
 constexpr size_t kPreambleSize = 24;
 // A frame is a 32-bit payload size, the payload and a 64-bit checksum.
 constexpr size_t kFrameHead = 4;
@@ -25,11 +23,11 @@ constexpr size_t kEntryBatch = 64;
 // With a code of SnapshotError's.
 using Error = CodedError;
 
-[[noreturn]] inline void damaged(const char* what) {
+[[noreturn]] CUCKOO_APART inline void damaged(const char* what) {
   throw Error("ERR_SNAPSHOT_DAMAGED", std::string("The snapshot is damaged: ") + what);
 }
 
-inline void require(bool holds, const char* otherwise) {
+CUCKOO_INLINE void require(bool holds, const char* otherwise) {
   if (!holds) damaged(otherwise);
 }
 
@@ -76,26 +74,27 @@ class Out : public Encoder<Out> {
   size_t size_ = 0;
 };
 
-// Reads one frame's payload, and never past it.
+// Reads a frame's payload or a record, and never past the bytes that it is given.
 class In {
  public:
   explicit In(Bytes payload) : rest_(payload) {}
 
   [[nodiscard]] bool atEnd() const { return rest_.size == 0; }
+  [[nodiscard]] Bytes rest() const { return rest_; }
 
-  Bytes bytes(uint64_t size) {
-    require(size <= rest_.size, "a length runs past the end of its frame");
+  CUCKOO_INLINE Bytes bytes(uint64_t size) {
+    require(size <= rest_.size, "a length runs past the end of what holds it");
     const Bytes taken{rest_.data, static_cast<size_t>(size)};
     rest_ = {rest_.data + size, rest_.size - taken.size};
     return taken;
   }
 
   template <class T>
-  T get() {
+  CUCKOO_INLINE T get() {
     return load<T>(bytes(sizeof(T)).data);
   }
 
-  uint8_t u8() { return get<uint8_t>(); }
+  CUCKOO_INLINE uint8_t u8() { return get<uint8_t>(); }
 
   bool flag() {
     const uint8_t value = u8();
@@ -103,7 +102,7 @@ class In {
     return value == 1;
   }
 
-  uint64_t varint() {
+  CUCKOO_INLINE uint64_t varint() {
     uint64_t value = 0;
     for (unsigned shift = 0; shift < 35; shift += 7) {
       const uint8_t byte = u8();

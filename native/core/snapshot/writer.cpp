@@ -3,6 +3,7 @@
 #include "core/snapshot/cache_state.h"
 #include "core/snapshot/descriptor.h"
 #include "core/snapshot/fields.h"
+#include "core/snapshot/preamble.h"
 
 namespace cuckoo::snapshot {
 namespace {
@@ -57,16 +58,28 @@ Writer::Writer(const FixedTable& table) : kind_(CollectionKind::Table), table_(t
   writeTable(descriptor_, table);
 }
 
+Writer::Writer(const readonly::Table& table) : kind_(table.kind()), image_(table.image()) {}
+
+size_t Writer::copyImage(size_t& copied, uint8_t* out) const {
+  Out piece(out);
+  piece.bytes({image_.data.get() + copied, std::min(image_.size - copied, readonly::kPieceSize)});
+  copied += piece.size();
+  return piece.size();
+}
+
 // A piece is the preamble, a part of the descriptor's frame, or a frame of items.
 size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
+  if (isReadonly(kind_)) return copyImage(position.copied, out);
   Out piece(out);
-  size_t unsummed = 0;
   if (position.stage == Stage::Preamble) {
-    piece.put(kMagic);
-    piece.put(format_);
-    piece.put(static_cast<uint32_t>(kind_));
+    const Preamble preamble{format_, kind_};
+    preamble.write(piece);
+    if (out != nullptr) checksum_ = Xxh64(preamble.checksum());
     position.stage = Stage::Descriptor;
-  } else if (position.stage == Stage::Descriptor) {
+    return piece.size();
+  }
+  size_t unsummed = 0;
+  if (position.stage == Stage::Descriptor) {
     if (position.outline.part == 0) piece.put(static_cast<uint32_t>(descriptor_.size()));
     unsummed = piece.size();
     if (!descriptor_.write(position.outline, piece, frameTarget_)) position.stage = Stage::Items;
@@ -95,7 +108,7 @@ void Writer::writeEntries(Out& out, FrozenRecords::Position& position) {
   FrozenRecords::Item item;
   while (out.size() < kFrameHead + frameTarget_ && store_->records.next(position, item)) {
     const Entry& entry = item.entry;
-    out.u8(static_cast<unsigned>(entry.key.kind) | static_cast<unsigned>(entry.value.kind) << 4);
+    out.u8(kindsOf(entry));
     uint8_t* placement = out.skip(1);
     writeField(out, entry.key);
     writeField(out, entry.value);

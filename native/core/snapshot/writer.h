@@ -18,6 +18,7 @@ class Writer {
   explicit Writer(const Store& store);
   explicit Writer(const Cache& cache);
   explicit Writer(const FixedTable& table);
+  explicit Writer(const readonly::Table& table);
   Writer(const Writer&) = delete;
   Writer& operator=(const Writer&) = delete;
   ~Writer() = default;
@@ -53,6 +54,7 @@ class Writer {
     Outline::Position outline;
     FrozenRecords::Position records;
     uint32_t slot = 0;
+    size_t copied = 0;  // of an image
   };
 
   struct FrozenStore {
@@ -66,6 +68,7 @@ class Writer {
 
   // With a null `out` it only measures, and changes nothing but `position`.
   size_t write(Position& position, const uint8_t* data, uint8_t* out);
+  size_t copyImage(size_t& copied, uint8_t* out) const;
   void writeEntries(Out& out, FrozenRecords::Position& position);
   void writeSlots(Out& out, uint32_t& next, const uint8_t* data) const;
 
@@ -75,6 +78,7 @@ class Writer {
   FrozenBlock::Group blocks_;
   std::unique_ptr<FrozenStore> store_;
   std::optional<FixedTable> table_;
+  readonly::Image image_;  // a read-only table is its own snapshot
   std::optional<Cache::Purge> sweep_;
   Outline descriptor_{blocks_};
   Position position_;

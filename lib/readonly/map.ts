@@ -1,0 +1,161 @@
+import { CollectionKind, Want } from '../../types/addon';
+import { wrongReceiver } from '../checks';
+import { type Batch, forEachEntry, mapContents } from '../collections/common';
+import { mapEquals } from '../collections/equality';
+import { fillMap } from '../collections/filling';
+import { noteOwnClass } from '../collections/shortcuts';
+import { defineMembers, defineTag } from '../members';
+import { halfFor, wrap } from '../native/half';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { getBatch } from '../store/batch';
+import { Cursor } from '../store/cursor';
+import { defineIterator, type IteratorOf } from '../store/iterators';
+import { exposeEntries } from '../test-tools';
+import { defineReadonlyMembers, type ReadonlyMembers } from './members';
+import { build, open, type ReadonlyOptions, recipe } from './sources';
+import type { ReadonlyStore } from './store';
+
+const KIND = CollectionKind.ReadonlyMap;
+const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooMap Iterator');
+
+function mapRecipe<K, V>(
+  options: ReadonlyOptions<K, V> | undefined,
+): Recipe<ReadonlyStore, ReadonlyCuckooMap<K, V>> {
+  return recipe(KIND, options, (table) => wrap(ReadonlyCuckooMap<K, V>, table));
+}
+
+export interface ReadonlyCuckooMap<K = unknown, V = unknown> extends ReadonlyMembers<K> {
+  /** The same function as `entries`. */
+  [Symbol.iterator](): IteratorOf<[K, V]>;
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A map that is built once and then only read. It is faster and smaller than a `CuckooMap`, and any
+ * number of processes and threads can `open` one copy of its file.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class ReadonlyCuckooMap<K = unknown, V = unknown> {
+  readonly #table: ReadonlyStore;
+
+  /**
+   * Has the entries that `new Map(entries)` would have, in the same order.
+   * @throws TypeError if a key or value is an object or a symbol, and has no codec.
+   */
+  constructor(
+    entries: Iterable<readonly [K, V]> | null | undefined = undefined,
+    options: ReadonlyOptions<K, V> | undefined = undefined,
+  ) {
+    this.#table = halfFor(() => build(KIND, options, (store) => fillMap(store, entries ?? [])));
+    ReadonlyCuckooMap.#expose(this);
+  }
+
+  static #of(receiver: unknown, member: string): ReadonlyStore {
+    if (typeof receiver === 'object' && receiver !== null && #table in receiver)
+      return receiver.#table;
+    throw wrongReceiver('ReadonlyCuckooMap', member, receiver);
+  }
+
+  /**
+   * Maps a file that `save` wrote, and reads only its header. While it is open the file may be
+   * replaced, as `save` does, or removed, but must never be overwritten in place.
+   * @throws SnapshotError if it is not a whole file of such a map, with these codecs.
+   */
+  static open<K = unknown, V = unknown>(
+    path: FilePath,
+    options?: ReadonlyOptions<K, V>,
+  ): ReadonlyCuckooMap<K, V> {
+    return open(mapRecipe(options), path);
+  }
+
+  /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
+  static async load<K = unknown, V = unknown>(
+    path: FilePath,
+    options?: ReadonlyOptions<K, V>,
+  ): Promise<ReadonlyCuckooMap<K, V>> {
+    return fromFile(mapRecipe(options), path);
+  }
+
+  /** The inverse of `snapshot`; otherwise as `load`. */
+  static restore<K = unknown, V = unknown>(
+    bytes: Uint8Array,
+    options?: ReadonlyOptions<K, V>,
+  ): ReadonlyCuckooMap<K, V> {
+    return fromBytes(mapRecipe(options), bytes);
+  }
+
+  /** The number of entries. */
+  get size(): number {
+    return ReadonlyCuckooMap.#of(this, 'size').size;
+  }
+
+  /** The key's value, or `undefined`. */
+  get(key: K): V | undefined {
+    const table = ReadonlyCuckooMap.#of(this, 'get');
+    return table.values.decodeResult(table.get(table.keys.borrow(key))) as V | undefined;
+  }
+
+  /** Whether the key is present. */
+  has(key: K): boolean {
+    const table = ReadonlyCuckooMap.#of(this, 'has');
+    return table.has(table.keys.borrow(key));
+  }
+
+  /** Calls `callback` for each entry in order. */
+  forEach(
+    callback: (value: V, key: K, map: ReadonlyCuckooMap<K, V>) => void,
+    thisArg: unknown = undefined,
+  ): void {
+    forEachEntry(ReadonlyCuckooMap.#of(this, 'forEach'), callback, thisArg, this);
+  }
+
+  /** The keys in insertion order. */
+  keys(): IteratorOf<K> {
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'keys').opened(), Want.Keys));
+  }
+
+  /** The values in insertion order. */
+  values(): IteratorOf<V> {
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'values').opened(), Want.Values));
+  }
+
+  /** The `[key, value]` pairs in insertion order. */
+  entries(): IteratorOf<[K, V]> {
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'entries').opened(), Want.Entries));
+  }
+
+  /** The value of each key, or `undefined`. Several times faster than single calls. */
+  getBatch(keys: Batch<K>): (V | undefined)[];
+  /**
+   * Fills and returns `out`, with `NaN` for a missing key.
+   * @throws TypeError at the first value that is not a number.
+   */
+  getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
+  getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
+    return getBatch(ReadonlyCuckooMap.#of(this, 'getBatch').opened(), keys, out);
+  }
+
+  /** Whether both have the same entries, in any order. Values compare as keys would. */
+  equals(other: ReadonlyMap<K, V>): boolean {
+    return mapEquals(ReadonlyCuckooMap.#of(this, 'equals'), other);
+  }
+
+  static readonly #expose = exposeEntries(ReadonlyCuckooMap.prototype, {
+    size: (map) => (map.#table.closed ? 0 : map.#table.size),
+    contents: (map, limit) => (map.#table.closed ? new Map() : mapContents(map.#table, limit)),
+    unordered: 'KEYED',
+  });
+
+  static {
+    const prototype = ReadonlyCuckooMap.prototype;
+    defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
+    defineTag(prototype, 'ReadonlyCuckooMap');
+    defineReadonlyMembers(prototype, KIND, ReadonlyCuckooMap.#of);
+    noteOwnClass(
+      (value) => (#table in value ? value.#table : undefined),
+      { has: prototype.has, keys: prototype.keys, entries: prototype.entries },
+      iteratorPrototype,
+    );
+  }
+}

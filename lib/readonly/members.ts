@@ -1,0 +1,52 @@
+// The members that ReadonlyCuckooMap and ReadonlyCuckooSet share beyond the standard's.
+import type { OwnBytes } from '../codecs';
+import { type CollectionMembers, readingMembers } from '../collections/common';
+import { type Disposes, defineMembers, dispose } from '../members';
+import type { FilePath } from '../snapshot/files';
+import { snapshotMembers } from '../snapshot/members';
+import { snapshottable } from '../store/snapshots';
+import type { ReadonlyKind, ReadonlyStore } from './store';
+
+/** What read-only maps and sets have beyond the standard. */
+export interface ReadonlyMembers<K>
+  extends Pick<CollectionMembers<K>, 'hasBatch' | 'stats' | 'digest'>,
+    Disposes {
+  /** The bytes of its file, for the class's `restore`. */
+  snapshot(): OwnBytes;
+  /**
+   * Writes its file, for the class's `open` or `load`. The file is replaced atomically, and whoever
+   * has the old one open keeps that.
+   */
+  save(path: FilePath): Promise<void>;
+  /**
+   * Checks every byte now, as `load` and `restore` do and `open` does not.
+   * @throws SnapshotError if any is damaged.
+   */
+  verify(): void;
+  /**
+   * Frees or unmaps it, as `[Symbol.dispose]` does. A save under way finishes. Any other use then
+   * throws `ERR_CUCKOO_CLOSED`, that of an iterator included.
+   */
+  close(): void;
+}
+
+/** `storeOf` gives the receiver's table, open or not, or throws if it is of another class. */
+export function defineReadonlyMembers(
+  prototype: object,
+  kind: ReadonlyKind,
+  storeOf: (receiver: unknown, member: string) => ReadonlyStore,
+): void {
+  const { snapshot, save, digest } = snapshotMembers((receiver, member) =>
+    snapshottable(storeOf(receiver, member), kind),
+  );
+  const own = {
+    verify(): void {
+      storeOf(this, 'verify').verify();
+    },
+    close(): void {
+      storeOf(this, 'close').close();
+    },
+  };
+  const reading = readingMembers((receiver, member) => storeOf(receiver, member).opened());
+  defineMembers(prototype, { snapshot, save, digest, ...reading, ...own, [dispose]: own.close });
+}

@@ -1,0 +1,186 @@
+import { CollectionKind, Want } from '../../types/addon';
+import { wrongReceiver } from '../checks';
+import { forEachValue, PairCursor, setContents } from '../collections/common';
+import { fillSet } from '../collections/filling';
+import { type Operand, withOperand } from '../collections/operand';
+import { CuckooSet } from '../collections/set';
+import * as algebra from '../collections/set-algebra';
+import type { SetLike } from '../collections/set-like';
+import { noteOwnClass } from '../collections/shortcuts';
+import { defineMembers, defineTag } from '../members';
+import { halfFor, wrap } from '../native/half';
+import { type FilePath, fromFile } from '../snapshot/files';
+import { fromBytes, type Recipe } from '../snapshot/reader';
+import { Cursor } from '../store/cursor';
+import { defineIterator, type IteratorOf } from '../store/iterators';
+import type { Store } from '../store/store';
+import { exposeEntries } from '../test-tools';
+import { defineReadonlyMembers, type ReadonlyMembers } from './members';
+import { build, open, type ReadonlySetOptions, recipe } from './sources';
+import type { ReadonlyStore } from './store';
+
+const KIND = CollectionKind.ReadonlySet;
+const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooSet Iterator');
+
+function setRecipe<T>(
+  options: ReadonlySetOptions<T> | undefined,
+): Recipe<ReadonlyStore, ReadonlyCuckooSet<T>> {
+  return recipe(KIND, options, (table) => wrap(ReadonlyCuckooSet<T>, table));
+}
+
+export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
+  /** The same function as `values`. */
+  keys(): IteratorOf<T>;
+  /** The same function as `values`. */
+  [Symbol.iterator](): IteratorOf<T>;
+  readonly [Symbol.toStringTag]: string;
+}
+
+/**
+ * A set that is built once and then only read. It is faster and smaller than a `CuckooSet`, and any
+ * number of processes and threads can `open` one copy of its file. The sets that its methods return
+ * are `CuckooSet`s with its seed and its codec.
+ */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
+export class ReadonlyCuckooSet<T = unknown> {
+  readonly #table: ReadonlyStore;
+
+  /**
+   * Has the values that `new Set(values)` would have, in the same order.
+   * @throws TypeError if one is an object or a symbol, and there is no codec.
+   */
+  constructor(
+    values: Iterable<T> | null | undefined = undefined,
+    options: ReadonlySetOptions<T> | undefined = undefined,
+  ) {
+    this.#table = halfFor(() => build(KIND, options, (store) => fillSet(store, values ?? [])));
+    ReadonlyCuckooSet.#expose(this);
+  }
+
+  static #of(receiver: unknown, member: string): ReadonlyStore {
+    if (typeof receiver === 'object' && receiver !== null && #table in receiver)
+      return receiver.#table;
+    throw wrongReceiver('ReadonlyCuckooSet', member, receiver);
+  }
+
+  static #apply<Result>(
+    receiver: unknown,
+    operation: (table: Store, operand: Operand) => Result,
+    other: SetLike<unknown>,
+  ): Result {
+    return withOperand(ReadonlyCuckooSet.#of(receiver, operation.name), other, operation);
+  }
+
+  /**
+   * Maps a file that `save` wrote, and reads only its header. While it is open the file may be
+   * replaced, as `save` does, or removed, but must never be overwritten in place.
+   * @throws SnapshotError if it is not a whole file of such a set, with this codec.
+   */
+  static open<T = unknown>(path: FilePath, options?: ReadonlySetOptions<T>): ReadonlyCuckooSet<T> {
+    return open(setRecipe(options), path);
+  }
+
+  /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
+  static async load<T = unknown>(
+    path: FilePath,
+    options?: ReadonlySetOptions<T>,
+  ): Promise<ReadonlyCuckooSet<T>> {
+    return fromFile(setRecipe(options), path);
+  }
+
+  /** The inverse of `snapshot`; otherwise as `load`. */
+  static restore<T = unknown>(
+    bytes: Uint8Array,
+    options?: ReadonlySetOptions<T>,
+  ): ReadonlyCuckooSet<T> {
+    return fromBytes(setRecipe(options), bytes);
+  }
+
+  /** The number of values. */
+  get size(): number {
+    return ReadonlyCuckooSet.#of(this, 'size').size;
+  }
+
+  /** Whether the value is present. */
+  has(value: T): boolean {
+    const table = ReadonlyCuckooSet.#of(this, 'has');
+    return table.has(table.keys.borrow(value));
+  }
+
+  /** Calls `callback` for each value in order. */
+  forEach(
+    callback: (value: T, sameValue: T, set: ReadonlyCuckooSet<T>) => void,
+    thisArg: unknown = undefined,
+  ): void {
+    forEachValue(ReadonlyCuckooSet.#of(this, 'forEach'), callback, thisArg, this);
+  }
+
+  /** The values in insertion order. */
+  values(): IteratorOf<T> {
+    return iterate(new Cursor(ReadonlyCuckooSet.#of(this, 'values').opened(), Want.Keys));
+  }
+
+  /** A `[value, value]` pair for each value, as `Set` gives. */
+  entries(): IteratorOf<[T, T]> {
+    return iterate(new PairCursor(ReadonlyCuckooSet.#of(this, 'entries').opened(), Want.Keys));
+  }
+
+  /** A new set with the values of this one and then those of `other`. */
+  union<U>(other: SetLike<U>): CuckooSet<T | U> {
+    return wrap(CuckooSet<T | U>, ReadonlyCuckooSet.#apply(this, algebra.union, other));
+  }
+
+  /** A new set with the values that are in both. */
+  intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
+    return wrap(CuckooSet<T & U>, ReadonlyCuckooSet.#apply(this, algebra.intersection, other));
+  }
+
+  /** A new set with the values of this one that are not in `other`. */
+  difference<U>(other: SetLike<U>): CuckooSet<T> {
+    return wrap(CuckooSet<T>, ReadonlyCuckooSet.#apply(this, algebra.difference, other));
+  }
+
+  /** A new set with the values that are in exactly one of the two. */
+  symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
+    const result = ReadonlyCuckooSet.#apply(this, algebra.symmetricDifference, other);
+    return wrap(CuckooSet<T | U>, result);
+  }
+
+  /** Whether `other` has every value of this set. */
+  isSubsetOf(other: SetLike<unknown>): boolean {
+    return ReadonlyCuckooSet.#apply(this, algebra.isSubsetOf, other);
+  }
+
+  /** Whether this set has every value of `other`. */
+  isSupersetOf(other: SetLike<unknown>): boolean {
+    return ReadonlyCuckooSet.#apply(this, algebra.isSupersetOf, other);
+  }
+
+  /** Whether the two have no value in common. */
+  isDisjointFrom(other: SetLike<unknown>): boolean {
+    return ReadonlyCuckooSet.#apply(this, algebra.isDisjointFrom, other);
+  }
+
+  /** Whether both have the same values, in any order. */
+  equals(other: SetLike<unknown>): boolean {
+    return ReadonlyCuckooSet.#apply(this, algebra.equals, other);
+  }
+
+  static readonly #expose = exposeEntries(ReadonlyCuckooSet.prototype, {
+    size: (set) => (set.#table.closed ? 0 : set.#table.size),
+    contents: (set, limit) => (set.#table.closed ? new Set() : setContents(set.#table, limit)),
+    unordered: 'SET',
+  });
+
+  static {
+    const prototype = ReadonlyCuckooSet.prototype;
+    defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
+    defineTag(prototype, 'ReadonlyCuckooSet');
+    defineReadonlyMembers(prototype, KIND, ReadonlyCuckooSet.#of);
+    noteOwnClass(
+      (value) => (#table in value ? value.#table : undefined),
+      { has: prototype.has, keys: prototype.keys },
+      iteratorPrototype,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+// The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { CollectionKind, Register } from '../../types/addon';
+import { codecNumber } from '../codecs';
+import { addon, nativePath } from '../native/channel';
+import { type Options, readSettings, type Settings } from '../options';
+import { checkRegularFile } from '../snapshot/atomic-file';
+import { checkPath, type FilePath } from '../snapshot/files';
+import type { Recipe } from '../snapshot/reader';
+import { checkOptionsSuit, refuseReferences } from '../store/snapshots';
+import { Store } from '../store/store';
+import { type ReadonlyKind, ReadonlyStore } from './store';
+
+/** The options of a read-only map. `open`, `load` and `restore` need the codecs that it was built with. */
+export interface ReadonlyOptions<K = unknown, V = unknown>
+  extends Pick<Options<K, V>, 'keyCodec' | 'valueCodec'> {
+  /** From 0 to 2^64-1. With the entries, their order and the codecs, it decides the bytes. Default: 0. */
+  seed?: number | bigint | undefined;
+}
+
+/** The options of a read-only set. Its values are keys, so it has no `valueCodec`. */
+export type ReadonlySetOptions<T = unknown> = Omit<ReadonlyOptions<T>, 'valueCodec'>;
+
+function settingsOf(kind: ReadonlyKind, options: ReadonlyOptions | undefined): Settings {
+  const valueCodec = kind === CollectionKind.ReadonlyMap ? ['valueCodec'] : [];
+  return readSettings(options, ['seed', 'keyCodec', ...valueCodec]);
+}
+
+/**
+ * `fill` puts the entries in an ordinary map or set, which settles repeated keys and the order. That
+ * one has a secret seed, so that keys cannot be chosen to slow it.
+ */
+export function build(
+  kind: ReadonlyKind,
+  options: ReadonlyOptions | undefined,
+  fill: (entries: Store) => void,
+): ReadonlyStore {
+  const { seed = 0n, keyCodec, valueCodec } = settingsOf(kind, options);
+  const ordinary = kind === CollectionKind.ReadonlyMap ? CollectionKind.Map : CollectionKind.Set;
+  const entries = Store.create(ordinary, { keyCodec, valueCodec });
+  try {
+    fill(entries);
+    refuseReferences(entries, ordinary, 'a read-only table');
+    const table = new ReadonlyStore(entries, addon.createEmpty);
+    entries.selectAs(Register.Source);
+    table.select();
+    addon.readonlyBuild(seed, codecNumber(keyCodec), codecNumber(valueCodec));
+    return table;
+  } finally {
+    entries.release();
+  }
+}
+
+export function recipe<T>(
+  kind: ReadonlyKind,
+  options: ReadonlyOptions | undefined,
+  finish: (table: ReadonlyStore) => T,
+): Recipe<ReadonlyStore, T> {
+  const settings = settingsOf(kind, options);
+  return {
+    kind,
+    own: (make) => new ReadonlyStore(settings, make),
+    finish(table: ReadonlyStore): T {
+      checkOptionsSuit(table, settings, codecNumber);
+      return finish(table);
+    },
+  };
+}
+
+/** Through Node first, so that the errors are its own and its permission model has a say. */
+function checkReadable(path: string): void {
+  // Opening a pipe would otherwise wait for a writer.
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    checkRegularFile(fstatSync(descriptor), `open ${path}`);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function open<T>({ kind, own, finish }: Recipe<ReadonlyStore, T>, given: FilePath): T {
+  const path = checkPath(given);
+  checkReadable(path);
+  const table = own(addon.createEmpty);
+  try {
+    const bytes = nativePath(path);
+    table.select();
+    addon.readonlyOpen(bytes, kind);
+    return finish(table, undefined);
+  } catch (error) {
+    table.release();
+    throw error;
+  }
+}

@@ -1,0 +1,74 @@
+import type { CollectionKind, Register } from '../../types/addon';
+import { emptySetLike } from '../collections/equality';
+import { addAll } from '../collections/operand';
+import * as native from '../native/channel';
+import { type Placement, Store } from '../store/store';
+
+const { addon } = native;
+
+export type ReadonlyKind = CollectionKind.ReadonlyMap | CollectionKind.ReadonlySet;
+
+function closedError(): Error {
+  return Object.assign(new Error('The read-only table has been closed'), {
+    code: 'ERR_CUCKOO_CLOSED',
+  });
+}
+
+/**
+ * The native table of a read-only map or set. Cursors, batches and set algebra read it as they read
+ * any store; the addon refuses every call that would change it.
+ */
+export class ReadonlyStore extends Store {
+  closed = false;
+
+  /** Itself, unless it has been closed. */
+  opened(): this {
+    if (this.closed) throw closedError();
+    return this;
+  }
+
+  // A codec or an iterator can close the table in the middle of any call, hence a check for each
+  // crossing.
+  override select(): void {
+    this.opened();
+    super.select();
+  }
+
+  override selectAs(register: Register.Probe | Register.Source): void {
+    this.opened();
+    super.selectAs(register);
+  }
+
+  override get(key: unknown): unknown {
+    this.putKey(key);
+    return this.takeValue(addon.readonlyGet(key));
+  }
+
+  override has(key: unknown): boolean {
+    this.putKey(key);
+    return addon.readonlyHas(key);
+  }
+
+  override placement(): Placement {
+    this.select();
+    return { seed: addon.seed() };
+  }
+
+  /** For set algebra, which goes on to change the copy: an ordinary set with the same keys. */
+  override clone(): Store {
+    return addAll(emptySetLike(this), this);
+  }
+
+  verify(): void {
+    this.select();
+    addon.readonlyVerify();
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.release();
+    this.closed = true;
+    // Cursors then drop what they have read ahead.
+    this.version++;
+  }
+}

@@ -1,0 +1,110 @@
+#include "core/readonly/table.h"
+
+#include "core/batch.h"
+#include "core/hash/xxh64.h"
+#include "core/shared/system.h"
+
+namespace cuckoo::readonly {
+namespace {
+
+using snapshot::require;
+
+// A walk starts loading the bucket of the entry this far ahead.
+constexpr uint32_t kWalkAhead = 16;
+
+}  // namespace
+
+Image Image::of(Block block) {
+  const auto owner = std::make_shared<Block>(std::move(block));
+  return {{owner, owner->data()}, owner->size()};
+}
+
+Table::Table(Image image, CollectionKind kind)
+    : image_(std::move(image)),
+      header_(Header::read(image_.bytes(), kind, image_.size)),
+      hasher_(header_.hashSeed, header_.keyed != 0),
+      geometry_{header_.buckets},
+      kind_(kind) {}
+
+Table Table::open(const std::string& path, CollectionKind kind) {
+  auto [mapping, size] = shared::mapToRead(path);
+  return {{std::move(mapping), size, true}, kind};
+}
+
+double Table::capacity() const {
+  if (header_.slotBytes == 0) return 0;
+  const double room = static_cast<double>(header_.buckets) * static_cast<double>(bucketSize() - 1);
+  return std::floor(size() * room / static_cast<double>(header_.slotBytes));
+}
+
+size_t Table::bytes() const { return image_.mapped ? shared::kMappingCountsAs : image_.size; }
+
+Bytes Table::follow(Bytes link) const {
+  snapshot::In in(link);
+  const uint8_t* bytes = in.bytes(kLinkSize).data;
+  const uint64_t offset = load<uint32_t>(bytes + 1) | uint64_t{bytes[5]} << 32;
+  require(offset < header_.largeBytes, "a link leads out of the file");
+  const uint8_t* record = image_.data.get() + header_.largeAt() + offset;
+  for (size_t line = 0; line < bytes[6]; ++line) prefetch(record, line * kCacheLine);
+  return {record, static_cast<size_t>(header_.largeBytes - offset)};
+}
+
+// Unlike a single lookup, a batch has enough misses to overlap, and fetches only the lines it
+// needs.
+void Table::prefetchEntries(const Tag* tags, size_t count, Candidates* /*unused*/) const {
+  std::array<Buckets, kBatchLimit> buckets;
+  for (size_t i = 0; i < count; ++i) buckets[i] = bucketsOf(tags[i]);
+  for (size_t i = 0; i < count; ++i) {
+    prefetch(buckets[i].first);
+    prefetch(buckets[i].second);
+  }
+  std::array<Bytes, kBatchLimit> slots;
+  size_t found = 0;
+  for (size_t i = 0; i < count; ++i) {
+    const uint8_t* likely =
+        match(buckets[i].first, tags[i]) != 0 ? buckets[i].first : buckets[i].second;
+    const uint32_t matches = match(likely, tags[i]);
+    if (matches != 0) slots[found++] = slotBytes(likely, lowestBit(matches));
+  }
+  if (bucketSize() > kCacheLine) {
+    for (size_t i = 0; i < found; ++i) {
+      prefetch(slots[i].data);
+      prefetch(slots[i].data, std::min(slots[i].size, kCacheLine) - 1);
+    }
+  }
+  if (header_.largeBytes == 0) return;
+  for (size_t i = 0; i < found; ++i) std::ignore = recordIn(slots[i]);
+}
+
+Position Table::positionOf(uint32_t index) const {
+  return load<Position>(image_.data.get() + header_.orderAt() + sizeof(Position) * index);
+}
+
+// Large records lie in insertion order, so the processor fetches those ahead by itself.
+void Table::prefetchAfter(uint32_t index) const {
+  if (size() - index <= kWalkAhead) return;
+  const size_t start = size_t{bucketOf(positionOf(index + kWalkAhead))} << header_.bucketBits;
+  for (size_t at = 0; at < bucketSize(); at += kCacheLine) prefetch(bucket(0), start + at);
+}
+
+Entry Table::entryAt(uint32_t index) const {
+  const Position position = positionOf(index);
+  require(bucketOf(position) < header_.buckets &&
+              slotOf(position) < countOf(bucket(bucketOf(position))),
+          "its order names an empty slot");
+  snapshot::In in(recordIn(slotBytes(bucket(bucketOf(position)), slotOf(position))));
+  const unsigned kinds = in.u8();
+  const Field key = snapshot::readField(in, kinds & 15, Role::Key, codecFor(header_.keyCodec));
+  return {key, valueOf({in.rest(), kinds >> 4}, key), {}};
+}
+
+void Table::verify() const {
+  verify(xxh64({image_.data.get(), image_.size - sizeof(uint64_t)}, 0));
+}
+
+void Table::verify(uint64_t checksum) const {
+  require(checksum == load<uint64_t>(image_.data.get() + image_.size - sizeof checksum),
+          "it fails its checksum");
+}
+
+}  // namespace cuckoo::readonly

@@ -1,0 +1,160 @@
+// A map or set that is built once and then only read, straight from the bytes of its file.
+#pragma once
+
+#include <memory>
+
+#include "core/block.h"
+#include "core/readonly/format.h"
+#include "core/records/log.h"
+#include "core/snapshot/fields.h"
+
+namespace cuckoo::readonly {
+
+// The bytes of a table's file, in memory of our own or mapped. A save shares them with the table.
+struct Image {
+  std::shared_ptr<const uint8_t> data;
+  size_t size = 0;
+  bool mapped = false;
+
+  static Image of(Block block);
+
+  [[nodiscard]] Bytes bytes() const { return {data.get(), size}; }
+};
+
+// It has the members of Store that only read, so that batches, scans and the sieve serve both.
+// Only the header has been checked. Every other offset is bounded when it is used, and a call that
+// meets an impossible record throws a snapshot::Error.
+class Table {
+ public:
+  // A record whose key has been read.
+  struct Record {
+    Bytes rest;  // from its value to the end of whatever holds it
+    unsigned valueKind = 0;
+
+    [[nodiscard]] bool found() const { return rest.data != nullptr; }
+  };
+
+  // A batch's lookups start afresh, so prefetchEntries has nothing to tell them.
+  struct Candidates {};
+
+  // Reads only the header.
+  Table(Image image, CollectionKind kind);
+  // The path is UTF-8.
+  static Table open(const std::string& path, CollectionKind kind);
+
+  [[nodiscard]] CollectionKind kind() const { return kind_; }
+  [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] const Image& image() const { return image_; }
+  [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
+  [[nodiscard]] uint32_t size() const { return header_.entries; }
+  // How many entries like its own would fill every byte of the buckets.
+  [[nodiscard]] double capacity() const;
+  // For the garbage collector's accounts. A mapped file is not this process's memory.
+  [[nodiscard]] size_t bytes() const;
+
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key) const {
+    const Buckets buckets = bucketsOf(key.tag);
+    prefetchWhole(buckets);
+    return search(buckets, key);
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& /*key*/) const {
+    snapshot::In in(record.rest);
+    return snapshot::readField(in, record.valueKind, Role::Value, codecFor(header_.valueCodec));
+  }
+
+  // Starts loading all that lookups of up to 64 tags will read.
+  void prefetchEntries(const Tag* tags, size_t count, Candidates* /*unused*/) const;
+
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key, Candidates /*unused*/) const {
+    return search(bucketsOf(key.tag), key);
+  }
+
+  // `index` counts in insertion order, and must be below size().
+  [[nodiscard]] Entry entryAt(uint32_t index) const;
+
+  // As Store::walk. An entry's sequence number is its index.
+  template <class Visit>
+  CUCKOO_INLINE void walk(unsigned /*queue*/, Cursor& cursor, Visit visit) const {
+    for (bool more = true; more && cursor.sequence < size();) {
+      const auto index = static_cast<uint32_t>(cursor.sequence++);
+      prefetchAfter(index);
+      more = visit(entryAt(index), index);
+    }
+  }
+
+  // Throws unless every byte is as it was written.
+  void verify() const;
+  // The same, given the XXH64 of all but the last eight.
+  void verify(uint64_t checksum) const;
+
+ private:
+  struct Buckets {
+    const uint8_t* first;
+    const uint8_t* second;
+  };
+
+  static CodecId codecFor(uint8_t number) { return number == 0 ? CodecId::None : CodecId::Custom; }
+
+  [[nodiscard]] CUCKOO_INLINE const uint8_t* bucket(uint32_t index) const {
+    return image_.data.get() + kHeaderRoom + (size_t{index} << header_.bucketBits);
+  }
+  [[nodiscard]] CUCKOO_INLINE size_t bucketSize() const { return size_t{1} << header_.bucketBits; }
+  [[nodiscard]] CUCKOO_INLINE Buckets bucketsOf(Tag tag) const {
+    return {bucket(geometry_.firstBucket(tag)), bucket(geometry_.secondBucket(tag))};
+  }
+
+  CUCKOO_INLINE void prefetchWhole(Buckets buckets) const {
+    for (size_t at = 0; at < bucketSize(); at += kCacheLine) {
+      prefetch(buckets.first, at);
+      prefetch(buckets.second, at);
+    }
+  }
+
+  CUCKOO_INLINE static unsigned countOf(const uint8_t* bucket) { return bucket[0] & kMostSlots; }
+
+  // A bit for each slot that has the tag's fingerprint.
+  CUCKOO_INLINE static uint32_t match(const uint8_t* bucket, Tag tag) {
+    return (matchSixteenBytes(bucket, fingerprintOf(tag)) >> 1) & ((1U << countOf(bucket)) - 1);
+  }
+
+  // From a slot's record, or its link, to the end of the bucket. It is never empty.
+  [[nodiscard]] CUCKOO_INLINE Bytes slotBytes(const uint8_t* bucket, unsigned slot) const {
+    const size_t offset = bucket[1 + countOf(bucket) + slot] & (bucketSize() - 1);
+    return {bucket + offset, bucketSize() - offset};
+  }
+
+  // The large record of a link, to the end of all of them. Starts loading it.
+  [[nodiscard]] Bytes follow(Bytes link) const;
+  [[nodiscard]] CUCKOO_INLINE Bytes recordIn(Bytes slot) const {
+    return slot.data[0] == kLink ? follow(slot) : slot;
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Record search(const uint8_t* bucket, const Key& key) const {
+    const Kind kind = key.field.kind;
+    for (uint32_t slots = match(bucket, key.tag); slots != 0; slots &= slots - 1) {
+      snapshot::In in(recordIn(slotBytes(bucket, lowestBit(slots))));
+      const unsigned kinds = in.u8();
+      if (static_cast<Kind>(kinds & 15) == kind && snapshot::readUnchecked(in, kind) == key.field)
+        return {in.rest(), kinds >> 4};
+    }
+    return {};
+  }
+
+  // Most keys are in their first bucket, and their hits need not wait for the slower of two loads.
+  [[nodiscard]] CUCKOO_INLINE Record search(Buckets buckets, const Key& key) const {
+    const Record record = search(buckets.first, key);
+    return CUCKOO_LIKELY(record.found()) ? record : search(buckets.second, key);
+  }
+
+  [[nodiscard]] Position positionOf(uint32_t index) const;
+  void prefetchAfter(uint32_t index) const;
+
+  Image image_;
+  Header header_;
+  KeyHasher hasher_;
+  Geometry geometry_;
+  CollectionKind kind_;
+};
+
+}  // namespace cuckoo::readonly
