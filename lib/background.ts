@@ -20,9 +20,12 @@ export function inBackground<T>(start: () => T): T {
   return background.runInAsyncScope(start);
 }
 
+/** The name of the library's process warnings. */
+export const WARNING = 'CuckooCacheWarning';
+
 /** For an error in work that nobody waits for, which must neither vanish nor end the process. */
 export function warn(cause: unknown): void {
   const what = cause instanceof Error ? cause.message : show(cause);
   const warning = new Error(`A cache met an error in the background: ${what}`, { cause });
-  process.emitWarning(Object.assign(warning, { name: 'CuckooCacheWarning' }));
+  process.emitWarning(Object.assign(warning, { name: WARNING }));
 }

@@ -39,6 +39,20 @@ export interface CacheStats extends StoreStats {
   chargedBytes: number;
 }
 
+/** What `stats()` of a shared cache returns. The counts are of all processes, since its creation. */
+export interface SharedCacheStats extends CacheStats {
+  /** Its real size, which after `open` or with `resize` may not be the one that was given. */
+  maxBytes: number;
+  /** The most bytes in a key and its value. */
+  maxEntrySize: number;
+  /** The writes of this instance alone that were not stored, since they were over `maxEntrySize`. */
+  oversized: number;
+  /** The parts that the cache is divided into, each with a lock of its own. */
+  shards: number;
+  /** Shards that were emptied, since they were damaged or a process died while changing them. */
+  recoveries: number;
+}
+
 /** Follows `addon.describe()`. */
 export function readStats(): Stats {
   const size = figure(Figure.Size);
@@ -71,5 +85,17 @@ export function readCacheStats(): CacheStats {
     evictions: figure(Figure.Evictions),
     expirations: figure(Figure.Expirations),
     chargedBytes: figure(Figure.Charged),
+  };
+}
+
+/** Follows the describing of a shared cache. */
+export function readSharedStats(): SharedCacheStats {
+  return {
+    ...readCacheStats(),
+    maxBytes: figure(Figure.Bytes),
+    maxEntrySize: figure(Figure.MaxEntrySize),
+    oversized: figure(Figure.Oversized),
+    shards: figure(Figure.Shards),
+    recoveries: figure(Figure.Recoveries),
   };
 }

@@ -1,8 +1,9 @@
 // From linux-x64, inspects every prebuild and runs those that can be run. Debian's packages:
-//   llvm-19 qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64
+//   llvm-19 musl qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64
 import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspectBinary } from './inspect-binary.mjs';
+import { bunOnMusl } from './musl.mjs';
 import { sourceHash, TARGETS } from './prebuilds.mjs';
 import { nodeBinary, unpack } from './runtimes.mjs';
 import { cacheDir, run } from './shell.mjs';
@@ -11,6 +12,7 @@ const WORKLOAD = 'test/support/platform-workload.cjs';
 const env = {
   ...process.env,
   PREBUILDS_ONLY: '1',
+  LIBC: undefined,
   WINEPREFIX: join(cacheDir, 'wine'),
   WINEDEBUG: '-all',
 };
@@ -53,6 +55,7 @@ const checks: [name: string, check: () => string][] = [
     'linux-x64, Bun',
     () => runWorkload('linux-x64', join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun')),
   ],
+  ['linux-x64 with musl, Bun', () => runWorkload('linux-x64', ...bunOnMusl())],
   [
     'linux-x64, Deno',
     () =>

@@ -32,7 +32,7 @@ function enumsOf(source) {
 const enums = enumsOf(declarations);
 
 test('both languages have the same constants', () => {
-  expect(Object.keys(enums)).toHaveLength(15);
+  expect(Object.keys(enums)).toHaveLength(16);
   expect(Object.values(enums).flatMap(Object.values)).not.toContain(Number.NaN);
   expect(enumsOf(withoutComments('native/binding/contract.h'))).toEqual(enums);
 });

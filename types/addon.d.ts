@@ -90,7 +90,7 @@ export const enum Input {
   End = 4,
 }
 
-/** Indexes into `figures`, which only the addon writes. */
+/** Indexes into `figures`, which the addon writes, and only a call that makes a collection reads. */
 export const enum Figure {
   // From `describe`, of any collection.
   Size = 0,
@@ -147,7 +147,10 @@ export const enum Figure {
   Recoveries = 40,
   // From `sharedClaimOn`.
   ClaimOwner = 41,
-  End = 42,
+  // More of a shared cache: from `sharedDescribe`, and from `sharedOpen`.
+  Oversized = 42,
+  LostEntries = 43,
+  End = 44,
 }
 
 export const enum Want {
@@ -198,11 +201,22 @@ export const enum Condition {
   Claimed = 3,
 }
 
+/** What the opener of a shared cache may do to it. */
+export const enum Access {
+  /** If there is none. One that is there is opened whatever was asked for. */
+  Create = 0,
+  /** The same, but one of other sizes that nobody has open is rebuilt first. */
+  Resize = 1,
+  Existing = 2,
+  /** The same, and it is neither emptied for being of another boot nor given a grace. */
+  Inspect = 3,
+}
+
 export const enum Outcome {
   Stored = 0,
   /** The condition did not hold. */
   Refused = 1,
-  /** It is too large or already expired, and the key is now absent unless the condition was `Holds`. */
+  /** It is too large or already expired, and the key is now absent unless it was too large for `Holds`. */
   Unfit = 2,
 }
 
@@ -403,6 +417,8 @@ interface SharedCalls {
   sharedTimeLeft(key: Key): number;
   /** Reads `Ttl`, `Start`, `KeepsDeadline`, `Condition` and its cell. Writes `Outcome`. */
   sharedSet(key: Key, value: Value, expected: unknown): void;
+  /** Reads `Ttl`. */
+  sharedTouch(key: Key): boolean;
   sharedDelete(key: Key): boolean;
   /** Does nothing if the entry is fresh or being refreshed, or its shard is busy. */
   sharedDeleteExpired(key: Key): void;
@@ -466,21 +482,24 @@ interface FreeCalls {
   createEmpty(owner: Owner): Handle;
   restoreStart(owner: Owner, kind: CollectionKind, totalSize: number): Handle;
   /**
-   * Writes `MaxBytes`, `Max`, `KeyCodec` and `ValueCodec` as the cache has them, which may not be as
-   * asked. Paths are UTF-8.
+   * Reads `Input.Now` and the figures `MaxBytes`, `Max` and `MaxEntrySize`. Writes those as the cache
+   * has them, which may not be as asked, and `KeyCodec`, `ValueCodec` and `LostEntries`. With `anyMax`,
+   * another `Max` is no reason to resize. Paths are UTF-8.
    */
   sharedOpen(
     owner: Owner,
     directory: Uint8Array,
     name: Uint8Array,
-    maxBytes: number,
-    max: number,
+    access: Access,
+    anyMax: boolean,
     keyCodec: number,
     valueCodec: number,
     seed: bigint,
     entropy: bigint,
     grace: number,
   ): Handle;
+  /** Of a new cache with the figures that `sharedOpen` reads; 0 if there can be none. */
+  sharedLargestEntry(): number;
   sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
   /** The effective user id, or `undefined` on Windows. */
   userId(): number | undefined;
@@ -504,7 +523,7 @@ interface FreeCalls {
 
   /** Copies a file's access list and extended attributes, as far as it may. Paths are UTF-8. */
   copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
-  /** On Windows, renames a file over one that is open or mapped. False if that fails, and elsewhere. */
+  /** Renames a file over one that is open or mapped, as Node cannot on Windows. False if that fails. */
   replaceOpenFile(from: Uint8Array, to: Uint8Array): boolean;
   /** Until it is forgotten, the file is removed if the thread ends, or by `removeTemporaries`. */
   addTemporary(path: Uint8Array): void;

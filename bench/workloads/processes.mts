@@ -58,13 +58,15 @@ export function scaling({ contender, size }: Job): Promise<Figures> {
   });
 }
 
-/** Counts a page that several processes share once among them. Page tables count too. */
+/** A size that Linux gives in one of a process's files. */
+export function procBytes(pid: number | string | undefined, file: string, name: string): number {
+  const text = readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  return 1024 * Number(RegExp(`^${name}:\\s+(\\d+)`, 'm').exec(text)?.[1]);
+}
+
+/** Counts a page that several processes share once among them. */
 export function proportionalBytes(pid: number | string | undefined): number {
-  const kilobytes = (file: string, line: RegExp): number =>
-    Number(line.exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))?.[1]);
-  return (
-    1024 * (kilobytes('smaps_rollup', /^Pss:\s+(\d+)/m) + kilobytes('status', /^VmPTE:\s+(\d+)/m))
-  );
+  return procBytes(pid, 'smaps_rollup', 'Pss');
 }
 
 /** Starts the server, makes the requests and kills it. */

@@ -8,7 +8,7 @@ import { KEY_SHAPES, randomSource, scramble, stringsLike, wordShapes } from '../
 import { expect, type Figures, type Job, milliseconds, settledRss, timeEach } from '../measure.mjs';
 import { temporaryFolder } from '../shared-stores.mjs';
 import { SLICE, type Slice, type Slices, sliced } from '../slices.mjs';
-import { nextLine, proportionalBytes, start } from './processes.mjs';
+import { nextLine, procBytes, proportionalBytes, start } from './processes.mjs';
 
 const LOOKUPS = 40 * SLICE;
 const OPENINGS = 101;
@@ -167,14 +167,16 @@ function openingTime(path: string): number {
   return median(times);
 }
 
-/** What several processes gain in all by reading every entry of the file. */
+/** What several processes gain in all by reading every entry of the file, page tables included. */
 async function memoryOfReaders(path: string, warmUp: string, size: number): Promise<number> {
   const readers = Array.from({ length: READERS }, () => start('bench/readonly-reader.mjs', []));
   const totalAfter = async (file: string, entries: number): Promise<number> => {
     for (const reader of readers) reader.stdin.write(`${file}\n`);
     for (const line of await Promise.all(readers.map(nextLine)))
       expect(Number(line), entries, 'a reader');
-    return sum(readers.map(({ pid }) => proportionalBytes(pid)));
+    return sum(
+      readers.map(({ pid }) => proportionalBytes(pid) + procBytes(pid, 'status', 'VmPTE')),
+    );
   };
   try {
     const nodesOwn = await totalAfter(warmUp, Math.floor(size / 100));

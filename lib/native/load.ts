@@ -42,7 +42,6 @@ function loadFailure(cause: unknown): Error {
       'If the package was bundled, leave it out of the bundle (esbuild: --external:cuckoo-collections;',
       "Next.js: serverExternalPackages: ['cuckoo-collections']).",
       "For a single executable, copy the package's prebuilds folder beside it.",
-      'On musl Linux other than Alpine, set LIBC=musl.',
       'Otherwise build it from source, with CMake and a C++17 compiler:',
       '  npm install --no-save cmake-js@8 node-addon-api@8',
       '  npx cmake-js build --directory node_modules/cuckoo-collections',
@@ -56,6 +55,22 @@ function loadFailure(cause: unknown): Error {
 export const root: string =
   typeof __dirname === 'string' ? join(__dirname, '..', '..') : 'a bundle';
 
+/**
+ * node-gyp-build takes every Linux but Alpine for glibc, and musl refuses that binary. Trying the
+ * other then costs nothing elsewhere, unlike finding out which library the process has.
+ */
+function loadForMusl(refusal: unknown): Addon | undefined {
+  const { code } = Object(refusal) as { code?: string };
+  if (process.platform !== 'linux' || code !== 'ERR_DLOPEN_FAILED') return undefined;
+  const loaded = { exports: {} };
+  try {
+    process.dlopen(loaded, join(root, 'prebuilds', `linux-${process.arch}`, 'cuckoo.musl.node'));
+  } catch {
+    return undefined;
+  }
+  return isOurs(loaded.exports) ? loaded.exports : undefined;
+}
+
 /** Loads a local build if there is one, and otherwise the prebuild for this platform. */
 export function loadAddon(): Addon {
   try {
@@ -65,6 +80,8 @@ export function loadAddon(): Addon {
     if (isOurs(loaded)) return loaded;
     throw new Error("it found another package's addon");
   } catch (cause) {
-    throw loadFailure(cause);
+    const forMusl = loadForMusl(cause);
+    if (forMusl === undefined) throw loadFailure(cause);
+    return forMusl;
   }
 }

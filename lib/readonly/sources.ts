@@ -1,11 +1,9 @@
 // The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
-import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { CollectionKind, Register } from '../../types/addon';
 import { codecNumber } from '../codecs';
 import { addon, nativePath } from '../native/channel';
 import { type Options, readSettings, type Settings } from '../options';
-import { checkRegularFile } from '../snapshot/atomic-file';
-import { checkPath, type FilePath } from '../snapshot/files';
+import { checkPath, type FilePath, withRegularFile } from '../snapshot/files';
 import type { Recipe } from '../snapshot/reader';
 import { checkOptionsSuit, refuseReferences } from '../store/snapshots';
 import { Store } from '../store/store';
@@ -67,20 +65,10 @@ export function recipe<T>(
   };
 }
 
-/** Through Node first, so that the errors are its own and its permission model has a say. */
-function checkReadable(path: string): void {
-  // Opening a pipe would otherwise wait for a writer.
-  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  try {
-    checkRegularFile(fstatSync(descriptor), `open ${path}`);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 export function open<T>({ kind, own, finish }: Recipe<ReadonlyStore, T>, given: FilePath): T {
   const path = checkPath(given);
-  checkReadable(path);
+  // Through Node first, so that the errors are its own and its permission model has a say.
+  withRegularFile(path, () => undefined);
   const table = own(addon.createEmpty);
   try {
     const bytes = nativePath(path);

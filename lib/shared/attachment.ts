@@ -17,7 +17,7 @@ import { Half } from '../native/half';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { isReference } from '../store/references';
 import * as results from '../store/results';
-import { findMismatch, opener } from './opening';
+import { checkOpened, opener } from './opening';
 import type { SharedSettings } from './options';
 
 const { addon, figure, put } = native;
@@ -49,10 +49,11 @@ export class Attachment extends Half implements Entries {
 
   constructor(settings: SharedSettings) {
     super(opener(settings));
-    const mismatch = findMismatch(settings);
-    if (mismatch !== undefined) {
+    try {
+      checkOpened(settings);
+    } catch (error) {
       this.release();
-      throw mismatch;
+      throw error;
     }
     this.keys = encodingOf('keyCodec', settings.keyCodec);
     this.values = encodingOf('valueCodec', settings.valueCodec);
@@ -144,6 +145,12 @@ export class Attachment extends Half implements Entries {
     registers[Register.Condition] = when;
     addon.sharedSet(key, value, expected);
     return registers[Register.Outcome];
+  }
+
+  touch(key: unknown, ttl: number): boolean {
+    this.putKey(key);
+    inputs[Input.Ttl] = ttl;
+    return addon.sharedTouch(key);
   }
 
   delete(key: unknown): boolean {

@@ -6,6 +6,7 @@ import {
   type CachePeekOptions,
   checkFinite,
   checkStatus,
+  checkTtl,
   type EntryOptions,
   readReading,
   readRequest,
@@ -13,32 +14,28 @@ import {
   readSwitch,
   readTerms,
 } from '../cache/call-options';
-import { checkFunction, checkOptions, wrongReceiver } from '../checks';
+import { checkFunction, checkOptions, optional, wrongReceiver } from '../checks';
 import { fetchByGet, Loader } from '../loading/loader';
 import * as stale from '../loading/stale';
 import { type Disposes, defineMembers, defineTag, dispose } from '../members';
 import { figure } from '../native/channel';
-import { type CacheStats, readCacheStats } from '../stats';
+import { halfFor, wrap } from '../native/half';
+import { readSharedStats, type SharedCacheStats } from '../stats';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { exposeEntries, firstOf } from '../test-tools';
 import { Attachment } from './attachment';
 import { SharedClaims } from './claims';
-import { increment } from './increment';
 import { readPlace, type SharedCacheLocation } from './location';
 import { unlink } from './opening';
-import { readSharedSettings, SHARED_OPTIONS, type SharedCacheOptions } from './options';
+import {
+  readSharedSettings,
+  SHARED_OPTIONS,
+  type SharedCacheOpenOptions,
+  type SharedCacheOptions,
+} from './options';
+import { increment, update } from './update';
 import { SharedWalk } from './walk';
-
-/** What `stats()` of a shared cache returns. The counts are of all processes, since its creation. */
-export interface SharedCacheStats extends CacheStats {
-  /** The most bytes in a key and its value. */
-  maxEntrySize: number;
-  /** The parts that the cache is divided into, each with a lock of its own. */
-  shards: number;
-  /** Shards that were emptied, since they were damaged or a process died while changing them. */
-  recoveries: number;
-}
 
 const { get, has, kindOfWrite, staleTime } = stale;
 const { iterate } = defineIterator('SharedCuckooCache Iterator');
@@ -67,7 +64,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * @throws Error with a `code` that starts with `ERR_SHARED_CACHE_`.
    */
   constructor(options: SharedCacheOptions<K, V, C>) {
-    const settings = readSharedSettings(options);
+    const settings = halfFor(() => readSharedSettings(options));
     this.#cache = new Attachment(settings);
     this.#claims = new SharedClaims(this.#cache);
     const { fetchMethod, onFetchError } = settings;
@@ -80,6 +77,17 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     if (typeof receiver === 'object' && receiver !== null && #cache in receiver)
       return receiver.#cache;
     throw wrongReceiver('SharedCuckooCache', member, receiver);
+  }
+
+  /**
+   * Opens a cache that exists, at whatever size it has, and creates nothing. It needs the same kinds
+   * of codec.
+   * @throws Error with the code `ERR_SHARED_CACHE_ABSENT` if there is none.
+   */
+  static open<K = unknown, V = unknown, C = undefined>(
+    options: SharedCacheOpenOptions<K, V, C>,
+  ): SharedCuckooCache<K, V, C> {
+    return wrap(SharedCuckooCache<K, V, C>, readSharedSettings(options, true));
   }
 
   /**
@@ -158,6 +166,35 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     return increment(cache, key, checkFinite('by', by), readTerms(ttl, cache.defaults.terms));
   }
 
+  /**
+   * Stores and returns `change(value)`. Atomic. `undefined` stands for absent, both ways. `change` is
+   * synchronous, runs under no lock, and runs again if the key was written meanwhile. `ttl` is as in
+   * `increment`.
+   * @throws RangeError if the result is too large to store.
+   */
+  update<Result extends V | undefined>(
+    key: K,
+    change: (value: V | undefined) => Result,
+    ttl?: number,
+  ): Result {
+    const cache = SharedCuckooCache.#of(this, 'update');
+    cache.select();
+    checkFunction('change', change);
+    return update(cache, key, change, readTerms(ttl, cache.defaults.terms)) as Result;
+  }
+
+  /**
+   * Gives an unexpired entry a new deadline, `ttl` from now, and returns whether there was one. The
+   * default is this instance's `ttl`. Does not count as a use.
+   */
+  touch(key: K, ttl?: number): boolean {
+    const cache = SharedCuckooCache.#of(this, 'touch');
+    const given = optional('ttl', ttl, (name, value) =>
+      checkTtl(name, value, Number.NEGATIVE_INFINITY),
+    );
+    return cache.touch(cache.keys.borrow(key), given ?? cache.defaults.terms.ttl);
+  }
+
   /** Removes the key, and returns whether it was present and not expired. */
   delete(key: K): boolean {
     const cache = SharedCuckooCache.#of(this, 'delete');
@@ -215,12 +252,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   /** Figures on size, hits, removals and recoveries. */
   stats(): SharedCacheStats {
     SharedCuckooCache.#of(this, 'stats').describe();
-    return {
-      ...readCacheStats(),
-      maxEntrySize: figure(Figure.MaxEntrySize),
-      shards: figure(Figure.Shards),
-      recoveries: figure(Figure.Recoveries),
-    };
+    return readSharedStats();
   }
 
   /**

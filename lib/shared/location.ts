@@ -34,7 +34,7 @@ function checkName(name: unknown): string {
 }
 
 // Deno lets JavaScript look at nothing in /dev without every permission, so the addon looks.
-function defaultDirectory(): string {
+export function defaultDirectory(): string {
   const folder = `cuckoo-collections-${addon.userId() ?? userInfo().username}`;
   const inMemory =
     process.platform === 'linux' &&

@@ -2,13 +2,15 @@
 import { Buffer } from 'node:buffer';
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { CodecId, Figure } from '../../types/addon';
+import { Access, CodecId, Figure, Input } from '../../types/addon';
+import { WARNING } from '../background';
 import { codecKind, codecNumber } from '../codecs';
-import { addon, figure, nativePath } from '../native/channel';
+import { addon, channel, figure, nativePath } from '../native/channel';
 import type { Make } from '../native/half';
 import { randomSeed } from '../options';
 import type { Place } from './location';
-import { defaultMax, type SharedSettings } from './options';
+import type { SharedSettings } from './options';
+import { putSizes, type Sizes } from './sizes';
 
 /** As an error names it. */
 function codecName(number: number): string {
@@ -30,20 +32,24 @@ function madeParents(directory: string, failure: NodeJS.ErrnoException): boolean
 }
 
 export function opener(settings: SharedSettings): Make {
-  const { directory, name, maxBytes, max, keyCodec, valueCodec } = settings;
-  const open: Make = (owner) =>
-    addon.sharedOpen(
+  const { directory, name, access, sizes, keyCodec, valueCodec } = settings;
+  const open: Make = (owner) => {
+    channel.inputs[Input.Now] = Date.now();
+    putSizes(sizes ?? { maxBytes: 0, max: 0, maxEntrySize: 0 });
+    return addon.sharedOpen(
       owner,
       nativePath(directory),
       Buffer.from(name),
-      maxBytes,
-      max ?? defaultMax(maxBytes),
+      access,
+      sizes?.max === undefined,
       codecNumber(keyCodec),
       codecNumber(valueCodec),
       randomSeed(),
       randomSeed(),
       settings.grace,
     );
+  };
+  if (sizes === undefined) return open;
   // The addon makes the folder itself, so that it is private on every system, but not its parents.
   // Those come second, since a runtime may forbid JavaScript even to look at them.
   return (owner) => {
@@ -56,26 +62,57 @@ export function opener(settings: SharedSettings): Make {
   };
 }
 
-/** Follows the opening. */
-export function findMismatch(settings: SharedSettings): Error | undefined {
-  const differences = [
-    ['maxBytes', figure(Figure.MaxBytes), settings.maxBytes],
-    ['max', figure(Figure.Max), settings.max ?? figure(Figure.Max)],
-    ['keyCodec', codecName(figure(Figure.KeyCodec)), codecName(codecNumber(settings.keyCodec))],
-    [
-      'valueCodec',
-      codecName(figure(Figure.ValueCodec)),
-      codecName(codecNumber(settings.valueCodec)),
-    ],
-  ]
-    .filter(([, stored, given]) => stored !== given)
+type Comparison = [option: string, stored: unknown, given: unknown];
+
+function differences(...comparisons: Comparison[]): string[] {
+  return comparisons
+    .filter(([, stored, given]) => given !== undefined && stored !== given)
     .map(([option, stored, given]) => `its ${option} is ${stored}, not ${given}`);
-  if (differences.length === 0) return undefined;
-  const error = new Error(
-    `The shared cache ${join(settings.directory, settings.name)} exists, and ` +
-      `${differences.join('; ')}. Give the same options or another name, or unlink it first`,
+}
+
+function sizeDifferences(sizes: Sizes | undefined): string[] {
+  const largest = figure(Figure.MaxEntrySize);
+  return differences(
+    ['maxBytes', figure(Figure.MaxBytes), sizes?.maxBytes],
+    ['max', figure(Figure.Max), sizes?.max],
+    // More room than was asked for will do.
+    ['maxEntrySize', largest, Math.max(largest, sizes?.maxEntrySize ?? 0)],
   );
-  return Object.assign(error, { code: 'ERR_SHARED_CACHE_MISMATCH' });
+}
+
+function codecDifferences({ keyCodec, valueCodec }: SharedSettings): string[] {
+  return differences(
+    ['keyCodec', codecName(figure(Figure.KeyCodec)), codecName(codecNumber(keyCodec))],
+    ['valueCodec', codecName(figure(Figure.ValueCodec)), codecName(codecNumber(valueCodec))],
+  );
+}
+
+/** Follows the opening. Throws, or under `resize` warns, if the cache is not the one asked for. */
+export function checkOpened(settings: SharedSettings): void {
+  const { access } = settings;
+  if (access === Access.Inspect) return;
+  const subject = `The shared cache ${join(settings.directory, settings.name)}`;
+  const [sizes, codecs] = [sizeDifferences(settings.sizes), codecDifferences(settings)];
+  if (codecs.length !== 0 || (sizes.length !== 0 && access !== Access.Resize)) {
+    const error = new Error(
+      `${subject} exists, and ${[...sizes, ...codecs].join('; ')}. Give ` +
+        `${codecs.length === 0 ? 'resize: true, ' : ''}the same options or another name, or unlink it first`,
+    );
+    throw Object.assign(error, { code: 'ERR_SHARED_CACHE_MISMATCH' });
+  }
+  const warn = (code: string, message: string): void =>
+    process.emitWarning(`${subject} ${message}`, { type: WARNING, code });
+  if (figure(Figure.LostEntries) !== 0) {
+    warn(
+      'SHARED_CACHE_EMPTIED',
+      'was resized without its entries, since its folder has no room for the old file beside the new',
+    );
+  } else if (sizes.length !== 0) {
+    warn(
+      'SHARED_CACHE_NOT_RESIZED',
+      `is in use, so ${sizes.join('; ')}. It will be resized when it is next opened with nobody else using it`,
+    );
+  }
 }
 
 export function unlink({ directory, name }: Place): boolean {

@@ -1,19 +1,14 @@
 // The options of a shared cache's constructor.
+import { Access } from '../../types/addon';
 import { checkTtl, type FetchMethodOptions, readTerms } from '../cache/call-options';
-import {
-  checkBoolean,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  optional,
-  readEach,
-} from '../checks';
+import { checkBoolean, checkFunction, checkOptions, optional, readEach } from '../checks';
 import type { Codec, CodecOption } from '../codecs';
 import { LOADING, type LoadingOptions, type Staleness, stalenessOf } from '../loading/options';
-import { checkCodec, MAX_ENTRIES } from '../options';
+import { checkCodec } from '../options';
 import { type Place, readPlace, type SharedCacheLocation } from './location';
+import { readSizes, type Sizes } from './sizes';
 
-/** The options of a shared cache. All who open it must agree on its sizes and its kinds of codec. */
+/** The options of a shared cache. All who open it must agree on its kinds of codec, and without `resize` on its sizes. */
 export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
   extends SharedCacheLocation,
     LoadingOptions<K> {
@@ -24,6 +19,17 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
    * Default: that of the cache if it exists, and otherwise `maxBytes / 128`.
    */
   max?: number | undefined;
+  /**
+   * Makes room for entries of this many bytes, key and value together, up to 2^24-1. A `RangeError`
+   * gives the `maxBytes` that this needs. Default: whatever the other sizes leave; see `stats()`.
+   */
+  maxEntrySize?: number | undefined;
+  /**
+   * If the cache exists with other sizes and nobody has it open, rebuilds it at these, with the entries
+   * that fit. If others have it open, joins it as it is, with a process warning. Default: `false`,
+   * which makes other sizes an error.
+   */
+  resize?: boolean | undefined;
   /** How long this instance's entries live, in milliseconds. 0 and `Infinity` mean for ever. */
   ttl?: number | undefined;
   /**
@@ -45,12 +51,17 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
     | undefined;
 }
 
+/** The options of `SharedCuckooCache.open`. Those of the constructor will do: it ignores the sizes. */
+export type SharedCacheOpenOptions<K = unknown, V = unknown, C = undefined> = SharedCacheLocation &
+  Partial<SharedCacheOptions<K, V, C>>;
+
 export type FetchMethod = NonNullable<SharedCacheOptions<unknown, unknown, unknown>['fetchMethod']>;
 
 /** Options that have been read once and checked. */
 export interface SharedSettings extends Place, Staleness {
-  readonly maxBytes: number;
-  readonly max: number | undefined;
+  readonly access: Access;
+  /** Only for one who may create the cache. */
+  readonly sizes: Sizes | undefined;
   readonly keyCodec: Codec<unknown> | undefined;
   readonly valueCodec: Codec<unknown> | undefined;
   readonly fetchMethod: FetchMethod | undefined;
@@ -62,6 +73,8 @@ export const SHARED_OPTIONS = [
   'directory',
   'maxBytes',
   'max',
+  'maxEntrySize',
+  'resize',
   'ttl',
   'keyCodec',
   'valueCodec',
@@ -69,31 +82,16 @@ export const SHARED_OPTIONS = [
   'allowStale',
   ...Object.keys(LOADING),
 ];
-const LEAST_BYTES = 2 ** 16;
-const MOST_BYTES = 2 ** 38;
-// What an entry of about 100 bytes takes in all. The index is then a tenth of the file.
-const USUAL_ENTRY_BYTES = 128;
-// With more entries than this allows, the index would leave them no room.
-const LEAST_ENTRY_BYTES = 32;
-// A shard has at most this many bytes, and at least one entry.
-const LARGEST_SHARD = 2 ** 30;
 
-function mostEntries(maxBytes: number, bytesEach: number): number {
-  return Math.min(Math.floor(maxBytes / bytesEach), MAX_ENTRIES);
-}
-
-export function defaultMax(maxBytes: number): number {
-  return mostEntries(maxBytes, USUAL_ENTRY_BYTES);
-}
-
-export function readSharedSettings<K, V, C>(options: SharedCacheOptions<K, V, C>): SharedSettings {
+/** With `existing`, for a cache that must be there, and whose sizes are therefore not read. */
+export function readSharedSettings<K, V, C>(
+  options: Partial<SharedCacheOptions<K, V, C>>,
+  existing = false,
+): SharedSettings {
   const given = checkOptions(options, SHARED_OPTIONS);
   const place = readPlace(given);
-  const maxBytes = checkInteger('maxBytes', given.maxBytes, LEAST_BYTES, MOST_BYTES);
-  const [least, most] = [
-    Math.ceil(maxBytes / LARGEST_SHARD),
-    mostEntries(maxBytes, LEAST_ENTRY_BYTES),
-  ];
+  const sizes = existing ? undefined : readSizes(given);
+  const creating = optional('resize', given.resize, checkBoolean) ? Access.Resize : Access.Create;
   const ttl = optional('ttl', given.ttl, checkTtl) ?? 0;
   const allowStale = optional('allowStale', given.allowStale, checkBoolean);
   const loading = readEach<LoadingOptions>(given, LOADING);
@@ -101,8 +99,8 @@ export function readSharedSettings<K, V, C>(options: SharedCacheOptions<K, V, C>
     ...place,
     ...stalenessOf({ ...loading, allowStale }, readTerms(undefined, { ttl, noUpdateTTL: false })),
     onFetchError: loading.onFetchError,
-    maxBytes,
-    max: optional('max', given.max, (name, max) => checkInteger(name, max, least, most)),
+    access: existing ? Access.Existing : creating,
+    sizes,
     keyCodec: optional('keyCodec', given.keyCodec, checkCodec),
     valueCodec: optional('valueCodec', given.valueCodec, checkCodec),
     fetchMethod: optional('fetchMethod', given.fetchMethod, checkFunction) as FetchMethod,

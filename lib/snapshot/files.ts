@@ -1,9 +1,10 @@
 // Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { isObject, wrongType } from '../checks';
 import type { Half } from '../native/half';
-import { absolute, replaceFile } from './atomic-file';
+import { absolute, checkRegularFile, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
 import { Reader, type Recipe } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
@@ -16,6 +17,18 @@ export function checkPath(path: FilePath): string {
   if (typeof path === 'string' && path !== '') return absolute(path, () => process.cwd());
   if (isObject(path) && path.protocol === 'file:') return fileURLToPath(path.href);
   throw wrongType('path', 'a non-empty string or a file URL', path);
+}
+
+/** Opens the file for reading while `use` runs. Refuses a folder, a device or a pipe. */
+export function withRegularFile(path: string, use: (descriptor: number) => void): void {
+  // Opening a pipe would otherwise wait for a writer.
+  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  try {
+    checkRegularFile(fstatSync(descriptor), `open '${path}'`);
+    use(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 async function write(target: string, capture: Capture): Promise<void> {

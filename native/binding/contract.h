@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "core/cache/cache.h"
-#include "core/shared/shard.h"
+#include "core/shared/attachment.h"
 #include "core/sieve.h"
 
 namespace cuckoo::contract {
@@ -104,7 +104,9 @@ enum class Figure : uint8_t {
   Shards = 39,
   Recoveries = 40,
   ClaimOwner = 41,
-  End = 42,
+  Oversized = 42,
+  LostEntries = 43,
+  End = 44,
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };
@@ -121,6 +123,7 @@ enum class Switch : uint8_t {
 };
 
 enum class Condition : uint8_t { Always = 0, Absent = 1, Holds = 2, Claimed = 3 };
+enum class Access : uint8_t { Create = 0, Resize = 1, Existing = 2, Inspect = 3 };
 enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
 
 enum class CollectionKind : uint8_t {
@@ -178,6 +181,10 @@ static_assert(agree(pair(Condition::Always, shared::Condition::Always),
                     pair(Condition::Absent, shared::Condition::Absent),
                     pair(Condition::Holds, shared::Condition::Holds),
                     pair(Condition::Claimed, shared::Condition::Claimed)));
+static_assert(agree(pair(Access::Create, shared::Access::Create),
+                    pair(Access::Resize, shared::Access::Resize),
+                    pair(Access::Existing, shared::Access::Existing),
+                    pair(Access::Inspect, shared::Access::Inspect)));
 static_assert(agree(pair(Outcome::Stored, shared::Outcome::Stored),
                     pair(Outcome::Refused, shared::Outcome::Refused),
                     pair(Outcome::Unfit, shared::Outcome::Unfit)));

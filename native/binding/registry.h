@@ -21,8 +21,7 @@ struct Cursors {
 };
 
 struct Shared {
-  Shared(const shared::Location& location, const shared::Request& request, uint64_t entropy)
-      : attachment(location, request, entropy) {}
+  explicit Shared(shared::Opening opening) : attachment(std::move(opening)) {}
 
   shared::Attachment attachment;
   shared::Keys keys;  // of the last scan

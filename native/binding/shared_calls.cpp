@@ -74,6 +74,11 @@ CUCKOO_INLINE napi_value set(const SharedCall& on) {
   return nullptr;
 }
 
+napi_value touch(const SharedCall& on) {
+  return on.call.makeFlag(
+      on.cache.touch(on.key, on.call.channel.inputs[Input::Ttl], on.call.now()));
+}
+
 napi_value erase(const SharedCall& on) {
   return on.call.makeFlag(on.cache.erase(on.key, on.call.now()));
 }
@@ -106,15 +111,41 @@ napi_value renewClaim(const SharedCall& on) {
   return nullptr;
 }
 
+// The sizes that `attach` and `largestEntry` are asked about.
+shared::Request requestOf(const Call& call) {
+  auto& figures = call.channel.figures;
+  shared::Request request;
+  request.maxBytes = Call::toWhole<uint64_t>(figures[Figure::MaxBytes]);
+  request.max = Call::toWhole<uint32_t>(figures[Figure::Max]);
+  request.maxEntrySize = Call::toWhole<uint32_t>(figures[Figure::MaxEntrySize]);
+  return request;
+}
+
+napi_value largestEntry(const Call& call) {
+  const auto header = shared::Header::of(requestOf(call));
+  return call.makeNumber(header.valid() ? shared::Plan(header).largest : 0);
+}
+
 napi_value attach(const Call& call) {
-  const shared::Request request{call.whole<uint64_t>(3), call.whole(4), call.whole<uint8_t>(5),
-                                call.whole<uint8_t>(6),  call.word(7),  call.number(9)};
-  auto opened =
-      std::make_unique<Shared>(shared::Location{call.path(1), call.path(2)}, request, call.word(8));
+  const auto access = call.whole<uint8_t>(3);
+  expect(access <= number(shared::Access::Inspect), "No such access");
+  shared::Request request = requestOf(call);
+  request.keyCodec = call.whole<uint8_t>(5);
+  request.valueCodec = call.whole<uint8_t>(6);
+  request.seed = call.word(7);
+  request.grace = call.number(9);
+  auto opened = std::make_unique<Shared>(shared::Opening{{call.path(1), call.path(2)},
+                                                         request,
+                                                         static_cast<shared::Access>(access),
+                                                         call.flag(4),
+                                                         call.word(8),
+                                                         call.now()});
   const SharedCache& cache = opened->attachment.cache();
   const shared::Header& header = cache.header();
   call.channel.setFigure(Figure::MaxBytes, header.maxBytes);
   call.channel.setFigure(Figure::Max, header.max);
+  call.channel.setFigure(Figure::MaxEntrySize, cache.plan().largest);
+  call.channel.setFigure(Figure::LostEntries, opened->attachment.lostEntries());
   call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
   call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
   const int32_t handle = call.create(Settings{});
@@ -158,6 +189,7 @@ napi_value describe(const Call& call) {
   channel.setFigure(Figure::Evictions, totals.counters.evictions);
   channel.setFigure(Figure::Expirations, totals.counters.expirations);
   channel.setFigure(Figure::Charged, totals.bytes);
+  channel.setFigure(Figure::Oversized, cache.oversized());
   channel.setFigure(Figure::Shards, header.shards);
   channel.setFigure(Figure::Recoveries, totals.counters.recoveries);
   return nullptr;
@@ -183,6 +215,7 @@ napi_value scannedKey(const Call& call) {
 
 void addSharedCalls(const Exports& exports) {
   exports.add<attach, 10>("sharedOpen");
+  exports.add<largestEntry, 0>("sharedLargestEntry");
   exports.add<removeFile, 2>("sharedUnlink");
   exports.add<userId, 0>("userId");
   exports.add<mayWriteIn, 1>("mayWriteIn");
@@ -191,6 +224,7 @@ void addSharedCalls(const Exports& exports) {
   exports.add<withKey<has>, 1>("sharedHas");
   exports.add<withKey<timeLeft>, 1>("sharedTimeLeft");
   exports.add<withKey<set>, 3>("sharedSet");
+  exports.add<withKey<touch>, 1>("sharedTouch");
   exports.add<withKey<erase>, 1>("sharedDelete");
   exports.add<withKey<eraseIfExpired>, 1>("sharedDeleteExpired");
   exports.add<withKey<claim>, 3>("sharedClaim");

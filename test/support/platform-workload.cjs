@@ -67,6 +67,16 @@ async function main(folder) {
   const given = process.argv.slice(2);
   await shareWithAChild(folder, given.length === 0 ? [process.execPath] : given);
 
+  // The new file takes the place of one that this process still has open, as Windows minds.
+  const sized = { name: 'resized', directory: join(folder, 'resizing'), resize: true };
+  for (const [run, maxBytes] of [2 ** 20, 2 ** 22, 2 ** 19].entries()) {
+    const cache = new library.SharedCuckooCache({ ...sized, maxBytes });
+    const runs = cache.update('runs', (before = 0) => before + 1);
+    assert.deepStrictEqual([runs, cache.stats().maxBytes], [run + 1, maxBytes]);
+    cache.close();
+  }
+  assert.deepStrictEqual(readdirSync(sized.directory), ['resized']);
+
   const { build } = require('../../dist/native/channel.js').addon;
   console.log(`ok ${process.platform}-${process.arch} ${build}`);
 }

@@ -204,3 +204,10 @@ export const opened: User | undefined = ReadonlyCuckooMap.open<string, User>('us
 prices.set('b', 2);
 // @ts-expect-error a set has no values to encode
 ReadonlyCuckooSet.open('names', { valueCodec: codecs.object });
+
+const counts = SharedCuckooCache.open<string, number>({ name: 'counts' });
+export const counted: number = counts.update('a', (count = 0) => count + 1, 1000);
+export const removed: undefined = counts.update('a', () => undefined);
+export const touched: boolean = counts.touch('a');
+// @ts-expect-error the change must give a value of the cache
+counts.update('a', () => 'one');

@@ -3,147 +3,213 @@
 #include <chrono>
 #include <thread>
 
+#include "core/shared/cache_file.h"
+
 namespace cuckoo::shared {
 namespace {
 
-// It is held while the header is written. The bytes after it are the ids.
+// It is held while the header is written or the cache resized. The bytes after it are the ids.
 constexpr uint64_t kOpeningByte = File::kFirstLockByte;
-constexpr uint64_t kLastId = (uint64_t{1} << Locker::kIdBits) - 1;
+constexpr uint64_t kIds = (uint64_t{1} << Locker::kIdBits) - 1;
 // A random id is as good as never taken, but for the moment in which another opener looks at all.
 constexpr int kIdAttempts = 500;
-// Reserving tens of gigabytes can take this long.
+// Reserving or copying tens of gigabytes can take this long.
 constexpr std::chrono::seconds kOpeningPatience{60};
 constexpr std::chrono::milliseconds kOpeningNap{2};
+// Far longer than an opener takes from reading the header to taking its id.
+constexpr std::chrono::milliseconds kTimeToJoin{25};
 
-// A file of another program is never touched. An empty one counts as unfinished.
-Header readHeader(const File& file, const Location& location) {
-  Header header;
-  const size_t size = file.read(&header, sizeof header);
-  if (size == 0) header.magic = kMagicUnfinished;
-  if (size != 0 && (size < sizeof header.magic ||
-                    (header.magic != kMagic && header.magic != kMagicUnfinished))) {
-    throw CodedError(kForeign, location.path() +
-                                   " is not a shared cache. Give another name, or remove the file");
-  }
-  return header;
+[[noreturn]] void throwAbsent(const Location& location) {
+  throw CodedError(kAbsent, "There is no shared cache " + location.path());
 }
 
-void checkHeader(const Header& header, const File& file, const Location& location) {
-  if (header.version > kLayoutVersion) {
-    throw CodedError(kVersion, location.path() + " has layout " + std::to_string(header.version) +
-                                   ", and this release knows layouts up to " +
-                                   std::to_string(kLayoutVersion) +
-                                   ". Upgrade cuckoo-collections, or give another name");
-  }
-  if (!header.valid() || file.size() != header.maxBytes) {
-    throw CodedError(kDamaged, "The header or the length of " + location.path() +
-                                   " is damaged. Remove it with SharedCuckooCache.unlink");
-  }
+// The file that `locks` has open, once more. Null if it no longer has this name.
+std::unique_ptr<File> openAgain(const File& locks, const Location& location) {
+  std::unique_ptr<File> file = File::open(location, false);
+  if (file && file->identity() != locks.identity()) file.reset();
+  return file;
 }
 
-// A file on disk can be any mixture of old and new pages after a power cut.
-bool isOfAnotherBoot(const Header& header, uint64_t boot) {
-  return header.boot != boot && header.boot != 0 && boot != 0;
-}
+bool isInUse(const File& locks) { return locks.isLocked(kOpeningByte + 1, kIds); }
 
-// Either step frees the room, and a failure of one must not hide why the creation failed.
-void discard(const File& file, const Location& location) {
-  try {
-    file.empty();
-  } catch (const CodedError&) {  // NOLINT(bugprone-empty-catch)
-  }
-  try {
-    File::remove(location);
-  } catch (const CodedError&) {  // NOLINT(bugprone-empty-catch)
-  }
-}
-
-// The magic comes last, so that whoever follows a creator that has died starts again.
-void create(const File& file, Header header, const Location& location) {
-  try {
-    if (file.size() != 0) file.empty();
-    header.magic = kMagicUnfinished;
-    file.write(&header, sizeof header);
-    file.reserve(header.maxBytes);
-    header.magic = kMagic;
-    file.write(&header, sizeof header);
-  } catch (...) {
-    discard(file, location);
-    throw;
-  }
-}
-
-uint64_t takeId(const File& locks, Prng& prng, const Location& location) {
-  for (int attempt = 0; attempt < kIdAttempts; ++attempt) {
-    const uint64_t id = prng.next() >> (64 - Locker::kIdBits);
-    if (id != 0 && locks.tryLock(kOpeningByte + id)) return id;
-    std::this_thread::sleep_for(kOpeningNap);
-  }
-  throwCannotLock(location.path(), "another program has locked all of it");
+void prepare(const File& file, const Header& header, const Location& location) {
+  checkHeader(header, file, location);
+  file.hide();
+  // A copy of the file can have holes.
+  file.reserve(header.maxBytes);
 }
 
 }  // namespace
 
-Attachment::Attachment(const Location& location, const Request& request, uint64_t entropy) {
-  Header wanted = Header::of(request);
-  if (!wanted.valid()) throw LimitError("No shared cache has this maxBytes together with this max");
-  wanted.boot = bootId();
-  Prng prng{entropy};
+Attachment::Attachment(Opening opening) : opening_(std::move(opening)), prng_{opening_.entropy} {
+  if (mayCreate()) {
+    wanted_ = Header::of(opening_.request);
+    if (!wanted_.valid())
+      throw LimitError("No shared cache has this maxBytes together with this max");
+  }
+  wanted_.boot = bootId();
   const auto deadline = std::chrono::steady_clock::now() + kOpeningPatience;
-  while (!tryToOpen(location, wanted, request.grace, prng)) {
+  while (!tryToOpen()) {
+    locks_.reset();
     if (std::chrono::steady_clock::now() > deadline) {
-      throw CodedError(kBusy, "Another process has been creating " + location.path() +
+      throw CodedError(kBusy, "Another process has been creating or resizing " +
+                                  opening_.location.path() +
                                   " for a minute, and is perhaps stopped");
     }
     std::this_thread::sleep_for(kOpeningNap);
   }
 }
 
-// False if another process is creating it, or has just removed it.
-bool Attachment::tryToOpen(const Location& location, const Header& wanted, double grace,
-                           Prng& prng) {
-  locks_ = File::open(location, true);
+bool Attachment::wantsToResize(const Header& header) const {
+  return opening_.access == Access::Resize && header.keyCodec == wanted_.keyCodec &&
+         header.valueCodec == wanted_.valueCodec &&
+         (header.maxBytes != wanted_.maxBytes || (!opening_.anyMax && header.max != wanted_.max) ||
+          Plan(header).largest < opening_.request.maxEntrySize);
+}
+
+// A file on disk can be any mixture of old and new pages after a power cut.
+bool Attachment::isOfAnotherBoot(const Header& header) const {
+  return header.boot != wanted_.boot && header.boot != 0 && wanted_.boot != 0;
+}
+
+bool Attachment::tryToOpen() {
+  locks_ = File::open(opening_.location, mayCreate());
+  if (!locks_ && !mayCreate()) throwAbsent(opening_.location);
   if (!locks_) return false;
   // A cache that is ready needs no lock, so that no stopped process can keep others out of it.
   Header header;
-  const bool ready = locks_->read(&header, sizeof header) == sizeof header && header.valid() &&
-                     (header.boot == wanted.boot || wanted.boot == 0);
-  if (!ready && !locks_->tryLock(kOpeningByte)) return false;
-  const std::unique_ptr<File> file = File::open(location, false);
-  if (!file || file->identity() != locks_->identity()) return false;
+  const bool ready =
+      locks_->read(&header, sizeof header) == sizeof header && header.valid() &&
+      (header.boot == wanted_.boot || wanted_.boot == 0 || opening_.access == Access::Inspect) &&
+      !wantsToResize(header);
+  return ready ? joinWithoutLock(header) : locks_->tryLock(kOpeningByte) && openUnderLock();
+}
 
-  if (!ready) header = readHeader(*file, location);
-  file->hide();
+bool Attachment::joinWithoutLock(const Header& seen) {
+  const bool alone = !isInUse(*locks_);
+  const uint64_t id = takeId(true);
+  if (id == 0) return false;
+  // Nobody can resize the cache from here on, but somebody may have since its header was read.
+  const std::unique_ptr<File> file = openAgain(*locks_, opening_.location);
+  if (!file) return false;
+  const Header header = readHeader(*file, opening_.location);
+  if (header.magic != kMagic || header.checksum != seen.checksum) return false;
+  prepare(*file, header, opening_.location);
+  attach(*file, header, id, alone);
+  return true;
+}
+
+bool Attachment::openUnderLock() {
+  const Location& location = opening_.location;
+  const std::unique_ptr<File> file = openAgain(*locks_, location);
+  if (!file) return false;
+  Header header = readHeader(*file, location);
+  removeReplacement(location);
   if (header.magic == kMagicUnfinished) {
-    create(*file, wanted, location);
-    header = wanted;
+    if (!mayCreate()) throwAbsent(location);
+    file->hide();
+    create(*file, header = wanted_, location);
   }
-  checkHeader(header, *file, location);
-  // A copy of the file can have holes.
-  file->reserve(header.maxBytes);
-  const bool inUse = locks_->isLocked(kOpeningByte + 1, kLastId);
-  attach(*file, header, prng, location);
-  cache_->askForGrace(grace, !inUse);
-  if (ready) return true;
+  prepare(*file, header, location);
 
+  if (wantsToResize(header) && keepOthersOut(*file, header)) {
+    const Replacing outcome = replace(*file, header);
+    if (outcome != Replacing::NoRoom) return outcome == Replacing::Done;
+    // The entries are given up only if that makes enough room.
+    file->checkRoom(wanted_.maxBytes);
+    create(*file, header = wanted_, location);
+    lostEntries_ = true;
+    locks_->unlock(kOpeningByte + 1, kIds);
+  }
+
+  const bool inUse = isInUse(*locks_);
+  attach(*file, header, takeId(), !inUse);
   // Some containers have a boot id of their own. But no attachment outlives a restart.
-  const bool otherBoot = isOfAnotherBoot(header, wanted.boot);
-  const bool sameBootAfterAll = otherBoot && inUse;
-  if (otherBoot && !sameBootAfterAll) cache_->clear();
+  const bool sameBootAfterAll = isOfAnotherBoot(header) && inUse;
+  if (isOfAnotherBoot(header) && !sameBootAfterAll && opening_.access != Access::Inspect)
+    cache_->clear();
   // Its users' id stays, or the next of them to open it could take it for another boot's.
-  if (!sameBootAfterAll && wanted.boot != 0 &&
-      std::exchange(header.boot, wanted.boot) != wanted.boot)
+  if (!sameBootAfterAll && wanted_.boot != 0 && opening_.access != Access::Inspect &&
+      std::exchange(header.boot, wanted_.boot) != wanted_.boot)
     file->write(&header, sizeof header);
   locks_->unlock(kOpeningByte);
   return true;
 }
 
-void Attachment::attach(const File& mapped, const Header& header, Prng& prng,
-                        const Location& location) {
-  const uint64_t id = takeId(*locks_, prng, location);
-  memory_ = mapped.map(header.maxBytes);
+// Takes every id, if nobody has one.
+bool Attachment::keepOthersOut(const File& file, Header& header) {
+  if (isInUse(*locks_)) return false;
+  // Release 95cccb7 would wait for an id, and then use a file that has lost its name. An unknown
+  // boot makes it wait for the opening byte instead, after which it looks at the name again. If we
+  // die, whoever comes next writes the boot back and keeps the entries.
+  if (!isOfAnotherBoot(header)) {
+    header.boot = 0;
+    file.write(&header, sizeof header);
+    std::this_thread::sleep_for(kTimeToJoin);
+  }
+  return locks_->tryLock(kOpeningByte + 1, kIds);
+}
+
+// Builds the new cache under another name and attaches to it. Renaming it is then the one step
+// that others, and whoever follows if we die, can see.
+Attachment::Replacing Attachment::replace(const File& old, const Header& oldHeader) {
+  const Location& location = opening_.location;
+  const Location next = replacementOf(location);
+  std::unique_ptr<File> newLocks = File::open(next, true);
+  const std::unique_ptr<File> file = newLocks ? openAgain(*newLocks, next) : nullptr;
+  if (!file) return Replacing::Unlinked;
+  // With the same seed, each old shard goes to one or a few new ones, which stay in the CPU's
+  // cache.
+  Header header = wanted_;
+  header.seed = oldHeader.seed;
+  header.checksum = header.sum();
+  try {
+    create(*file, header, next);
+  } catch (const CodedError& error) {
+    if (std::strcmp(error.code, kNoSpace) != 0) throw;
+    return Replacing::NoRoom;
+  }
+
+  const std::unique_ptr<File> oldLocks = std::exchange(locks_, std::move(newLocks));
+  try {
+    const uint64_t id = takeId();
+    attach(*file, header, id, true);
+    if (!isOfAnotherBoot(oldHeader)) {
+      const Mapping oldMemory = old.map(oldHeader.maxBytes);
+      const Presence& presence = *this;
+      SharedCache oldCache(oldHeader, oldMemory.get(), id, presence);
+      cache_->copyFrom(oldCache, opening_.now);
+    }
+    if (openAgain(*oldLocks, location) && openAgain(*locks_, next)) {
+      File::rename(next, location);
+      return Replacing::Done;
+    }
+  } catch (...) {
+    discard(*file, next);
+    throw;
+  }
+  cache_.reset();
+  memory_.reset();
+  removeReplacement(location);
+  return Replacing::Unlinked;
+}
+
+void Attachment::attach(const File& file, const Header& header, uint64_t id, bool alone) {
+  memory_ = file.map(header.maxBytes);
   const Presence& presence = *this;
   cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, presence);
+  if (opening_.access != Access::Inspect) cache_->askForGrace(opening_.request.grace, alone);
+}
+
+uint64_t Attachment::takeId(bool givesWay) {
+  for (int attempt = 0; attempt < kIdAttempts; ++attempt) {
+    const uint64_t id = prng_.next() >> (64 - Locker::kIdBits);
+    if (id != 0 && locks_->tryLock(kOpeningByte + id)) return id;
+    // Another program's lock would cover the byte before too.
+    if (givesWay && locks_->isLocked(kOpeningByte) && !locks_->isLocked(kOpeningByte - 1)) return 0;
+    std::this_thread::sleep_for(kOpeningNap);
+  }
+  throwCannotLock(opening_.location.path(), "another program has locked all of it");
 }
 
 bool Attachment::isAlive(uint64_t id) const noexcept {
@@ -154,7 +220,9 @@ bool Attachment::unlink(const Location& location) {
   const std::unique_ptr<File> file = File::open(location, false);
   if (!file) return false;
   readHeader(*file, location);
-  return File::remove(location);
+  const bool removed = File::remove(location);
+  removeReplacement(location);
+  return removed;
 }
 
 }  // namespace cuckoo::shared

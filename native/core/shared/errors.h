@@ -6,6 +6,7 @@
 
 namespace cuckoo::shared {
 
+constexpr const char* kAbsent = "ERR_SHARED_CACHE_ABSENT";
 constexpr const char* kBusy = "ERR_SHARED_CACHE_BUSY";
 constexpr const char* kDamaged = "ERR_SHARED_CACHE_DAMAGED";
 constexpr const char* kForeign = "ERR_SHARED_CACHE_FOREIGN";

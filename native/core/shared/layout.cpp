@@ -39,16 +39,10 @@ unsigned floorLog2(uint64_t number) {
   return bits;
 }
 
-}  // namespace
-
 // The buckets of a shard are a power of two. So it is the number of shards that makes the index fit
 // `max`, and there are up to twice as many as wanted.
-Header Header::of(const Request& request) {
+Header withShards(const Request& request, uint64_t wanted) {
   const uint64_t bytes = request.maxBytes;
-  uint64_t wanted = std::max(std::min(bytes / kSmallShard, kUsualShards),
-                             std::min(bytes / kLargeShard, kManyShards));
-  wanted = std::max(
-      {std::min(wanted, request.max / kFewEntries), divideUp(bytes, kLargestShard), uint64_t{1}});
   const auto slots = static_cast<uint64_t>(request.max / kLoad) + 1;
   const unsigned slotBits = std::clamp(floorLog2(wanted == 1 ? 2 * slots - 1 : slots / wanted),
                                        kLeastSlotBits, kMostSlotBits);
@@ -65,6 +59,21 @@ Header Header::of(const Request& request) {
   header.max = request.max;
   header.shards = static_cast<uint32_t>(shards);
   header.checksum = header.sum();
+  return header;
+}
+
+}  // namespace
+
+Header Header::of(const Request& request) {
+  const uint64_t bytes = request.maxBytes;
+  const uint64_t fewest = std::max(divideUp(bytes, kLargestShard), uint64_t{1});
+  uint64_t wanted = std::max(std::min(bytes / kSmallShard, kUsualShards),
+                             std::min(bytes / kLargeShard, kManyShards));
+  wanted = std::max(std::min(wanted, request.max / kFewEntries), fewest);
+  Header header = withShards(request, wanted);
+  // An entry must fit half a shard, so large ones need fewer shards.
+  while (wanted > fewest && header.valid() && Plan(header).largest < request.maxEntrySize)
+    header = withShards(request, --wanted);
   return header;
 }
 

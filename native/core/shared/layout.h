@@ -33,6 +33,7 @@ struct Request {
   uint8_t valueCodec = 0;
   uint64_t seed = 0;
   double grace = 0;
+  uint32_t maxEntrySize = 0;
 };
 
 struct Header {
@@ -49,7 +50,8 @@ struct Header {
   uint64_t checksum = 0;
   uint64_t boot = 0;  // when the machine that last used the file started, or 0 if unknown
 
-  // Chooses the geometry. The result is not valid if the request cannot be met.
+  // Chooses the geometry. The result is not valid if `maxBytes` cannot go with `max`, and has as
+  // much as it can of a `maxEntrySize` that is too large.
   static Header of(const Request& request);
 
   [[nodiscard]] uint64_t sum() const;

@@ -108,9 +108,9 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
   const bool overwrites = old.found() && !old.isClaim();
   Meta meta{0, terms.start + terms.ttl, terms.ttl};
   if (overwrites && terms.keepsDeadline) meta = old.meta;
-  if (meta.ttl < 0 || key.field.bytes.size + value.bytes.size > plan_.largest) {
-    // A sum that cannot be stored is an error, which changes nothing.
-    if (terms.condition != Condition::Holds) erase(key);
+  if (meta.ttl < 0 || isTooLarge(key, value)) {
+    // An update that is too large is an error, which changes nothing.
+    if (meta.ttl < 0 || terms.condition != Condition::Holds) erase(key);
     return Outcome::Unfit;
   }
 
@@ -131,6 +131,50 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
   record.write(pages_, key.field, value);
   account(record, 1);
   return Outcome::Stored;
+}
+
+// For a key that has no record.
+void Shard::add(const Key& key, const Field& value, const Meta& meta) {
+  willChange();
+  Record record = Record::of(key, value, meta);
+  append(record);
+  record.write(pages_, key.field, value);
+  account(record, 1);
+}
+
+bool Shard::touch(const Key& key, double ttl, std::vector<uint8_t>& buffer) {
+  Record record = find(key);
+  if (!record.found() || record.isClaim() || record.meta.expired(now_)) return false;
+  if (ttl > 0 && record.meta.timed()) {
+    record.meta.ttl = ttl;
+    renewEntry(key, record);
+  } else if (ttl != 0 || record.meta.timed()) {
+    // A deadline takes room in the record, so gaining or losing one means writing it again.
+    set(key, read(key, {false, true}, buffer).value, {ttl, now_, false, Condition::Always, {}});
+  }
+  return true;
+}
+
+void Shard::forEach(const Visitor& visit) const {
+  std::vector<uint8_t> bytes;
+  for (const Queue& queue : head_.queues) {
+    require(queue.length <= plan_.capacity);
+    Ref ref = queue.front;
+    for (uint32_t passed = 0; passed < queue.length;) {
+      const Record record = at(ref);
+      passed += record.size();
+      ref = pages_.skip(ref, record.size());
+      if (record.dead() || record.isClaim() || isDue(record)) continue;
+      bytes.resize(size_t{record.keySize} + record.valueSize + 1);
+      pages_.read(record.keyAt, bytes.data(), record.keySize);
+      visit({{record.keyKind, {bytes.data(), record.keySize}}, record.tag},
+            record.readValue(pages_, &bytes[record.keySize]), record.meta);
+    }
+  }
+}
+
+void Shard::adopt(const Key& key, const Field& value, const Meta& meta) {
+  if (!isTooLarge(key, value) && !find(key).found()) add(key, value, meta);
 }
 
 bool Shard::erase(const Key& key) {

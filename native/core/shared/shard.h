@@ -1,6 +1,7 @@
 // The entries of one shard, for as long as one call holds its lock.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -31,8 +32,8 @@ enum class Condition : uint8_t {
   Claimed = 3,  // the key has the claim whose ticket is the expected number
 };
 
-// Unfit is an entry that is too large or already expired, and leaves its key absent unless the
-// condition was Holds.
+// Unfit is an entry that is too large or already expired, and leaves its key absent unless it was
+// too large and the condition was Holds.
 enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
 
 struct Terms {
@@ -115,12 +116,20 @@ class Shard {
   // A copy of the value goes to `buffer`.
   Found read(const Key& key, Reading reading, std::vector<uint8_t>& buffer);
   Outcome set(const Key& key, const Field& value, const Terms& terms);
+  // Gives an unexpired entry a new TTL, and returns whether there was one. `buffer` is scratch.
+  bool touch(const Key& key, double ttl, std::vector<uint8_t>& buffer);
   // Whether an unexpired entry was there.
   bool erase(const Key& key);
   void eraseIfExpired(const Key& key);
   void clear();
   // Those whose tags lie in one of `parts` equal ranges. No move changes a tag.
   void copyKeys(uint32_t part, uint32_t parts, Keys& keys) const;
+
+  // Calls `visit` for each entry that a sweep would leave, from the front of each queue.
+  using Visitor = std::function<void(const Key& key, const Field& value, const Meta& meta)>;
+  void forEach(const Visitor& visit) const;
+  // Takes an entry of another cache, with its deadline, its queue and its uses, if it can hold it.
+  void adopt(const Key& key, const Field& value, const Meta& meta);
 
   [[nodiscard]] std::optional<Lease> claimOn(const Key& key) const;
   // Replaces any claim that the key has, and its entry too unless `keepsEntry` or the cache has a
@@ -145,10 +154,14 @@ class Shard {
     const double grace = grace_.load(std::memory_order_relaxed);
     return grace > 0 ? grace : 0;
   }
+  [[nodiscard]] bool isTooLarge(const Key& key, const Field& value) const {
+    return key.field.bytes.size + value.bytes.size > plan_.largest;
+  }
   [[nodiscard]] bool meets(const Key& key, const Record& old, const Terms& terms) const;
   void willChange();
   void account(const Record& record, int sign);
   void remove(Record record);
+  void add(const Key& key, const Field& value, const Meta& meta);
 
   // In shard_claims.cpp.
   [[nodiscard]] bool hasClaimTagged(Tag tag) const;

@@ -77,14 +77,10 @@ std::optional<Lease> Shard::claimOn(const Key& key) const {
 }
 
 bool Shard::putClaim(const Key& key, const Claim& claim, double ttlField) {
-  if (key.field.bytes.size + sizeof claim > plan_.largest) return false;
-  if (const Record old = find(key); old.found()) remove(old);
-  willChange();
   const Field value{Record::kClaim, {reinterpret_cast<const uint8_t*>(&claim), sizeof claim}};
-  Record record = Record::of(key, value, {Meta::kTimed, now_ + kLeaseMs, ttlField});
-  append(record);
-  record.write(pages_, key.field, value);
-  account(record, 1);
+  if (isTooLarge(key, value)) return false;
+  if (const Record old = find(key); old.found()) remove(old);
+  add(key, value, {Meta::kTimed, now_ + kLeaseMs, ttlField});
   return true;
 }
 

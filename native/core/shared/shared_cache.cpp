@@ -63,7 +63,27 @@ Outcome SharedCache::set(const ShardedKey& key, const Field& value, const Terms&
   Outcome outcome{};
   throwIfStuck(
       inShard(key.shard, now, [&](Shard& shard) { outcome = shard.set(key, value, terms); }));
+  if (outcome == Outcome::Unfit && key.field.bytes.size + value.bytes.size > plan_.largest)
+    ++oversized_;
   return outcome;
+}
+
+bool SharedCache::touch(const ShardedKey& key, double ttl, double now) {
+  bool found = false;
+  throwIfStuck(
+      inShard(key.shard, now, [&](Shard& shard) { found = shard.touch(key, ttl, value_); }));
+  return found;
+}
+
+void SharedCache::copyFrom(SharedCache& other, double now) {
+  const Shard::Visitor adopt = [&](const Key& stored, const Field& value, const Meta& meta) {
+    const ShardedKey placed = key(stored.field);
+    // A key has no checksum but its tag.
+    require(placed.tag == stored.tag);
+    inShard(placed.shard, now, [&](Shard& shard) { shard.adopt(placed, value, meta); });
+  };
+  for (uint32_t number = 0; number < other.header_.shards; ++number)
+    other.inShard(number, now, [&](const Shard& shard) { shard.forEach(adopt); });
 }
 
 bool SharedCache::erase(const ShardedKey& key, double now) {

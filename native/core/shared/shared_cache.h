@@ -56,12 +56,18 @@ class SharedCache {
   // The value holds until the next read.
   Found read(const ShardedKey& key, Reading reading, double now);
   Outcome set(const ShardedKey& key, const Field& value, const Terms& terms, double now);
+  bool touch(const ShardedKey& key, double ttl, double now);
   bool erase(const ShardedKey& key, double now);
   // Unless it is being refreshed, or its shard is stuck.
   void eraseIfExpired(const ShardedKey& key, double now);
   // Clears every shard that it can before it throws.
   void clear();
   Totals totals();
+  // The writes through this object that were too large to store.
+  [[nodiscard]] uint64_t oversized() const { return oversized_; }
+  // Adds the entries of a cache with the same seed, and evicts by the policy if they do not all
+  // fit.
+  void copyFrom(SharedCache& other, double now);
 
   // Between them, these parts have each key that stays exactly once, and some that have no entry.
   [[nodiscard]] uint32_t parts() const { return header_.shards * partsEach(); }
@@ -94,6 +100,7 @@ class SharedCache {
   uint32_t leastLimit_ = header_.max / header_.shards;
   uint32_t largerShards_ = header_.max % header_.shards;  // the first so many hold one entry more
   double ownGrace_ = 0;
+  uint64_t oversized_ = 0;
   std::vector<uint8_t> value_;
 };
 

@@ -36,8 +36,8 @@ struct MappedFile {
 // Maps the whole of a regular file, and keeps no descriptor. The path is absolute, in UTF-8.
 MappedFile mapToRead(const std::string& path);
 
-// Renames a file over one that others have open or mapped, who keep the old one. Only Windows needs
-// this, and elsewhere it does nothing. False if it failed.
+// Renames a file over one that others may have open or mapped, who keep the old one. False if that
+// failed.
 bool replaceOpenFile(const std::string& from, const std::string& to);
 
 // An open file, which no child process inherits. Failures throw a CodedError.
@@ -50,6 +50,8 @@ class File {
   static std::unique_ptr<File> openForLocks(const std::string& path, bool toLock);
   // Frees the name, even while others have the file open. False if there was none.
   static bool remove(const Location& location);
+  // As replaceOpenFile.
+  static void rename(const Location& from, const Location& to);
 
   // Takes over a descriptor or a handle.
   File(intptr_t handle, Location location) : handle_(handle), location_(std::move(location)) {}
@@ -66,6 +68,8 @@ class File {
   void empty() const;
   // Takes away others' right to read a file that was copied or made beforehand, where it can.
   void hide() const noexcept;
+  // Throws kNoSpace if the file system has no room for it to be this long.
+  void checkRoom(uint64_t size) const;
   // Extends it with zeroes, and makes sure that every byte has its memory or its place on disk.
   void reserve(uint64_t size) const;
   // It outlives this object.
@@ -74,10 +78,10 @@ class File {
   // Bytes to lock lie from here on, far past the end, since Windows lets nobody else read them.
   static constexpr uint64_t kFirstLockByte = uint64_t{1} << 60;
 
-  // A lock on one byte, which may lie past the end. It belongs to this object, not to the process,
+  // A lock on bytes, which may lie past the end. It belongs to this object, not to the process,
   // and goes when either does.
-  [[nodiscard]] bool tryLock(uint64_t byte) const;
-  void unlock(uint64_t byte) const noexcept;
+  [[nodiscard]] bool tryLock(uint64_t byte, uint64_t count = 1) const;
+  void unlock(uint64_t byte, uint64_t count = 1) const noexcept;
   // Any of `count` bytes, by another object. True if in doubt.
   [[nodiscard]] bool isLocked(uint64_t byte, uint64_t count = 1) const noexcept;
 

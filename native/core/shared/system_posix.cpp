@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdio>
 #include <vector>
 
 #include "core/hash/xxh64.h"
@@ -91,6 +92,10 @@ int openPrivate(int folder, const std::string& name, const std::string& path, in
   return descriptor;
 }
 
+uint64_t heldBytes(const struct stat& status) {
+  return static_cast<uint64_t>(status.st_blocks) * 512;
+}
+
 uint64_t freeBytes(int descriptor) {
   struct statvfs status{};
   // A file system without a limit has no blocks.
@@ -133,7 +138,7 @@ int reserveStep(int descriptor, uint64_t from, uint64_t to, uint64_t oldSize) {
 }
 
 // Returns the type of lock that the system leaves in its answer, or -1.
-int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t count = 1) {
+int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t count) {
   struct flock range{};
   range.l_type = static_cast<short>(type);
   range.l_whence = SEEK_SET;
@@ -182,7 +187,9 @@ MappedFile mapToRead(const std::string& path) {
   return {std::move(memory), size};
 }
 
-bool replaceOpenFile(const std::string& /*from*/, const std::string& /*to*/) { return false; }
+bool replaceOpenFile(const std::string& from, const std::string& to) {
+  return ::rename(from.c_str(), to.c_str()) == 0;
+}
 
 std::string Location::path() const { return directory + "/" + name; }
 
@@ -212,6 +219,12 @@ bool File::remove(const Location& location) {
   if (unlink(path.c_str()) == 0) return true;
   if (errno != ENOENT) fail("remove", path, errno);
   return false;
+}
+
+void File::rename(const Location& from, const Location& to) {
+  const std::string source = from.path();
+  const std::string target = to.path();
+  if (!replaceOpenFile(source, target)) fail("replace", target, errno);
 }
 
 File::~File() { close(descriptorOf(handle_)); }
@@ -249,14 +262,17 @@ void File::empty() const {
 
 void File::hide() const noexcept { fchmod(descriptorOf(handle_), 0600); }
 
+void File::checkRoom(uint64_t size) const {
+  const uint64_t room = heldBytes(statusOf(handle_, location_)) + freeBytes(descriptorOf(handle_));
+  if (room < size) throwNoSpace(location_, size, room);
+}
+
 // Touching a page for which a full file system has no room would raise SIGBUS.
 void File::reserve(uint64_t size) const {
   const struct stat status = statusOf(handle_, location_);
   const auto oldSize = static_cast<uint64_t>(status.st_size);
-  const uint64_t held = static_cast<uint64_t>(status.st_blocks) * 512;
-  if (oldSize >= size && held >= size) return;
-  const uint64_t room = held + freeBytes(descriptorOf(handle_));
-  if (room < size) throwNoSpace(location_, size, room);
+  if (oldSize >= size && heldBytes(status) >= size) return;
+  checkRoom(size);
   for (uint64_t at = 0; at < size; at += kReserveStep) {
     const int error =
         reserveStep(descriptorOf(handle_), at, std::min(at + kReserveStep, size), oldSize);
@@ -279,15 +295,17 @@ Mapping File::map(size_t size) const {
 
 void Unmap::operator()(uint8_t* memory) const noexcept { munmap(memory, size); }
 
-bool File::tryLock(uint64_t byte) const {
+bool File::tryLock(uint64_t byte, uint64_t count) const {
   const std::string path = location_.path();
-  if (lockCall(handle_, kSetLock, F_WRLCK, byte) >= 0) return true;
+  if (lockCall(handle_, kSetLock, F_WRLCK, byte, count) >= 0) return true;
   // For this kind of lock EACCES is a security module's answer, and not another holder's.
   if (errno != EAGAIN) throwCannotLock(path, std::strerror(errno));
   return false;
 }
 
-void File::unlock(uint64_t byte) const noexcept { lockCall(handle_, kSetLock, F_UNLCK, byte); }
+void File::unlock(uint64_t byte, uint64_t count) const noexcept {
+  lockCall(handle_, kSetLock, F_UNLCK, byte, count);
+}
 
 bool File::isLocked(uint64_t byte, uint64_t count) const noexcept {
   const int found = lockCall(handle_, kGetLock, F_RDLCK, byte, count);

@@ -257,6 +257,10 @@ bool File::remove(const Location& location) {
   return true;
 }
 
+void File::rename(const Location& from, const Location& to) {
+  check(replaceOpenFile(from.path(), to.path()), "replace", to);
+}
+
 File::~File() { CloseHandle(handleOf(handle_)); }
 
 std::pair<uint64_t, uint64_t> File::identity() const {
@@ -293,13 +297,18 @@ void File::empty() const { check(resize(handle_, 0), "empty", location_); }
 // Such a file has inherited its folder's access list, which is the user's to choose.
 void File::hide() const noexcept {}
 
+void File::checkRoom(uint64_t size) const {
+  ULARGE_INTEGER available{};
+  if (!GetDiskFreeSpaceExW(widen(location_.directory).c_str(), &available, nullptr, nullptr))
+    return;
+  const uint64_t room = this->size() + available.QuadPart;
+  if (room < size) throwNoSpace(location_, size, room);
+}
+
 // Setting the end of a file gives it all its clusters.
 void File::reserve(uint64_t size) const {
   if (this->size() >= size) return;
-  const std::wstring directory = widen(location_.directory);
-  ULARGE_INTEGER room{};
-  if (GetDiskFreeSpaceExW(directory.c_str(), &room, nullptr, nullptr) && room.QuadPart < size)
-    throwNoSpace(location_, size, room.QuadPart);
+  checkRoom(size);
   const BOOL done = resize(handle_, size);
   if (!done && GetLastError() == ERROR_DISK_FULL) throwNoSpace(location_, size, 0);
   check(done, "reserve", location_);
@@ -316,15 +325,17 @@ Mapping File::map(size_t size) const {
 
 void Unmap::operator()(uint8_t* memory) const noexcept { UnmapViewOfFile(memory); }
 
-bool File::tryLock(uint64_t byte) const {
-  if (lockAtOnce(handle_, byte, 1, LOCKFILE_EXCLUSIVE_LOCK)) return true;
+bool File::tryLock(uint64_t byte, uint64_t count) const {
+  if (lockAtOnce(handle_, byte, count, LOCKFILE_EXCLUSIVE_LOCK)) return true;
   const DWORD error = GetLastError();
   if (error != ERROR_LOCK_VIOLATION)
     throwCannotLock(location_.path(), "Windows error " + std::to_string(error));
   return false;
 }
 
-void File::unlock(uint64_t byte) const noexcept { unlockRange(handle_, byte, 1); }
+void File::unlock(uint64_t byte, uint64_t count) const noexcept {
+  unlockRange(handle_, byte, count);
+}
 
 // The trial lock is a shared one, so that two who ask at once do not see each other.
 bool File::isLocked(uint64_t byte, uint64_t count) const noexcept {

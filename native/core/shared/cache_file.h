@@ -1,0 +1,24 @@
+// Reading, creating and discarding the file of a shared cache.
+#pragma once
+
+#include "core/shared/layout.h"
+#include "core/shared/system.h"
+
+namespace cuckoo::shared {
+
+// Refuses a file of another program, which is never touched. An empty one counts as unfinished.
+Header readHeader(const File& file, const Location& location);
+// Refuses a newer layout, and damage.
+void checkHeader(const Header& header, const File& file, const Location& location);
+
+// Makes the file an empty cache. If that fails, the file is discarded.
+void create(const File& file, Header header, const Location& location);
+// Frees its room and its name, as far as it can.
+void discard(const File& file, const Location& location);
+
+// Where a cache is rebuilt at other sizes, before that file takes its name.
+Location replacementOf(const Location& location);
+// For what a process that was killed meanwhile has left there.
+void removeReplacement(const Location& location);
+
+}  // namespace cuckoo::shared
