@@ -57,7 +57,18 @@ function installed(name, files?) {
 
 beforeAll(() => {
   mkdirSync(noCompiler.PATH);
-  for (const name of ['node', 'npm', 'sh', 'git', 'env', 'sed', 'dirname', 'uname', 'basename']) {
+  for (const name of [
+    'node',
+    'npm',
+    'npx',
+    'sh',
+    'git',
+    'env',
+    'sed',
+    'dirname',
+    'uname',
+    'basename',
+  ]) {
     symlinkSync(output('sh', ['-c', `command -v ${name}`]), join(noCompiler.PATH, name));
   }
   output('npm', ['ci', '--ignore-scripts'], { cwd: tools, env });
@@ -74,6 +85,14 @@ test('the main job runs from the tarball, with scripts off and no compiler', () 
   );
   expect(Object.keys(dependencies)).toEqual(['node-gyp-build']);
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
+});
+
+test('the command runs through npx', () => {
+  const app = installed('command');
+  app.run('node', 'job.js');
+  const command = (...args) => app.run('npx', '--no', '--', 'cuckoo-collections', ...args);
+  expect(command('--version')).toMatch(/^\d+\.\d+\.\d+$/);
+  expect(command('get', 'map.snapshot', 'key:7')).toBe('7');
 });
 
 test('the main job runs from a git URL, with no compiler', () => {

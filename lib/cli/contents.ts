@@ -1,0 +1,121 @@
+// Any of the library's files, opened only to be looked at. Keys and values stay in their stored form.
+import { realpathSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { Access, CollectionKind, Input, Want } from '../../types/addon';
+import type { Codec } from '../codecs';
+import { addon, channel, MISSING } from '../native/channel';
+import { open, recipe } from '../readonly/sources';
+import type { ReadonlyKind } from '../readonly/store';
+import { Attachment } from '../shared/attachment';
+import { readSharedSettings } from '../shared/options';
+import { SharedWalk } from '../shared/walk';
+import { fromFile } from '../snapshot/files';
+import { readCacheStats, readSharedStats, readStoreStats, type Stats } from '../stats';
+import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
+import { storeRecipe } from '../store/snapshots';
+import type { Codecs, Store } from '../store/store';
+import { CuckooTable } from '../table/table';
+import type { Header } from './header';
+
+export interface Contents {
+  /** Throws at damage that opening has not already looked for. */
+  check?(): void;
+  stats(): Partial<Stats>;
+  /** The value, or MISSING. */
+  find(key: unknown): unknown;
+  entries(): Iterable<[unknown, unknown]>;
+}
+
+/** Stands in for any codec, as a custom one may. */
+const AS_STORED: Codec<unknown> = {
+  encode: (stored) => stored as string,
+  decode: (stored) => stored,
+};
+
+function ofStore(store: Store, kind: CollectionKind): Contents {
+  const isCache = kind === CollectionKind.Cache;
+  return {
+    stats(): Stats {
+      store.describe();
+      return isCache ? readCacheStats() : readStoreStats();
+    },
+    // A cache's expired entries count too, so that what is printed does not depend on the time.
+    find(key: unknown): unknown {
+      if (!isCache) return store.get(key);
+      store.putKey(key);
+      channel.inputs[Input.Now] = BEFORE_ALL;
+      return store.takeValue(addon.cachePeek(key));
+    },
+    entries: () => drain(everyEntry(store, kind)),
+  };
+}
+
+function ofReadonly(path: string, kind: ReadonlyKind, { keyCodec, valueCodec }: Codecs): Contents {
+  const options = kind === CollectionKind.ReadonlyMap ? { keyCodec, valueCodec } : { keyCodec };
+  const table = open(
+    recipe(kind, options, (store) => store),
+    path,
+  );
+  return { ...ofStore(table, kind), check: () => table.verify() };
+}
+
+/** An item's key is its id, which several may have. */
+function ofTable(table: CuckooTable): Contents {
+  function* entries(): Generator<[bigint, unknown], void> {
+    for (const { id, bucket1, bucket2, data } of table) yield [id, { bucket1, bucket2, data }];
+  }
+  return {
+    stats: () => ({ size: table.size, capacity: table.capacity, loadFactor: table.loadFactor }),
+    find(key: unknown): unknown {
+      for (const [id, item] of entries()) if (String(id) === String(key)) return item;
+      return MISSING;
+    },
+    entries,
+  };
+}
+
+function ofShared(given: string, codecs: Codecs): Contents {
+  const path = realpathSync(given);
+  const settings = readSharedSettings(
+    { name: basename(path), directory: dirname(path), ...codecs },
+    true,
+  );
+  const cache = new Attachment({ ...settings, access: Access.Inspect });
+  const stats = (): ReturnType<typeof readSharedStats> => {
+    cache.describe();
+    return readSharedStats();
+  };
+  const entries = (): Iterable<[unknown, unknown]> => drain(new SharedWalk(cache, Want.Entries));
+  return {
+    // Reading a value tests its checksum.
+    check(): void {
+      const before = stats().recoveries;
+      for (const _ of entries());
+      if (stats().recoveries !== before)
+        throw new Error(
+          'The shared cache was damaged. As by any reader, those shards have been emptied',
+        );
+    },
+    stats,
+    find: (key) => cache.peek(key, cache.now()),
+    entries,
+  };
+}
+
+export async function openContents(path: string, header: Header): Promise<Contents> {
+  const { kind } = header;
+  const codecs = {
+    keyCodec: header.keyCodec === 'none' ? undefined : AS_STORED,
+    valueCodec: header.valueCodec === 'none' ? undefined : AS_STORED,
+  };
+  if (kind === undefined)
+    throw new Error('It is not a snapshot, a read-only table or a shared cache');
+  if (kind === 'shared') return ofShared(path, codecs);
+  if (kind === CollectionKind.Table) return ofTable(await CuckooTable.load(path));
+  if (kind === CollectionKind.ReadonlyMap || kind === CollectionKind.ReadonlySet)
+    return ofReadonly(path, kind, codecs);
+  return fromFile(
+    storeRecipe(kind, codecs, (store) => ofStore(store, kind)),
+    path,
+  );
+}

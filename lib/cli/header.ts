@@ -1,0 +1,49 @@
+// What a file's first bytes say it is, so that it can be opened as that. The opening checks them.
+import { Buffer } from 'node:buffer';
+import { readSync } from 'node:fs';
+import { CollectionKind } from '../../types/addon';
+import { type CodecKind, codecKind } from '../codecs';
+import { withRegularFile } from '../snapshot/files';
+
+/** docs/shared-layout.md, docs/snapshot-format.md and docs/readonly-format.md have these numbers. */
+const SHARED_MAGIC = '\x89CUCKSH\n';
+const SNAPSHOT_MAGIC = '\x89CUCKOO\n';
+const FORMAT_AT = 8;
+const KIND_AT = 12;
+const CODECS_AT = { shared: 12, snapshot: 49, readonly: 78 };
+const LENGTH = 80;
+
+export interface Header {
+  /** `undefined` for a file of another program. */
+  readonly kind: CollectionKind | 'shared' | undefined;
+  readonly format: number;
+  readonly keyCodec: CodecKind;
+  readonly valueCodec: CodecKind;
+}
+
+function kindOf(bytes: Buffer): Header['kind'] {
+  const magic = bytes.toString('latin1', 0, SHARED_MAGIC.length);
+  if (magic === SHARED_MAGIC) return 'shared';
+  if (magic !== SNAPSHOT_MAGIC) return undefined;
+  const kind = bytes[KIND_AT];
+  // Reading any other as a map gives the right error: that it is damaged, or of a newer format.
+  return kind >= CollectionKind.Map && kind <= CollectionKind.ReadonlySet
+    ? kind
+    : CollectionKind.Map;
+}
+
+export function readHeader(path: string): Header {
+  const bytes = Buffer.alloc(LENGTH);
+  withRegularFile(path, (descriptor) => readSync(descriptor, bytes, 0, LENGTH, 0));
+  const kind = kindOf(bytes);
+  const isReadonly = kind === CollectionKind.ReadonlyMap || kind === CollectionKind.ReadonlySet;
+  const at = CODECS_AT[kind === 'shared' ? kind : isReadonly ? 'readonly' : 'snapshot'];
+  const codecAt = (offset: number): CodecKind =>
+    kind === CollectionKind.Table ? 'none' : codecKind(bytes[offset]);
+  return {
+    kind,
+    format: bytes.readUInt32LE(FORMAT_AT),
+    keyCodec: codecAt(at),
+    valueCodec: codecAt(at + 1),
+  };
+}

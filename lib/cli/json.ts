@@ -1,0 +1,98 @@
+// Any value as one line of JSON, and back. What JSON lacks is an object with one key, its tag.
+import { Buffer } from 'node:buffer';
+import { inspect, types } from 'node:util';
+
+// Controls, which include the 8-bit forms of a terminal's escapes; and what is invisible, reorders
+// text or breaks a line.
+const CONTROLS = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+const PLAIN_TEXT = /^[ !#-[\]-~]*$/;
+
+/** So that stored text cannot steer a terminal. Within a JSON string, the meaning stays. */
+export function escapeControls(text: string): string {
+  return text.replace(CONTROLS, (character) =>
+    character.replace(
+      /[\s\S]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
+  );
+}
+
+function quote(text: string): string {
+  return PLAIN_TEXT.test(text) ? `"${text}"` : escapeControls(JSON.stringify(text));
+}
+
+function tagged(tag: string, json: string): string {
+  return `{"$${tag}":${json}}`;
+}
+
+function isTag(keys: string[]): boolean {
+  return keys.length === 1 && keys[0].startsWith('$');
+}
+
+function printObject(value: object, ancestors: object[]): string {
+  const print = (item: unknown): string => toJson(item, ancestors);
+  const list = (items: Iterable<unknown>): string => `[${Array.from(items, print).join(',')}]`;
+  const properties = (keys: string[]): string =>
+    `{${keys.map((key) => `${quote(key)}:${print(Reflect.get(value, key))}`).join(',')}}`;
+
+  if (types.isUint8Array(value)) return tagged('bytes', `"${Buffer.from(value).toString('hex')}"`);
+  if (types.isDate(value)) return tagged('date', JSON.stringify(value));
+  if (types.isMap(value)) return tagged('map', list(value));
+  if (types.isSet(value)) return tagged('set', list(value));
+  const keys = Object.keys(value);
+  if (Array.isArray(value)) {
+    const isDense = keys.length === value.length && keys.every((key, i) => key === String(i));
+    return isDense ? list(value) : tagged('array', properties(['length', ...keys]));
+  }
+  if (![Object.prototype, null].includes(Object.getPrototypeOf(value)))
+    return tagged('other', quote(inspect(value, { breakLength: Number.POSITIVE_INFINITY })));
+  return isTag(keys) ? tagged('object', properties(keys)) : properties(keys);
+}
+
+/** `ancestors` are the objects that it lies in. */
+export function toJson(value: unknown, ancestors: object[] = []): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'number') {
+    if (Object.is(value, -0)) return tagged('number', '"-0"');
+    return Number.isFinite(value) ? String(value) : tagged('number', `"${value}"`);
+  }
+  if (typeof value === 'bigint') return tagged('bigint', `"${value}"`);
+  if (value === undefined) return tagged('undefined', 'true');
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (ancestors.includes(value)) return tagged('cycle', 'true');
+  return printObject(value, [...ancestors, value]);
+}
+
+function reviveProperties(object: object): object {
+  return Object.fromEntries(Object.entries(object).map(([key, item]) => [key, revive(item)]));
+}
+
+function hexToBytes(text: string): Uint8Array {
+  if (!/^([0-9a-f]{2})*$/i.test(text)) throw new SyntaxError('$bytes must be pairs of hex digits');
+  return Buffer.from(text, 'hex');
+}
+
+const REVIVERS = new Map<string, (body: never) => unknown>([
+  ['$undefined', () => undefined],
+  ['$number', Number],
+  ['$bigint', BigInt],
+  ['$bytes', hexToBytes],
+  ['$date', (text: string | null) => new Date(text ?? Number.NaN)],
+  ['$map', (pairs: unknown[]) => new Map(pairs.map(revive) as [unknown, unknown][])],
+  ['$set', (items: unknown[]) => new Set(items.map(revive))],
+  ['$array', (properties: object) => Object.assign([], reviveProperties(properties))],
+  ['$object', reviveProperties],
+]);
+
+function revive(parsed: unknown): unknown {
+  if (typeof parsed !== 'object' || parsed === null) return parsed;
+  if (Array.isArray(parsed)) return parsed.map(revive);
+  const keys = Object.keys(parsed);
+  const reviver = isTag(keys) ? REVIVERS.get(keys[0]) : undefined;
+  return reviver ? reviver(Reflect.get(parsed, keys[0]) as never) : reviveProperties(parsed);
+}
+
+/** The inverse of `toJson`, but for `$cycle` and `$other`. */
+export function fromJson(text: string): unknown {
+  return revive(JSON.parse(text));
+}

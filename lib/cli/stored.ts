@@ -1,0 +1,35 @@
+// Between keys or values and their stored form, for a file that only names the kind of its codecs.
+import { Buffer } from 'node:buffer';
+import { isBytes } from '../checks';
+import { type Codec, type CodecKind, codecs } from '../codecs';
+import { isReference } from '../store/references';
+import { toJson } from './json';
+
+// What every encoding of codecs.object starts with. Snapshots record that codec as custom.
+const OBJECT_MARK = '\xcb\x01';
+
+function decode(stored: unknown, kind: CodecKind): unknown {
+  if (kind === 'none') return stored;
+  if (kind !== 'custom') return (codecs[kind] as Codec<unknown>).decode(stored as string);
+  if (typeof stored !== 'string' || !stored.startsWith(OBJECT_MARK)) return stored;
+  const value = codecs.object.decode(stored);
+  return codecs.object.encode(value) === stored ? value : stored;
+}
+
+/** As JSON. What cannot be decoded, such as a custom codec's, is printed as the text or bytes that it is. */
+export function printStored(stored: unknown, kind: CodecKind): string {
+  try {
+    return toJson(decode(stored, kind));
+  } catch {
+    return toJson(stored);
+  }
+}
+
+/** The forms in which the key may be stored. Text stands for its UTF-8 where keys are bytes. */
+export function storedForms(key: unknown, kind: CodecKind): unknown[] {
+  if (kind === 'none') return isReference(key, undefined) ? [] : [key];
+  if (kind === 'json' || kind === 'object' || kind === 'v8') return [codecs[kind].encode(key)];
+  const forms: unknown[] =
+    typeof key === 'string' ? [key, Buffer.from(key)] : [key].filter(isBytes);
+  return kind === 'custom' ? [...forms, codecs.object.encode(key)] : forms;
+}
