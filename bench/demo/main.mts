@@ -56,7 +56,7 @@ function compareWithMap(keys: number): void {
       figure === undefined ? '-' : `${figure.toFixed(figure < 10 ? 1 : 0)} ${unit}`;
     row(label, ...sides.map(cell));
   }
-  console.log('Both of ours were saved, read back from their files, and verified entry by entry.');
+  console.log('Saved both of ours, read them back from their files, and verified every entry.');
 }
 
 try {
