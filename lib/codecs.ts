@@ -65,7 +65,7 @@ const KINDS = ['none', 'custom', 'bytes', 'json', 'buffer', 'v8', 'object'] as c
 export type CodecKind = (typeof KINDS)[number];
 
 export function codecNumber(codec: object | undefined): number {
-  return KINDS.indexOf(builtInName(codec) ?? (codec === undefined ? 'none' : 'custom'));
+  return codec === undefined ? CodecId.None : KINDS.indexOf(builtInName(codec) ?? 'custom');
 }
 
 /** A number that a later release has added is of a codec that this one does not have. */

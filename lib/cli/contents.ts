@@ -5,12 +5,18 @@ import { Access, CollectionKind, Input, Want } from '../../types/addon';
 import type { Codec } from '../codecs';
 import { addon, channel, MISSING } from '../native/channel';
 import { open, recipe } from '../readonly/sources';
-import type { ReadonlyKind } from '../readonly/store';
+import { isReadonly, type ReadonlyKind } from '../readonly/store';
 import { Attachment } from '../shared/attachment';
 import { readSharedSettings } from '../shared/options';
 import { SharedWalk } from '../shared/walk';
 import { fromFile } from '../snapshot/files';
-import { readCacheStats, readSharedStats, readStoreStats, type Stats } from '../stats';
+import {
+  readCacheStats,
+  readSharedStats,
+  readStoreStats,
+  type SharedCacheStats,
+  type Stats,
+} from '../stats';
 import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
 import { storeRecipe } from '../store/snapshots';
 import type { Codecs, Store } from '../store/store';
@@ -81,7 +87,7 @@ function ofShared(given: string, codecs: Codecs): Contents {
     true,
   );
   const cache = new Attachment({ ...settings, access: Access.Inspect });
-  const stats = (): ReturnType<typeof readSharedStats> => {
+  const stats = (): SharedCacheStats => {
     cache.describe();
     return readSharedStats();
   };
@@ -112,8 +118,7 @@ export async function openContents(path: string, header: Header): Promise<Conten
     throw new Error('It is not a snapshot, a read-only table or a shared cache');
   if (kind === 'shared') return ofShared(path, codecs);
   if (kind === CollectionKind.Table) return ofTable(await CuckooTable.load(path));
-  if (kind === CollectionKind.ReadonlyMap || kind === CollectionKind.ReadonlySet)
-    return ofReadonly(path, kind, codecs);
+  if (isReadonly(kind)) return ofReadonly(path, kind, codecs);
   return fromFile(
     storeRecipe(kind, codecs, (store) => ofStore(store, kind)),
     path,

@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import { readSync } from 'node:fs';
 import { CollectionKind } from '../../types/addon';
 import { type CodecKind, codecKind } from '../codecs';
+import { isReadonly } from '../readonly/store';
 import { withRegularFile } from '../snapshot/files';
 
 /** docs/shared-layout.md, docs/snapshot-format.md and docs/readonly-format.md have these numbers. */
@@ -36,8 +37,7 @@ export function readHeader(path: string): Header {
   const bytes = Buffer.alloc(LENGTH);
   withRegularFile(path, (descriptor) => readSync(descriptor, bytes, 0, LENGTH, 0));
   const kind = kindOf(bytes);
-  const isReadonly = kind === CollectionKind.ReadonlyMap || kind === CollectionKind.ReadonlySet;
-  const at = CODECS_AT[kind === 'shared' ? kind : isReadonly ? 'readonly' : 'snapshot'];
+  const at = CODECS_AT[kind === 'shared' ? kind : isReadonly(kind) ? 'readonly' : 'snapshot'];
   const codecAt = (offset: number): CodecKind =>
     kind === CollectionKind.Table ? 'none' : codecKind(bytes[offset]);
   return {

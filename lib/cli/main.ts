@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { root } from '../native/load';
 import { escapeControls } from './json';
 import { ignoreClosedPipes, print } from './output';
 
@@ -32,7 +33,7 @@ const USAGE = new Map([
 ]);
 
 function version(): string {
-  return JSON.parse(readFileSync(join(__dirname, '..', '..', 'package.json'), 'utf8')).version;
+  return JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version;
 }
 
 async function main(): Promise<void> {

@@ -2,11 +2,12 @@
 import { Buffer } from 'node:buffer';
 import { isBytes } from '../checks';
 import { type Codec, type CodecKind, codecs } from '../codecs';
+import { MAGIC, VERSION } from '../object-codec/format';
 import { isReference } from '../store/references';
 import { toJson } from './json';
 
 // What every encoding of codecs.object starts with. Snapshots record that codec as custom.
-const OBJECT_MARK = '\xcb\x01';
+const OBJECT_MARK = String.fromCharCode(MAGIC, VERSION);
 
 function decode(stored: unknown, kind: CodecKind): unknown {
   if (kind === 'none') return stored;

@@ -71,9 +71,8 @@ export function open<T>({ kind, own, finish }: Recipe<ReadonlyStore, T>, given: 
   withRegularFile(path, () => undefined);
   const table = own(addon.createEmpty);
   try {
-    const bytes = nativePath(path);
     table.select();
-    addon.readonlyOpen(bytes, kind);
+    addon.readonlyOpen(nativePath(path), kind);
     return finish(table, undefined);
   } catch (error) {
     table.release();

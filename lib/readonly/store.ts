@@ -1,4 +1,4 @@
-import type { CollectionKind, Register } from '../../types/addon';
+import { CollectionKind, type Register } from '../../types/addon';
 import { emptySetLike } from '../collections/equality';
 import { addAll } from '../collections/operand';
 import * as native from '../native/channel';
@@ -7,6 +7,10 @@ import { type Placement, Store } from '../store/store';
 const { addon } = native;
 
 export type ReadonlyKind = CollectionKind.ReadonlyMap | CollectionKind.ReadonlySet;
+
+export function isReadonly(kind: unknown): kind is ReadonlyKind {
+  return kind === CollectionKind.ReadonlyMap || kind === CollectionKind.ReadonlySet;
+}
 
 function closedError(): Error {
   return Object.assign(new Error('The read-only table has been closed'), {
