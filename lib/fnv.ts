@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer';
-import { checkInteger, checkUint64, isBytes, outOfRange, wrongType } from './checks';
 import { addon } from './native/channel';
+import { checkInteger, checkUint64, isBytes, outOfRange, wrongType } from './util/checks';
 
 /** The names that {@link createFnv} takes. Those ending in `a` are FNV-1a, the others FNV-1. */
 export type FnvName = 'fnv32' | 'fnv32a' | 'fnv64' | 'fnv64a';

@@ -8,9 +8,8 @@ export type {
   CacheStatus,
   FetchMethodOptions,
 } from './cache/call-options';
-export type { CacheOptions, DisposeReason } from './cache/options';
-export type { CachePolicy } from './cache/rules';
-export { type Codec, codecs } from './codecs';
+export type { CacheOptions, CachePolicy, DisposeReason } from './cache/options';
+export { type Codec, codecs } from './codecs/codecs';
 export { CuckooMap } from './collections/map';
 export { CuckooSet, type SetOptions } from './collections/set';
 export type { SetLike } from './collections/set-like';
@@ -24,7 +23,6 @@ export {
   fnv64a,
   xorFold,
 } from './fnv';
-export { MAX_EVICTIONS, type Options } from './options';
 export { ReadonlyCuckooMap } from './readonly/map';
 export { ReadonlyCuckooSet } from './readonly/set';
 export type { ReadonlyOptions, ReadonlySetOptions } from './readonly/sources';
@@ -32,8 +30,9 @@ export { SharedCuckooCache } from './shared/cache';
 export type { SharedCacheLocation } from './shared/location';
 export type { SharedCacheOpenOptions, SharedCacheOptions } from './shared/options';
 export { SnapshotError, type SnapshotErrorCode } from './snapshot/error';
-export type { CacheStats, SharedCacheStats, Stats, StoreStats } from './stats';
-export type { Location } from './store/placement';
+export type { Location } from './store/locate';
+export { MAX_EVICTIONS, type Options } from './store/options';
+export type { CacheStats, SharedCacheStats, Stats, StoreStats } from './store/stats';
 export { copyItem, type Item, type ItemKey, itemsEqual, type StoredItem } from './table/item';
 export type { TableOptions } from './table/options';
 export { CuckooTable } from './table/table';

@@ -6,7 +6,7 @@
 #include <libcuckoo/cuckoohash_map.hh>
 #include <string>
 
-#include "core/store.h"
+#include "core/store/store.h"
 
 namespace {
 

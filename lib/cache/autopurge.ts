@@ -1,7 +1,8 @@
 // The one timer behind `ttlAutopurge`. It waits for the earliest deadline, and then makes a pass over
 // the cache, a short step for each turn of the event loop. That pass finds the next deadline.
-import { inBackground } from '../background';
+
 import type { Store } from '../store/store';
+import { inBackground } from '../util/background';
 import { Purge } from './expiry';
 
 // A longer delay would fire at once.

@@ -1,19 +1,17 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { checkFunction, wrongReceiver } from '../checks';
-import { fetchByGet } from '../loading/loader';
-import * as stale from '../loading/stale';
-import { type Disposes, defineMembers, defineTag, dispose } from '../members';
-import { halfFor, wrap } from '../native/half';
+import { halfFor, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { type CacheStats, readCacheStats } from '../stats';
+import { snapshottable, storeRecipe } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { snapshottable, storeRecipe } from '../store/snapshots';
+import { type CacheStats, readCacheStats } from '../store/stats';
 import { Store } from '../store/store';
-import { exposeEntries, firstOf } from '../test-tools';
-import { BoundedStore } from './bounded-store';
+import { checkFunction, wrongReceiver } from '../util/checks';
+import { exposeEntries, firstOf } from '../util/inspection';
+import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
+import { BoundedStore } from './cache-store';
 import {
   type CacheFetchOptions,
   type CacheGetOptions,
@@ -27,9 +25,10 @@ import {
   readSwitch,
   readTerms,
 } from './call-options';
-import { type CacheOptions, readCacheSettings } from './options';
-import { type CacheProperties, defineProperties } from './properties';
-import { Walk } from './walk';
+import { Walk } from './cursor';
+import { fetchByGet } from './loading/loader';
+import * as stale from './loading/stale';
+import { type CacheOptions, type CachePolicy, readCacheSettings } from './options';
 
 const { get, has, staleTime } = stale;
 const { iterate } = defineIterator('CuckooCache Iterator');
@@ -54,6 +53,46 @@ function holdsNothingExpired(cache: BoundedStore): boolean {
   let left = cache.store.size;
   for (const cursor = new Cursor(cache.store, Want.Keys, cache); cursor.advance(); ) left--;
   return left === 0;
+}
+
+/**
+ * What a cache tells of itself. Assigning to one of these gives the instance a property of that name,
+ * which is its owner's to use and changes nothing in the cache.
+ */
+export interface CacheProperties {
+  /** The limit on entries, or 0. */
+  max: number;
+  /** The limit on bytes, or 0. */
+  maxBytes: number;
+  /** The limit on the sum of sizes, or 0. */
+  maxSize: number;
+  /** The default TTL, or 0. */
+  ttl: number;
+  /** The policy in force. */
+  policy: CachePolicy;
+  /** The total that `maxBytes` or `maxSize` limits. 0 if the cache has no limit on size. */
+  calculatedSize: number;
+}
+
+const PROPERTIES = ['max', 'maxBytes', 'maxSize', 'ttl', 'policy', 'calculatedSize'] as const;
+
+function defineProperties(
+  prototype: object,
+  of: (receiver: unknown, member: string) => BoundedStore,
+): void {
+  for (const name of PROPERTIES) {
+    Object.defineProperty(prototype, name, {
+      configurable: true,
+      get(): unknown {
+        const cache = of(this, name);
+        return name === 'calculatedSize' ? cache.sizing.total() : cache.rules[name];
+      },
+      set(value: unknown): void {
+        const plain = { writable: true, enumerable: true, configurable: true };
+        Object.defineProperty(this, name, { value, ...plain });
+      },
+    });
+  }
 }
 
 // biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters

@@ -7,7 +7,7 @@ import {
   isObject,
   optional,
   wrongType,
-} from '../checks';
+} from '../util/checks';
 
 /** An object that a call writes its outcome to, in the words of `lru-cache`. */
 export interface CacheStatus {

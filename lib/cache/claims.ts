@@ -1,14 +1,14 @@
 // The loads in flight in a private cache. They are kept apart from the entries, so eviction cannot
 // disturb them.
 import { CollectionKind, Want } from '../../types/addon';
-import type { Claim, Claims, Miss } from '../loading/entries';
-import type { Load } from '../loading/load';
-import { wantsStale } from '../loading/options';
 import { MISSING } from '../native/channel';
 import { Cursor, drain } from '../store/cursor';
 import { Store } from '../store/store';
 import { readResultTerms, type Terms } from './call-options';
-import type { Rules } from './rules';
+import type { Claim, Claims, Miss } from './loading/entries';
+import type { Load } from './loading/load';
+import { wantsStale } from './loading/options';
+import type { Rules } from './options';
 import type { Sizing } from './sizing';
 
 /** What the claims need of their cache. */

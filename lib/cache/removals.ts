@@ -3,7 +3,7 @@ import { Event, Figure, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import type { Callbacks, DisposeReason } from './options';
-import type { Trails } from './trails';
+import type { Trails } from './visit-tracker';
 
 const { addon, figure } = native;
 const { registers } = native.channel;

@@ -1,13 +1,13 @@
 // What an entry counts for under `maxBytes`, `maxSize` and `maxEntrySize`.
 import { Figure } from '../../types/addon';
-import { show } from '../checks';
-import { adviseCodec } from '../codec-advice';
+import { adviseCodec } from '../codecs/advice';
 import { figure } from '../native/channel';
 import { isReference } from '../store/references';
 import type { Store } from '../store/store';
+import { show } from '../util/checks';
 import { checkSize } from './call-options';
 import type { Callbacks } from './options';
-import { inUnits, type Rules } from './rules';
+import { inUnits, type Rules } from './options';
 
 export class Sizing {
   private readonly unit: 'bytes' | 'own' | 'none';

@@ -2,23 +2,23 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { Access, CollectionKind, Input, Want } from '../../types/addon';
-import type { Codec } from '../codecs';
+import type { Codec } from '../codecs/codecs';
 import { addon, channel, MISSING } from '../native/channel';
 import { open, recipe } from '../readonly/sources';
 import { isReadonly, type ReadonlyKind } from '../readonly/store';
 import { Attachment } from '../shared/attachment';
+import { SharedWalk } from '../shared/cursor';
 import { readSharedSettings } from '../shared/options';
-import { SharedWalk } from '../shared/walk';
 import { fromFile } from '../snapshot/files';
+import { storeRecipe } from '../snapshot/stores';
+import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
 import {
   readCacheStats,
   readSharedStats,
   readStoreStats,
   type SharedCacheStats,
   type Stats,
-} from '../stats';
-import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
-import { storeRecipe } from '../store/snapshots';
+} from '../store/stats';
 import type { Codecs, Store } from '../store/store';
 import { CuckooTable } from '../table/table';
 import type { Header } from './header';

@@ -2,7 +2,7 @@
 import { Buffer } from 'node:buffer';
 import { readSync } from 'node:fs';
 import { CollectionKind } from '../../types/addon';
-import { type CodecKind, codecKind } from '../codecs';
+import { type CodecKind, codecKind } from '../codecs/codecs';
 import { isReadonly } from '../readonly/store';
 import { withRegularFile } from '../snapshot/files';
 

@@ -1,9 +1,9 @@
 // Between keys or values and their stored form, for a file that only names the kind of its codecs.
 import { Buffer } from 'node:buffer';
-import { isBytes } from '../checks';
-import { type Codec, type CodecKind, codecs } from '../codecs';
-import { MAGIC, VERSION } from '../object-codec/format';
+import { type Codec, type CodecKind, codecs } from '../codecs/codecs';
+import { MAGIC, VERSION } from '../codecs/object/format';
 import { isReference } from '../store/references';
+import { isBytes } from '../util/checks';
 import { toJson } from './json';
 
 // What every encoding of codecs.object starts with. Snapshots record that codec as custom.

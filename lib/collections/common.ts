@@ -1,17 +1,17 @@
 // What the classes of maps and sets share.
 import { type CollectionKind, Want } from '../../types/addon';
-import { checkFunction } from '../checks';
-import type { OwnBytes } from '../codecs';
-import { type Disposes, defineMembers, dispose } from '../members';
-import { checkEntryCount } from '../options';
+import { deleteBatch, hasBatch } from '../batch/batch';
+import type { OwnBytes } from '../codecs/codecs';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
-import { readStats, readStoreStats, type StoreStats } from '../stats';
-import { deleteBatch, hasBatch } from '../store/batch';
+import { snapshottable } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';
-import { type Location, locate } from '../store/placement';
-import { snapshottable } from '../store/snapshots';
+import { type Location, locate } from '../store/locate';
+import { checkEntryCount } from '../store/options';
+import { readStats, readStoreStats, type StoreStats } from '../store/stats';
 import type { Store } from '../store/store';
-import { firstOf } from '../test-tools';
+import { checkFunction } from '../util/checks';
+import { firstOf } from '../util/inspection';
+import { type Disposes, defineMembers, dispose } from '../util/members';
 
 /** An array or a typed array. */
 export type Batch<T> = readonly T[] | (ArrayLike<T> & ArrayBufferView);

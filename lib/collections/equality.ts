@@ -1,10 +1,10 @@
 import { CollectionKind } from '../../types/addon';
-import { isObject, wrongType } from '../checks';
+import { siftNatively } from '../batch/bulk-operation';
+import { STOP_AT_ABSENT } from '../batch/rule';
 import { MISSING } from '../native/channel';
-import { STOP_AT_ABSENT } from '../store/sieve';
-import { siftNatively } from '../store/sift';
 import { Store } from '../store/store';
-import { storeToLoopOver } from './shortcuts';
+import { isObject, wrongType } from '../util/checks';
+import { storeToLoopOver } from './fast-paths';
 
 /** A new, empty set that compares and places keys as `store` does. */
 export function emptySetLike(store: Store): Store {

@@ -1,13 +1,13 @@
 // What a constructor does with its argument if `add` or `set` is our own, and no getter. Nobody holds
 // the collection yet, so nobody can tell when an item goes in.
 import { Limit } from '../../types/addon';
-import { isObject, wrongType } from '../checks';
-import { setList } from '../store/batch';
-import { ADD_ALL } from '../store/sieve';
-import { siftNatively, Unwatched } from '../store/sift';
+import { setList } from '../batch/batch';
+import { siftNatively, Unwatched } from '../batch/bulk-operation';
+import { ADD_ALL } from '../batch/rule';
 import type { Store } from '../store/store';
+import { isObject, wrongType } from '../util/checks';
+import { storeToLoopOver } from './fast-paths';
 import { addAll } from './operand';
-import { storeToLoopOver } from './shortcuts';
 
 export function fillSet(store: Store, values: Iterable<unknown>): void {
   const source = storeToLoopOver(values, Symbol.iterator, 'keys');

@@ -1,17 +1,17 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { checkFunction, wrongReceiver, wrongType } from '../checks';
-import { defineMembers, defineTag } from '../members';
+import { getBatch, setBatch } from '../batch/batch';
 import { MISSING } from '../native/channel';
-import { halfFor, wrap } from '../native/half';
-import { MAP_OPTIONS, type Options, readSettings } from '../options';
+import { halfFor, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { getBatch, setBatch } from '../store/batch';
+import { storeRecipe } from '../snapshot/stores';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { storeRecipe } from '../store/snapshots';
+import { MAP_OPTIONS, type Options, readSettings } from '../store/options';
 import { Store } from '../store/store';
-import { exposeEntries } from '../test-tools';
+import { checkFunction, wrongReceiver, wrongType } from '../util/checks';
+import { exposeEntries } from '../util/inspection';
+import { defineMembers, defineTag } from '../util/members';
 import {
   type Batch,
   type CollectionMembers,
@@ -21,8 +21,8 @@ import {
   mapContents,
 } from './common';
 import { mapEquals } from './equality';
+import { noteOwnClass, peek } from './fast-paths';
 import { fillMap, forEachPair } from './filling';
-import { noteOwnClass, peek } from './shortcuts';
 
 const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 

@@ -1,10 +1,11 @@
 // The argument of a set operation, as the receiver's raw keys.
-import { ADD_ALL, type Probe } from '../store/sieve';
-import { type Keys, sift, Unwatched } from '../store/sift';
+
+import { type Keys, sift, Unwatched } from '../batch/bulk-operation';
+import { ADD_ALL, type Probe } from '../batch/rule';
 import { Store } from '../store/store';
 import { emptySetLike } from './equality';
+import { FEWEST_KEYS, isBuiltInKeys, ownStoreOf, storeToRead } from './fast-paths';
 import { type SetLike, SetRecord } from './set-like';
-import { FEWEST_KEYS, isBuiltInKeys, ownStoreOf, storeToRead } from './shortcuts';
 
 /** An operand that only its own methods can read. */
 interface Foreign extends Probe {

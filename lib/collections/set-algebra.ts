@@ -1,8 +1,8 @@
 // The standard fixes which side each operation walks, and when it calls the argument, which may
 // change the receiver. These follow its steps.
 import { Action } from '../../types/addon';
-import { ADD_ALL, DELETE_ALL, type Rule, STOP_AT_ABSENT } from '../store/sieve';
-import { type Keys, sift, Unwatched } from '../store/sift';
+import { type Keys, sift, Unwatched } from '../batch/bulk-operation';
+import { ADD_ALL, DELETE_ALL, type Rule, STOP_AT_ABSENT } from '../batch/rule';
 import { Store } from '../store/store';
 import { emptySetLike } from './equality';
 import { addAll, keysOf, type Operand } from './operand';

@@ -1,4 +1,4 @@
-import { checkFunction, isObject, outOfRange, wrongType } from '../checks';
+import { checkFunction, isObject, outOfRange, wrongType } from '../util/checks';
 
 /** What the set methods accept: a `Set`, a `Map`, a `CuckooSet`, or anything with these members. */
 export interface SetLike<T> {

@@ -1,16 +1,16 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { checkFunction, wrongReceiver } from '../checks';
-import { defineMembers, defineTag } from '../members';
-import { halfFor, wrap } from '../native/half';
-import { type Options, readSettings, SET_OPTIONS } from '../options';
+import { addBatch } from '../batch/batch';
+import { halfFor, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { addBatch } from '../store/batch';
+import { storeRecipe } from '../snapshot/stores';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { storeRecipe } from '../store/snapshots';
+import { type Options, readSettings, SET_OPTIONS } from '../store/options';
 import { Store } from '../store/store';
-import { exposeEntries } from '../test-tools';
+import { checkFunction, wrongReceiver } from '../util/checks';
+import { exposeEntries } from '../util/inspection';
+import { defineMembers, defineTag } from '../util/members';
 import {
   type Batch,
   type CollectionMembers,
@@ -19,11 +19,11 @@ import {
   PairCursor,
   setContents,
 } from './common';
+import { noteOwnClass, peek } from './fast-paths';
 import { fillSet } from './filling';
 import { type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
 import type { SetLike } from './set-like';
-import { noteOwnClass, peek } from './shortcuts';
 
 /** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
 export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;

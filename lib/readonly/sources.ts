@@ -1,11 +1,11 @@
 // The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
 import { CollectionKind, Register } from '../../types/addon';
-import { codecNumber } from '../codecs';
+import { codecNumber } from '../codecs/codecs';
 import { addon, nativePath } from '../native/channel';
-import { type Options, readSettings, type Settings } from '../options';
 import { checkPath, type FilePath, withRegularFile } from '../snapshot/files';
 import type { Recipe } from '../snapshot/reader';
-import { checkOptionsSuit, refuseReferences } from '../store/snapshots';
+import { checkOptionsSuit, refuseReferences } from '../snapshot/stores';
+import { type Options, readSettings, type Settings } from '../store/options';
 import { Store } from '../store/store';
 import { type ReadonlyKind, ReadonlyStore } from './store';
 

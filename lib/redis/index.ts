@@ -1,7 +1,7 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
 import { checkSize, checkTtl } from '../cache/call-options';
 import { checkMax } from '../cache/options';
-import { checkOptions, isThenable, optional } from '../checks';
+import { checkOptions, isThenable, optional } from '../util/checks';
 import { Connections } from './connection';
 import { haveSameLimits, join } from './joining';
 import { nameOfCommand, nameOfKey } from './names';
@@ -17,7 +17,7 @@ import {
   type Transform,
 } from './provider';
 import { mayBeOfAbsentKeys, type Packed, pack, unpack } from './replies';
-import { type Request, Tracked } from './tracked';
+import { type Request, Tracked } from './tracked-replies';
 
 /** The options of a `CuckooClientSideCache`. */
 export interface ClientSideCacheOptions {

@@ -1,7 +1,7 @@
 // Concurrent misses share one request, but no caller is subject to another's signal, timeout or socket.
 import type { Argument, CallOptions, Client } from './provider';
 import { unpack } from './replies';
-import type { Request } from './tracked';
+import type { Request } from './tracked-replies';
 
 export function haveSameLimits(a: CallOptions, b: CallOptions): boolean {
   return (

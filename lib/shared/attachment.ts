@@ -8,15 +8,15 @@ import {
   type Result,
 } from '../../types/addon';
 import type { Request, Terms } from '../cache/call-options';
-import { show } from '../checks';
-import { adviseCodec } from '../codec-advice';
-import type { Entries } from '../loading/entries';
-import { keepsDeadline } from '../loading/stale';
+import type { Entries } from '../cache/loading/entries';
+import { keepsDeadline } from '../cache/loading/stale';
+import { adviseCodec } from '../codecs/advice';
 import * as native from '../native/channel';
-import { Half } from '../native/half';
+import { Half } from '../native/native-object';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { isReference } from '../store/references';
 import * as results from '../store/results';
+import { show } from '../util/checks';
 import { checkOpened, opener } from './opening';
 import type { SharedSettings } from './options';
 

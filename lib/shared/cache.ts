@@ -14,18 +14,19 @@ import {
   readSwitch,
   readTerms,
 } from '../cache/call-options';
-import { checkFunction, checkOptions, optional, wrongReceiver } from '../checks';
-import { fetchByGet, Loader } from '../loading/loader';
-import * as stale from '../loading/stale';
-import { type Disposes, defineMembers, defineTag, dispose } from '../members';
+import { fetchByGet, Loader } from '../cache/loading/loader';
+import * as stale from '../cache/loading/stale';
 import { figure } from '../native/channel';
-import { halfFor, wrap } from '../native/half';
-import { readSharedStats, type SharedCacheStats } from '../stats';
+import { halfFor, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { exposeEntries, firstOf } from '../test-tools';
+import { readSharedStats, type SharedCacheStats } from '../store/stats';
+import { checkFunction, checkOptions, optional, wrongReceiver } from '../util/checks';
+import { exposeEntries, firstOf } from '../util/inspection';
+import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
 import { Attachment } from './attachment';
 import { SharedClaims } from './claims';
+import { SharedWalk } from './cursor';
 import { readPlace, type SharedCacheLocation } from './location';
 import { unlink } from './opening';
 import {
@@ -35,7 +36,6 @@ import {
   type SharedCacheOptions,
 } from './options';
 import { increment, update } from './update';
-import { SharedWalk } from './walk';
 
 const { get, has, kindOfWrite, staleTime } = stale;
 const { iterate } = defineIterator('SharedCuckooCache Iterator');

@@ -2,8 +2,8 @@
 import { Buffer } from 'node:buffer';
 import { tmpdir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
-import { wrongType } from '../checks';
 import { addon, nativePath } from '../native/channel';
+import { wrongType } from '../util/checks';
 
 /** Names a shared cache. */
 export interface SharedCacheLocation {

@@ -1,10 +1,15 @@
 // The options of a shared cache's constructor.
 import { Access } from '../../types/addon';
 import { checkTtl, type FetchMethodOptions, readTerms } from '../cache/call-options';
-import { checkBoolean, checkFunction, checkOptions, optional, readEach } from '../checks';
-import type { Codec, CodecOption } from '../codecs';
-import { LOADING, type LoadingOptions, type Staleness, stalenessOf } from '../loading/options';
-import { checkCodec } from '../options';
+import {
+  LOADING,
+  type LoadingOptions,
+  type Staleness,
+  stalenessOf,
+} from '../cache/loading/options';
+import type { Codec, CodecOption } from '../codecs/codecs';
+import { checkCodec } from '../store/options';
+import { checkBoolean, checkFunction, checkOptions, optional, readEach } from '../util/checks';
 import { type Place, readPlace, type SharedCacheLocation } from './location';
 import { readSizes, type Sizes } from './sizes';
 

@@ -1,8 +1,8 @@
 // The sizes that a shared cache is asked for, and what can be had of them.
 import { Figure } from '../../types/addon';
-import { checkInteger, optional } from '../checks';
 import { addon, channel } from '../native/channel';
-import { MAX_ENTRIES } from '../options';
+import { MAX_ENTRIES } from '../store/options';
+import { checkInteger, optional } from '../util/checks';
 
 export interface Sizes {
   readonly maxBytes: number;

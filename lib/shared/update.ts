@@ -1,8 +1,8 @@
 // Atomic changes of one key. No lock is held while a codec or any other user code runs.
 import { Condition, Outcome } from '../../types/addon';
 import type { Terms } from '../cache/call-options';
-import { isThenable, show, wrongType } from '../checks';
 import { MISSING } from '../native/channel';
+import { isThenable, show, wrongType } from '../util/checks';
 import type { Attachment } from './attachment';
 
 // A write that has already expired removes its key.

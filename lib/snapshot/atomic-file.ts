@@ -3,9 +3,9 @@ import type { Stats } from 'node:fs';
 import { open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inBackground } from '../background';
 import { addon, nativePath } from '../native/channel';
-import { sharedState } from '../realm';
+import { inBackground } from '../util/background';
+import { sharedState } from '../util/global-state';
 import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.

@@ -2,8 +2,8 @@
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import { isObject, wrongType } from '../checks';
-import type { Half } from '../native/half';
+import type { Half } from '../native/native-object';
+import { isObject, wrongType } from '../util/checks';
 import { absolute, checkRegularFile, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
 import { Reader, type Recipe } from './reader';

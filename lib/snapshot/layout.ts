@@ -1,6 +1,11 @@
 // The text of layout(). Users pin it in tests, so it owes nothing to util.inspect or the locale.
 import { Buffer } from 'node:buffer';
-import { isBytes, isObject } from '../checks';
+import { CollectionKind, Figure } from '../../types/addon';
+import { figure } from '../native/channel';
+import { everyEntry } from '../store/cursor';
+import { type Location, locate } from '../store/locate';
+import type { Store } from '../store/store';
+import { isBytes, isObject } from '../util/checks';
 
 export interface Line {
   /** -1 for the stash. */
@@ -14,7 +19,7 @@ export function hex(bytes: Uint8Array): string {
 }
 
 /** A raw key or value. Only with a codec is a Uint8Array stored by content. */
-export function formatRaw(raw: unknown, encoded: boolean): string {
+function formatRaw(raw: unknown, encoded: boolean): string {
   if (typeof raw === 'string') return JSON.stringify(raw);
   if (typeof raw === 'bigint') return `${raw}n`;
   if (encoded && isBytes(raw)) return hex(raw);
@@ -28,4 +33,18 @@ export function formatLayout(buckets: number, depth: number, lines: Line[]): str
     ({ bucket, slot, text }) => `${bucket < 0 ? 'stash' : `${bucket}.${slot}`}: ${text}`,
   );
   return [`${buckets} buckets of ${depth}, ${lines.length} in use`, ...rows].join('\n');
+}
+
+export function storeLayout(store: Store, kind: CollectionKind): string {
+  const lines: Line[] = [];
+  for (const cursor = everyEntry(store, kind); cursor.advance(); ) {
+    const rawKey = cursor.rawKey();
+    const rawValue = cursor.rawValue();
+    const { bucket, slot } = locate(store, rawKey) as Location;
+    const key = formatRaw(rawKey, store.keyCodec !== undefined);
+    const value = formatRaw(rawValue, store.valueCodec !== undefined);
+    lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
+  }
+  store.describe();
+  return formatLayout(figure(Figure.Capacity) / figure(Figure.Depth), figure(Figure.Depth), lines);
 }

@@ -1,4 +1,4 @@
-import type { OwnBytes } from '../codecs';
+import type { OwnBytes } from '../codecs/codecs';
 import { type FilePath, toFile } from './files';
 import { Capture, digestOf, type Source, toBytes } from './writer';
 

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import type { CollectionKind } from '../../types/addon';
-import { checkBytes } from '../checks';
 import { addon } from '../native/channel';
-import type { Half, Make } from '../native/half';
+import type { Half, Make } from '../native/native-object';
+import { checkBytes } from '../util/checks';
 
 /** How a class takes part in reading. */
 export interface Recipe<O extends Half, T> {

@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
-import type { OwnBytes } from '../codecs';
+import type { OwnBytes } from '../codecs/codecs';
 import { addon } from '../native/channel';
-import { Half } from '../native/half';
+import { Half } from '../native/native-object';
 
 /** A native collection that can be written. */
 export interface Source {

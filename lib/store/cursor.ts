@@ -9,7 +9,7 @@ import {
   Want,
 } from '../../types/addon';
 import * as native from '../native/channel';
-import { keepShapeOf } from '../shapes';
+import { keepShapeOf } from '../util/hidden-classes';
 import * as results from './results';
 import type { Store } from './store';
 

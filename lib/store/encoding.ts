@@ -5,9 +5,9 @@
 // copied here, exactly when the library still needs them after user code may have run.
 import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
-import { isBytes, tooLong, wrongType } from '../checks';
-import { builtInName, type Codec, codecs } from '../codecs';
+import { builtInName, type Codec, codecs } from '../codecs/codecs';
 import * as native from '../native/channel';
+import { isBytes, tooLong, wrongType } from '../util/checks';
 import { allocateBuffer } from './buffer-pool';
 
 const MISSING: symbol = native.MISSING;

@@ -1,6 +1,6 @@
-import { wrongReceiver } from '../checks';
-import { defineTag } from '../members';
-import { keepShapeOf } from '../shapes';
+import { wrongReceiver } from '../util/checks';
+import { keepShapeOf } from '../util/hidden-classes';
+import { defineTag } from '../util/members';
 import type { Steps } from './cursor';
 
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */

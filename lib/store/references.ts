@@ -1,5 +1,5 @@
-import { isObject } from '../checks';
-import { SHELF_BITS, Shelf } from './shelf';
+import { isObject } from '../util/checks';
+import { SHELF_BITS, Shelf } from './slot-page';
 
 const SLOT_MASK = (1 << SHELF_BITS) - 1;
 // A Map stops at 2^24 slots, and deleted keys use some up. (A WeakMap turns quadratic far sooner.)

@@ -1,9 +1,9 @@
 import { Cell, type CollectionKind, Figure, Kind, Register, type Result } from '../../types/addon';
-import { type Codec, codecId } from '../codecs';
+import { type Codec, codecId } from '../codecs/codecs';
 import * as native from '../native/channel';
-import { Half, type Make } from '../native/half';
-import { DEFAULT_DEPTH, MAX_EVICTIONS, randomSeed, type Settings } from '../options';
+import { Half, type Make } from '../native/native-object';
 import { type Encoding, encodingOf } from './encoding';
+import { DEFAULT_DEPTH, MAX_EVICTIONS, randomSeed, type Settings } from './options';
 import { References } from './references';
 import * as results from './results';
 

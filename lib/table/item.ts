@@ -1,5 +1,5 @@
-import { badNumber, checkBytes, checkUint64, isObject, wrongType } from '../checks';
-import type { OwnBytes } from '../codecs';
+import type { OwnBytes } from '../codecs/codecs';
+import { badNumber, checkBytes, checkUint64, isObject, wrongType } from '../util/checks';
 
 /** What identifies an item of a `CuckooTable`. */
 export interface ItemKey {

@@ -1,3 +1,4 @@
+import { checkMaxEvictions, MAX_ENTRIES } from '../store/options';
 import {
   checkBytes,
   checkInteger,
@@ -6,8 +7,7 @@ import {
   optional,
   outOfRange,
   wrongType,
-} from '../checks';
-import { checkMaxEvictions, MAX_ENTRIES } from '../options';
+} from '../util/checks';
 
 /** The options of a `CuckooTable`. */
 export interface TableOptions {

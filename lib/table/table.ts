@@ -1,16 +1,16 @@
 import { CollectionKind } from '../../types/addon';
-import { checkUint64, wrongReceiver } from '../checks';
-import type { OwnBytes } from '../codecs';
-import { defineMembers, defineTag } from '../members';
-import { halfFor, wrap } from '../native/half';
+import type { OwnBytes } from '../codecs/codecs';
+import { halfFor, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Recipe } from '../snapshot/reader';
-import { readStats, type Stats } from '../stats';
-import { exposeEntries, firstOf } from '../test-tools';
+import { readStats, type Stats } from '../store/stats';
+import { checkUint64, wrongReceiver } from '../util/checks';
+import { exposeEntries, firstOf } from '../util/inspection';
+import { defineMembers, defineTag } from '../util/members';
 import type { Item, ItemKey, StoredItem } from './item';
+import { Slots } from './native-table';
 import { readTableOptions, type TableOptions } from './options';
-import { Slots } from './slots';
 
 function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, CuckooTable> {
   const given = readTableOptions(options);

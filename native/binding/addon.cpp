@@ -58,7 +58,6 @@ void fillExports(Napi::Env env, Napi::Object object) {
   addReadonlyCalls(exports);
   addSnapshotCalls(exports);
   addFnvCalls(exports);
-  addFileCalls(exports);
 }
 
 }  // namespace

@@ -9,7 +9,7 @@
 #include "binding/errors.h"
 #include "binding/registry.h"
 #include "binding/reports.h"
-#include "binding/temporary_files.h"
+#include "core/snapshot/temporary_files.h"
 
 namespace cuckoo::binding {
 
@@ -31,7 +31,7 @@ struct State {
   Channel* channel = nullptr;
   Napi::Reference<Napi::Value> channelBuffer;  // keeps `channel` alive
   Reports reports;
-  TemporaryFiles temporaryFiles;
+  snapshot::TemporaryFiles temporaryFiles;
   Bytes unread;  // the last call's result, if it waits for copyResult
 };
 
@@ -242,6 +242,5 @@ void addTableCalls(const Exports& exports);
 void addReadonlyCalls(const Exports& exports);
 void addSnapshotCalls(const Exports& exports);
 void addFnvCalls(const Exports& exports);
-void addFileCalls(const Exports& exports);
 
 }  // namespace cuckoo::binding

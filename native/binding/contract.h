@@ -4,9 +4,9 @@
 
 #include <cstdint>
 
+#include "core/batch/bulk_operation.h"
 #include "core/cache/cache.h"
 #include "core/shared/attachment.h"
-#include "core/sieve.h"
 
 namespace cuckoo::contract {
 

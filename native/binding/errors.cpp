@@ -4,7 +4,7 @@
 #include <new>
 #include <string_view>
 
-#include "core/error.h"
+#include "core/base/error.h"
 
 namespace cuckoo::binding {
 namespace {

@@ -4,7 +4,7 @@
 #include <forward_list>
 
 #include "binding/call.h"
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 namespace cuckoo::binding {
 

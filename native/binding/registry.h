@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "core/backlog.h"
+#include "core/batch/write_buffer.h"
 #include "core/collection.h"
 #include "core/shared/attachment.h"
 #include "core/snapshot/reader.h"
@@ -49,7 +49,7 @@ class Held {
   [[nodiscard]] size_t bytes() const {
     if (!extras_) return bytesOf(collection);
     return bytesOf(collection) + (extras_->reader ? extras_->reader->bytes() : 0) +
-           (extras_->shared ? shared::kMappingCountsAs : 0);
+           (extras_->shared ? os::kMappingCountsAs : 0);
   }
 
   CUCKOO_INLINE Extras& extras() {

@@ -160,11 +160,11 @@ napi_value removeFile(const Call& call) {
 }
 
 napi_value userId(const Call& call) {
-  const std::optional<uint32_t> id = shared::userId();
+  const std::optional<uint32_t> id = os::userId();
   return id ? call.makeNumber(*id) : nullptr;
 }
 
-napi_value mayWriteIn(const Call& call) { return call.makeFlag(shared::mayWriteIn(call.path(0))); }
+napi_value mayWriteIn(const Call& call) { return call.makeFlag(os::mayWriteIn(call.path(0))); }
 
 napi_value clear(const Call& call) {
   sharedOf(call).attachment.cache().clear();

@@ -1,4 +1,4 @@
-// Writing and reading snapshots, one piece a call.
+// Writing and reading snapshots, one piece a call, and the files of a save.
 #include "binding/call.h"
 
 namespace cuckoo::binding {
@@ -83,6 +83,40 @@ napi_value restoreFinish(const Call& call) {
   return nullptr;
 }
 
+// What `save` must do to a file, and Node has no function for.
+
+napi_value copyFileAttributes(const Call& call) {
+  os::copyAttributes(call.path(0), call.path(1));
+  return nullptr;
+}
+
+napi_value replaceOpenFile(const Call& call) {
+  return call.makeFlag(os::replaceOpenFile(call.path(0), call.path(1)));
+}
+
+napi_value addTemporary(const Call& call) {
+  call.state.temporaryFiles.paths.try_emplace(call.path(0));
+  return nullptr;
+}
+
+napi_value lockTemporary(const Call& call) {
+  return call.makeFlag(call.state.temporaryFiles.lock(call.path(0)));
+}
+
+napi_value isAbandoned(const Call& call) {
+  return call.makeFlag(snapshot::TemporaryFiles::isAbandoned(call.path(0)));
+}
+
+napi_value forgetTemporary(const Call& call) {
+  call.state.temporaryFiles.paths.erase(call.path(0));
+  return nullptr;
+}
+
+napi_value removeTemporaries(const Call& call) {
+  call.state.temporaryFiles.removeAll();
+  return nullptr;
+}
+
 }  // namespace
 
 void addSnapshotCalls(const Exports& exports) {
@@ -94,6 +128,13 @@ void addSnapshotCalls(const Exports& exports) {
   exports.add<restoreDataSize, 0>("restoreDataSize");
   exports.add<restoreFeed, 3>("restoreFeed");
   exports.add<restoreFinish, 0>("restoreFinish");
+  exports.add<copyFileAttributes, 2>("copyFileAttributes");
+  exports.add<replaceOpenFile, 2>("replaceOpenFile");
+  exports.add<addTemporary, 1>("addTemporary");
+  exports.add<lockTemporary, 1>("lockTemporary");
+  exports.add<isAbandoned, 1>("isAbandoned");
+  exports.add<forgetTemporary, 1>("forgetTemporary");
+  exports.add<removeTemporaries, 0>("removeTemporaries");
 }
 
 }  // namespace cuckoo::binding

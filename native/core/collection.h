@@ -3,10 +3,10 @@
 
 #include <variant>
 
-#include "core/boxed.h"
 #include "core/cache/cache.h"
-#include "core/fixed_table.h"
+#include "core/memory/boxed.h"
 #include "core/readonly/table.h"
+#include "core/table/fixed_table.h"
 
 namespace cuckoo {
 

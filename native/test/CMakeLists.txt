@@ -13,7 +13,7 @@ endif()
 
 # For ThreadSanitizer, which cannot go with the others.
 set(raced ${CUCKOO_CORE_SOURCES})
-list(FILTER raced INCLUDE REGEX "/core/(shared/|cache/adaptive|block|frozen_block)")
+list(FILTER raced INCLUDE REGEX "/core/(shared/|os/|memory/|cache/adaptive)")
 add_executable(race_tests EXCLUDE_FROM_ALL main.cpp races.cpp shared_support.cpp ${raced})
 target_link_libraries(race_tests PRIVATE Threads::Threads)
 

@@ -1,6 +1,6 @@
 #include "test/readonly_support.h"
 
-#include "core/sieve.h"
+#include "core/batch/bulk_operation.h"
 #include "core/snapshot/preamble.h"
 
 namespace cuckoo::test {

@@ -1,4 +1,4 @@
-#include "core/small_vector.h"
+#include "core/memory/small_vector.h"
 
 #include "test/allocator.h"
 #include "test/support.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/backlog.h"
+#include "core/batch/write_buffer.h"
 #include "core/collection.h"
 #include "test/check.h"
 

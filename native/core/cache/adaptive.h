@@ -1,11 +1,11 @@
 // The adaptive policy's memory of evictions, and the share that it gives to probation.
 #pragma once
 
-#include "core/block.h"
+#include "core/base/simd.h"
 #include "core/cache/meta.h"
 #include "core/hash/key_hasher.h"
-#include "core/simd.h"
-#include "core/span.h"
+#include "core/memory/block.h"
+#include "core/memory/span.h"
 
 namespace cuckoo {
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "core/cache/adaptive.h"
+#include "core/cache/config.h"
 #include "core/cache/expired_runs.h"
 #include "core/cache/ghost.h"
-#include "core/cache/rules.h"
-#include "core/store.h"
+#include "core/store/store.h"
 
 namespace cuckoo {
 

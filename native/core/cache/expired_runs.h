@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "core/records/chunk.h"
+#include "core/store/records/chunk.h"
 
 namespace cuckoo {
 

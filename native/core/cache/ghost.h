@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <array>
 
-#include "core/block.h"
+#include "core/base/simd.h"
 #include "core/hash/key_hasher.h"
-#include "core/simd.h"
+#include "core/memory/block.h"
 
 namespace cuckoo {
 

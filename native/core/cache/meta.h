@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/bytes.h"
+#include "core/base/bytes.h"
 
 namespace cuckoo {
 

@@ -1,6 +1,6 @@
 // Where a cache's entries go, and which one it evicts.
 #include "core/cache/cache.h"
-#include "core/cache/rounds.h"
+#include "core/cache/second_chance.h"
 
 namespace cuckoo {
 namespace {

@@ -1,7 +1,7 @@
 // The Fowler-Noll-Vo hashes.
 #pragma once
 
-#include "core/bytes.h"
+#include "core/base/bytes.h"
 
 namespace cuckoo {
 

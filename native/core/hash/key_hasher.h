@@ -1,10 +1,10 @@
 // From a key to its tag: the 32 hash bits that decide its segment and both its buckets.
 #pragma once
 
-#include "core/field.h"
+#include "core/base/field.h"
+#include "core/base/prng.h"
 #include "core/hash/fnv.h"
 #include "core/hash/siphash.h"
-#include "core/prng.h"
 
 namespace cuckoo {
 

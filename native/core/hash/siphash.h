@@ -1,7 +1,7 @@
 // SipHash, the keyed hash that a store falls back on when keys collide under FNV.
 #pragma once
 
-#include "core/bytes.h"
+#include "core/base/bytes.h"
 
 namespace cuckoo {
 

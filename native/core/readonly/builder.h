@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/readonly/table.h"
-#include "core/store.h"
+#include "core/store/store.h"
 
 namespace cuckoo::readonly {
 

@@ -3,9 +3,9 @@
 //   header, buckets, order, large records, checksum
 #pragma once
 
+#include "core/base/settings.h"
+#include "core/base/simd.h"
 #include "core/hash/key_hasher.h"
-#include "core/settings.h"
-#include "core/simd.h"
 
 namespace cuckoo::readonly {
 

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "core/block.h"
-#include "core/eviction.h"
+#include "core/memory/block.h"
 #include "core/readonly/sizing.h"
+#include "core/store/index/eviction.h"
 
 namespace cuckoo::readonly {
 

@@ -1,8 +1,8 @@
 #include "core/readonly/table.h"
 
-#include "core/batch.h"
+#include "core/batch/batch.h"
 #include "core/hash/xxh64.h"
-#include "core/shared/system.h"
+#include "core/os/files.h"
 
 namespace cuckoo::readonly {
 namespace {
@@ -27,7 +27,7 @@ Table::Table(Image image, CollectionKind kind)
       kind_(kind) {}
 
 Table Table::open(const std::string& path, CollectionKind kind) {
-  auto [mapping, size] = shared::mapToRead(path);
+  auto [mapping, size] = os::mapToRead(path);
   return {{std::move(mapping), size, true}, kind};
 }
 
@@ -37,7 +37,7 @@ double Table::capacity() const {
   return std::floor(size() * room / static_cast<double>(header_.slotBytes));
 }
 
-size_t Table::bytes() const { return image_.mapped ? shared::kMappingCountsAs : image_.size; }
+size_t Table::bytes() const { return image_.mapped ? os::kMappingCountsAs : image_.size; }
 
 Bytes Table::follow(Bytes link) const {
   snapshot::In in(link);

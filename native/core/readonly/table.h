@@ -3,10 +3,10 @@
 
 #include <memory>
 
-#include "core/block.h"
+#include "core/memory/block.h"
 #include "core/readonly/format.h"
-#include "core/records/log.h"
 #include "core/snapshot/fields.h"
+#include "core/store/records/log.h"
 
 namespace cuckoo::readonly {
 

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <thread>
 
-#include "core/shared/cache_file.h"
+#include "core/os/errors.h"
 
 namespace cuckoo::shared {
 namespace {
@@ -47,7 +47,7 @@ Attachment::Attachment(Opening opening) : opening_(std::move(opening)), prng_{op
     if (!wanted_.valid())
       throw LimitError("No shared cache has this maxBytes together with this max");
   }
-  wanted_.boot = bootId();
+  wanted_.boot = os::bootId();
   const auto deadline = std::chrono::steady_clock::now() + kOpeningPatience;
   while (!tryToOpen()) {
     locks_.reset();
@@ -166,7 +166,7 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
   try {
     create(*file, header, next);
   } catch (const CodedError& error) {
-    if (std::strcmp(error.code, kNoSpace) != 0) throw;
+    if (std::strcmp(error.code, os::kNoSpace) != 0) throw;
     return Replacing::NoRoom;
   }
 
@@ -175,7 +175,7 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
     const uint64_t id = takeId();
     attach(*file, header, id, true);
     if (!isOfAnotherBoot(oldHeader)) {
-      const Mapping oldMemory = old.map(oldHeader.maxBytes);
+      const os::Mapping oldMemory = old.map(oldHeader.maxBytes);
       const Presence& presence = *this;
       SharedCache oldCache(oldHeader, oldMemory.get(), id, presence);
       cache_->copyFrom(oldCache, opening_.now);
@@ -209,7 +209,7 @@ uint64_t Attachment::takeId(bool givesWay) {
     if (givesWay && locks_->isLocked(kOpeningByte) && !locks_->isLocked(kOpeningByte - 1)) return 0;
     std::this_thread::sleep_for(kOpeningNap);
   }
-  throwCannotLock(opening_.location.path(), "another program has locked all of it");
+  os::throwCannotLock(opening_.location.path(), "another program has locked all of it");
 }
 
 bool Attachment::isAlive(uint64_t id) const noexcept {

@@ -1,8 +1,8 @@
 // Opening, resizing and removing a shared cache.
 #pragma once
 
+#include "core/shared/cache_file.h"
 #include "core/shared/shared_cache.h"
-#include "core/shared/system.h"
 
 namespace cuckoo::shared {
 
@@ -60,7 +60,7 @@ class Attachment final : private Presence {
   Prng prng_;
   bool lostEntries_ = false;
   std::unique_ptr<File> locks_;  // never mapped, since a mapping would keep its locks
-  Mapping memory_;
+  os::Mapping memory_;
   std::unique_ptr<SharedCache> cache_;
 };
 

@@ -1,6 +1,7 @@
 #include "core/shared/cache_file.h"
 
 #include "core/hash/xxh64.h"
+#include "core/shared/errors.h"
 
 namespace cuckoo::shared {
 namespace {

@@ -1,10 +1,13 @@
 // Reading, creating and discarding the file of a shared cache.
 #pragma once
 
+#include "core/os/files.h"
 #include "core/shared/layout.h"
-#include "core/shared/system.h"
 
 namespace cuckoo::shared {
+
+using os::File;
+using os::Location;
 
 // Refuses a file of another program, which is never touched. An empty one counts as unfinished.
 Header readHeader(const File& file, const Location& location);

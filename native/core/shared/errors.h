@@ -1,8 +1,9 @@
-// The codes of a shared cache's errors, which docs/shared-cache.md explains.
+// The codes of a shared cache's errors, which docs/shared-cache.md explains. Those about the
+// system are in os/errors.h.
 #pragma once
 
-#include "core/bytes.h"
-#include "core/error.h"
+#include "core/base/bytes.h"
+#include "core/base/error.h"
 
 namespace cuckoo::shared {
 
@@ -10,9 +11,6 @@ constexpr const char* kAbsent = "ERR_SHARED_CACHE_ABSENT";
 constexpr const char* kBusy = "ERR_SHARED_CACHE_BUSY";
 constexpr const char* kDamaged = "ERR_SHARED_CACHE_DAMAGED";
 constexpr const char* kForeign = "ERR_SHARED_CACHE_FOREIGN";
-constexpr const char* kNoSpace = "ERR_SHARED_CACHE_NO_SPACE";
-constexpr const char* kSystem = "ERR_SHARED_CACHE_SYSTEM";
-constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
 constexpr const char* kVersion = "ERR_SHARED_CACHE_VERSION";
 
 // A shard holds something impossible. It is emptied, and the call starts again.

@@ -2,8 +2,8 @@
 
 #include "core/cache/adaptive.h"
 #include "core/hash/xxh64.h"
-#include "core/index/geometry.h"
 #include "core/shared/record.h"
+#include "core/store/index/geometry.h"
 
 namespace cuckoo::shared {
 namespace {

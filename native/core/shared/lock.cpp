@@ -4,7 +4,7 @@
 #include <thread>
 #include <utility>
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 
 namespace cuckoo::shared {
 namespace {

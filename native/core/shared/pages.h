@@ -4,9 +4,9 @@
 
 #include <utility>
 
+#include "core/base/simd.h"
 #include "core/shared/errors.h"
 #include "core/shared/layout.h"
-#include "core/simd.h"
 
 namespace cuckoo::shared {
 

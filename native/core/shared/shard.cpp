@@ -1,6 +1,6 @@
 #include "core/shared/shard.h"
 
-#include "core/canonical.h"
+#include "core/base/canonical.h"
 
 namespace cuckoo::shared {
 

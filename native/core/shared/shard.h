@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/cache/adaptive.h"
-#include "core/index/buckets.h"
 #include "core/shared/record.h"
+#include "core/store/index/buckets.h"
 
 namespace cuckoo::shared {
 

@@ -1,5 +1,5 @@
 // How a shard makes room: by the adaptive policy, and by reclaiming dead and expired records.
-#include "core/cache/rounds.h"
+#include "core/cache/second_chance.h"
 #include "core/shared/shard.h"
 
 namespace cuckoo::shared {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/collection.h"
-#include "core/snapshot/outline.h"
+#include "core/snapshot/lazy_bytes.h"
 
 namespace cuckoo::snapshot {
 

@@ -1,7 +1,7 @@
 // Keys and values in a snapshot or a read-only table.
 #pragma once
 
-#include "core/canonical.h"
+#include "core/base/canonical.h"
 #include "core/snapshot/wire.h"
 
 namespace cuckoo::snapshot {

@@ -1,7 +1,7 @@
 // The first bytes of every snapshot and read-only table, which say what follows.
 #pragma once
 
-#include "core/settings.h"
+#include "core/base/settings.h"
 #include "core/snapshot/wire.h"
 
 namespace cuckoo::snapshot {

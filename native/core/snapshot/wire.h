@@ -1,8 +1,8 @@
 // The primitives of the snapshot format, which docs/snapshot-format.md specifies.
 #pragma once
 
-#include "core/bytes.h"
-#include "core/error.h"
+#include "core/base/bytes.h"
+#include "core/base/error.h"
 
 namespace cuckoo::snapshot {
 

@@ -5,8 +5,8 @@
 
 #include "core/collection.h"
 #include "core/hash/xxh64.h"
-#include "core/records/frozen_records.h"
-#include "core/snapshot/outline.h"
+#include "core/snapshot/frozen_records.h"
+#include "core/snapshot/lazy_bytes.h"
 
 namespace cuckoo::snapshot {
 

@@ -1,0 +1,193 @@
+// Batch operations: up to 64 keys a crossing, whose cache misses overlap.
+import { types } from 'node:util';
+import { Cell, Kind, Limit, Register } from '../../types/addon';
+import * as native from '../native/channel';
+import type { Encoding } from '../store/encoding';
+import * as results from '../store/results';
+import type { Store } from '../store/store';
+import { outOfRange, wrongType } from '../util/checks';
+import { ADD_ALL, DELETE_ALL, type Rule, selectSieve, siftKey } from './rule';
+
+const { addon, put } = native;
+const { batchBytes, floats, integers, kinds, registers } = native.channel;
+const { takeFromText } = results;
+const MISSING: symbol = native.MISSING;
+
+type List = ArrayLike<unknown>;
+
+function checkList(name: string, list: unknown): List {
+  if (Array.isArray(list) || types.isTypedArray(list)) return list;
+  throw wrongType(name, 'an array or a typed array', list);
+}
+
+/**
+ * The raw keys or values. Getters and codecs all run here, before anything has changed and before
+ * the channel is filled. Reading a typed array runs no code, so it needs no copy.
+ */
+function rawList(list: List, encoding: Encoding): List {
+  if (encoding.codec === undefined && !Array.isArray(list)) return list;
+  const raw = new Array<unknown>(list.length);
+  for (let i = 0; i < raw.length; i++) raw[i] = encoding.keep(list[i]);
+  return raw;
+}
+
+function rawKeys(store: Store, name: string, keys: unknown): List {
+  return rawList(checkList(name, keys), store.keys);
+}
+
+/** Goes through raw keys, and any values, a native batch at a time. */
+class Batches {
+  start = 0;
+  end = 0;
+  /** Whether the channel holds this batch. If not it involves objects, and goes key by key. */
+  loaded = false;
+  /** The arguments that go with the cells. */
+  readonly args: unknown[] = [];
+
+  constructor(
+    private readonly store: Store,
+    private readonly keys: List,
+  ) {}
+
+  /** Loads the next batch. False after the last. */
+  next(): boolean {
+    this.start = this.end;
+    this.end = Math.min(this.start + Limit.Batch, this.keys.length);
+    if (this.start >= this.end) return false;
+    this.store.select();
+    registers[Register.BatchSize] = this.end - this.start;
+    this.loaded = this.fill(Cell.BatchKeys, 0, this.keys, this.store.keyCodec !== undefined);
+    return true;
+  }
+
+  /** As `next`, for an operation that changes entries. A batch cannot free ids. */
+  nextToChange(): boolean {
+    if (!this.next()) return false;
+    this.store.version++;
+    this.loaded &&= !this.store.holdsReferences;
+    return true;
+  }
+
+  /** Adds the values to the batch. */
+  loadValues(values: List): void {
+    const encoded = this.store.valueCodec !== undefined;
+    this.loaded &&= this.fill(Cell.BatchValues, this.end - this.start, values, encoded);
+  }
+
+  private fill(firstCell: Cell, firstArgument: number, list: List, encoded: boolean): boolean {
+    const { args, start, end } = this;
+    for (let i = 0; i < end - start; i++) {
+      const item = list[start + i];
+      if (!put(firstCell + i, item, encoded)) return false;
+      if (typeof item !== 'number') args[firstArgument + i] = item;
+    }
+    return true;
+  }
+}
+
+function getList(store: Store, keys: unknown): unknown[] {
+  const raw = rawKeys(store, 'keys', keys);
+  const found = new Array<unknown>(raw.length);
+  const text = { string: '', bytes: batchBytes };
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    const { start, end, loaded } = batch;
+    if (loaded) text.string = addon.getBatch(...batch.args) ?? '';
+    for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++) {
+      const inText = loaded && kinds[cell] !== Kind.Deferred;
+      found[i] = inText ? takeFromText(cell, text, store, store.values) : store.get(raw[i]);
+    }
+  }
+  for (let i = 0; i < found.length; i++) found[i] = store.values.decodeResult(found[i]);
+  return found;
+}
+
+function getNumber(store: Store, keys: List, index: number): number {
+  const found = store.get(keys[index]);
+  if (found === MISSING) return Number.NaN;
+  const value = store.values.decode(found);
+  if (typeof value === 'number') return value;
+  throw wrongType(`The value of keys[${index}]`, 'a number, to go in a Float64Array', value);
+}
+
+function getInto(store: Store, keys: unknown, out: unknown): Float64Array {
+  if (!types.isFloat64Array(out)) throw wrongType('out', 'a Float64Array', out);
+  const given = rawKeys(store, 'keys', keys);
+  // A result could overwrite a key that has yet to be read.
+  const raw =
+    types.isTypedArray(given) && given.buffer === out.buffer ? Array.from<unknown>(given) : given;
+  if (out.length < raw.length)
+    throw outOfRange('out.length', `at least keys.length, ${raw.length}`, out.length);
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    // A codec may use the channel before the last result has been read.
+    const loaded = batch.loaded && store.valueCodec === undefined;
+    if (loaded) addon.getBatch(...batch.args);
+    for (let i = batch.start, cell = Cell.BatchResults; i < batch.end; i++, cell++) {
+      const kind: Kind = loaded ? kinds[cell] : Kind.Deferred;
+      if (kind === Kind.Integer) out[i] = integers[cell];
+      else if (kind === Kind.Float) out[i] = floats[cell];
+      else out[i] = kind === Kind.Missing ? Number.NaN : getNumber(store, raw, i);
+    }
+  }
+  return out;
+}
+
+export function getBatch(store: Store, keys: unknown, out: unknown): unknown[] | Float64Array {
+  return out === undefined ? getList(store, keys) : getInto(store, keys, out);
+}
+
+export function hasBatch(store: Store, keys: unknown): Uint8Array {
+  const raw = rawKeys(store, 'keys', keys);
+  const found = new Uint8Array(raw.length);
+  for (const batch = new Batches(store, raw); batch.next(); ) {
+    const { start, end, loaded } = batch;
+    if (loaded) addon.hasBatch(...batch.args);
+    for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++) {
+      found[i] = (loaded ? kinds[cell] === Kind.True : store.has(raw[i])) ? 1 : 0;
+    }
+  }
+  return found;
+}
+
+/** As `sift`, for a list of raw keys. A key's lookup may not see what is done for the keys before it. */
+export function siftList(keys: List, probe: Store, rule: Rule, target: Store): boolean {
+  for (const batch = new Batches(target, keys); batch.nextToChange(); ) {
+    if (batch.loaded) {
+      selectSieve(probe, rule, target);
+      if (!addon.siftBatch(...batch.args)) return false;
+      continue;
+    }
+    for (let i = batch.start; i < batch.end; i++)
+      if (!siftKey(keys[i], probe, rule, target)) return false;
+  }
+  return true;
+}
+
+export function deleteBatch(store: Store, keys: unknown): number {
+  const raw = rawKeys(store, 'keys', keys);
+  const before = store.size;
+  siftList(raw, store, DELETE_ALL, store);
+  return before - store.size;
+}
+
+/** For as many raw keys as raw values. */
+export function setList(store: Store, keys: List, values: List): void {
+  for (const batch = new Batches(store, keys); batch.nextToChange(); ) {
+    batch.loadValues(values);
+    if (batch.loaded) addon.setBatch(...batch.args);
+    else for (let i = batch.start; i < batch.end; i++) store.set(keys[i], values[i]);
+  }
+}
+
+export function setBatch(store: Store, keys: unknown, values: unknown): void {
+  const list = checkList('values', values);
+  const raw = rawKeys(store, 'keys', keys);
+  const rawValues = rawList(list, store.values);
+  if (rawValues.length !== raw.length) {
+    throw outOfRange('values.length', `equal to keys.length, ${raw.length}`, rawValues.length);
+  }
+  setList(store, raw, rawValues);
+}
+
+export function addBatch(store: Store, values: unknown): void {
+  siftList(rawKeys(store, 'values', values), store, ADD_ALL, store);
+}

@@ -1,0 +1,237 @@
+import { CollectionKind, Input, Register, type Result } from '../../types/addon';
+import * as native from '../native/channel';
+import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
+import type { Encoding } from '../store/encoding';
+import type { Store } from '../store/store';
+import { Autopurge } from './autopurge';
+import { type CacheStatus, type Request, readTerms, type Terms } from './call-options';
+import { cancel, LocalClaims } from './claims';
+import { Clock, Purge } from './expiry';
+import type { Entries } from './loading/entries';
+import { Loader } from './loading/loader';
+import { stalenessOf } from './loading/options';
+import { keepsDeadline, kindOfWrite, staleTime } from './loading/stale';
+import type { Callbacks } from './options';
+import { applyRules, completeRules, type Rules } from './options';
+import { Disposal, Removals } from './removals';
+import { Sizing } from './sizing';
+import { Trails } from './visit-tracker';
+
+const { addon } = native;
+const { inputs, registers } = native.channel;
+const MISSING: symbol = native.MISSING;
+
+/** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
+export class BoundedStore implements Entries, Expiry {
+  readonly keys: Encoding;
+  readonly values: Encoding;
+  readonly rules: Rules;
+  /** Of a call with no options. */
+  readonly defaults: Request;
+  readonly maxStale: number;
+  readonly clock: Clock;
+  readonly sizing: Sizing;
+  readonly trails: Trails;
+  readonly loader: Loader | undefined;
+  private readonly claims = new LocalClaims(this);
+  /** For how long past its deadline `purgeStale` and `ttlAutopurge` leave an entry. */
+  private readonly purgeDelay: number;
+  private readonly autopurge: Autopurge | undefined;
+  private readonly hitsMove: boolean;
+
+  /** `store` is new or restored. */
+  constructor(
+    readonly store: Store,
+    readonly callbacks: Callbacks,
+    given: Partial<Rules>,
+  ) {
+    const { fetchMethod, onFetchError } = callbacks;
+    const rules = completeRules(store, given);
+    const staleness = stalenessOf({ ...callbacks, ...rules }, readTerms(undefined, rules));
+    this.keys = store.keys;
+    this.values = store.values;
+    this.rules = rules;
+    this.defaults = staleness.defaults;
+    this.maxStale = staleness.maxStale;
+    this.purgeDelay = Number.isFinite(this.maxStale) ? this.maxStale : 0;
+    this.clock = new Clock(store, callbacks.now);
+    this.sizing = new Sizing(store, rules, callbacks.sizeCalculation);
+    this.trails = new Trails(store);
+    this.loader = fetchMethod && new Loader(this, this.claims, { fetchMethod, onFetchError });
+    this.autopurge = rules.ttlAutopurge ? this.makeAutopurge() : undefined;
+    this.hitsMove = rules.policy === 'lru';
+    const now = this.now();
+    inputs[Input.Now] = now;
+    applyRules(store, rules, staleness.grace);
+    addon.reportEntries(callbacks.dispose !== undefined);
+    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
+  }
+
+  private makeAutopurge(): Autopurge {
+    return new Autopurge({
+      store: this.store,
+      now: () => this.clock.read() - this.purgeDelay,
+      hearReports: () => this.hearReports(),
+    });
+  }
+
+  time(): number | undefined {
+    if (!this.rules.allowStale) return this.clock.time();
+    return this.clock.timed && Number.isFinite(this.maxStale) ? staleTime(this) : undefined;
+  }
+
+  /** The time for a call. Reading it may run user code. */
+  now(): number {
+    return this.clock.time() ?? 0;
+  }
+
+  /** The raw key for a lookup, which reads the clock first. */
+  rawKey(key: unknown): unknown {
+    const { keys } = this.store;
+    return this.callbacks.now === undefined ? keys.borrow(key) : keys.keep(key);
+  }
+
+  private putKey(key: unknown, now: number): void {
+    inputs[Input.Now] = now;
+    this.store.putKey(key);
+  }
+
+  /** Follows a call that reports. */
+  private removals(): Removals | undefined {
+    return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.trails);
+  }
+
+  /** The same, with the calls of `dispose`. */
+  hearReports(): void {
+    this.removals()?.dispose(this.callbacks);
+  }
+
+  use(key: unknown, renews: boolean, now: number): unknown {
+    this.putKey(key, now);
+    registers[Register.Renews] = renews ? 1 : 0;
+    const result = addon.cacheGet(key);
+    return this.hitsMove ? this.takeMoved(result) : this.store.takeValue(result);
+  }
+
+  private takeMoved(result: Result): unknown {
+    this.store.version++;
+    try {
+      return this.store.takeValue(result);
+    } finally {
+      this.hearReports();
+    }
+  }
+
+  get foundExpired(): boolean {
+    return registers[Register.Expired] !== 0;
+  }
+
+  peek(key: unknown, now: number): unknown {
+    this.putKey(key, now);
+    return this.store.takeValue(addon.cachePeek(key));
+  }
+
+  has(key: unknown, renews: boolean, now: number): boolean {
+    this.putKey(key, now);
+    registers[Register.Renews] = renews ? 1 : 0;
+    return addon.cacheHas(key);
+  }
+
+  timeLeft(key: unknown, now: number): number {
+    this.putKey(key, now);
+    return addon.cacheTimeLeft(key);
+  }
+
+  isLoading(key: unknown): boolean {
+    return this.claims.find(key) !== undefined;
+  }
+
+  removeExpired(key: unknown, now: number): void {
+    if (!this.isLoading(key)) this.delete(key, now);
+  }
+
+  /** Takes the user's key and value. */
+  set(key: unknown, value: unknown, terms: Terms, status: CacheStatus | undefined): void {
+    const { keys, values } = this;
+    const { now, sizeCalculation } = this.callbacks;
+    const rawKey = keys.keep(key);
+    const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
+    const rawValue = userCodeFollows ? values.keep(value) : values.borrow(value);
+    const weight = this.sizing.weigh(key, value, terms.size);
+    const kind = status && kindOfWrite(this, rawKey, rawValue, staleTime(this));
+    const stored = this.put(rawKey, rawValue, weight, terms);
+    if (status !== undefined) status.set = stored ? kind : 'miss';
+  }
+
+  /** Whether it was stored. */
+  put(key: unknown, value: unknown, weight: number, terms: Terms): boolean {
+    const { store } = this;
+    const { ttl, start } = terms;
+    const now = ttl > 0 ? this.clock.read() : this.now();
+    registers[Register.KeepsDeadline] = terms.noUpdateTTL && keepsDeadline(this, key, now) ? 1 : 0;
+    inputs[Input.Now] = now;
+    inputs[Input.Ttl] = ttl;
+    inputs[Input.Start] = start ?? now;
+    inputs[Input.Weight] = weight;
+    const stored = store.putEntry(key, value)
+      ? addon.cacheSet(key, value)
+      : store.setByReference(key, value, addon.cacheSet);
+    if (ttl > 0) {
+      this.clock.timed = true;
+      this.autopurge?.expect((start ?? now) + ttl, now - this.purgeDelay);
+    }
+    this.afterChange(key, 'replaced', value);
+    return stored;
+  }
+
+  delete(key: unknown, now: number): boolean {
+    this.putKey(key, now);
+    this.store.version++;
+    const found = addon.cacheDelete(key);
+    this.afterChange(key, 'deleted', MISSING);
+    return found;
+  }
+
+  private afterChange(key: unknown, change: 'replaced' | 'deleted', newValue: unknown): void {
+    const removals = this.removals();
+    const claim = this.claims.revoke(key);
+    try {
+      removals?.dispose(this.callbacks, newValue);
+    } finally {
+      if (claim !== undefined) cancel(claim, change);
+    }
+  }
+
+  purge(): boolean {
+    const now = this.clock.time();
+    if (now === undefined) return false;
+    const disposal = new Disposal(this.store, this.callbacks.dispose);
+    const pass = new Purge(this.store);
+    while (!pass.done) {
+      pass.step(now - this.purgeDelay);
+      disposal.attempt(() => this.hearReports());
+    }
+    disposal.finish();
+    return pass.removed !== 0;
+  }
+
+  clear(): void {
+    const { dispose } = this.callbacks;
+    // `dispose` must find the cache empty.
+    const removed = dispose && this.store.takeEntries();
+    this.store.clear();
+    this.trails.clear();
+    this.autopurge?.cancel();
+    for (const claim of this.claims.revokeAll()) cancel(claim, 'deleted');
+    if (removed === undefined) return;
+    const disposal = new Disposal(removed, dispose);
+    try {
+      for (const cursor = everyEntry(removed, CollectionKind.Cache); cursor.advance(); ) {
+        disposal.attempt(() => disposal.tell(cursor.rawKey(), cursor.rawValue(), 'delete'));
+      }
+    } finally {
+      removed.release();
+    }
+    disposal.finish();
+  }
+}

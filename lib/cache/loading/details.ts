@@ -1,0 +1,24 @@
+// The third argument of `fetchMethod`.
+import type { FetchMethodOptions, ResultOptions } from '../call-options';
+
+const CONTROLLER = Symbol('controller');
+
+// Making a signal takes longer than all the rest of a load, so a getter does it. All loads share this
+// one. V8 would keep a getter of their own, and through it their values, until a full collection.
+const LAZY_SIGNAL: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get(this: { [CONTROLLER]: AbortController }): AbortSignal {
+    return this[CONTROLLER].signal;
+  },
+};
+
+export function loadDetails(
+  controller: AbortController,
+  context: unknown,
+  options: ResultOptions,
+): FetchMethodOptions {
+  const details = Object.defineProperty({}, 'signal', LAZY_SIGNAL) as { signal: AbortSignal };
+  Object.defineProperty(details, CONTROLLER, { value: controller });
+  return Object.assign(details, { context, options });
+}

@@ -1,0 +1,86 @@
+// What a cache supplies, so that reading stale values and loading are written once for both caches.
+// Keys and values are raw, as in `Store`.
+
+import type { Encoding } from '../../store/encoding';
+import type { Request, ResultOptions, Terms } from '../call-options';
+
+/** A cache's entries. A `time` before now lets a lookup see what has expired since. */
+export interface Entries {
+  readonly keys: Encoding;
+  readonly values: Encoding;
+  /** `Infinity` for no limit. */
+  readonly maxStale: number;
+  /** May run user code. */
+  now(): number;
+  /** The fresh value, or MISSING. Counts a hit or a miss, and removes nothing. */
+  use(key: unknown, renews: boolean, now: number): unknown;
+  /** Whether `use` has just missed because the entry has expired. */
+  readonly foundExpired: boolean;
+  peek(key: unknown, time: number): unknown;
+  has(key: unknown, renews: boolean, time: number): boolean;
+  timeLeft(key: unknown, time: number): number;
+  isLoading(key: unknown): boolean;
+  /** Leaves an entry that is being refreshed, since that is there for everyone meanwhile. */
+  removeExpired(key: unknown, now: number): void;
+}
+
+/** The value that a load is to replace. */
+export interface OldValue {
+  readonly raw: unknown;
+  /** False if a refresh is forced on a fresh value. */
+  readonly expired: boolean;
+  /** Its deadline plus `maxStale`. */
+  readonly usableUntil: number;
+}
+
+/** A call of `fetch` that has found no value to give. */
+export interface Miss {
+  /** As the caller gave it. */
+  readonly key: unknown;
+  readonly rawKey: unknown;
+  readonly request: Request;
+  /** Whether a fresh value would not do. */
+  readonly forced: boolean;
+  /** How many loads of other processes it has waited for. */
+  readonly waits: number;
+  readonly now: number;
+  readonly old: OldValue | undefined;
+}
+
+/** What the holder of a claim needs to know of its load. */
+export interface Cancellable {
+  /** Aborts the signal of `fetchMethod`, since its result will not be stored. */
+  cancel(reason: Error): void;
+}
+
+/**
+ * The right to store the result of one load. A `set`, `delete` or `clear` takes it away, and the
+ * three methods that end it then change nothing.
+ */
+export interface Claim<Load> {
+  /** The load that runs under it in this instance. The loader fills it in. */
+  load: Load | undefined;
+  /** How the value will be stored, with its weight as the `size`. Throws if it cannot be. */
+  termsFor(value: unknown, options: ResultOptions): Terms;
+  store(raw: unknown, terms: Terms): void;
+  /** Leaves the old value. */
+  release(): void;
+  /** Removes the old value. */
+  remove(): void;
+}
+
+/** A load in another process, or another instance. */
+export interface Elsewhere {
+  /** True once it has ended, in whatever way, and false if the signal aborts first. */
+  ended(signal: AbortSignal | undefined): Promise<boolean>;
+}
+
+/** Who may load which key. */
+export interface Claims<Load extends Cancellable> {
+  /** Whether a result that is no promise is stored before `fetch` returns, or just after. */
+  readonly storesAtOnce: boolean;
+  /** This instance's claim on the key, if that still counts. */
+  find(rawKey: unknown): Claim<Load> | undefined;
+  /** The key's claim, which is made if it has none. `undefined` if a fresh value has just come. */
+  take(miss: Miss): Claim<Load> | Elsewhere | undefined;
+}

@@ -1,0 +1,66 @@
+// The options of both caches' constructors that are about stale values and failing loads.
+
+import { badNumber, type Checks, checkBoolean, checkFunction } from '../../util/checks';
+import {
+  type FailureOptions,
+  type Request,
+  readRequest,
+  type StaleGetOptions,
+  type Terms,
+} from '../call-options';
+
+/** What a cache does with expired values, and when a load fails. No snapshot keeps these. */
+export interface LoadingOptions<K = unknown> extends FailureOptions, StaleGetOptions {
+  /**
+   * For how many milliseconds past its deadline any option may still give a value. Until then no
+   * sweep takes it, and afterwards it counts as absent. Default: no limit.
+   */
+  maxStale?: number | undefined;
+  /** Hears of each failed load once, in the process that ran it, whether or not anyone waits. */
+  onFetchError?: ((error: unknown, key: K) => void) | undefined;
+}
+
+function checkMaxStale(name: string, value: unknown): number {
+  if (typeof value === 'number' && value >= 0) return value;
+  throw badNumber(name, 'a number of milliseconds, 0 or more', value);
+}
+
+export const LOADING: Checks<LoadingOptions> = {
+  noDeleteOnStaleGet: checkBoolean,
+  allowStaleOnFetchRejection: checkBoolean,
+  noDeleteOnFetchRejection: checkBoolean,
+  allowStaleOnFetchAbort: checkBoolean,
+  ignoreFetchAbort: checkBoolean,
+  maxStale: checkMaxStale,
+  onFetchError: checkFunction,
+};
+
+/** Whether the call could have a use for an expired value. */
+export function wantsStale(request: Request): boolean {
+  return (
+    request.allowStale ||
+    request.noDeleteOnStaleGet ||
+    request.allowStaleOnFetchRejection ||
+    request.noDeleteOnFetchRejection ||
+    request.allowStaleOnFetchAbort
+  );
+}
+
+/** What follows from a cache's options. */
+export interface Staleness {
+  /** Of a call with no options. */
+  readonly defaults: Request;
+  readonly maxStale: number;
+  /** For how long past its deadline the sweep that each write makes leaves an entry. */
+  readonly grace: number;
+}
+
+export function stalenessOf(
+  options: LoadingOptions & { allowStale?: boolean; updateAgeOnGet?: boolean },
+  terms: Terms,
+): Staleness {
+  const defaults = readRequest(undefined, { ...options, terms });
+  const { maxStale = Number.POSITIVE_INFINITY } = options;
+  const keepsStale = wantsStale(defaults) || Number.isFinite(maxStale);
+  return { defaults, maxStale, grace: keepsStale ? maxStale : 0 };
+}

@@ -1,0 +1,111 @@
+// What `get`, `has`, `peek` and `set` make of an expired entry, and what they say in a `status`.
+
+import * as native from '../../native/channel';
+import { BEFORE_ALL } from '../../store/cursor';
+import type { CacheStatus, Reading } from '../call-options';
+import type { Entries, OldValue } from './entries';
+
+const MISSING: symbol = native.MISSING;
+
+/** The time at which to look for a value that may be stale. Without a limit it reads no clock. */
+export function staleTime(entries: Entries, now?: number): number {
+  const { maxStale } = entries;
+  return maxStale === Number.POSITIVE_INFINITY ? BEFORE_ALL : (now ?? entries.now()) - maxStale;
+}
+
+/** The raw value, or MISSING. */
+export function get(entries: Entries, key: unknown, reading: Reading): unknown {
+  const now = entries.now();
+  const fresh = entries.use(key, reading.updateAgeOnGet, now);
+  if (reading.status !== undefined) return getWithStatus(entries, key, reading, now, fresh);
+  return fresh === MISSING && entries.foundExpired ? getExpired(entries, key, reading, now) : fresh;
+}
+
+function getExpired(entries: Entries, key: unknown, reading: Reading, now: number): unknown {
+  const time = staleTime(entries, now);
+  const stale = reading.allowStale ? entries.peek(key, time) : MISSING;
+  if (!(reading.noDeleteOnStaleGet && entries.has(key, false, time)))
+    entries.removeExpired(key, now);
+  return stale;
+}
+
+function getWithStatus(
+  entries: Entries,
+  key: unknown,
+  reading: Reading,
+  now: number,
+  fresh: unknown,
+): unknown {
+  const expired = fresh === MISSING && entries.foundExpired;
+  const isStale = expired && entries.has(key, false, staleTime(entries, now));
+  const isLoading = entries.isLoading(key);
+  const found = expired ? getExpired(entries, key, reading, now) : fresh;
+  const status = reading.status as CacheStatus;
+  if (isStale) status.get = isLoading ? 'stale-fetching' : 'stale';
+  else if (isLoading) status.get = 'fetching';
+  else status.get = fresh === MISSING ? 'miss' : 'hit';
+  if (expired && found !== MISSING) status.returnedStale = true;
+  return found;
+}
+
+export function has(
+  entries: Entries,
+  key: unknown,
+  renews: boolean,
+  status: CacheStatus | undefined,
+): boolean {
+  const now = entries.now();
+  const found = entries.has(key, renews, now);
+  if (status === undefined) return found;
+  if (found) status.has = 'hit';
+  else status.has = entries.has(key, false, staleTime(entries, now)) ? 'stale' : 'miss';
+  return found;
+}
+
+/** What a write would be, if it is stored. `time` is from `staleTime`. */
+export function kindOfWrite(
+  entries: Entries,
+  key: unknown,
+  value: unknown,
+  time: number,
+): CacheStatus['set'] {
+  const old = entries.peek(key, time);
+  if (old === MISSING) return 'add';
+  return entries.values.same(old, value) ? 'update' : 'replace';
+}
+
+/** For `noUpdateTTL`. An entry past `maxStale` counts as absent, and so has no deadline to pass on. */
+export function keepsDeadline(entries: Entries, key: unknown, now: number): boolean {
+  const time = staleTime(entries, now);
+  return time === BEFORE_ALL || entries.has(key, false, time);
+}
+
+/** The key's value, unless it is past `maxStale`. Only with `mayBeFresh` can it be unexpired. */
+export function findOld(
+  entries: Entries,
+  key: unknown,
+  now: number,
+  mayBeFresh: boolean,
+): OldValue | undefined {
+  const time = staleTime(entries, now);
+  const raw = entries.peek(key, time);
+  if (raw === MISSING) return undefined;
+  return {
+    raw,
+    expired: !(mayBeFresh && entries.has(key, false, now)),
+    usableUntil: time === BEFORE_ALL ? Number.POSITIVE_INFINITY : now + entries.timeLeft(key, time),
+  };
+}
+
+/** The old value in place of a load's, for a caller. It may have passed `maxStale` meanwhile. */
+export function giveOld(
+  entries: Entries,
+  old: OldValue | undefined,
+  status: CacheStatus | undefined,
+): unknown {
+  if (old === undefined) return undefined;
+  if (old.usableUntil !== Number.POSITIVE_INFINITY && entries.now() > old.usableUntil)
+    return undefined;
+  if (status !== undefined) status.returnedStale = true;
+  return entries.values.decodeCopy(old.raw);
+}

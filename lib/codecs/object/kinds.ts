@@ -1,0 +1,68 @@
+// What codecs.object makes of an object that is neither plain nor an ordinary array. These work on
+// objects of any realm, since under Jest the library and its caller have different built-ins.
+import { Buffer } from 'node:buffer';
+import { isDeepStrictEqual, types } from 'node:util';
+import { isBytes, isThenable, typeName } from '../../util/checks';
+import { Tag } from './format';
+
+/** The tag of the built-in that it is or extends, if the encoding has one. */
+export function builtInTag(value: object): Tag | undefined {
+  if (types.isDate(value)) return Tag.Date;
+  if (Array.isArray(value)) return Tag.Array;
+  if (types.isMap(value)) return Tag.Map;
+  if (types.isSet(value)) return Tag.Set;
+  if (isBytes(value)) return Buffer.isBuffer(value) ? Tag.Buffer : Tag.Uint8Array;
+  return undefined;
+}
+
+/** For a subclass of `Date`, that would be `Date.prototype`. */
+function basePrototype(value: object): object {
+  let base = value;
+  for (let next = value; Object.getPrototypeOf(next) !== null; next = Object.getPrototypeOf(next))
+    base = next;
+  return base;
+}
+
+/** Its `toJSON`, unless that is the one that `Date` or `Buffer` has anyway. */
+export function customToJson(value: object, isBuiltIn: boolean): (() => unknown) | undefined {
+  const method: unknown = Reflect.get(value, 'toJSON');
+  if (typeof method !== 'function' || method === Buffer.prototype.toJSON) return undefined;
+  if (isBuiltIn && method === Reflect.get(basePrototype(value), 'toJSON')) return undefined;
+  return method as () => unknown;
+}
+
+/** These keep their contents elsewhere than in enumerable properties, whichever of those they have. */
+const OPAQUE = [
+  types.isNativeError,
+  types.isRegExp,
+  types.isArrayBufferView,
+  types.isAnyArrayBuffer,
+  types.isBoxedPrimitive,
+  types.isWeakMap,
+  types.isWeakSet,
+];
+
+export function isPromise(value: object): boolean {
+  return types.isPromise(value) || isThenable(value);
+}
+
+// Listing the keys of a longer array of bytes takes longer than comparing it.
+const FEW_BYTES = 16;
+
+/** For a date, map, set or array of bytes. */
+export function hasAddedProperties(value: object): boolean {
+  if (!isBytes(value)) return Object.keys(value).length > 0;
+  const { buffer, byteOffset, length } = value;
+  if (length <= FEW_BYTES) return Object.keys(value).length > length;
+  const bytesAlone = new Uint8Array(buffer, byteOffset, length);
+  return !isDeepStrictEqual(value, Object.setPrototypeOf(bytesAlone, Object.getPrototypeOf(value)));
+}
+
+/** Whether its enumerable properties would not be its contents. */
+export function isOpaque(value: object): boolean {
+  // The rest, from iterators to `Headers`, have a name and no such property.
+  return (
+    OPAQUE.some((is) => is(value)) ||
+    (typeName(value) !== 'Object' && Object.keys(value).length === 0)
+  );
+}

@@ -1,0 +1,24 @@
+// `locate`: where a key is in a store's index.
+import { Figure } from '../../types/addon';
+import { addon, figure } from '../native/channel';
+import type { Store } from './store';
+
+/** Where a key is in the index. */
+export interface Location {
+  /** One of the candidates; or -1 for the rare key that found no slot and is in the stash. */
+  bucket: number;
+  /** From 0 to `bucketDepth - 1`. */
+  slot: number;
+  /** The key's two buckets. */
+  candidates: [number, number];
+}
+
+export function locate(store: Store, rawKey: unknown): Location | undefined {
+  store.putKey(rawKey);
+  if (!addon.locate(rawKey)) return undefined;
+  return {
+    bucket: figure(Figure.Bucket),
+    slot: figure(Figure.Slot),
+    candidates: [figure(Figure.FirstBucket), figure(Figure.SecondBucket)],
+  };
+}

@@ -1,0 +1,101 @@
+import { Figure } from '../../types/addon';
+import { figure } from '../native/channel';
+
+/** What `stats()` returns. */
+export interface Stats {
+  /** Entries. */
+  size: number;
+  /** Slots in the index. */
+  capacity: number;
+  /** `size / capacity`, or 0 with no capacity. */
+  loadFactor: number;
+  /** Native memory held, in bytes. */
+  bytes: number;
+  /** Entries moved to their other bucket by eviction chains. */
+  displacements: number;
+  /** The most entries that one successful chain has moved. */
+  longestChain: number;
+}
+
+/** What `stats()` of a map or a set returns. */
+export interface StoreStats extends Stats {
+  /** Entries that found no slot and are kept in a side list. */
+  stashed: number;
+  /** `'siphash'` once colliding keys have made the table give up on FNV. */
+  hash: 'fnv' | 'siphash';
+}
+
+/** What `stats()` of a cache returns. The counts survive `clear` and snapshots. */
+export interface CacheStats extends StoreStats {
+  /** Calls of `get` and `fetch` that found an unexpired entry. A forced refresh does not look. */
+  hits: number;
+  /** Calls of `get` and `fetch` that found none. */
+  misses: number;
+  /** Entries removed to stay within `max`, `maxBytes` or `maxSize`. */
+  evictions: number;
+  /** Entries removed after their deadline. */
+  expirations: number;
+  /** The total that `maxBytes` limits, or would. */
+  chargedBytes: number;
+}
+
+/** What `stats()` of a shared cache returns. The counts are of all processes, since its creation. */
+export interface SharedCacheStats extends CacheStats {
+  /** Its real size, which after `open` or with `resize` may not be the one that was given. */
+  maxBytes: number;
+  /** The most bytes in a key and its value. */
+  maxEntrySize: number;
+  /** The writes of this instance alone that were not stored, since they were over `maxEntrySize`. */
+  oversized: number;
+  /** The parts that the cache is divided into, each with a lock of its own. */
+  shards: number;
+  /** Shards that were emptied, since they were damaged or a process died while changing them. */
+  recoveries: number;
+}
+
+/** Follows `addon.describe()`. */
+export function readStats(): Stats {
+  const size = figure(Figure.Size);
+  const capacity = figure(Figure.Capacity);
+  return {
+    size,
+    capacity,
+    loadFactor: capacity === 0 ? 0 : size / capacity,
+    bytes: figure(Figure.Bytes),
+    displacements: figure(Figure.Displacements),
+    longestChain: figure(Figure.LongestChain),
+  };
+}
+
+/** Follows `addon.describe()` of a store. */
+export function readStoreStats(): StoreStats {
+  return {
+    ...readStats(),
+    stashed: figure(Figure.Stashed),
+    hash: figure(Figure.Keyed) ? 'siphash' : 'fnv',
+  };
+}
+
+/** Follows the describing of a cache. */
+export function readCacheStats(): CacheStats {
+  return {
+    ...readStoreStats(),
+    hits: figure(Figure.Hits),
+    misses: figure(Figure.Misses),
+    evictions: figure(Figure.Evictions),
+    expirations: figure(Figure.Expirations),
+    chargedBytes: figure(Figure.Charged),
+  };
+}
+
+/** Follows the describing of a shared cache. */
+export function readSharedStats(): SharedCacheStats {
+  return {
+    ...readCacheStats(),
+    maxBytes: figure(Figure.Bytes),
+    maxEntrySize: figure(Figure.MaxEntrySize),
+    oversized: figure(Figure.Oversized),
+    shards: figure(Figure.Shards),
+    recoveries: figure(Figure.Recoveries),
+  };
+}

@@ -1,0 +1,91 @@
+// Many keys at once, so that the cache misses of their lookups overlap.
+#pragma once
+
+#include <array>
+#include <bitset>
+
+#include "core/store/store.h"
+
+namespace cuckoo {
+
+constexpr size_t kBatchLimit = Index::kMaxPrefetch;
+
+// Views of fields. Their parts lie apart because an array of Fields would be initialized whole.
+class Fields {  // NOLINT(*-member-init): only what is written is read
+ public:
+  CUCKOO_INLINE Field operator[](size_t i) const { return {kinds_[i], {data_[i], sizes_[i]}}; }
+
+  CUCKOO_INLINE void put(size_t i, const Field& field) {
+    kinds_[i] = field.kind;
+    data_[i] = field.bytes.data;
+    sizes_[i] = field.bytes.size;
+  }
+
+ private:
+  std::array<Kind, kBatchLimit> kinds_;
+  std::array<const uint8_t*, kBatchLimit> data_;
+  std::array<size_t, kBatchLimit> sizes_;
+};
+
+// Add the keys, prefetch, and then look each one up. The keys' bytes stay the caller's. `Table` is
+// a Store, or a readonly::Table, for which there is no `find`.
+template <class Table>
+class Batch {  // NOLINT(*-member-init): only what is written is read
+ public:
+  explicit Batch(const Table& table) : table_(&table), keyed_(table.hasher().keyed()) {}
+
+  [[nodiscard]] const Table& table() const { return *table_; }
+  [[nodiscard]] size_t size() const { return size_; }
+  [[nodiscard]] CUCKOO_INLINE Field field(size_t i) const { return keys_[i]; }
+
+  [[nodiscard]] CUCKOO_INLINE Key key(size_t i) const {
+    // An insert may have changed the hash function since the tags were made.
+    return table_->hasher().keyed() == keyed_ ? Key{keys_[i], tags_[i]} : rehashed(i);
+  }
+
+  // The tag must be from the table's hasher, and the batch below kBatchLimit.
+  CUCKOO_INLINE void add(const Key& key) {
+    keys_.put(size_, key.field);
+    tags_[size_++] = key.tag;
+  }
+
+  void clear() {
+    size_ = 0;
+    keyed_ = table_->hasher().keyed();
+  }
+
+  // Starts loading all that the lookups will read.
+  void prefetch() {
+    table_->prefetchEntries(tags_.data(), size_, candidates_.data());
+    asked_.reset();
+  }
+
+  // Only while the table is as it was at `prefetch`.
+  [[nodiscard]] CUCKOO_INLINE auto recordOf(size_t i) const {
+    return table_->recordOf({keys_[i], tags_[i]}, candidates_[i]);
+  }
+
+  // For changing the entries one after another. Since `prefetch`, the store may have gained only
+  // keys that were passed here.
+  [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) {
+    const Key wanted = key(i);
+    auto mayRepeat = asked_[tags_[i] % asked_.size()];
+    // Most keys in a fill are new, and need no second look.
+    const bool isAbsent = !candidates_[i].found() && !mayRepeat;
+    mayRepeat = true;
+    return isAbsent ? Lookup{wanted.tag, {}} : table_->find(wanted);
+  }
+
+ private:
+  [[nodiscard]] CUCKOO_APART Key rehashed(size_t i) const { return table_->hasher().key(keys_[i]); }
+
+  const Table* table_;
+  bool keyed_;
+  size_t size_ = 0;
+  Fields keys_;
+  std::array<Tag, kBatchLimit> tags_;
+  std::array<typename Table::Candidates, kBatchLimit> candidates_;
+  std::bitset<32 * kBatchLimit> asked_;  // by tag: the keys that `find` has had, and a few others
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,71 @@
+// The loop behind set algebra, copies, comparisons, and adding or deleting many keys.
+#pragma once
+
+#include "core/batch/batch.h"
+
+namespace cuckoo {
+
+// Looks keys up in one table, the probe. For each, in order, it then does one thing to a target if
+// the key is present and another if it is absent. The probe may be the target. A probe or a source
+// is a Store or a readonly::Table.
+class Sieve {
+ public:
+  enum class Action : uint8_t {
+    Skip = 0,
+    Add = 1,  // unless the target has the key
+    Delete = 2,
+    Stop = 3,
+  };
+
+  struct Rule {
+    Action present;
+    Action absent;
+
+    [[nodiscard]] bool changesTarget() const {
+      const auto changes = [](Action action) {
+        return action == Action::Add || action == Action::Delete;
+      };
+      return changes(present) || changes(absent);
+    }
+  };
+
+  // The target may be null if the rule does not change it.
+  Sieve(Rule rule, Store* target) : target_(target), rule_(rule) {}
+
+  // These return false if they stopped. If they throw, the keys up to some point have been done.
+
+  // For a batch of the probe's. A key's lookup does not see what is done for others in the batch.
+  template <class Probe>
+  bool pass(Batch<Probe>& keys, const Fields* values = nullptr);
+
+  // For the keys of a map or set, which may be the probe or the target. A map's values count
+  // too: another map gets them with the keys, or as the probe must have them.
+  template <class Source, class Probe>
+  bool passAll(const Source& source, const Probe& probe) {
+    Batch keys(probe);
+    Fields values;
+    for (Cursor cursor;; keys.clear()) {
+      source.walk(0, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
+        values.put(keys.size(), entry.value);
+        keys.add(probe.hasher().key(entry.key));
+        return keys.size() < kBatchLimit;
+      });
+      if (!pass(keys, isMap(source.kind()) ? &values : nullptr)) return false;
+      if (keys.size() < kBatchLimit) return true;
+    }
+  }
+
+ private:
+  struct Choice {
+    Action action;
+    uint8_t position;  // in the batch
+  };
+
+  template <class Probe>
+  void apply(const Choice* choices, size_t count, Batch<Probe>& keys, const Fields* values);
+
+  Store* target_;
+  Rule rule_;
+};
+
+}  // namespace cuckoo

@@ -1,0 +1,62 @@
+// Lets a plain loop of sets overlap its cache misses, as a batch does.
+#pragma once
+
+#include <memory>
+
+#include "core/batch/batch.h"
+
+namespace cuckoo {
+
+// A set returns nothing, so in a run of them each can start its buckets loading and then wait, to
+// be done with the next few. A set waits only if it is sure to succeed, and they are done in
+// order. So after `finish` the store is just as if none had waited.
+//
+// Always pass the same map or set, and call `finish` before any other use of it.
+class Backlog {
+ public:
+  // If it throws, this set has changed nothing and all earlier ones are done.
+  CUCKOO_INLINE void set(Store& store, const Key& key, const Field& value) {
+    if (store.size() >= store.settings().tuning.backlogFrom) {
+      if (run_ < kLongRun) ++run_;
+      if (run_ == kLongRun && putOff(store, key, value)) return;
+    }
+    store.set(store.find(key), {key.field, value, {}});
+  }
+
+  // Whether there has been no call of `set` that `finish` need know of.
+  [[nodiscard]] bool idle() const { return run_ == 0; }
+  // How many sets are waiting.
+  [[nodiscard]] size_t size() const { return waiting_ ? waiting_->keys.size() : 0; }
+
+  CUCKOO_INLINE void finish(Store& store) noexcept {
+    run_ = 0;
+    if (waiting_) endRun(store);
+  }
+
+ private:
+  // Waiting only slows down a program that reads between every few sets.
+  static constexpr uint32_t kLongRun = 8;
+  // Any of them might have to go to the stash. The bytes are those of their records.
+  static constexpr Store::Room kMostWaiting{Index::kStashLimit, 4096};
+
+  struct Waiting {  // NOLINT(*-member-init): only what is written is read
+    explicit Waiting(const Store& store) : keys(store) {}
+
+    Batch<Store> keys;
+    Fields values;
+    Store::Room room;  // what the store can take beside them
+    size_t used = 0;
+    std::array<uint8_t, kMostWaiting.bytes> bytes;
+  };
+
+  // False, with none left waiting, if this one cannot wait.
+  bool putOff(Store& store, const Key& key, const Field& value) noexcept;
+  bool makeRoom(Store& store) noexcept;
+  void drain(Store& store) noexcept;
+  void endRun(Store& store) noexcept;
+
+  std::unique_ptr<Waiting> waiting_;
+  uint32_t run_ = 0;  // sets since the last other use, up to kLongRun
+};
+
+}  // namespace cuckoo

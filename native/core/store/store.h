@@ -1,0 +1,206 @@
+// An insertion-ordered hash table: what maps, sets and caches have in common.
+#pragma once
+
+#include <tuple>
+
+#include "core/store/index/index.h"
+#include "core/store/records/records.h"
+
+namespace cuckoo {
+
+// The result of a lookup. It holds until the store next changes.
+struct Lookup {
+  Tag tag = 0;
+  Place place;
+
+  [[nodiscard]] bool found() const { return place.found(); }
+};
+
+// A record, for a caller that may change its meta.
+struct Located {
+  Ref ref = kNoRef;
+  Record record;
+
+  [[nodiscard]] bool found() const { return record.found(); }
+};
+
+// If a call throws, the entries and their order are as they were. Copying a store clones it.
+// Entries passed in must not view the store's own memory.
+class Store {
+ public:
+  // While it lives no record moves, but for one that is replaced. It then does the compaction that
+  // this many operations owe.
+  class CompactionPause {
+   public:
+    CompactionPause(Store& store, size_t operations) : store_(store), operations_(operations) {
+      store_.records_.pauseCompaction(true);
+    }
+    CompactionPause(const CompactionPause&) = delete;
+    CompactionPause& operator=(const CompactionPause&) = delete;
+    ~CompactionPause() {
+      store_.records_.pauseCompaction(false);
+      store_.payForDeadSpace(operations_);
+    }
+
+   private:
+    Store& store_;
+    size_t operations_;
+  };
+
+  // What prefetchEntries gives for a key.
+  using Candidates = Record;
+
+  // A number of sets, and the bytes of their records.
+  struct Room {
+    uint32_t entries = 0;
+    uint32_t bytes = 0;
+  };
+
+  explicit Store(const Settings& settings, bool keyed = false)
+      : hasher_(settings.seed, keyed, settings.tuning.tagMask),
+        index_(settings),
+        records_(settings),
+        settings_(settings) {}
+
+  [[nodiscard]] const Settings& settings() const { return settings_; }
+  [[nodiscard]] CollectionKind kind() const { return settings_.kind; }
+  [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
+  [[nodiscard]] const Index& index() const { return index_; }
+  [[nodiscard]] const Records& records() const { return records_; }
+  [[nodiscard]] uint32_t size() const { return index_.size(); }
+  [[nodiscard]] size_t bytes() const { return index_.bytes() + records_.bytes(); }
+
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return entry(records_.at(ref)); }
+  [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const { return records_.entry(record); }
+  [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
+    return records_.valueOf(record, key);
+  }
+  [[nodiscard]] const uint8_t* meta(Ref ref) const { return records_.at(ref).meta(); }
+  CUCKOO_INLINE uint8_t* editMeta(Ref ref) { return records_.edit(ref).meta(); }
+  CUCKOO_INLINE Ref next(unsigned queue, Cursor& cursor) const {
+    return records_.next(queue, cursor);
+  }
+  // Calls visit(entry, sequence) for each entry from the cursor on, until it returns false.
+  template <class Visit>
+  CUCKOO_INLINE void walk(unsigned queue, Cursor& cursor, Visit visit) const {
+    // About a batch of small entries, which then arrives while the caller works on this one.
+    constexpr size_t kAhead = 2048;
+    records_.walk(queue, cursor, [&](Ref /*ref*/, Record record, Sequence sequence) {
+      prefetch(record.start(), kAhead);
+      return visit(entry(record), sequence);
+    });
+  }
+  [[nodiscard]] Sequence sequenceOf(Ref ref) const { return records_.sequenceOf(ref); }
+
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key, Tag tag) const {
+    return {tag, index_.find(tag, HoldsKey<Place>{records_, key})};
+  }
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Key& key) const { return find(key.field, key.tag); }
+  [[nodiscard]] CUCKOO_INLINE Lookup find(const Field& key) const {
+    return find(key, hasher_.tag(key));
+  }
+
+  // As find, for a caller that will only read the entry.
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key) const {
+    return index_.find(key.tag, HoldsKey<Record>{records_, key.field});
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Located located(const Key& key) const {
+    return index_.find(key.tag, HoldsKey<Located>{records_, key.field});
+  }
+
+  // As recordOf, if the store has not changed since prefetchEntries gave the candidate.
+  [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key, Record candidate) const {
+    return !candidate.found() || records_.holdsKey(candidate, key.field) ? candidate
+                                                                         : recordOf(key);
+  }
+
+  [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const { return records_.at(ref).tag(hasher_); }
+  [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
+
+  // Starts loading all that lookups of up to Index::kMaxPrefetch tags will read.
+  // Gives the first record with each tag, which is nearly always the key's.
+  void prefetchEntries(const Tag* tags, size_t count, Record* candidates) const;
+
+  // For a key that is absent.
+  void insert(const Entry& entry, Tag tag, unsigned queue = 0);
+  void replace(const Lookup& lookup, const Entry& entry);
+  // Moves the entry to the back of a queue, with a new first byte of meta.
+  void requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
+  void expectRequeues(bool expected) { records_.expectRequeues(expected); }
+  // Compaction then works harder whenever bytes() nears a quarter more than this. 0 is none.
+  void setBudget(uint64_t bytes) { budget_ = bytes; }
+  void erase(const Lookup& lookup) noexcept;
+
+  void set(const Lookup& lookup, const Entry& entry) {
+    if (lookup.found()) {
+      replace(lookup, entry);
+    } else {
+      insert(entry, lookup.tag);
+    }
+  }
+
+  // For a map or set. Returns as much of `wanted` as `setInRoom` can now take.
+  Room makeRoom(Room wanted);
+  // As set, during a pause, with nothing else done since `makeRoom`, and for a key that the index
+  // takes without growing.
+  CUCKOO_INLINE void setInRoom(const Lookup& lookup, const Entry& entry) noexcept {
+    if (lookup.found()) {
+      replace(lookup, entry);
+    } else {
+      index_.insertInRoom({lookup.tag, records_.append(0, entry, lookup.tag)});
+    }
+  }
+
+  // A new store like this one, in which its open iterators can go on.
+  [[nodiscard]] Store emptied() const;
+  // Frees everything. The store is then as if new, without a reservation.
+  void clear() noexcept;
+  void reserve(uint32_t entries);
+  void shrinkToFit();
+
+  // For the snapshot reader. A store for which `adopt` returned false must be discarded.
+  void adoptShape(const Index::Shape& shape, const EvictionState& evictions) {
+    index_.adopt(shape, evictions);
+  }
+  bool adopt(const Entry& entry, Tag tag, unsigned queue, uint32_t bucket, unsigned slot) {
+    return index_.fill({tag, records_.append(queue, entry, tag)}, bucket, slot);
+  }
+
+ private:
+  // Gives a Place, a Record or a Located. Not a lambda, which could not be forced inline on every
+  // compiler.
+  template <class Result>
+  struct HoldsKey {
+    const Records& records;
+    Field key;
+
+    CUCKOO_INLINE Result operator()(Place place) const {
+      const Record record = records.at(place.ref);
+      if (!records.holdsKey(record, key)) return {};
+      return std::get<Result>(std::tuple(place, record, Located{place.ref, record}));
+    }
+  };
+
+  template <class Visit>
+  void forEachRef(Visit visit) const;
+  [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
+  void switchToKeyedHash();
+  void compactSome() noexcept;
+  void keepToAllowance() noexcept;
+  void payForDeadSpace(size_t operations = 1) noexcept {
+    if (settings_.kind == CollectionKind::Cache) keepToAllowance();
+    // Whatever is owed, one operation stays within tens of microseconds.
+    constexpr size_t kMaxBatches = 32;
+    for (size_t left = kMaxBatches * operations; left != 0 && records_.owesWork(); --left)
+      compactSome();
+  }
+
+  KeyHasher hasher_;
+  Index index_;
+  Records records_;
+  Settings settings_;
+  uint64_t budget_ = 0;
+};
+
+}  // namespace cuckoo
