@@ -104,6 +104,13 @@ export interface FetchMethodOptions<C = unknown> {
   readonly options: ResultOptions;
 }
 
+/** Loads the value of a key. `staleValue` is the one that it is to replace, if there is one. */
+export type FetchMethod<K = unknown, V = unknown, C = unknown> = (
+  key: K,
+  staleValue: V | undefined,
+  options: FetchMethodOptions<C>,
+) => V | undefined | PromiseLike<V | undefined>;
+
 /** What `set` takes after the value. `null` and `undefined` stand for the cache's options. */
 export type EntryOptions = number | null | undefined | CacheSetOptions;
 

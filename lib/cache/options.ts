@@ -19,7 +19,7 @@ import {
   readEach,
   wrongType,
 } from '../util/checks';
-import { checkSize, checkTtl, type FetchMethodOptions } from './call-options';
+import { checkSize, checkTtl, type FetchMethod } from './call-options';
 import { LOADING, type LoadingOptions } from './loading/options';
 
 /** How a cache chooses what to evict. */
@@ -73,13 +73,7 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
   /** Whether to leave out `dispose` for a value that is overwritten. Default: `false`. */
   noDisposeOnSet?: boolean | undefined;
   /** Loads a missing or expired value for `fetch`. A result of `undefined` is not cached. */
-  fetchMethod?:
-    | ((
-        key: K,
-        staleValue: V | undefined,
-        options: FetchMethodOptions<C>,
-      ) => V | undefined | PromiseLike<V | undefined>)
-    | undefined;
+  fetchMethod?: FetchMethod<K, V, C> | undefined;
   /** The clock, in milliseconds. Default: `Date.now()`, looked up at each use. */
   now?: (() => number) | undefined;
 }

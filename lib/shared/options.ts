@@ -1,6 +1,6 @@
 // The options of a shared cache's constructor.
 import { Access } from '../../types/addon';
-import { checkTtl, type FetchMethodOptions, readTerms } from '../cache/call-options';
+import { checkTtl, type FetchMethod, readTerms } from '../cache/call-options';
 import {
   LOADING,
   type LoadingOptions,
@@ -47,20 +47,12 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
   /** Needed for values that are objects, which `codecs.object` suits. */
   valueCodec?: CodecOption<V> | undefined;
   /** Loads a value for `fetch`. A result of `undefined` is not cached. `close` aborts the signal. */
-  fetchMethod?:
-    | ((
-        key: K,
-        staleValue: V | undefined,
-        options: FetchMethodOptions<C>,
-      ) => V | undefined | PromiseLike<V | undefined>)
-    | undefined;
+  fetchMethod?: FetchMethod<K, V, C> | undefined;
 }
 
 /** The options of `SharedCuckooCache.open`. Those of the constructor will do: it ignores the sizes. */
 export type SharedCacheOpenOptions<K = unknown, V = unknown, C = undefined> = SharedCacheLocation &
   Partial<SharedCacheOptions<K, V, C>>;
-
-export type FetchMethod = NonNullable<SharedCacheOptions<unknown, unknown, unknown>['fetchMethod']>;
 
 /** Options that have been read once and checked. */
 export interface SharedSettings extends Place, Staleness {

@@ -2,14 +2,14 @@
 // callers get. The options are those of the call that started it, and mean what lru-cache's do.
 import { warn } from '../../util/background';
 import { isObject, isThenable } from '../../util/checks';
-import type { FetchMethodOptions, ResultOptions, Terms } from '../call-options';
+import type { FetchMethod, ResultOptions, Terms } from '../call-options';
 import { loadDetails } from './details';
 import type { Cancellable, Claim, Entries, Miss } from './entries';
 import { giveOld } from './stale';
 
 /** The user's callbacks. */
 export interface Origin {
-  readonly fetchMethod: (key: unknown, stale: unknown, options: FetchMethodOptions) => unknown;
+  readonly fetchMethod: FetchMethod;
   readonly onFetchError: ((error: unknown, key: unknown) => unknown) | undefined;
 }
 

@@ -1,6 +1,7 @@
 // What a store is made with. None of it changes afterwards.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <stdexcept>
 
@@ -16,6 +17,12 @@ enum class CollectionKind : uint8_t {
   ReadonlySet = 6,
 };
 enum class CodecId : uint8_t { None = 0, Custom = 1, Binary = 2, Json = 3 };
+
+// Shared caches and read-only tables record a codec by JavaScript's own number for it, with 0 for
+// none. The core only needs to know whether there is one.
+constexpr CodecId codecIdOf(uint8_t number) {
+  return number == 0 ? CodecId::None : CodecId::Custom;
+}
 
 constexpr bool isReadonly(CollectionKind kind) {
   return kind == CollectionKind::ReadonlyMap || kind == CollectionKind::ReadonlySet;
@@ -43,6 +50,9 @@ constexpr unsigned kChunkBits = 21;
 constexpr uint32_t kFrameTarget = uint32_t{1} << 20;
 // A smaller map's index fits the processor's cache, and leaves a backlog no misses to overlap.
 constexpr uint32_t kBacklogFrom = uint32_t{1} << 15;
+
+// The most keys whose cache misses are overlapped at once: in a batch, a scan or a snapshot.
+constexpr size_t kBatchLimit = 64;
 
 // Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
 // through the growth floor, so a new default needs a new name.

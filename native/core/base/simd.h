@@ -52,6 +52,21 @@ CUCKOO_INLINE unsigned lowestBit(uint32_t mask) {
 #endif
 }
 
+// The positions of a mask's set bits, lowest first, as a range for a `for` loop.
+class SetBits {
+ public:
+  CUCKOO_INLINE explicit SetBits(uint32_t mask) : mask_(mask) {}
+
+  [[nodiscard]] CUCKOO_INLINE SetBits begin() const { return *this; }
+  [[nodiscard]] CUCKOO_INLINE static SetBits end() { return SetBits(0); }
+  CUCKOO_INLINE unsigned operator*() const { return lowestBit(mask_); }
+  CUCKOO_INLINE void operator++() { mask_ &= mask_ - 1; }
+  CUCKOO_INLINE bool operator!=(SetBits other) const { return mask_ != other.mask_; }
+
+ private:
+  uint32_t mask_;
+};
+
 // For a condition that is a coin toss, which compilers would otherwise branch on.
 CUCKOO_INLINE uint32_t choose(bool condition, uint32_t ifTrue, uint32_t ifFalse) {
   uint32_t mask = 0U - static_cast<uint32_t>(condition);

@@ -8,8 +8,6 @@
 
 namespace cuckoo {
 
-constexpr size_t kBatchLimit = Index::kMaxPrefetch;
-
 // Views of fields. Their parts lie apart because an array of Fields would be initialized whole.
 class Fields {  // NOLINT(*-member-init): only what is written is read
  public:

@@ -57,7 +57,7 @@ Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
 }
 
 bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call call) {
-  const Lookup lookup = store_.find(key);
+  Lookup lookup = store_.find(key);
 
   Meta meta{0, terms.start + terms.ttl, terms.ttl, terms.weight};
   Reason reason = Reason::Set;
@@ -81,27 +81,29 @@ bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call cal
   }
   // Storing comes first, as the one step that can fail.
   if (lookup.found()) {
-    overwrite(lookup, entry, reason, call);
+    lookup.place.ref = overwrite(lookup, entry, reason, call);
   } else {
     store_.insert(entry, key.tag, meta.queue());
     state_.adaptive.noteInsert(key.tag, store_.size());
   }
   admit(entry);
-  if (lookup.found() && rules().policy == Policy::Lru) makeNewest(key, call);
+  if (lookup.found() && rules().policy == Policy::Lru) makeNewest(lookup, call);
   if (timed_ != 0) sweep(call);
   makeRoom(&key.field, call);
   return true;
 }
 
-void Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call) {
+// Returns the entry's new ref.
+Ref Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call) {
   const Entry old = store_.entry(lookup.place.ref);
   const Meta oldMeta = Meta::read(old.meta.data);
   const uint64_t oldCost = cost(old);
   if (call.listener != nullptr) call.listener->removing(old, reason, true);
   expiredRuns_[oldMeta.queue()].exclude(store_.sequenceOf(lookup.place.ref));
-  store_.replace(lookup, entry);
+  const Ref ref = store_.replace(lookup, entry);
   account(oldMeta, oldCost, -1);
   if (reason == Reason::Expire) ++state_.counters.expirations;
+  return ref;
 }
 
 void Cache::remove(const Lookup& lookup, Reason reason, Call call) noexcept {

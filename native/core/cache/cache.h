@@ -95,26 +95,26 @@ class Cache {
 
   // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
   CUCKOO_INLINE Found get(const Key& key, bool renews, Call call) noexcept {
-    const auto [ref, record] = store_.located(key);
+    const auto [place, record] = store_.located(key);
     if (!record.found()) {
       ++state_.counters.misses;
       state_.adaptive.noteMiss(key.tag, store_.size());
       return {};
     }
     Meta meta{*record.meta()};
-    if (meta.timed() && !checkDeadline(ref, renews, call.now)) {
+    if (meta.timed() && !checkDeadline(place.ref, renews, call.now)) {
       ++state_.counters.misses;
       return {{}, true};
     }
     ++state_.counters.hits;
-    if (rules().policy == Policy::Lru) return {makeNewest(key, call)};
-    if (meta.countUse()) *store_.editMeta(ref) = meta.flags;
+    if (rules().policy == Policy::Lru) return {makeNewest({key.tag, place}, call)};
+    if (meta.countUse()) *store_.editMeta(place.ref) = meta.flags;
     return {record};
   }
   CUCKOO_INLINE Record peek(const Key& key, bool renews, double now) noexcept {
-    const auto [ref, record] = store_.located(key);
+    const auto [place, record] = store_.located(key);
     if (!record.found() || !Meta{*record.meta()}.timed()) return record;
-    return checkDeadline(ref, renews, now) ? record : Record();
+    return checkDeadline(place.ref, renews, now) ? record : Record();
   }
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
@@ -166,13 +166,13 @@ class Cache {
   void account(const Meta& meta, uint64_t cost, int sign);
   bool checkDeadline(Ref ref, bool renews, double now) noexcept;
   void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
-  void overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
+  Ref overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
   void sweep(Call call) noexcept;
 
   // The policies, in policies.cpp.
   [[nodiscard]] uint8_t flagsOfNewcomer(Tag tag) const;
-  bool moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept;
-  Record makeNewest(Key key, Call call) noexcept;
+  Ref moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept;
+  Record makeNewest(Lookup lookup, Call call) noexcept;
   [[nodiscard]] bool overCount() const { return rules().max != 0 && store_.size() > rules().max; }
   [[nodiscard]] bool probationIsFull() const;
   Ref front(unsigned queue, const Field* spared) const;

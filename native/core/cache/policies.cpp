@@ -19,8 +19,9 @@ uint8_t Cache::flagsOfNewcomer(Tag tag) const {
   return state_.adaptive.flagsOfNewcomer(tag);
 }
 
-// Of the main queue. False if there is no memory for that.
-bool Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept {
+// Moves the entry to the back of the main queue, with this count of uses. Returns its new ref, or
+// kNoRef if there was no memory to move it.
+Ref Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept {
   const Entry entry = store_.entry(lookup.place.ref);
   const Meta meta = Meta::read(entry.meta.data);
   const uint64_t entryCost = cost(entry);
@@ -30,19 +31,19 @@ bool Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept 
     call.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
   }
   try {
-    store_.requeue(lookup, kMainQueue, moved.flags);
+    const Ref ref = store_.requeue(lookup, kMainQueue, moved.flags);
+    account(meta, entryCost, -1);
+    account(moved, entryCost, 1);
+    return ref;
   } catch (...) {
-    return false;
+    return kNoRef;
   }
-  account(meta, entryCost, -1);
-  account(moved, entryCost, 1);
-  return true;
 }
 
-// Returns where the key's entry is afterwards.
-Record Cache::makeNewest(Key key, Call call) noexcept {
-  moveToBack(store_.find(key), 0, call);
-  return store_.recordOf(key);
+// LRU's move on each use. Returns the entry's record, wherever that is afterwards.
+Record Cache::makeNewest(Lookup lookup, Call call) noexcept {
+  const Ref moved = moveToBack(lookup, 0, call);
+  return store_.records().at(moved != kNoRef ? moved : lookup.place.ref);
 }
 
 // By the measure that is over its limit.
@@ -68,8 +69,8 @@ Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
   const Segment& segment = store_.index().segmentOf(tag);
   for (uint32_t i = 0; i < std::min(segment.buckets(), kSampledSlots / segment.depth()); ++i) {
     const uint32_t bucket = segment.firstBucket(tag + i);
-    for (uint32_t mask = segment.used(bucket); mask != 0; mask &= mask - 1) {
-      const Slot item = segment.at(bucket, lowestBit(mask));
+    for (const unsigned slot : segment.usedSlots(bucket)) {
+      const Slot item = segment.at(bucket, slot);
       const Entry entry = store_.entry(item.ref);
       const Meta meta = Meta::read(entry.meta.data);
       if (meta.uses() != 0 || meta.queue() != kProbationQueue) continue;
@@ -94,7 +95,7 @@ Lookup Cache::chooseVictim(const Field* spared, Call call) noexcept {
     return Candidate{lookup, Meta::read(store_.meta(ref))};
   };
   const Candidate victim = goRound(call.now, oldest, [&](const Candidate& used, unsigned uses) {
-    return rules().policy != Policy::Lru && moveToBack(used.lookup, uses, call);
+    return rules().policy != Policy::Lru && moveToBack(used.lookup, uses, call) != kNoRef;
   });
   // The unused entries are most likely the newest, which the adaptive policy will not take.
   if (rules().policy != Policy::S3Fifo || !victim.meta.earnsARound(call.now)) return victim.lookup;

@@ -1,6 +1,8 @@
 #include "core/readonly/table.h"
 
-#include "core/batch/batch.h"
+#include <array>
+#include <tuple>
+
 #include "core/hash/xxh64.h"
 #include "core/os/files.h"
 
@@ -23,7 +25,6 @@ Table::Table(Image image, CollectionKind kind)
     : image_(std::move(image)),
       header_(Header::read(image_.bytes(), kind, image_.size)),
       hasher_(header_.hashSeed, header_.keyed != 0),
-      geometry_{header_.buckets},
       kind_(kind) {}
 
 Table Table::open(const std::string& path, CollectionKind kind) {
@@ -94,7 +95,7 @@ Entry Table::entryAt(uint32_t index) const {
           "its order names an empty slot");
   snapshot::In in(recordIn(slotBytes(bucket(bucketOf(position)), slotOf(position))));
   const unsigned kinds = in.u8();
-  const Field key = snapshot::readField(in, kinds & 15, Role::Key, codecFor(header_.keyCodec));
+  const Field key = snapshot::readField(in, kinds & 15, Role::Key, codecIdOf(header_.keyCodec));
   return {key, valueOf({in.rest(), kinds >> 4}, key), {}};
 }
 

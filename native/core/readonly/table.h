@@ -60,7 +60,7 @@ class Table {
 
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& /*key*/) const {
     snapshot::In in(record.rest);
-    return snapshot::readField(in, record.valueKind, Role::Value, codecFor(header_.valueCodec));
+    return snapshot::readField(in, record.valueKind, Role::Value, codecIdOf(header_.valueCodec));
   }
 
   // Starts loading all that lookups of up to 64 tags will read.
@@ -94,14 +94,13 @@ class Table {
     const uint8_t* second;
   };
 
-  static CodecId codecFor(uint8_t number) { return number == 0 ? CodecId::None : CodecId::Custom; }
-
   [[nodiscard]] CUCKOO_INLINE const uint8_t* bucket(uint32_t index) const {
     return image_.data.get() + kHeaderRoom + (size_t{index} << header_.bucketBits);
   }
   [[nodiscard]] CUCKOO_INLINE size_t bucketSize() const { return size_t{1} << header_.bucketBits; }
   [[nodiscard]] CUCKOO_INLINE Buckets bucketsOf(Tag tag) const {
-    return {bucket(geometry_.firstBucket(tag)), bucket(geometry_.secondBucket(tag))};
+    const Geometry geometry{header_.buckets};
+    return {bucket(geometry.firstBucket(tag)), bucket(geometry.secondBucket(tag))};
   }
 
   CUCKOO_INLINE void prefetchWhole(Buckets buckets) const {
@@ -132,8 +131,8 @@ class Table {
 
   [[nodiscard]] CUCKOO_INLINE Record search(const uint8_t* bucket, const Key& key) const {
     const Kind kind = key.field.kind;
-    for (uint32_t slots = match(bucket, key.tag); slots != 0; slots &= slots - 1) {
-      snapshot::In in(recordIn(slotBytes(bucket, lowestBit(slots))));
+    for (const unsigned slot : SetBits(match(bucket, key.tag))) {
+      snapshot::In in(recordIn(slotBytes(bucket, slot)));
       const unsigned kinds = in.u8();
       if (static_cast<Kind>(kinds & 15) == kind && snapshot::readUnchecked(in, kind) == key.field)
         return {in.rest(), kinds >> 4};
@@ -153,7 +152,6 @@ class Table {
   Image image_;
   Header header_;
   KeyHasher hasher_;
-  Geometry geometry_;
   CollectionKind kind_;
 };
 

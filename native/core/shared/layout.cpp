@@ -94,8 +94,8 @@ bool Header::valid() const {
 Plan::Plan(const Header& header)
     : slotBits(header.slotBits),
       pageBits(header.pageBits),
-      keyCodec(header.keyCodec == 0 ? CodecId::None : CodecId::Custom),
-      valueCodec(header.valueCodec == 0 ? CodecId::None : CodecId::Custom),
+      keyCodec(codecIdOf(header.keyCodec)),
+      valueCodec(codecIdOf(header.valueCodec)),
       shardSize(static_cast<uint32_t>((header.maxBytes - kHeaderRoom) / header.shards) & ~63U),
       linesAt(static_cast<uint32_t>(kShardHeadRoom + (sizeof(Slot) << slotBits))),
       lineRoom(Adaptive::linesFor(static_cast<uint32_t>(divideUp(header.max, header.shards)))),

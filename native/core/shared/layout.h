@@ -113,9 +113,12 @@ struct Plan {
   // The header's bits and shards must be within range.
   explicit Plan(const Header& header);
 
+  [[nodiscard]] bool isTooLarge(const Key& key, const Field& value) const {
+    return key.field.bytes.size + value.bytes.size > largest;
+  }
+
   unsigned slotBits;
   unsigned pageBits;
-  // Whether there is one, in the core's terms.
   CodecId keyCodec;
   CodecId valueCodec;
   uint32_t shardSize;

@@ -108,7 +108,7 @@ Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
   const bool overwrites = old.found() && !old.isClaim();
   Meta meta{0, terms.start + terms.ttl, terms.ttl};
   if (overwrites && terms.keepsDeadline) meta = old.meta;
-  if (meta.ttl < 0 || isTooLarge(key, value)) {
+  if (meta.ttl < 0 || plan_.isTooLarge(key, value)) {
     // An update that is too large is an error, which changes nothing.
     if (meta.ttl < 0 || terms.condition != Condition::Holds) erase(key);
     return Outcome::Unfit;
@@ -174,7 +174,7 @@ void Shard::forEach(const Visitor& visit) const {
 }
 
 void Shard::adopt(const Key& key, const Field& value, const Meta& meta) {
-  if (!isTooLarge(key, value) && !find(key).found()) add(key, value, meta);
+  if (!plan_.isTooLarge(key, value) && !find(key).found()) add(key, value, meta);
 }
 
 bool Shard::erase(const Key& key) {
@@ -194,8 +194,8 @@ void Shard::copyKeys(uint32_t part, uint32_t parts, Keys& keys) const {
   keys.items.clear();
   keys.bytes.assign(1, 0);  // so that it has an address
   for (uint32_t bucket = 0; bucket < index_.buckets(); ++bucket) {
-    for (uint32_t mask = index_.used(bucket); mask != 0; mask &= mask - 1) {
-      const Slot item = index_.at(bucket, lowestBit(mask));
+    for (const unsigned slot : index_.usedSlots(bucket)) {
+      const Slot item = index_.at(bucket, slot);
       if (scaleTo(item.tag, parts) != part) continue;
       const Record record = at(item.ref);
       const auto start = static_cast<uint32_t>(keys.bytes.size());

@@ -154,9 +154,6 @@ class Shard {
     const double grace = grace_.load(std::memory_order_relaxed);
     return grace > 0 ? grace : 0;
   }
-  [[nodiscard]] bool isTooLarge(const Key& key, const Field& value) const {
-    return key.field.bytes.size + value.bytes.size > plan_.largest;
-  }
   [[nodiscard]] bool meets(const Key& key, const Record& old, const Terms& terms) const;
   void willChange();
   void account(const Record& record, int sign);

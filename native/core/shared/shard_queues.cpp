@@ -58,14 +58,9 @@ uint8_t Shard::noteNewcomer(Tag tag) {
 
 // Puts another item, or none, in the record's slot.
 void Shard::repoint(const Record& record, Slot item) {
-  const Tag tag = record.tag;
-  for (Matches match = index_.matches(tag); match.any(); match.next()) {
-    if (match.ref() != record.ref) continue;
-    index_.exchange(choose(match.inFirst(), index_.firstBucket(tag), index_.secondBucket(tag)),
-                    match.slot(), item);
-    return;
-  }
-  throwDamage();
+  const Place place = index_.findRef({record.tag, record.ref});
+  require(place.found());
+  index_.exchange(place.bucket, place.slot, item);
 }
 
 // Gives the record its ref and a slot.

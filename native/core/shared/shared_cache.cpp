@@ -63,8 +63,7 @@ Outcome SharedCache::set(const ShardedKey& key, const Field& value, const Terms&
   Outcome outcome{};
   throwIfStuck(
       inShard(key.shard, now, [&](Shard& shard) { outcome = shard.set(key, value, terms); }));
-  if (outcome == Outcome::Unfit && key.field.bytes.size + value.bytes.size > plan_.largest)
-    ++oversized_;
+  if (outcome == Outcome::Unfit && plan_.isTooLarge(key, value)) ++oversized_;
   return outcome;
 }
 

@@ -7,8 +7,6 @@
 namespace cuckoo::snapshot {
 namespace {
 
-static_assert(kEntryBatch <= Index::kMaxPrefetch);
-
 bool allZero(Bytes bytes) {
   return std::all_of(bytes.data, bytes.data + bytes.size, [](uint8_t byte) { return byte == 0; });
 }
@@ -86,8 +84,8 @@ Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
 void Reader::readEntries(In& in, Collection& collection) {
   Store& store = *storeOf(collection);
   auto* cache = collection.as<Cache>();
-  std::array<Parsed, kEntryBatch> batch;
-  std::array<Tag, kEntryBatch> tags{};
+  std::array<Parsed, kBatchLimit> batch;
+  std::array<Tag, kBatchLimit> tags{};
   while (!in.atEnd() && read_ < expected_) {
     size_t count = 0;
     for (; count < batch.size() && !in.atEnd() && read_ < expected_; ++count, ++read_) {

@@ -17,9 +17,6 @@ constexpr uint8_t kSecondBucket = 8;
 constexpr uint8_t kStashed = 16;
 constexpr uint8_t kAwaitsSweep = 32;
 
-// Entries handled together, so that the cache misses on their buckets overlap.
-constexpr size_t kEntryBatch = 64;
-
 // With a code of SnapshotError's.
 using Error = CodedError;
 

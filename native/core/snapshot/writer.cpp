@@ -15,27 +15,29 @@ class PlacementWriter {
 
   void add(uint8_t* byte, Slot item) {
     bytes_[count_] = byte;
-    items_[count_] = item;
-    if (++count_ == kEntryBatch) flush();
+    tags_[count_] = item.tag;
+    refs_[count_] = item.ref;
+    if (++count_ == kBatchLimit) flush();
   }
 
   void flush() {
-    index_.prefetchBuckets(items_.data(), count_);
-    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement(items_[i]);
+    index_.prefetchBuckets(tags_.data(), count_);
+    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement({tags_[i], refs_[i]});
     count_ = 0;
   }
 
  private:
   [[nodiscard]] uint8_t placement(Slot item) const {
-    const auto position = index_.positionOf(item);
-    if (!position) return kStashed;
-    return static_cast<uint8_t>(position->slot |
-                                choose(position->inSecondBucket, kSecondBucket, 0));
+    const Place place = index_.findRef(item);
+    if (!place.found()) return kStashed;
+    const bool inSecond = place.bucket != index_.firstBucket(item.tag);
+    return static_cast<uint8_t>(place.slot | choose(inSecond, kSecondBucket, 0));
   }
 
   const FrozenIndex& index_;
-  std::array<uint8_t*, kEntryBatch> bytes_{};
-  std::array<Slot, kEntryBatch> items_{};
+  std::array<uint8_t*, kBatchLimit> bytes_{};
+  std::array<Tag, kBatchLimit> tags_{};
+  std::array<Ref, kBatchLimit> refs_{};
   size_t count_ = 0;
 };
 

@@ -5,7 +5,7 @@ namespace {
 
 // Records moved between two rounds of index updates: enough misses to keep a core busy.
 constexpr size_t kMoveBatch = 32;
-static_assert(kMoveBatch <= Index::kMaxPrefetch);
+static_assert(kMoveBatch <= kBatchLimit);
 
 // See keepToAllowance.
 constexpr uint64_t kDeadBytesEach = 4;
@@ -27,7 +27,7 @@ void Store::prefetchEntries(const Tag* tags, size_t count, Record* candidates) c
   for (size_t i = 0; i < count; ++i)
     candidates[i] = index_.find(tags[i], [this](Place first) { return records_.at(first.ref); });
   // Absent keys are left out. No TLB holds address 0, so each prefetch of it would walk the tables.
-  std::array<const uint8_t*, Index::kMaxPrefetch> starts;
+  std::array<const uint8_t*, kBatchLimit> starts;
   size_t found = 0;
   for (size_t i = 0; i < count; ++i) {
     starts[found] = candidates[i].start();
@@ -52,17 +52,17 @@ void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
   payForDeadSpace();
 }
 
-void Store::replace(const Lookup& lookup, const Entry& entry) {
+Ref Store::replace(const Lookup& lookup, const Entry& entry) {
   const Ref ref = records_.replace(lookup.place.ref, entry, lookup.tag);
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
-  payForDeadSpace();
+  return payForDeadSpace(1, ref);
 }
 
-void Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
+Ref Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
   const Ref ref = records_.requeue(lookup.place.ref, queue);
   *editMeta(ref) = firstMetaByte;
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
-  payForDeadSpace();
+  return payForDeadSpace(1, ref);
 }
 
 void Store::erase(const Lookup& lookup) noexcept {
@@ -142,19 +142,19 @@ void Store::keepToAllowance() noexcept {
   const uint64_t live = records_.live();
   const uint64_t dead = records_.dead();
   const uint64_t least = live / kLeastDeadShare;
-  if (dead <= least && !records_.frugal()) return;
+  if (dead <= least && !records_.prefersSmallChunks()) return;
   uint64_t allowed = live / 8 + kDeadBytesEach * size();
   if (budget_ != 0) {
     const uint64_t ceiling = budget_ + std::max(budget_ / 4, kLeastHeadroom);
     const uint64_t others = bytes() - dead + kPolicyBytesEach * size();
     const uint64_t room = ceiling - std::min(ceiling, others);
-    records_.setFrugal(room < allowed);
+    records_.preferSmallChunks(room < allowed);
     allowed = std::clamp(room, least, allowed);
   }
   if (dead > allowed) records_.hurry(dead - allowed);
 }
 
-void Store::compactSome() noexcept {
+Ref Store::compactSome(Ref followed) noexcept {
   std::array<Move, kMoveBatch> moves;
   std::array<Tag, kMoveBatch> tags{};
   const size_t count = records_.compact(moves.data(), moves.size());
@@ -162,7 +162,9 @@ void Store::compactSome() noexcept {
   index_.prefetchBuckets(tags.data(), count);
   for (size_t i = 0; i < count; ++i) {
     index_.repoint(tags[i], index_.findRef({tags[i], moves[i].from}), moves[i].to);
+    if (moves[i].from == followed) followed = moves[i].to;
   }
+  return followed;
 }
 
 }  // namespace cuckoo

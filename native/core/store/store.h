@@ -16,9 +16,9 @@ struct Lookup {
   [[nodiscard]] bool found() const { return place.found(); }
 };
 
-// A record, for a caller that may change its meta.
+// A record and its place, for a caller that reads the entry and may then change or move it.
 struct Located {
-  Ref ref = kNoRef;
+  Place place;
   Record record;
 
   [[nodiscard]] bool found() const { return record.found(); }
@@ -118,15 +118,17 @@ class Store {
   [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const { return records_.at(ref).tag(hasher_); }
   [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
 
-  // Starts loading all that lookups of up to Index::kMaxPrefetch tags will read.
+  // Starts loading all that lookups of up to kBatchLimit tags will read.
   // Gives the first record with each tag, which is nearly always the key's.
   void prefetchEntries(const Tag* tags, size_t count, Record* candidates) const;
 
   // For a key that is absent.
   void insert(const Entry& entry, Tag tag, unsigned queue = 0);
-  void replace(const Lookup& lookup, const Entry& entry);
-  // Moves the entry to the back of a queue, with a new first byte of meta.
-  void requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
+  // Gives the entry new contents. Returns its new ref; its bucket and slot stay the same.
+  Ref replace(const Lookup& lookup, const Entry& entry);
+  // Moves the entry to the back of a queue, with a new first byte of meta. Returns as `replace`
+  // does.
+  Ref requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
   void expectRequeues(bool expected) { records_.expectRequeues(expected); }
   // Compaction then works harder whenever bytes() nears a quarter more than this. 0 is none.
   void setBudget(uint64_t bytes) { budget_ = bytes; }
@@ -178,7 +180,7 @@ class Store {
     CUCKOO_INLINE Result operator()(Place place) const {
       const Record record = records.at(place.ref);
       if (!records.holdsKey(record, key)) return {};
-      return std::get<Result>(std::tuple(place, record, Located{place.ref, record}));
+      return std::get<Result>(std::tuple(place, record, Located{place, record}));
     }
   };
 
@@ -186,14 +188,17 @@ class Store {
   void forEachRef(Visit visit) const;
   [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
   void switchToKeyedHash();
-  void compactSome() noexcept;
+  Ref compactSome(Ref followed = kNoRef) noexcept;
   void keepToAllowance() noexcept;
-  void payForDeadSpace(size_t operations = 1) noexcept {
+  // Does the compaction that this many operations have made due. Returns where the record at
+  // `followed` is afterwards, which spares its caller another lookup.
+  Ref payForDeadSpace(size_t operations = 1, Ref followed = kNoRef) noexcept {
     if (settings_.kind == CollectionKind::Cache) keepToAllowance();
     // Whatever is owed, one operation stays within tens of microseconds.
     constexpr size_t kMaxBatches = 32;
     for (size_t left = kMaxBatches * operations; left != 0 && records_.owesWork(); --left)
-      compactSome();
+      followed = compactSome(followed);
+    return followed;
   }
 
   KeyHasher hasher_;

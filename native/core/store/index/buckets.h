@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/store/index/eviction.h"
-#include "core/store/index/matches.h"
+#include "core/store/index/lookup.h"
 
 namespace cuckoo {
 
@@ -32,9 +32,14 @@ class Buckets : public Geometry {
     return {words(firstBucket(tag)), words(secondBucket(tag)), depth_, tag};
   }
 
-  // A bit for each slot in use.
-  [[nodiscard]] uint32_t used(uint32_t bucket) const {
-    return match(bucket, 0) ^ ((1U << depth_) - 1);
+  [[nodiscard]] CUCKOO_INLINE Place findRef(Slot item) const {
+    return findInBuckets(
+        *this, depth_, item.tag, [this](uint32_t bucket) { return words(bucket); },
+        HasRef{item.ref});
+  }
+
+  [[nodiscard]] SetBits usedSlots(uint32_t bucket) const {
+    return SetBits(usedMask(words(bucket), depth_));
   }
 
   [[nodiscard]] bool hasRoom(uint32_t bucket) const { return match(bucket, 0) != 0; }

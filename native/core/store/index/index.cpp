@@ -1,11 +1,12 @@
 #include "core/store/index/index.h"
 
-#include <array>
-
 namespace cuckoo {
 namespace {
 
 bool byTag(const Slot& a, const Slot& b) { return a.tag < b.tag; }
+
+// The bit in which the tags of two sibling segments differ. The prefix is not empty.
+Tag lastPrefixBit(unsigned prefixBits) { return Tag{1} << (32 - prefixBits); }
 
 }  // namespace
 
@@ -29,15 +30,8 @@ void Index::setSlotBits(unsigned bits) {
 
 void Index::prefetchBuckets(const Tag* tags, size_t count) const {
   if (segments_.empty()) return;
-  const Segment& any = segments_[0];
-  const size_t width = size_t{2} * depth_;
-  std::array<const void*, 2 * kMaxPrefetch> buckets;
-  for (size_t i = 0; i < count; ++i) {
-    const uint32_t* words = segmentOf(tags[i]).words(0);
-    buckets[2 * i] = words + any.firstBucket(tags[i]) * width;
-    buckets[2 * i + 1] = words + any.secondBucket(tags[i]) * width;
-  }
-  for (size_t i = 0; i < 2 * count; ++i) prefetch(buckets[i]);
+  prefetchBucketsOf(segments_[0], depth_, tags, count,
+                    [this](Tag tag) { return segmentOf(tag).block().data(); });
 }
 
 uint32_t Index::stashStart(Tag tag) const {
@@ -54,7 +48,7 @@ bool Index::insert(Slot item, size_t stashLimit) {
   if (segments_.empty()) grow(item.tag);
   while (occupancy(segmentOf(item.tag)) >= growAt_ && grow(item.tag)) {
   }
-  while (!segments_[segmentId(item.tag)].place(item, maxEvictions_, evictions_)) {
+  while (!segments_[directory_[item.tag]].place(item, maxEvictions_, evictions_)) {
     if (segmentOf(item.tag).count() > growFloor_ && grow(item.tag)) continue;
     if (stash_.size() >= stashLimit) return false;
     stash(item);
@@ -82,7 +76,7 @@ bool Index::fill(Slot item, uint32_t bucket, unsigned slot) {
   if (bucket == Place::kStash) {
     stash(item);
   } else {
-    Segment& segment = segments_[segmentId(item.tag)];
+    Segment& segment = segments_[directory_[item.tag]];
     if (slot >= depth_ || segment.at(bucket, slot).tag != 0) return false;
     segment.fill(bucket, slot, item);
   }
@@ -94,7 +88,7 @@ void Index::repoint(Tag tag, Place place, Ref ref) {
   if (place.bucket == Place::kStash) {
     stash_[place.slot].ref = ref;
   } else {
-    segments_[segmentId(tag)].exchange(place.bucket, place.slot, {tag, ref});
+    segments_[directory_[tag]].exchange(place.bucket, place.slot, {tag, ref});
   }
 }
 
@@ -102,7 +96,7 @@ void Index::erase(Tag tag, Place place) noexcept {
   if (place.bucket == Place::kStash) {
     stash_.erase(place.slot);
   } else {
-    segments_[segmentId(tag)].vacate(place.bucket, place.slot);
+    segments_[directory_[tag]].vacate(place.bucket, place.slot);
   }
   --size_;
   try {
@@ -116,7 +110,7 @@ void Index::erase(Tag tag, Place place) noexcept {
 bool Index::grow(Tag tag) {
   if (segments_.empty()) {
     segments_.push_back({kMinSlotBits, depth_, 0});
-    directory_.push_back(0);
+    directory_.append(0, 0);
     setSlotBits(kMinSlotBits);
   } else if (slotBits_ < segmentBits_) {
     segments_[0] = segments_[0].doubled();
@@ -130,18 +124,11 @@ bool Index::grow(Tag tag) {
 }
 
 void Index::split(Tag tag) {
-  if (segmentOf(tag).prefixBits() == directoryBits_) {
-    Directory doubled;
-    doubled.reserve(directory_.size() * 2);
-    for (size_t i = 0; i < directory_.size() * 2; ++i) doubled.push_back(directory_[i / 2]);
-    directory_ = std::move(doubled);
-    ++directoryBits_;
-  }
+  const unsigned prefixBits = segmentOf(tag).prefixBits() + 1;
+  directory_.makeRoomFor(prefixBits);
   segments_.reserve(segments_.size() + 1);
-  segments_.push_back(segments_[segmentId(tag)].splitOff());
-  const size_t half = span(segments_.back());
-  std::fill_n(&directory_[(directoryIndex(tag) & ~(half - 1)) | half], half,
-              static_cast<uint16_t>(segments_.size() - 1));
+  segments_.push_back(segments_[directory_[tag]].splitOff());
+  directory_.assign(tag | lastPrefixBit(prefixBits), prefixBits, segments_.size() - 1);
 }
 
 // Halves a lone segment, or merges the tag's segment with its twin if that is as sparse.
@@ -155,22 +142,20 @@ bool Index::shrink(Tag tag) {
     return true;
   }
 
-  const size_t half = span(segment);
-  const size_t start = directoryIndex(tag) & ~(2 * half - 1);
-  const uint16_t lowId = directory_[start];
-  const uint16_t highId = directory_[start + half];
+  const unsigned prefixBits = segment.prefixBits();
+  const uint16_t lowId = directory_[tag & ~lastPrefixBit(prefixBits)];
+  const uint16_t highId = directory_[tag | lastPrefixBit(prefixBits)];
   const Segment& low = segments_[lowId];
   const Segment& high = segments_[highId];
   if (low.prefixBits() != high.prefixBits()) return false;
   if (low.count() + high.count() >= 2 * shrinkBelow_) return false;
 
-  segments_[lowId] = repack({&low, &high}, slotBits_, low.prefixBits() - 1);
-  std::fill_n(&directory_[start + half], half, lowId);
+  segments_[lowId] = repack({&low, &high}, slotBits_, prefixBits - 1);
+  directory_.assign(tag, prefixBits - 1, lowId);
   // The last segment takes over the id that fell free.
   std::swap(segments_[highId], segments_.back());
   segments_.erase(segments_.size() - 1);
-  std::replace(directory_.begin(), directory_.end(), static_cast<uint16_t>(segments_.size()),
-               highId);
+  directory_.renumber(segments_.size(), highId);
   return true;
 }
 
@@ -220,9 +205,11 @@ void Index::reserveBits(unsigned bits) {
 
 uint64_t Index::bucketBase(Tag tag) const {
   uint64_t base = 0;
-  for (size_t i = 0; directory_[i] != segmentId(tag); i += span(segments_[directory_[i]])) {
-    base += segments_[0].buckets();
-  }
+  bool reached = false;
+  directory_.forEach([&](uint16_t id) {
+    reached = reached || id == directory_[tag];
+    if (!reached) base += segments_[id].buckets();
+  });
   return base;
 }
 
@@ -252,18 +239,14 @@ bool Index::allows(const Shape& shape) const {
 void Index::adopt(const Shape& shape, const EvictionState& evictions) {
   evictions_ = evictions;
   if (shape.prefixBits.empty()) return;
-  const unsigned directoryBits =
-      *std::max_element(shape.prefixBits.begin(), shape.prefixBits.end());
-  Directory directory;
+  Directory directory(*std::max_element(shape.prefixBits.begin(), shape.prefixBits.end()));
   Segments segments;
   for (const unsigned bits : shape.prefixBits) {
-    for (size_t i = 0; i < size_t{1} << (directoryBits - bits); ++i)
-      directory.push_back(static_cast<uint16_t>(segments.size()));
+    directory.append(bits, segments.size());
     segments.push_back({shape.slotBits, depth_, bits});
   }
   directory_ = std::move(directory);
   segments_ = std::move(segments);
-  directoryBits_ = static_cast<uint8_t>(directoryBits);
   reservedBits_ = static_cast<uint8_t>(shape.reservedBits);
   setSlotBits(shape.slotBits);
 }

@@ -5,20 +5,10 @@
 
 #include "core/base/settings.h"
 #include "core/memory/small_vector.h"
+#include "core/store/index/directory.h"
 #include "core/store/index/segment.h"
 
 namespace cuckoo {
-
-// Where an entry is. It holds until the index next changes.
-struct Place {
-  static constexpr uint32_t kStash = UINT32_MAX;
-
-  Ref ref = kNoRef;
-  uint32_t bucket = 0;  // within its segment, or kStash
-  uint32_t slot = 0;    // within the bucket or the stash
-
-  [[nodiscard]] bool found() const { return ref != kNoRef; }
-};
 
 // A lone segment doubles until it is full size. From then on a directory, indexed by the top bits
 // of the tag, points to segments that split and merge on their own (extendible hashing).
@@ -30,8 +20,6 @@ class Index {
   static constexpr unsigned kMaxPrefixBits = 13;
   // Chance puts a few keys in the stash at depth 1. This many means that keys collide.
   static constexpr size_t kStashLimit = 32;
-
-  static constexpr size_t kMaxPrefetch = 64;
 
   // What a snapshot needs to rebuild the index empty.
   struct Shape {
@@ -50,8 +38,13 @@ class Index {
   }
   [[nodiscard]] const EvictionState& evictions() const { return evictions_; }
 
+  [[nodiscard]] unsigned depth() const { return depth_; }
+  [[nodiscard]] const Directory& directory() const { return directory_; }
+  // By their ids in the directory.
+  [[nodiscard]] const SmallVector<Segment, 1>& segments() const { return segments_; }
+
   // The index must have a capacity.
-  [[nodiscard]] const Segment& segmentOf(Tag tag) const { return segments_[segmentId(tag)]; }
+  [[nodiscard]] const Segment& segmentOf(Tag tag) const { return segments_[directory_[tag]]; }
 
   CUCKOO_INLINE void prefetchBuckets(Tag tag) const {
     if (segments_.empty()) return;
@@ -60,7 +53,7 @@ class Index {
     prefetch(segment.words(segments_[0].secondBucket(tag)));
   }
 
-  // For up to kMaxPrefetch tags.
+  // For up to kBatchLimit tags.
   void prefetchBuckets(const Tag* tags, size_t count) const;
 
   // Calls `check` with the place of each slot that has this tag, until its result has found().
@@ -69,13 +62,10 @@ class Index {
   [[nodiscard]] CUCKOO_INLINE auto find(Tag tag, Check check) const -> decltype(check(Place{})) {
     if (size_ == 0) return {};
     if (depth_ != kUsualDepth || !stash_.empty()) return findAnywhere(tag, check);
-    return findInBuckets(kUsualDepth, tag, check);
+    return findInSegment(kUsualDepth, tag, check);
   }
 
-  [[nodiscard]] Place findRef(Slot item) const {
-    return find(item.tag,
-                [ref = item.ref](Place place) { return place.ref == ref ? place : Place{}; });
-  }
+  [[nodiscard]] Place findRef(Slot item) const { return find(item.tag, HasRef{item.ref}); }
 
   // False, with the item left out, if it needs the stash and that holds `stashLimit` already.
   bool insert(Slot item, size_t stashLimit = SIZE_MAX);
@@ -101,9 +91,7 @@ class Index {
   // Calls visit(segment) in tag order.
   template <class Visit>
   void forEachSegment(Visit visit) const {
-    for (size_t i = 0; i < directory_.size(); i += span(segments_[directory_[i]])) {
-      visit(segments_[directory_[i]]);
-    }
+    directory_.forEach([&](uint16_t id) { visit(segments_[id]); });
   }
 
   [[nodiscard]] Shape shape() const;
@@ -114,33 +102,22 @@ class Index {
   bool fill(Slot item, uint32_t bucket, unsigned slot);
 
  private:
-  friend class FrozenIndex;
-
-  using Directory = SmallVector<uint16_t, 4>;
   using Segments = SmallVector<Segment, 1>;
 
   // Inlined once with the usual depth as a constant, and once for any depth.
   template <class Check>
-  [[nodiscard]] CUCKOO_INLINE auto findInBuckets(unsigned depth, Tag tag, Check check) const
+  [[nodiscard]] CUCKOO_INLINE auto findInSegment(unsigned depth, Tag tag, Check check) const
       -> decltype(check(Place{})) {
-    // All segments have one size, so the buckets' numbers need not wait for the directory.
-    const uint32_t first = segments_[0].firstBucket(tag);
-    const uint32_t second = segments_[0].secondBucket(tag);
     const uint32_t* words = segmentOf(tag).words(0);
-    const uint32_t* firstWords = words + size_t{first} * 2 * depth;
-    const uint32_t* secondWords = words + size_t{second} * 2 * depth;
-    for (Matches match(firstWords, secondWords, depth, tag); match.any(); match.next()) {
-      const auto result =
-          check(Place{match.ref(), choose(match.inFirst(), first, second), match.slot()});
-      if (result.found()) return result;
-    }
-    return {};
+    const auto wordsOf = [=](uint32_t bucket) { return words + size_t{bucket} * 2 * depth; };
+    // All segments have one size, so the buckets' numbers need not wait for the directory.
+    return findInBuckets(segments_[0], depth, tag, wordsOf, check);
   }
 
   template <class Check>
   [[nodiscard]] CUCKOO_APART auto findAnywhere(Tag tag, Check check) const
       -> decltype(check(Place{})) {
-    auto result = findInBuckets(depth_, tag, check);
+    auto result = findInSegment(depth_, tag, check);
     if (result.found() || stash_.empty()) return result;
     for (uint32_t i = stashStart(tag); i < stash_.size() && stash_[i].tag == tag; ++i) {
       result = check(Place{stash_[i].ref, Place::kStash, i});
@@ -149,14 +126,6 @@ class Index {
     return result;
   }
 
-  [[nodiscard]] size_t directoryIndex(Tag tag) const {
-    return static_cast<size_t>(uint64_t{tag} >> (32 - directoryBits_));
-  }
-  [[nodiscard]] uint16_t segmentId(Tag tag) const { return directory_[directoryIndex(tag)]; }
-  // How many directory entries point to the segment.
-  [[nodiscard]] size_t span(const Segment& segment) const {
-    return size_t{1} << (directoryBits_ - segment.prefixBits());
-  }
   // The stash has no segment of its own, but counts towards the load of a lone one.
   [[nodiscard]] size_t occupancy(const Segment& segment) const {
     return segments_.size() == 1 ? size_ : segment.count();
@@ -184,7 +153,6 @@ class Index {
   uint32_t shrinkBelow_ = 0;
   uint8_t depth_;
   uint8_t segmentBits_;
-  uint8_t directoryBits_ = 0;
   uint8_t slotBits_ = 0;
   uint8_t reservedBits_ = 0;  // log2 of the capacity not to shrink below
 };

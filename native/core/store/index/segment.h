@@ -24,9 +24,7 @@ class Segment : public Buckets<Block> {
   void forEach(Visit visit) const {
     if (count_ == 0) return;  // leaves the pages of a reserved segment untouched
     for (uint32_t bucket = 0; bucket < buckets(); ++bucket) {
-      for (uint32_t mask = used(bucket); mask != 0; mask &= mask - 1) {
-        visit(bucket, lowestBit(mask), at(bucket, lowestBit(mask)));
-      }
+      for (const unsigned slot : usedSlots(bucket)) visit(bucket, slot, at(bucket, slot));
     }
   }
 

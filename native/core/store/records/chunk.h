@@ -67,7 +67,10 @@ class ChunkTable {
 
   ChunkTable() = default;
   ChunkTable(const ChunkTable& other)
-      : chunks_(other.chunks_), starts_(other.starts_), bytes_(other.bytes_) {
+      : chunks_(other.chunks_),
+        starts_(other.starts_),
+        bytes_(other.bytes_),
+        prefersSmall_(other.prefersSmall_) {
     for (uint32_t id = 0; id < chunks_.limit(); ++id) starts_[id] = chunks_[id].block.data();
   }
   ChunkTable(ChunkTable&&) = default;
@@ -91,6 +94,11 @@ class ChunkTable {
   [[nodiscard]] uint32_t limit() const { return chunks_.limit(); }
   [[nodiscard]] uint32_t count() const { return chunks_.count(); }
   [[nodiscard]] size_t bytes() const { return bytes_ + chunks_.bytes() + starts_.bytes(); }
+
+  // Whether new chunks should be smaller than usual. A cache near its budget asks for that, since
+  // the unused end of each log's last chunk counts against it.
+  [[nodiscard]] bool prefersSmall() const { return prefersSmall_; }
+  void preferSmall(bool preferred) noexcept { prefersSmall_ = preferred; }
 
   // The caller keeps count() below kMaxChunks. `spare` is used if it has that size.
   uint32_t open(size_t size, uint8_t log, Block spare = {}) {
@@ -116,6 +124,7 @@ class ChunkTable {
   IdPool<Chunk, 1> chunks_;
   SmallVector<uint8_t*, 1> starts_;  // of each chunk's block: all that a lookup needs of it
   size_t bytes_ = 0;
+  bool prefersSmall_ = false;
 };
 
 }  // namespace cuckoo

@@ -26,22 +26,20 @@ bool nearLimit(const ChunkTable& chunks) { return chunks.count() > ChunkTable::k
 Log Log::sibling(uint8_t id) const {
   Log log(ofCache_, chunkBits_);
   log.id_ = id;
-  log.frugal_ = frugal_;
   return log;
 }
 
 Log Log::emptied() const {
   Log empty = sibling(id_);
-  empty.frugal_ = false;
   empty.next_ = next_;
   empty.epoch_ = epoch_ + 1;
   return empty;
 }
 
 // In proportion to the log, so that the unused end of the last chunk is within the slack.
-size_t Log::chunkSizeFor(uint32_t recordSize) const {
+size_t Log::chunkSizeFor(const ChunkTable& chunks, uint32_t recordSize) const {
   const uint64_t wanted =
-      std::max(live_ >> (slackShift() + (frugal_ ? 4 : 2)), uint64_t{recordSize} * 4);
+      std::max(live_ >> (slackShift() + (chunks.prefersSmall() ? 4 : 2)), uint64_t{recordSize} * 4);
   size_t size = next_ == 0 ? kFirstChunk : kMinChunk;
   while (size < wanted && size < size_t{1} << chunkBits_) size *= 2;
   return size;
@@ -49,7 +47,7 @@ size_t Log::chunkSizeFor(uint32_t recordSize) const {
 
 void Log::open(ChunkTable& chunks, uint32_t position, uint32_t recordSize) {
   order_.reserve(order_.size() + 1);
-  const uint32_t id = chunks.open(chunkSizeFor(recordSize), id_, std::move(spare_));
+  const uint32_t id = chunks.open(chunkSizeFor(chunks, recordSize), id_, std::move(spare_));
   order_.insert(position, static_cast<uint16_t>(id));
   reserved_ += chunks[id].block.size();
 }
@@ -99,7 +97,7 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   Chunk& chunk = chunks[id];
   if (chunk.live == 0) {
     // The last chunk stays, or adding and deleting one key would map and unmap it every time.
-    if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(size) &&
+    if (id == order_.back() && chunk.block.size() <= 2 * chunkSizeFor(chunks, size) &&
         !chunk.block.frozen()) {
       chunk.begin = chunk.end = 0;
       chunk.marks.clear();

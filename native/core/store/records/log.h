@@ -53,10 +53,6 @@ class Log {
 
   [[nodiscard]] std::vector<uint16_t> order() const { return {order_.begin(), order_.end()}; }
 
-  // A frugal log opens smaller chunks, of which less lies unused.
-  [[nodiscard]] bool frugal() const { return frugal_; }
-  void setFrugal(bool frugal) noexcept { frugal_ = frugal; }
-
   // Claims `size` bytes, which the caller must make a record of.
   CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
     if (order_.empty() || !chunks[order_.back()].fits(size, next_)) openTail(chunks, size);
@@ -123,7 +119,7 @@ class Log {
 
   // The dead space to expect is about the live bytes >> this.
   [[nodiscard]] unsigned slackShift() const { return ofCache_ ? 3 : 1; }
-  [[nodiscard]] size_t chunkSizeFor(uint32_t recordSize) const;
+  [[nodiscard]] size_t chunkSizeFor(const ChunkTable& chunks, uint32_t recordSize) const;
   void open(ChunkTable& chunks, uint32_t position, uint32_t recordSize);
   void close(ChunkTable& chunks, uint32_t id) noexcept;
   void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
@@ -146,7 +142,6 @@ class Log {
   uint32_t source_ = kNoPass;  // the position that the pass is emptying
   uint8_t id_ = 0;
   bool ofCache_;
-  bool frugal_ = false;
   uint8_t chunkBits_;
 };
 

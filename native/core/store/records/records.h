@@ -80,8 +80,8 @@ class Records {
     if (needsBlob(entry)) return appendWithBlob(queue, entry, tag);
     const uint32_t size = Record::sizeFor(entry, false);
     const Ref ref = claim(queue, size);
-    reach_ = std::min(size - 1, kMostPrefetched);
-    metaSize_ = static_cast<uint32_t>(entry.meta.size);
+    reach_ = static_cast<uint8_t>(std::min(size - 1, kMostPrefetched));
+    metaSize_ = static_cast<uint8_t>(entry.meta.size);
     at(ref).write(entry, tag, Record::kNoBlob);
     return ref;
   }
@@ -103,10 +103,8 @@ class Records {
   [[nodiscard]] uint64_t dead() const { return sum(&Log::dead); }
   // There are this many dead bytes too many. Makes the log that has the most owe some work.
   void hurry(uint64_t excess) noexcept;
-  [[nodiscard]] bool frugal() const { return logs_[0].frugal(); }
-  void setFrugal(bool frugal) noexcept {
-    for (Log& log : logs_) log.setFrugal(frugal);
-  }
+  [[nodiscard]] bool prefersSmallChunks() const { return chunks_.prefersSmall(); }
+  void preferSmallChunks(bool preferred) noexcept { chunks_.preferSmall(preferred); }
   void demandPass();
   // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
   // apply to the index in that order, and returns how many.
@@ -162,8 +160,8 @@ class Records {
   Ref leftStub_ = kNoRef;
   // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
   // fetches no more than it needs, and need not wait for a header to find the key.
-  uint32_t reach_ = 0;
-  uint32_t metaSize_ = 0;
+  uint8_t reach_ = 0;
+  uint8_t metaSize_ = 0;
   bool paused_ = false;
 };
 
