@@ -217,7 +217,7 @@ export const enum Outcome {
   /** The condition did not hold. */
   Refused = 1,
   /** It is too large or already expired, and the key is now absent unless it was too large for `Holds`. */
-  Unfit = 2,
+  Dropped = 2,
 }
 
 export const enum CollectionKind {
@@ -336,7 +336,7 @@ interface MapCalls {
   /** Writes `FreedId`. */
   set(key: Key, value: Value): void;
   /** As `set`, for a map that holds no references. The work may be left to its next call. */
-  setSoon(key: Key, value: Value): void;
+  setBuffered(key: Key, value: Value): void;
   /** Writes `FreedId`. */
   delete(key: Key): boolean;
   shrinkToFit(): void;
@@ -344,18 +344,18 @@ interface MapCalls {
   getBatch(...keys: unknown[]): Text;
   /** Writes `True` or `False` to `BatchResults`. */
   hasBatch(...keys: unknown[]): void;
-  /** Reads `BatchValues` too. Like `siftBatch`, it is not for a map that holds references. */
+  /** Reads `BatchValues` too. Like `bulkBatch`, it is not for a map that holds references. */
   setBatch(...keysThenValues: unknown[]): void;
   /**
    * Looks each key up in `Probe`, and then does `IfPresent` or `IfAbsent` with it to this store.
    * False if it stopped.
    */
-  siftBatch(...keys: unknown[]): boolean;
+  bulkBatch(...keys: unknown[]): boolean;
   /**
    * The same for the keys of `Source`, none of which may be a reference. If that is a map, another
    * map gets its values with the keys, or as the probe must have them.
    */
-  siftStore(): boolean;
+  bulkStore(): boolean;
 }
 
 /** Of a read-only table. Any call that reads its entries can find it damaged. */

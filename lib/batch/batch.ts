@@ -6,7 +6,7 @@ import type { Encoding } from '../store/encoding';
 import * as results from '../store/results';
 import type { Store } from '../store/store';
 import { outOfRange, wrongType } from '../util/checks';
-import { ADD_ALL, DELETE_ALL, type Rule, selectSieve, siftKey } from './rule';
+import { ADD_ALL, applyToKey, DELETE_ALL, type Rule, selectOperation } from './rule';
 
 const { addon, put } = native;
 const { batchBytes, floats, integers, kinds, registers } = native.channel;
@@ -27,7 +27,7 @@ function checkList(name: string, list: unknown): List {
 function rawList(list: List, encoding: Encoding): List {
   if (encoding.codec === undefined && !Array.isArray(list)) return list;
   const raw = new Array<unknown>(list.length);
-  for (let i = 0; i < raw.length; i++) raw[i] = encoding.keep(list[i]);
+  for (let i = 0; i < raw.length; i++) raw[i] = encoding.encodeCopy(list[i]);
   return raw;
 }
 
@@ -148,16 +148,16 @@ export function hasBatch(store: Store, keys: unknown): Uint8Array {
   return found;
 }
 
-/** As `sift`, for a list of raw keys. A key's lookup may not see what is done for the keys before it. */
-export function siftList(keys: List, probe: Store, rule: Rule, target: Store): boolean {
+/** As `applyRule`, for a list of raw keys. A key's lookup may not see what is done for the keys before it. */
+export function applyToList(keys: List, probe: Store, rule: Rule, target: Store): boolean {
   for (const batch = new Batches(target, keys); batch.nextToChange(); ) {
     if (batch.loaded) {
-      selectSieve(probe, rule, target);
-      if (!addon.siftBatch(...batch.args)) return false;
+      selectOperation(probe, rule, target);
+      if (!addon.bulkBatch(...batch.args)) return false;
       continue;
     }
     for (let i = batch.start; i < batch.end; i++)
-      if (!siftKey(keys[i], probe, rule, target)) return false;
+      if (!applyToKey(keys[i], probe, rule, target)) return false;
   }
   return true;
 }
@@ -165,7 +165,7 @@ export function siftList(keys: List, probe: Store, rule: Rule, target: Store): b
 export function deleteBatch(store: Store, keys: unknown): number {
   const raw = rawKeys(store, 'keys', keys);
   const before = store.size;
-  siftList(raw, store, DELETE_ALL, store);
+  applyToList(raw, store, DELETE_ALL, store);
   return before - store.size;
 }
 
@@ -189,5 +189,5 @@ export function setBatch(store: Store, keys: unknown, values: unknown): void {
 }
 
 export function addBatch(store: Store, values: unknown): void {
-  siftList(rawKeys(store, 'values', values), store, ADD_ALL, store);
+  applyToList(rawKeys(store, 'values', values), store, ADD_ALL, store);
 }

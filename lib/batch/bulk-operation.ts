@@ -4,48 +4,48 @@ import { Action, Limit, Register, Want } from '../../types/addon';
 import { addon } from '../native/channel';
 import { Cursor } from '../store/cursor';
 import { Store } from '../store/store';
-import { siftList } from './batch';
-import { DELETE_ALL, type Probe, type Rule, selectSieve, siftKey } from './rule';
+import { applyToList } from './batch';
+import { applyToKey, DELETE_ALL, type Probe, type Rule, selectOperation } from './rule';
 
 /** Raw keys of which nobody can tell when they are read. Only for adding may they repeat. */
-export class Unwatched {
+export class UnobservedKeys {
   constructor(readonly values: Iterable<unknown>) {}
 }
 
 /** Raw keys. Those of a store include any that are added meanwhile. */
-export type Keys = Store | Unwatched | Iterable<unknown>;
+export type Keys = Store | UnobservedKeys | Iterable<unknown>;
 
 /**
  * For each key in turn, asks the probe and then does to the target what the rule says. False if the
  * rule stopped it. The stores must encode keys alike. A probe that is no store runs user code, which
  * must not have the target.
  */
-export function sift(keys: Keys, probe: Probe, rule: Rule, target: Store): boolean {
-  if (keys instanceof Unwatched) return siftUnwatched(keys, probe, rule, target);
-  if (keys instanceof Store) return siftStore(keys, probe, rule, target);
-  for (const raw of keys) if (!siftKey(raw, probe, rule, target)) return false;
+export function applyRule(keys: Keys, probe: Probe, rule: Rule, target: Store): boolean {
+  if (keys instanceof UnobservedKeys) return applyToUnobserved(keys, probe, rule, target);
+  if (keys instanceof Store) return applyToStore(keys, probe, rule, target);
+  for (const raw of keys) if (!applyToKey(raw, probe, rule, target)) return false;
   return true;
 }
 
 /**
- * As `sift`, for a source whose keys are not references, since each store has its own ids. If it is
+ * As `applyRule`, for a source whose keys are not references, since each store has its own ids. If it is
  * a map, another map gets its values with the keys, or as the probe must have them.
  */
-export function siftNatively(source: Store, probe: Store, rule: Rule, target: Store): boolean {
+export function applyNatively(source: Store, probe: Store, rule: Rule, target: Store): boolean {
   source.selectAs(Register.Source);
-  selectSieve(probe, rule, target);
-  return addon.siftStore();
+  selectOperation(probe, rule, target);
+  return addon.bulkStore();
 }
 
-function siftStore(source: Store, probe: Probe, rule: Rule, target: Store): boolean {
+function applyToStore(source: Store, probe: Probe, rule: Rule, target: Store): boolean {
   if (probe instanceof Store) {
-    if (!source.references?.holdsKeys) return siftNatively(source, probe, rule, target);
+    if (!source.references?.holdsKeys) return applyNatively(source, probe, rule, target);
   } else if (rule.present === Action.Delete && rule.absent === Action.Skip) {
     // The probe must be asked key by key, but cannot tell when the target changes.
-    return sift(new Unwatched(keysPresent(source, probe)), target, DELETE_ALL, target);
+    return applyRule(new UnobservedKeys(keysPresent(source, probe)), target, DELETE_ALL, target);
   }
   for (const cursor = new Cursor(source, Want.Keys); cursor.advance(); ) {
-    if (!siftKey(cursor.rawKey(), probe, rule, target)) return false;
+    if (!applyToKey(cursor.rawKey(), probe, rule, target)) return false;
   }
   return true;
 }
@@ -57,16 +57,21 @@ function* keysPresent(source: Store, probe: Probe): Generator<unknown, void> {
   }
 }
 
-function siftUnwatched({ values }: Unwatched, probe: Probe, rule: Rule, target: Store): boolean {
-  if (!(probe instanceof Store)) return sift(values, probe, rule, target);
+function applyToUnobserved(
+  { values }: UnobservedKeys,
+  probe: Probe,
+  rule: Rule,
+  target: Store,
+): boolean {
+  if (!(probe instanceof Store)) return applyRule(values, probe, rule, target);
   const batch: unknown[] = [];
   let length = 0;
   for (const raw of values) {
     batch[length++] = raw;
     if (length < Limit.Batch) continue;
-    if (!siftList(batch, probe, rule, target)) return false;
+    if (!applyToList(batch, probe, rule, target)) return false;
     length = 0;
   }
   batch.length = length;
-  return siftList(batch, probe, rule, target);
+  return applyToList(batch, probe, rule, target);
 }

@@ -21,7 +21,7 @@ export const DELETE_ALL: Rule = { present: Action.Delete, absent: Action.Delete 
 export const STOP_AT_ABSENT: Rule = { present: Action.Skip, absent: Action.Stop };
 
 /** Sifts one key. False to stop. */
-export function siftKey(raw: unknown, probe: Probe, rule: Rule, target: Store): boolean {
+export function applyToKey(raw: unknown, probe: Probe, rule: Rule, target: Store): boolean {
   const action = rule.present === rule.absent || probe.has(raw) ? rule.present : rule.absent;
   if (action === Action.Add) target.set(raw, undefined);
   else if (action === Action.Delete) target.delete(raw);
@@ -29,7 +29,7 @@ export function siftKey(raw: unknown, probe: Probe, rule: Rule, target: Store): 
 }
 
 /** Fills the registers that a native sift reads. */
-export function selectSieve(probe: Store, rule: Rule, target: Store): void {
+export function selectOperation(probe: Store, rule: Rule, target: Store): void {
   probe.selectAs(Register.Probe);
   registers[Register.IfPresent] = rule.present;
   registers[Register.IfAbsent] = rule.absent;

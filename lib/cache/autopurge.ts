@@ -20,7 +20,7 @@ export interface Purgeable {
   /** The time as of which to purge. May throw. */
   now(): number;
   /** Disposes of what a step has removed. */
-  hearReports(): void;
+  handleReports(): void;
 }
 
 /** Apart from the class, so that the callback can close over nothing that keeps the cache alive. */
@@ -93,7 +93,7 @@ export class Autopurge {
     try {
       do {
         pass.step(now);
-        this.cache.hearReports();
+        this.cache.handleReports();
       } while (pass.betweenQueues);
     } finally {
       // `dispose` may have cleared the cache.

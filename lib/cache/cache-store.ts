@@ -4,7 +4,12 @@ import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
 import type { Encoding } from '../store/encoding';
 import type { Store } from '../store/store';
 import { Autopurge } from './autopurge';
-import { type CacheStatus, type Request, readTerms, type Terms } from './call-options';
+import {
+  type CacheStatus,
+  type FetchRequest,
+  parseWriteOptions,
+  type WriteOptions,
+} from './call-options';
 import { cancel, LocalClaims } from './claims';
 import { Clock, Purge } from './expiry';
 import type { Entries } from './loading/entries';
@@ -12,26 +17,26 @@ import { Loader } from './loading/loader';
 import { stalenessOf } from './loading/options';
 import { keepsDeadline, kindOfWrite, staleTime } from './loading/stale';
 import type { Callbacks } from './options';
-import { applyRules, completeRules, type Rules } from './options';
+import { applyConfig, type CacheConfig, completeConfig } from './options';
 import { Disposal, Removals } from './removals';
 import { Sizing } from './sizing';
-import { Trails } from './visit-tracker';
+import { VisitTracker } from './visit-tracker';
 
 const { addon } = native;
 const { inputs, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
 /** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
-export class BoundedStore implements Entries, Expiry {
+export class CacheStore implements Entries, Expiry {
   readonly keys: Encoding;
   readonly values: Encoding;
-  readonly rules: Rules;
+  readonly config: CacheConfig;
   /** Of a call with no options. */
-  readonly defaults: Request;
+  readonly defaults: FetchRequest;
   readonly maxStale: number;
   readonly clock: Clock;
   readonly sizing: Sizing;
-  readonly trails: Trails;
+  readonly visits: VisitTracker;
   readonly loader: Loader | undefined;
   private readonly claims = new LocalClaims(this);
   /** For how long past its deadline `purgeStale` and `ttlAutopurge` leave an entry. */
@@ -43,26 +48,29 @@ export class BoundedStore implements Entries, Expiry {
   constructor(
     readonly store: Store,
     readonly callbacks: Callbacks,
-    given: Partial<Rules>,
+    given: Partial<CacheConfig>,
   ) {
     const { fetchMethod, onFetchError } = callbacks;
-    const rules = completeRules(store, given);
-    const staleness = stalenessOf({ ...callbacks, ...rules }, readTerms(undefined, rules));
+    const config = completeConfig(store, given);
+    const staleness = stalenessOf(
+      { ...callbacks, ...config },
+      parseWriteOptions(undefined, config),
+    );
     this.keys = store.keys;
     this.values = store.values;
-    this.rules = rules;
+    this.config = config;
     this.defaults = staleness.defaults;
     this.maxStale = staleness.maxStale;
     this.purgeDelay = Number.isFinite(this.maxStale) ? this.maxStale : 0;
     this.clock = new Clock(store, callbacks.now);
-    this.sizing = new Sizing(store, rules, callbacks.sizeCalculation);
-    this.trails = new Trails(store);
+    this.sizing = new Sizing(store, config, callbacks.sizeCalculation);
+    this.visits = new VisitTracker(store);
     this.loader = fetchMethod && new Loader(this, this.claims, { fetchMethod, onFetchError });
-    this.autopurge = rules.ttlAutopurge ? this.makeAutopurge() : undefined;
-    this.hitsMove = rules.policy === 'lru';
+    this.autopurge = config.ttlAutopurge ? this.makeAutopurge() : undefined;
+    this.hitsMove = config.policy === 'lru';
     const now = this.now();
     inputs[Input.Now] = now;
-    applyRules(store, rules, staleness.grace);
+    applyConfig(store, config, staleness.grace);
     addon.reportEntries(callbacks.dispose !== undefined);
     if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
   }
@@ -71,12 +79,12 @@ export class BoundedStore implements Entries, Expiry {
     return new Autopurge({
       store: this.store,
       now: () => this.clock.read() - this.purgeDelay,
-      hearReports: () => this.hearReports(),
+      handleReports: () => this.handleReports(),
     });
   }
 
   time(): number | undefined {
-    if (!this.rules.allowStale) return this.clock.time();
+    if (!this.config.allowStale) return this.clock.time();
     return this.clock.timed && Number.isFinite(this.maxStale) ? staleTime(this) : undefined;
   }
 
@@ -88,7 +96,7 @@ export class BoundedStore implements Entries, Expiry {
   /** The raw key for a lookup, which reads the clock first. */
   rawKey(key: unknown): unknown {
     const { keys } = this.store;
-    return this.callbacks.now === undefined ? keys.borrow(key) : keys.keep(key);
+    return this.callbacks.now === undefined ? keys.encode(key) : keys.encodeCopy(key);
   }
 
   private putKey(key: unknown, now: number): void {
@@ -98,11 +106,11 @@ export class BoundedStore implements Entries, Expiry {
 
   /** Follows a call that reports. */
   private removals(): Removals | undefined {
-    return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.trails);
+    return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.visits);
   }
 
   /** The same, with the calls of `dispose`. */
-  hearReports(): void {
+  handleReports(): void {
     this.removals()?.dispose(this.callbacks);
   }
 
@@ -118,7 +126,7 @@ export class BoundedStore implements Entries, Expiry {
     try {
       return this.store.takeValue(result);
     } finally {
-      this.hearReports();
+      this.handleReports();
     }
   }
 
@@ -151,24 +159,30 @@ export class BoundedStore implements Entries, Expiry {
   }
 
   /** Takes the user's key and value. */
-  set(key: unknown, value: unknown, terms: Terms, status: CacheStatus | undefined): void {
+  set(
+    key: unknown,
+    value: unknown,
+    writeOptions: WriteOptions,
+    status: CacheStatus | undefined,
+  ): void {
     const { keys, values } = this;
     const { now, sizeCalculation } = this.callbacks;
-    const rawKey = keys.keep(key);
+    const rawKey = keys.encodeCopy(key);
     const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
-    const rawValue = userCodeFollows ? values.keep(value) : values.borrow(value);
-    const weight = this.sizing.weigh(key, value, terms.size);
+    const rawValue = userCodeFollows ? values.encodeCopy(value) : values.encode(value);
+    const weight = this.sizing.weigh(key, value, writeOptions.size);
     const kind = status && kindOfWrite(this, rawKey, rawValue, staleTime(this));
-    const stored = this.put(rawKey, rawValue, weight, terms);
+    const stored = this.put(rawKey, rawValue, weight, writeOptions);
     if (status !== undefined) status.set = stored ? kind : 'miss';
   }
 
   /** Whether it was stored. */
-  put(key: unknown, value: unknown, weight: number, terms: Terms): boolean {
+  put(key: unknown, value: unknown, weight: number, writeOptions: WriteOptions): boolean {
     const { store } = this;
-    const { ttl, start } = terms;
+    const { ttl, start } = writeOptions;
     const now = ttl > 0 ? this.clock.read() : this.now();
-    registers[Register.KeepsDeadline] = terms.noUpdateTTL && keepsDeadline(this, key, now) ? 1 : 0;
+    registers[Register.KeepsDeadline] =
+      writeOptions.noUpdateTTL && keepsDeadline(this, key, now) ? 1 : 0;
     inputs[Input.Now] = now;
     inputs[Input.Ttl] = ttl;
     inputs[Input.Start] = start ?? now;
@@ -209,7 +223,7 @@ export class BoundedStore implements Entries, Expiry {
     const pass = new Purge(this.store);
     while (!pass.done) {
       pass.step(now - this.purgeDelay);
-      disposal.attempt(() => this.hearReports());
+      disposal.attempt(() => this.handleReports());
     }
     disposal.finish();
     return pass.removed !== 0;
@@ -220,14 +234,14 @@ export class BoundedStore implements Entries, Expiry {
     // `dispose` must find the cache empty.
     const removed = dispose && this.store.takeEntries();
     this.store.clear();
-    this.trails.clear();
+    this.visits.clear();
     this.autopurge?.cancel();
     for (const claim of this.claims.revokeAll()) cancel(claim, 'deleted');
     if (removed === undefined) return;
     const disposal = new Disposal(removed, dispose);
     try {
       for (const cursor = everyEntry(removed, CollectionKind.Cache); cursor.advance(); ) {
-        disposal.attempt(() => disposal.tell(cursor.rawKey(), cursor.rawValue(), 'delete'));
+        disposal.attempt(() => disposal.notify(cursor.rawKey(), cursor.rawValue(), 'delete'));
       }
     } finally {
       removed.release();

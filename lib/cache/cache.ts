@@ -1,9 +1,9 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
-import { fromBytes, type Recipe } from '../snapshot/reader';
-import { snapshottable, storeRecipe } from '../snapshot/stores';
+import { fromBytes, type Restorer } from '../snapshot/reader';
+import { snapshottable, storeRestorer } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { type CacheStats, readCacheStats } from '../store/stats';
@@ -11,7 +11,7 @@ import { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
-import { BoundedStore } from './cache-store';
+import { CacheStore } from './cache-store';
 import {
   type CacheFetchOptions,
   type CacheGetOptions,
@@ -19,13 +19,13 @@ import {
   type CachePeekOptions,
   checkStatus,
   type EntryOptions,
-  readReading,
-  readRequest,
+  parseFetchRequest,
+  parseGetOptions,
+  parseWriteOptions,
   readStatus,
   readSwitch,
-  readTerms,
 } from './call-options';
-import { Walk } from './cursor';
+import { CacheCursor } from './cursor';
 import { fetchByGet } from './loading/loader';
 import * as stale from './loading/stale';
 import { type CacheOptions, type CachePolicy, readCacheSettings } from './options';
@@ -33,23 +33,23 @@ import { type CacheOptions, type CachePolicy, readCacheSettings } from './option
 const { get, has, staleTime } = stale;
 const { iterate } = defineIterator('CuckooCache Iterator');
 
-function create<K, V, C>(options: CacheOptions<K, V, C>): BoundedStore {
-  const { store, callbacks, rules } = readCacheSettings(options);
+function create<K, V, C>(options: CacheOptions<K, V, C>): CacheStore {
+  const { store, callbacks, config } = readCacheSettings(options);
   // Whoever gives a seed may have pinned digests, which depend on the policy.
-  rules.policy ??= store.seed === undefined ? 'adaptive' : 's3-fifo';
-  return new BoundedStore(Store.create(CollectionKind.Cache, store), callbacks, rules);
+  config.policy ??= store.seed === undefined ? 'adaptive' : 's3-fifo';
+  return new CacheStore(Store.create(CollectionKind.Cache, store), callbacks, config);
 }
 
-function recipe<K, V, C>(
+function restorer<K, V, C>(
   options: CacheOptions<K, V, C> | undefined,
-): Recipe<Store, CuckooCache<K, V, C>> {
-  const { store: settings, callbacks, rules } = readCacheSettings(options);
-  return storeRecipe(CollectionKind.Cache, settings, (store) =>
-    wrap(CuckooCache<K, V, C>, new BoundedStore(store, callbacks, rules)),
+): Restorer<Store, CuckooCache<K, V, C>> {
+  const { store: settings, callbacks, config } = readCacheSettings(options);
+  return storeRestorer(CollectionKind.Cache, settings, (store) =>
+    wrap(CuckooCache<K, V, C>, new CacheStore(store, callbacks, config)),
   );
 }
 
-function holdsNothingExpired(cache: BoundedStore): boolean {
+function holdsNothingExpired(cache: CacheStore): boolean {
   let left = cache.store.size;
   for (const cursor = new Cursor(cache.store, Want.Keys, cache); cursor.advance(); ) left--;
   return left === 0;
@@ -78,14 +78,14 @@ const PROPERTIES = ['max', 'maxBytes', 'maxSize', 'ttl', 'policy', 'calculatedSi
 
 function defineProperties(
   prototype: object,
-  of: (receiver: unknown, member: string) => BoundedStore,
+  of: (receiver: unknown, member: string) => CacheStore,
 ): void {
   for (const name of PROPERTIES) {
     Object.defineProperty(prototype, name, {
       configurable: true,
       get(): unknown {
         const cache = of(this, name);
-        return name === 'calculatedSize' ? cache.sizing.total() : cache.rules[name];
+        return name === 'calculatedSize' ? cache.sizing.total() : cache.config[name];
       },
       set(value: unknown): void {
         const plain = { writable: true, enumerable: true, configurable: true };
@@ -111,15 +111,15 @@ export interface CuckooCache<K = unknown, V = unknown, C = unknown>
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooCache<K = unknown, V = unknown, C = unknown> {
-  readonly #cache: BoundedStore;
+  readonly #cache: CacheStore;
 
   /** @throws TypeError without one of `max`, `maxBytes`, `maxSize` and `ttl`. */
   constructor(options: CacheOptions<K, V, C>) {
-    this.#cache = halfFor(() => create(options));
+    this.#cache = adoptOrCreate(() => create(options));
     CuckooCache.#expose(this);
   }
 
-  static #of(receiver: unknown, member: string): BoundedStore {
+  static #of(receiver: unknown, member: string): CacheStore {
     if (typeof receiver === 'object' && receiver !== null && #cache in receiver)
       return receiver.#cache;
     throw wrongReceiver('CuckooCache', member, receiver);
@@ -134,7 +134,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     bytes: Uint8Array,
     options?: CacheOptions<K, V, C>,
   ): CuckooCache<K, V, C> {
-    return fromBytes(recipe(options), bytes);
+    return fromBytes(restorer(options), bytes);
   }
 
   /** The inverse of `save`; otherwise as `restore`. */
@@ -142,7 +142,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     path: FilePath,
     options?: CacheOptions<K, V, C>,
   ): Promise<CuckooCache<K, V, C>> {
-    return fromFile(recipe(options), path);
+    return fromFile(restorer(options), path);
   }
 
   /** The number of entries, with any expired ones that have not been reclaimed yet. */
@@ -157,8 +157,9 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   get(key: K): V | undefined;
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'get');
-    const reading = options === undefined ? cache.defaults : readReading(options, cache.defaults);
-    return cache.values.decodeResult(get(cache, cache.rawKey(key), reading)) as V | undefined;
+    const getOptions =
+      options === undefined ? cache.defaults : parseGetOptions(options, cache.defaults);
+    return cache.values.decodeResult(get(cache, cache.rawKey(key), getOptions)) as V | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -166,7 +167,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   peek(key: K): V | undefined;
   peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = CuckooCache.#of(this, 'peek');
-    const allowStale = readSwitch(options, 'allowStale', cache.rules);
+    const allowStale = readSwitch(options, 'allowStale', cache.config);
     const found = cache.peek(cache.rawKey(key), allowStale ? staleTime(cache) : cache.now());
     return cache.values.decodeResult(found) as V | undefined;
   }
@@ -176,7 +177,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   has(key: K): boolean;
   has(key: K, options?: CacheHasOptions): boolean {
     const cache = CuckooCache.#of(this, 'has');
-    const renews = readSwitch(options, 'updateAgeOnHas', cache.rules);
+    const renews = readSwitch(options, 'updateAgeOnHas', cache.config);
     const status = readStatus(options);
     return has(cache, cache.rawKey(key), renews, status);
   }
@@ -193,8 +194,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
    */
   set(key: K, value: V, options?: EntryOptions): this {
     const cache = CuckooCache.#of(this, 'set');
-    if (options === undefined) cache.set(key, value, cache.defaults.terms, undefined);
-    else cache.set(key, value, readTerms(options, cache.rules), checkStatus(options));
+    if (options === undefined) cache.set(key, value, cache.defaults.writeOptions, undefined);
+    else cache.set(key, value, parseWriteOptions(options, cache.config), checkStatus(options));
     return this;
   }
 
@@ -218,7 +219,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   fetch(key: K): Promise<V | undefined>;
   async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
     const cache = CuckooCache.#of(this, 'fetch');
-    const request = options === undefined ? cache.defaults : readRequest(options, cache.defaults);
+    const request =
+      options === undefined ? cache.defaults : parseFetchRequest(options, cache.defaults);
     if (cache.loader !== undefined) return cache.loader.fetch(key, request);
     return fetchByGet(cache, cache.rawKey(key), request);
   }
@@ -233,17 +235,17 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
    * done to the cache meanwhile, each key that stays in it comes exactly once.
    */
   keys(): IteratorOf<K> {
-    return iterate(new Walk(CuckooCache.#of(this, 'keys'), Want.Keys));
+    return iterate(new CacheCursor(CuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
   /** The values of `keys`. */
   values(): IteratorOf<V> {
-    return iterate(new Walk(CuckooCache.#of(this, 'values'), Want.Values));
+    return iterate(new CacheCursor(CuckooCache.#of(this, 'values'), Want.Values));
   }
 
   /** The `[key, value]` pairs of `keys`. */
   entries(): IteratorOf<[K, V]> {
-    return iterate(new Walk(CuckooCache.#of(this, 'entries'), Want.Entries));
+    return iterate(new CacheCursor(CuckooCache.#of(this, 'entries'), Want.Entries));
   }
 
   /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
@@ -251,7 +253,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     callback: (value: V, key: K, cache: CuckooCache<K, V, C>) => void,
     thisArg?: unknown,
   ): void {
-    const cursor = new Walk(CuckooCache.#of(this, 'forEach'), Want.Entries);
+    const cursor = new CacheCursor(CuckooCache.#of(this, 'forEach'), Want.Entries);
     checkFunction('callback', callback);
     for (const [key, value] of drain<[K, V]>(cursor))
       Reflect.apply(callback, thisArg, [value, key, this]);
@@ -266,7 +268,9 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   static readonly #expose = exposeEntries(CuckooCache.prototype, {
     size: (cache) => cache.#cache.store.size,
     contents: (cache, limit) =>
-      new Map(firstOf(drain<[unknown, unknown]>(new Walk(cache.#cache, Want.Entries)), limit)),
+      new Map(
+        firstOf(drain<[unknown, unknown]>(new CacheCursor(cache.#cache, Want.Entries)), limit),
+      ),
     unordered: 'KEYED',
     sizeIsExact: (cache) => holdsNothingExpired(cache.#cache),
   });

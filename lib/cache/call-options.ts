@@ -115,7 +115,7 @@ export type FetchMethod<K = unknown, V = unknown, C = unknown> = (
 export type EntryOptions = number | null | undefined | CacheSetOptions;
 
 /** The options of a write, complete and checked. */
-export interface Terms {
+export interface WriteOptions {
   readonly ttl: number;
   readonly start: number | undefined;
   readonly size: number;
@@ -123,10 +123,10 @@ export interface Terms {
 }
 
 /** What a write falls back on. */
-export type WriteDefaults = Pick<Terms, 'ttl' | 'noUpdateTTL'>;
+export type WriteDefaults = Pick<WriteOptions, 'ttl' | 'noUpdateTTL'>;
 
 /** The options of a `get`, complete. */
-export interface Reading {
+export interface GetOptions {
   readonly allowStale: boolean;
   readonly updateAgeOnGet: boolean;
   readonly noDeleteOnStaleGet: boolean;
@@ -134,11 +134,11 @@ export interface Reading {
 }
 
 /** The options of a `fetch`, complete and checked. */
-export interface Request extends Reading, Readonly<Record<keyof FailureOptions, boolean>> {
+export interface FetchRequest extends GetOptions, Readonly<Record<keyof FailureOptions, boolean>> {
   readonly forceRefresh: boolean;
   readonly context: unknown;
   readonly signal: Signal | undefined;
-  readonly terms: Terms;
+  readonly writeOptions: WriteOptions;
 }
 
 const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL'];
@@ -171,25 +171,31 @@ function checkSignal(name: string, value: unknown): AbortSignal {
   throw wrongType(name, 'an AbortSignal', value);
 }
 
-function termsOf({ ttl, start, size, noUpdateTTL }: CacheSetOptions, rules: WriteDefaults): Terms {
+function completeWriteOptions(
+  { ttl, start, size, noUpdateTTL }: CacheSetOptions,
+  config: WriteDefaults,
+): WriteOptions {
   optional('noUpdateTTL', noUpdateTTL, checkBoolean);
   return {
     // Callers pass what is left until a deadline, which can be less than nothing.
-    ttl: checkTtl('ttl', ttl ?? rules.ttl, Number.NEGATIVE_INFINITY),
+    ttl: checkTtl('ttl', ttl ?? config.ttl, Number.NEGATIVE_INFINITY),
     start: optional('start', start, checkFinite),
     size: size === undefined ? 0 : checkSize('size', size),
-    noUpdateTTL: noUpdateTTL ?? rules.noUpdateTTL,
+    noUpdateTTL: noUpdateTTL ?? config.noUpdateTTL,
   };
 }
 
-export function readTerms(given: EntryOptions, rules: WriteDefaults): Terms {
+export function parseWriteOptions(given: EntryOptions, config: WriteDefaults): WriteOptions {
   const isOptions = typeof given === 'object' && given !== null;
-  return termsOf(isOptions ? checkOptions(given, SET_OPTIONS) : { ttl: given }, rules);
+  return completeWriteOptions(
+    isOptions ? checkOptions(given, SET_OPTIONS) : { ttl: given },
+    config,
+  );
 }
 
 /** From the options that `fetchMethod` was given, and may have changed. */
-export function readResultTerms(options: ResultOptions, rules: WriteDefaults): Terms {
-  return termsOf(checkOptions(options, RESULT_OPTIONS), rules);
+export function parseResultOptions(options: ResultOptions, config: WriteDefaults): WriteOptions {
+  return completeWriteOptions(checkOptions(options, RESULT_OPTIONS), config);
 }
 
 /** That of a write, whose options are checked. */
@@ -216,7 +222,7 @@ export function readStatus(given: unknown): CacheStatus | undefined {
   return isObject(status) ? status : undefined;
 }
 
-export function readReading(given: unknown, defaults: Partial<Reading>): Reading {
+export function parseGetOptions(given: unknown, defaults: Partial<GetOptions>): GetOptions {
   return {
     allowStale: readSwitch(given, 'allowStale', defaults),
     updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', defaults),
@@ -226,13 +232,16 @@ export function readReading(given: unknown, defaults: Partial<Reading>): Reading
 }
 
 /** `defaults` is the cache's own request, or what that is to be made of. */
-export function readRequest(
+export function parseFetchRequest(
   given: unknown,
-  defaults: Partial<Request> & { terms: Terms },
-): Request {
+  defaults: Partial<FetchRequest> & { writeOptions: WriteOptions },
+): FetchRequest {
   const options: CacheFetchOptions = isObject(given) ? given : {};
   const { forceRefresh, context, signal, ttl, size, noUpdateTTL } = options;
-  const { allowStale, updateAgeOnGet, noDeleteOnStaleGet, status } = readReading(given, defaults);
+  const { allowStale, updateAgeOnGet, noDeleteOnStaleGet, status } = parseGetOptions(
+    given,
+    defaults,
+  );
   return {
     allowStale,
     updateAgeOnGet,
@@ -245,6 +254,6 @@ export function readRequest(
     forceRefresh: Boolean(forceRefresh),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),
-    terms: termsOf({ ttl, size, noUpdateTTL }, defaults.terms),
+    writeOptions: completeWriteOptions({ ttl, size, noUpdateTTL }, defaults.writeOptions),
   };
 }

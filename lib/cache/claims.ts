@@ -4,21 +4,21 @@ import { CollectionKind, Want } from '../../types/addon';
 import { MISSING } from '../native/channel';
 import { Cursor, drain } from '../store/cursor';
 import { Store } from '../store/store';
-import { readResultTerms, type Terms } from './call-options';
+import { parseResultOptions, type WriteOptions } from './call-options';
 import type { Claim, Claims, Miss } from './loading/entries';
 import type { Load } from './loading/load';
 import { wantsStale } from './loading/options';
-import type { Rules } from './options';
+import type { CacheConfig } from './options';
 import type { Sizing } from './sizing';
 
 /** What the claims need of their cache. */
 interface Cache {
   readonly store: Store;
-  readonly rules: Rules;
+  readonly config: CacheConfig;
   readonly sizing: Sizing;
   readonly maxStale: number;
   now(): number;
-  put(key: unknown, value: unknown, weight: number, terms: Terms): unknown;
+  put(key: unknown, value: unknown, weight: number, writeOptions: WriteOptions): unknown;
   delete(key: unknown, now: number): boolean;
 }
 
@@ -46,7 +46,7 @@ export class LocalClaims implements Claims<Load> {
     // S3-FIFO's digests depend on its removing the expired entry first.
     const removesFirst =
       old !== undefined &&
-      cache.rules.policy === 's3-fifo' &&
+      cache.config.policy === 's3-fifo' &&
       !(miss.forced || wantsStale(miss.request) || Number.isFinite(cache.maxStale));
     if (!removesFirst) return this.add(miss, old !== undefined);
     cache.delete(rawKey, miss.now);
@@ -75,13 +75,13 @@ export class LocalClaims implements Claims<Load> {
     const end = (): boolean => counts() && this.revoke(rawKey) === claim;
     const claim: Claim<Load> = {
       load: undefined,
-      termsFor(value, options) {
-        if (!counts()) return request.terms;
-        const terms = readResultTerms(options, cache.rules);
-        return { ...terms, size: cache.sizing.weigh(key, value, terms.size) };
+      writeOptionsFor(value, options) {
+        if (!counts()) return request.writeOptions;
+        const writeOptions = parseResultOptions(options, cache.config);
+        return { ...writeOptions, size: cache.sizing.weigh(key, value, writeOptions.size) };
       },
-      store(raw, terms) {
-        if (end()) cache.put(rawKey, raw, terms.size, terms);
+      store(raw, writeOptions) {
+        if (end()) cache.put(rawKey, raw, writeOptions.size, writeOptions);
       },
       // As in lru-cache, a load that leaves its key absent is aborted, as if by a `delete`.
       release() {

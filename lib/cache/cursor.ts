@@ -1,12 +1,12 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { Cursor } from '../store/cursor';
 import { Store } from '../store/store';
-import type { BoundedStore } from './cache-store';
-import { covers, type Stretch, type Trails } from './visit-tracker';
+import type { CacheStore } from './cache-store';
+import { covers, type VisitedRange, type VisitTracker } from './visit-tracker';
 
 /** One walk's share of a stretch. */
-interface Passage {
-  readonly stretch: Stretch;
+interface RangeProgress {
+  readonly range: VisitedRange;
   /** Past the last position visited. */
   end: number;
   /** Notes already read. */
@@ -14,60 +14,60 @@ interface Passage {
 }
 
 /** A cursor over a cache that visits no entry twice; see trails.ts. */
-export class Walk extends Cursor {
-  private readonly trails: Trails;
-  private passages: Passage[] = [];
-  private current: Passage | undefined = undefined;
+export class CacheCursor extends Cursor {
+  private readonly visits: VisitTracker;
+  private ranges: RangeProgress[] = [];
+  private current: RangeProgress | undefined = undefined;
   /** The keys that were visited and have moved since. */
   private visited: Store | undefined = undefined;
-  private trailsVersion = 0;
+  private visitsVersion = 0;
 
-  constructor(cache: BoundedStore, want: Want) {
+  constructor(cache: CacheStore, want: Want) {
     super(cache.store, want, cache);
-    this.trails = cache.trails;
+    this.visits = cache.visits;
     this.reads = want | Want.Keys;
   }
 
   override advance(): boolean {
     while (super.advance()) {
-      if (this.trailsVersion !== this.trails.version) this.readNotes();
+      if (this.visitsVersion !== this.visits.version) this.readMoves();
       if (this.visited?.has(this.rawKey())) continue;
       this.mark(this.sequence - 1);
       return true;
     }
-    for (const { stretch } of this.passages.splice(0)) this.trails.leave(stretch);
+    for (const { range } of this.ranges.splice(0)) this.visits.leave(range);
     this.visited?.release();
     this.visited = this.current = undefined;
     return false;
   }
 
-  private readNotes(): void {
-    for (const passage of this.passages) {
-      for (const { notes } = passage.stretch; passage.read < notes.length; passage.read++) {
-        const { sequence, key } = notes[passage.read];
-        if (sequence >= passage.end) continue;
+  private readMoves(): void {
+    for (const progress of this.ranges) {
+      for (const { moved } = progress.range; progress.read < moved.length; progress.read++) {
+        const { sequence, key } = moved[progress.read];
+        if (sequence >= progress.end) continue;
         this.visited ??= Store.create(CollectionKind.Set, { keyCodec: this.store.keyCodec });
         this.visited.set(key, undefined);
       }
     }
-    this.passages = this.passages.filter(({ stretch }) => !stretch.closed);
-    this.trailsVersion = this.trails.version;
+    this.ranges = this.ranges.filter(({ range }) => !range.closed);
+    this.visitsVersion = this.visits.version;
   }
 
   private mark(sequence: number): void {
-    let passage = this.current;
-    if (passage === undefined || !covers(passage.stretch, this.queue, sequence))
-      passage = this.enter(sequence);
-    passage.end = sequence + 1;
-    if (passage.stretch.end <= sequence) passage.stretch.end = sequence + 1;
+    let progress = this.current;
+    if (progress === undefined || !covers(progress.range, this.queue, sequence))
+      progress = this.enter(sequence);
+    progress.end = sequence + 1;
+    if (progress.range.end <= sequence) progress.range.end = sequence + 1;
   }
 
-  private enter(sequence: number): Passage {
+  private enter(sequence: number): RangeProgress {
     // Its notes have been read. A loop that deletes as it goes can close one at every step.
-    if (this.passages.at(-1)?.stretch.closed) this.passages.pop();
-    const stretch = this.trails.enter(this.queue, sequence);
-    this.current = { stretch, end: 0, read: stretch.notes.length };
-    this.passages.push(this.current);
+    if (this.ranges.at(-1)?.range.closed) this.ranges.pop();
+    const range = this.visits.enter(this.queue, sequence);
+    this.current = { range, end: 0, read: range.moved.length };
+    this.ranges.push(this.current);
     return this.current;
   }
 }

@@ -79,7 +79,7 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
 }
 
 /** 0 stands for no limit. */
-export interface Rules {
+export interface CacheConfig {
   max: number;
   maxBytes: number;
   maxSize: number;
@@ -102,7 +102,7 @@ export type Callbacks = Pick<
 
 export interface CacheSettings {
   store: Settings;
-  rules: Partial<Rules>;
+  config: Partial<CacheConfig>;
   callbacks: Callbacks;
 }
 
@@ -122,7 +122,7 @@ export function checkMax(name: string, value: unknown): number {
   return checkInteger(name, value, 0, MAX_ENTRIES - 1);
 }
 
-const RULES: Checks<Rules> = {
+const CONFIG: Checks<CacheConfig> = {
   policy: checkPolicy,
   max: checkMax,
   maxBytes: checkSize,
@@ -145,25 +145,25 @@ const CALLBACKS: Checks<Callbacks> = {
   ...LOADING,
 };
 
-const CACHE_OPTIONS = [...Object.keys(RULES), ...Object.keys(CALLBACKS), ...MAP_OPTIONS];
+const CACHE_OPTIONS = [...Object.keys(CONFIG), ...Object.keys(CALLBACKS), ...MAP_OPTIONS];
 
 export function readCacheSettings<K, V, C>(
   options: CacheOptions<K, V, C> | undefined,
 ): CacheSettings {
   return {
     store: readSettings(options, CACHE_OPTIONS),
-    rules: readEach<Rules>(options ?? {}, RULES),
+    config: readEach<CacheConfig>(options ?? {}, CONFIG),
     callbacks: readEach<Callbacks>(options ?? {}, CALLBACKS),
   };
 }
 
 /** Whether sizes are in the caller's own units. */
-export function inUnits({ maxBytes, maxSize, maxEntrySize }: Rules): boolean {
+export function usesCustomSizes({ maxBytes, maxSize, maxEntrySize }: CacheConfig): boolean {
   return maxBytes === 0 && maxSize + maxEntrySize !== 0;
 }
 
 /** Those of a restored cache. A new one has none of the limits and switches. */
-function storedRules(store: Store): Rules {
+function storedConfig(store: Store): CacheConfig {
   store.describe();
   const isOn = (bit: Switch): boolean => (figure(Figure.Switches) & bit) !== 0;
   return {
@@ -181,8 +181,8 @@ function storedRules(store: Store): Rules {
   };
 }
 
-function checkTogether(rules: Rules, given: Partial<Rules>): void {
-  const { max, maxBytes, maxSize, maxEntrySize, ttl } = rules;
+function checkTogether(config: CacheConfig, given: Partial<CacheConfig>): void {
+  const { max, maxBytes, maxSize, maxEntrySize, ttl } = config;
   const budget = maxBytes || maxSize;
   if (max === 0 && budget === 0 && ttl === 0) {
     const Type = [given.max, given.maxBytes, given.maxSize].includes(0) ? RangeError : TypeError;
@@ -202,31 +202,31 @@ function checkTogether(rules: Rules, given: Partial<Rules>): void {
 }
 
 /** The rules given, and for the rest those that the store has. */
-export function completeRules(store: Store, given: Partial<Rules>): Rules {
-  const stored = storedRules(store);
-  const rules = { ...stored };
+export function completeConfig(store: Store, given: Partial<CacheConfig>): CacheConfig {
+  const stored = storedConfig(store);
+  const config = { ...stored };
   for (const [name, value] of Object.entries(given)) {
-    if (value !== undefined) Reflect.set(rules, name, value);
+    if (value !== undefined) Reflect.set(config, name, value);
   }
-  checkTogether(rules, given);
-  if (inUnits(rules) && !inUnits(stored) && store.size !== 0) {
+  checkTogether(config, given);
+  if (usesCustomSizes(config) && !usesCustomSizes(stored) && store.size !== 0) {
     throw new TypeError(
       "The snapshot's entries have no sizes in your own units, so it cannot take a maxSize, " +
         'or a maxEntrySize without maxBytes; limit it with max or maxBytes',
     );
   }
-  return rules;
+  return config;
 }
 
 /** Evicts what no longer fits, as of `Input.Now`. */
-export function applyRules(store: Store, rules: Rules, grace: number): void {
+export function applyConfig(store: Store, config: CacheConfig, grace: number): void {
   const switches =
-    (rules.updateAgeOnGet ? Switch.UpdateAgeOnGet : 0) |
-    (rules.updateAgeOnHas ? Switch.UpdateAgeOnHas : 0) |
-    (rules.allowStale ? Switch.AllowStale : 0) |
-    (rules.noUpdateTTL ? Switch.NoUpdateTtl : 0) |
-    (rules.ttlAutopurge ? Switch.TtlAutopurge : 0);
-  const { max, maxBytes, ttl, policy, maxSize, maxEntrySize } = rules;
+    (config.updateAgeOnGet ? Switch.UpdateAgeOnGet : 0) |
+    (config.updateAgeOnHas ? Switch.UpdateAgeOnHas : 0) |
+    (config.allowStale ? Switch.AllowStale : 0) |
+    (config.noUpdateTTL ? Switch.NoUpdateTtl : 0) |
+    (config.ttlAutopurge ? Switch.TtlAutopurge : 0);
+  const { max, maxBytes, ttl, policy, maxSize, maxEntrySize } = config;
   store.select();
   addon.cacheConfigure(
     max,

@@ -3,7 +3,7 @@ import { Event, Figure, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import type { Callbacks, DisposeReason } from './options';
-import type { Trails } from './visit-tracker';
+import type { VisitTracker } from './visit-tracker';
 
 const { addon, figure } = native;
 const { registers } = native.channel;
@@ -29,7 +29,7 @@ export class Disposal {
     }
   }
 
-  tell(rawKey: unknown, rawValue: unknown, reason: DisposeReason): void {
+  notify(rawKey: unknown, rawValue: unknown, reason: DisposeReason): void {
     const { store, dispose } = this;
     dispose?.(store.values.decode(rawValue), store.keys.decode(rawKey), reason);
   }
@@ -50,20 +50,20 @@ export class Removals {
   /** Brings the ids and the trails up to date. Runs none of the user's code. */
   constructor(
     private readonly store: Store,
-    trails: Trails,
+    visits: VisitTracker,
   ) {
-    if (!store.holdsReferences && !trails.wantsMoves) return;
+    if (!store.holdsReferences && !visits.wantsMoves) return;
     for (let index = this.first; index < this.end; index++) {
       addon.describeReport(index);
       if (figure(Figure.Event) === Event.Move) {
-        trails.note(figure(Figure.Queue), figure(Figure.Sequence), () =>
+        visits.noteMove(figure(Figure.Queue), figure(Figure.Sequence), () =>
           this.field(index, Want.Keys),
         );
       } else {
         this.freeIds();
       }
     }
-    trails.tidy();
+    visits.closeNextIfEmpty();
   }
 
   private freeIds(): void {
@@ -86,13 +86,18 @@ export class Removals {
   dispose({ dispose, noDisposeOnSet }: Callbacks, newValue: unknown = MISSING): void {
     const disposal = new Disposal(this.store, dispose);
     for (let index = this.first; dispose !== undefined && index < this.end; index++) {
-      disposal.attempt(() => this.tell(index, disposal, newValue, noDisposeOnSet));
+      disposal.attempt(() => this.notify(index, disposal, newValue, noDisposeOnSet));
     }
     addon.dropReports(this.first);
     disposal.finish();
   }
 
-  private tell(index: number, disposal: Disposal, newValue: unknown, noDisposeOnSet = false): void {
+  private notify(
+    index: number,
+    disposal: Disposal,
+    newValue: unknown,
+    noDisposeOnSet = false,
+  ): void {
     addon.describeReport(index);
     const event: Event = figure(Figure.Event);
     if (event === Event.Move) return;
@@ -104,6 +109,6 @@ export class Removals {
     // As in lru-cache, setting a key to the value that it has disposes of nothing. This is the
     // call's first report, so no user code has run since `newValue` was encoded.
     if (overwritten && this.store.values.same(value, newValue)) return;
-    disposal.tell(keyObject ?? this.field(index, Want.Keys), value, REASONS[event]);
+    disposal.notify(keyObject ?? this.field(index, Want.Keys), value, REASONS[event]);
   }
 }

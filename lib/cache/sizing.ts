@@ -7,18 +7,18 @@ import type { Store } from '../store/store';
 import { show } from '../util/checks';
 import { checkSize } from './call-options';
 import type { Callbacks } from './options';
-import { inUnits, type Rules } from './options';
+import { type CacheConfig, usesCustomSizes } from './options';
 
 export class Sizing {
   private readonly unit: 'bytes' | 'own' | 'none';
 
   constructor(
     private readonly store: Store,
-    rules: Rules,
+    config: CacheConfig,
     private readonly sizeCalculation: Callbacks['sizeCalculation'],
   ) {
-    if (inUnits(rules)) this.unit = 'own';
-    else this.unit = rules.maxBytes === 0 ? 'none' : 'bytes';
+    if (usesCustomSizes(config)) this.unit = 'own';
+    else this.unit = config.maxBytes === 0 ? 'none' : 'bytes';
   }
 
   /** The sum of the entries' sizes. */

@@ -9,34 +9,34 @@ import type { Store } from '../store/store';
 
 // Positions in a stretch. It bounds the notes that outlive an abandoned iterator, and an iterator
 // looks at each of its stretches after a move.
-const STRETCH_LENGTH = 2 ** 14;
+const RANGE_LENGTH = 2 ** 14;
 
-export interface Stretch {
+export interface VisitedRange {
   readonly id: number;
   readonly queue: number;
   readonly start: number;
   /** Past the furthest position that any iterator has visited. */
   end: number;
   /** Iterators that have entered it and not finished. */
-  walkers: number;
+  iterators: number;
   /** Whether it takes no more notes. */
   closed: boolean;
-  readonly notes: { sequence: number; key: unknown }[];
+  readonly moved: { sequence: number; key: unknown }[];
 }
 
 /** Whether the stretch is open and has this position, which is not before its start. */
-export function covers(stretch: Stretch, queue: number, sequence: number): boolean {
-  return !stretch.closed && stretch.queue === queue && sequence < stretch.start + STRETCH_LENGTH;
+export function covers(range: VisitedRange, queue: number, sequence: number): boolean {
+  return !range.closed && range.queue === queue && sequence < range.start + RANGE_LENGTH;
 }
 
-function stretchId(queue: number, sequence: number): number {
-  return Math.floor(sequence / STRETCH_LENGTH) * 2 + queue;
+function rangeId(queue: number, sequence: number): number {
+  return Math.floor(sequence / RANGE_LENGTH) * 2 + queue;
 }
 
-export class Trails {
+export class VisitTracker {
   /** Changes whenever a note is made. */
   version = 0;
-  private readonly open = new Map<number, Stretch>();
+  private readonly open = new Map<number, VisitedRange>();
 
   constructor(private readonly store: Store) {}
 
@@ -44,63 +44,63 @@ export class Trails {
     return this.open.size !== 0;
   }
 
-  enter(queue: number, sequence: number): Stretch {
-    const id = stretchId(queue, sequence);
-    let stretch = this.open.get(id);
-    if (stretch === undefined) {
+  enter(queue: number, sequence: number): VisitedRange {
+    const id = rangeId(queue, sequence);
+    let range = this.open.get(id);
+    if (range === undefined) {
       // Two for each that opens, so that they cannot pile up.
-      this.tidy();
-      this.tidy();
-      stretch = {
+      this.closeNextIfEmpty();
+      this.closeNextIfEmpty();
+      range = {
         id,
         queue,
-        start: sequence - (sequence % STRETCH_LENGTH),
+        start: sequence - (sequence % RANGE_LENGTH),
         end: 0,
-        walkers: 0,
+        iterators: 0,
         closed: false,
-        notes: [],
+        moved: [],
       };
-      this.open.set(id, stretch);
+      this.open.set(id, range);
       this.askForMoves();
     }
-    stretch.walkers++;
-    return stretch;
+    range.iterators++;
+    return range;
   }
 
-  leave(stretch: Stretch): void {
-    if (--stretch.walkers === 0) this.close(stretch);
+  leave(range: VisitedRange): void {
+    if (--range.iterators === 0) this.close(range);
   }
 
   /** An entry has moved from this position. */
-  note(queue: number, sequence: number, readKey: () => unknown): void {
-    const stretch = this.open.get(stretchId(queue, sequence));
-    if (stretch === undefined || sequence >= stretch.end) return;
-    stretch.notes.push({ sequence, key: readKey() });
+  noteMove(queue: number, sequence: number, readKey: () => unknown): void {
+    const range = this.open.get(rangeId(queue, sequence));
+    if (range === undefined || sequence >= range.end) return;
+    range.moved.push({ sequence, key: readKey() });
     this.version++;
   }
 
   /** Looks at the next stretch in turn, and closes it if no entry that was visited is left there. */
-  tidy(): void {
-    const [stretch] = this.open.values();
-    if (stretch === undefined) return;
+  closeNextIfEmpty(): void {
+    const [range] = this.open.values();
+    if (range === undefined) return;
     this.store.select();
-    const first = addon.firstSequence(stretch.queue, stretch.start);
-    if (first >= stretch.end) {
-      this.close(stretch);
+    const first = addon.firstSequence(range.queue, range.start);
+    if (first >= range.end) {
+      this.close(range);
     } else {
-      this.open.delete(stretch.id);
-      this.open.set(stretch.id, stretch);
+      this.open.delete(range.id);
+      this.open.set(range.id, range);
     }
   }
 
   clear(): void {
-    for (const stretch of this.open.values()) this.close(stretch);
+    for (const range of this.open.values()) this.close(range);
   }
 
-  private close(stretch: Stretch): void {
-    if (stretch.closed) return;
-    stretch.closed = true;
-    this.open.delete(stretch.id);
+  private close(range: VisitedRange): void {
+    if (range.closed) return;
+    range.closed = true;
+    this.open.delete(range.id);
     this.askForMoves();
   }
 

@@ -4,13 +4,13 @@ import { basename, dirname } from 'node:path';
 import { Access, CollectionKind, Input, Want } from '../../types/addon';
 import type { Codec } from '../codecs/codecs';
 import { addon, channel, MISSING } from '../native/channel';
-import { open, recipe } from '../readonly/sources';
+import { open, readonlyRestorer } from '../readonly/sources';
 import { isReadonly, type ReadonlyKind } from '../readonly/store';
 import { Attachment } from '../shared/attachment';
-import { SharedWalk } from '../shared/cursor';
+import { SharedCursor } from '../shared/cursor';
 import { readSharedSettings } from '../shared/options';
 import { fromFile } from '../snapshot/files';
-import { storeRecipe } from '../snapshot/stores';
+import { storeRestorer } from '../snapshot/stores';
 import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
 import {
   readCacheStats,
@@ -59,7 +59,7 @@ function ofStore(store: Store, kind: CollectionKind): Contents {
 function ofReadonly(path: string, kind: ReadonlyKind, { keyCodec, valueCodec }: Codecs): Contents {
   const options = kind === CollectionKind.ReadonlyMap ? { keyCodec, valueCodec } : { keyCodec };
   const table = open(
-    recipe(kind, options, (store) => store),
+    readonlyRestorer(kind, options, (store) => store),
     path,
   );
   return { ...ofStore(table, kind), check: () => table.verify() };
@@ -91,7 +91,7 @@ function ofShared(given: string, codecs: Codecs): Contents {
     cache.describe();
     return readSharedStats();
   };
-  const entries = (): Iterable<[unknown, unknown]> => drain(new SharedWalk(cache, Want.Entries));
+  const entries = (): Iterable<[unknown, unknown]> => drain(new SharedCursor(cache, Want.Entries));
   return {
     // Reading a value tests its checksum.
     check(): void {
@@ -120,7 +120,7 @@ export async function openContents(path: string, header: Header): Promise<Conten
   if (kind === CollectionKind.Table) return ofTable(await CuckooTable.load(path));
   if (isReadonly(kind)) return ofReadonly(path, kind, codecs);
   return fromFile(
-    storeRecipe(kind, codecs, (store) => ofStore(store, kind)),
+    storeRestorer(kind, codecs, (store) => ofStore(store, kind)),
     path,
   );
 }

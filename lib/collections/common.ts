@@ -137,7 +137,7 @@ export function defineCommonMembers(
     },
     locate(key: unknown): Location | undefined {
       const store = storeOf(this, 'locate');
-      return locate(store, store.keys.borrow(key));
+      return locate(store, store.keys.encode(key));
     },
     [dispose](): void {
       storeOf(this, '[Symbol.dispose]').clear();

@@ -1,5 +1,5 @@
 import { CollectionKind } from '../../types/addon';
-import { siftNatively } from '../batch/bulk-operation';
+import { applyNatively } from '../batch/bulk-operation';
 import { STOP_AT_ABSENT } from '../batch/rule';
 import { MISSING } from '../native/channel';
 import { Store } from '../store/store';
@@ -17,16 +17,16 @@ export function mapEquals(store: Store, other: ReadonlyMap<unknown, unknown>): b
   }
   if (other.size !== store.size) return false;
   const own = storeToLoopOver(other, 'entries', 'entries');
-  if (own?.entriesSuit(store) && own.size === store.size)
-    return siftNatively(own, store, STOP_AT_ABSENT, store);
+  if (own?.canCopyEntriesTo(store) && own.size === store.size)
+    return applyNatively(own, store, STOP_AT_ABSENT, store);
   // Keys that differ elsewhere can share an encoding here.
   const seen = store.keyCodec && emptySetLike(store);
   for (const [key, value] of other.entries()) {
-    const rawKey = store.keys.borrow(key);
+    const rawKey = store.keys.encode(key);
     const found = store.get(rawKey);
     if (found === MISSING || seen?.has(rawKey)) return false;
     seen?.set(rawKey, undefined);
-    if (!store.values.same(found, store.values.borrow(value))) return false;
+    if (!store.values.same(found, store.values.encode(value))) return false;
   }
   return true;
 }

@@ -17,7 +17,7 @@ function ownValue(object: object, key: PropertyKey): unknown {
 }
 
 /** What `object[key]` would give; or, if a getter or a proxy has a say, something that equals nothing. */
-export function peek(object: object, key: PropertyKey): unknown {
+export function peekProperty(object: object, key: PropertyKey): unknown {
   for (let holder = object; holder !== null; holder = Object.getPrototypeOf(holder)) {
     if (types.isProxy(holder)) return UNKNOWN;
     if (Object.hasOwn(holder, key)) return ownValue(holder, key);
@@ -26,7 +26,7 @@ export function peek(object: object, key: PropertyKey): unknown {
 }
 
 /** A polyfill or a spy may have come before this library did. Proxies and bound functions have no name here. */
-function isEngines(method: unknown): boolean {
+function isBuiltIn(method: unknown): boolean {
   return (
     typeof method === 'function' &&
     /^function [^(]+\(\) \{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(method))
@@ -34,7 +34,7 @@ function isEngines(method: unknown): boolean {
 }
 
 const returnsItself = ownValue(baseOfIterators, Symbol.iterator);
-const iteratorsWereIntact = isEngines(returnsItself);
+const iteratorsWereIntact = isBuiltIn(returnsItself);
 
 /** Returns a test of whether a loop over iterators of this prototype calls only today's `next`. */
 function watchIterators(prototype: object): () => boolean {
@@ -51,9 +51,9 @@ function watchIterators(prototype: object): () => boolean {
 
 const builtInKeys = new Map<unknown, () => boolean>();
 for (const sample of [new Set(), new Map()]) {
-  const keys = peek(sample, 'keys');
-  const prototype = isEngines(keys) && Object.getPrototypeOf(sample.keys());
-  if (prototype && isEngines(ownValue(prototype, 'next')))
+  const keys = peekProperty(sample, 'keys');
+  const prototype = isBuiltIn(keys) && Object.getPrototypeOf(sample.keys());
+  if (prototype && isBuiltIn(ownValue(prototype, 'next')))
     builtInKeys.set(keys, watchIterators(prototype));
 }
 
@@ -74,7 +74,7 @@ interface OwnClass {
 const ownClasses: OwnClass[] = [];
 
 /** For our classes of maps and sets, as they are defined. */
-export function noteOwnClass(
+export function registerOwnClass(
   storeOf: OwnClass['storeOf'],
   methods: Methods,
   iterators: object,
@@ -107,5 +107,5 @@ export function storeToLoopOver(
   wanted: 'keys' | 'entries',
 ): Store | undefined {
   if ((ownStoreOf(value)?.size ?? 0) < FEWEST_KEYS) return undefined;
-  return storeToRead(value as object, { [wanted]: peek(value as object, key) });
+  return storeToRead(value as object, { [wanted]: peekProperty(value as object, key) });
 }

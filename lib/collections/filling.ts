@@ -2,7 +2,7 @@
 // the collection yet, so nobody can tell when an item goes in.
 import { Limit } from '../../types/addon';
 import { setList } from '../batch/batch';
-import { siftNatively, Unwatched } from '../batch/bulk-operation';
+import { applyNatively, UnobservedKeys } from '../batch/bulk-operation';
 import { ADD_ALL } from '../batch/rule';
 import type { Store } from '../store/store';
 import { isObject, wrongType } from '../util/checks';
@@ -12,8 +12,8 @@ import { addAll } from './operand';
 export function fillSet(store: Store, values: Iterable<unknown>): void {
   const source = storeToLoopOver(values, Symbol.iterator, 'keys');
   if (source?.keys.isInterchangeable(store.keys)) addAll(store, source);
-  else if (store.keyCodec === undefined) addAll(store, new Unwatched(values));
-  else for (const value of values) store.set(store.keys.borrow(value), undefined);
+  else if (store.keyCodec === undefined) addAll(store, new UnobservedKeys(values));
+  else for (const value of values) store.set(store.keys.encode(value), undefined);
 }
 
 type Pairs = Iterable<readonly [unknown, unknown]>;
@@ -40,12 +40,12 @@ function setInBatches(store: Store, entries: Pairs): void {
 
 export function fillMap(store: Store, entries: Pairs): void {
   const source = storeToLoopOver(entries, Symbol.iterator, 'entries');
-  if (source?.entriesSuit(store)) siftNatively(source, store, ADD_ALL, store);
+  if (source?.canCopyEntriesTo(store)) applyNatively(source, store, ADD_ALL, store);
   else if (store.keyCodec === undefined && store.valueCodec === undefined)
     setInBatches(store, entries);
   // A batch would have to copy the bytes that codecs give.
   else
     forEachPair(entries, (key, value) =>
-      store.set(store.keys.keep(key), store.values.borrow(value)),
+      store.set(store.keys.encodeCopy(key), store.values.encode(value)),
     );
 }

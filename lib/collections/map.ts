@@ -1,10 +1,10 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { getBatch, setBatch } from '../batch/batch';
 import { MISSING } from '../native/channel';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Recipe } from '../snapshot/reader';
-import { storeRecipe } from '../snapshot/stores';
+import { fromBytes, type Restorer } from '../snapshot/reader';
+import { storeRestorer } from '../snapshot/stores';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { MAP_OPTIONS, type Options, readSettings } from '../store/options';
@@ -21,13 +21,13 @@ import {
   mapContents,
 } from './common';
 import { mapEquals } from './equality';
-import { noteOwnClass, peek } from './fast-paths';
+import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillMap, forEachPair } from './filling';
 
 const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 
-function recipe<K, V>(options: Options<K, V> | undefined): Recipe<Store, CuckooMap<K, V>> {
-  return storeRecipe(CollectionKind.Map, readSettings(options, MAP_OPTIONS), (store) =>
+function restorer<K, V>(options: Options<K, V> | undefined): Restorer<Store, CuckooMap<K, V>> {
+  return storeRestorer(CollectionKind.Map, readSettings(options, MAP_OPTIONS), (store) =>
     wrap(CuckooMap<K, V>, store),
   );
 }
@@ -51,13 +51,13 @@ export class CuckooMap<K = unknown, V = unknown> {
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: Options<K, V> | undefined = undefined,
   ) {
-    this.#store = halfFor(() =>
+    this.#store = adoptOrCreate(() =>
       Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS)),
     );
     CuckooMap.#expose(this);
     if (entries === undefined || entries === null) return;
     const set = checkFunction('this.set', this.set);
-    if (peek(this, 'set') === CuckooMap.#set) fillMap(this.#store, entries);
+    if (peekProperty(this, 'set') === CuckooMap.#set) fillMap(this.#store, entries);
     else forEachPair(entries, (key, value) => Reflect.apply(set, this, [key, value]));
   }
 
@@ -98,7 +98,7 @@ export class CuckooMap<K = unknown, V = unknown> {
     bytes: Uint8Array,
     options?: Options<K, V>,
   ): CuckooMap<K, V> {
-    return fromBytes(recipe(options), bytes);
+    return fromBytes(restorer(options), bytes);
   }
 
   /** The inverse of `save`; otherwise as `restore`. */
@@ -106,7 +106,7 @@ export class CuckooMap<K = unknown, V = unknown> {
     path: FilePath,
     options?: Options<K, V>,
   ): Promise<CuckooMap<K, V>> {
-    return fromFile(recipe(options), path);
+    return fromFile(restorer(options), path);
   }
 
   /** The number of entries. */
@@ -117,26 +117,26 @@ export class CuckooMap<K = unknown, V = unknown> {
   /** The key's value, or `undefined`. */
   get(key: K): V | undefined {
     const store = CuckooMap.#of(this, 'get');
-    return store.values.decodeResult(store.get(store.keys.borrow(key))) as V | undefined;
+    return store.values.decodeResult(store.get(store.keys.encode(key))) as V | undefined;
   }
 
   /** Whether the key is present. */
   has(key: K): boolean {
     const store = CuckooMap.#of(this, 'has');
-    return store.has(store.keys.borrow(key));
+    return store.has(store.keys.encode(key));
   }
 
   /** Adds an entry at the end, or gives a key a new value in its old place. */
   set(key: K, value: V): this {
     const store = CuckooMap.#of(this, 'set');
-    store.set(store.keys.keep(key), store.values.borrow(value));
+    store.set(store.keys.encodeCopy(key), store.values.encode(value));
     return this;
   }
 
   /** Removes the key, and returns whether it was present. */
   delete(key: K): boolean {
     const store = CuckooMap.#of(this, 'delete');
-    return store.delete(store.keys.borrow(key));
+    return store.delete(store.keys.encode(key));
   }
 
   /** Removes every entry and frees the native memory. */
@@ -156,10 +156,10 @@ export class CuckooMap<K = unknown, V = unknown> {
   }
 
   static #upsert<K, V>(store: Store, key: K, compute: (key: K) => V): V {
-    const rawKey = store.keys.keep(key);
+    const rawKey = store.keys.encodeCopy(key);
     const found = store.get(rawKey);
     if (found !== MISSING) return store.values.decode(found) as V;
-    const rawValue = store.values.keep(compute(canonical(key)));
+    const rawValue = store.values.encodeCopy(compute(canonical(key)));
     // What a hit would give. It is decoded first, since that may throw.
     const value = store.values.decodeCopy(rawValue) as V;
     store.set(rawKey, rawValue);
@@ -230,7 +230,7 @@ export class CuckooMap<K = unknown, V = unknown> {
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
     defineTag(prototype, 'CuckooMap');
     defineCommonMembers(prototype, CollectionKind.Map, CuckooMap.#of);
-    noteOwnClass(
+    registerOwnClass(
       (value) => (#store in value ? value.#store : undefined),
       { has: prototype.has, keys: prototype.keys, entries: prototype.entries },
       iteratorPrototype,

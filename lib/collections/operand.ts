@@ -1,6 +1,6 @@
 // The argument of a set operation, as the receiver's raw keys.
 
-import { type Keys, sift, Unwatched } from '../batch/bulk-operation';
+import { applyRule, type Keys, UnobservedKeys } from '../batch/bulk-operation';
 import { ADD_ALL, type Probe } from '../batch/rule';
 import { Store } from '../store/store';
 import { emptySetLike } from './equality';
@@ -22,12 +22,12 @@ export function keysOf(operand: Operand): Keys {
 }
 
 export function addAll(store: Store, keys: Keys): Store {
-  sift(keys, store, ADD_ALL, store);
+  applyRule(keys, store, ADD_ALL, store);
   return store;
 }
 
 function* encodeEach(store: Store, keys: Iterable<unknown>): Generator<unknown, void> {
-  for (const key of keys) yield store.keys.borrow(key);
+  for (const key of keys) yield store.keys.encode(key);
 }
 
 function withoutCodec(other: SetLike<unknown>, record: SetRecord): Foreign {
@@ -37,7 +37,7 @@ function withoutCodec(other: SetLike<unknown>, record: SetRecord): Foreign {
     has: (raw) => record.has(raw),
     keys: () =>
       record.size >= FEWEST_KEYS && isBuiltInKeys(keysMethod)
-        ? new Unwatched(Reflect.apply(keysMethod, other, []) as IterableIterator<unknown>)
+        ? new UnobservedKeys(Reflect.apply(keysMethod, other, []) as IterableIterator<unknown>)
         : record.keys(),
   };
 }

@@ -1,7 +1,7 @@
 // The standard fixes which side each operation walks, and when it calls the argument, which may
 // change the receiver. These follow its steps.
 import { Action } from '../../types/addon';
-import { type Keys, sift, Unwatched } from '../batch/bulk-operation';
+import { applyRule, type Keys, UnobservedKeys } from '../batch/bulk-operation';
 import { ADD_ALL, DELETE_ALL, type Rule, STOP_AT_ABSENT } from '../batch/rule';
 import { Store } from '../store/store';
 import { emptySetLike } from './equality';
@@ -11,16 +11,16 @@ const TOGGLE: Rule = { present: Action.Delete, absent: Action.Add };
 const DELETE_ABSENT: Rule = { present: Action.Skip, absent: Action.Delete };
 
 /** Whether the keys are all different, and reading them runs no user code. */
-function isSettled(keys: Keys): boolean {
-  return keys instanceof Store || keys instanceof Unwatched;
+function areDistinctAndUnobserved(keys: Keys): boolean {
+  return keys instanceof Store || keys instanceof UnobservedKeys;
 }
 
 /** Acts on each key that both have, in the order of the smaller. False if that stopped it. */
-function siftCommon(store: Store, other: Operand, action: Action, target: Store): boolean {
+function applyToCommonKeys(store: Store, other: Operand, action: Action, target: Store): boolean {
   const rule = { present: action, absent: Action.Skip };
   return store.size <= other.size
-    ? sift(store, other, rule, target)
-    : sift(keysOf(other), store, rule, target);
+    ? applyRule(store, other, rule, target)
+    : applyRule(keysOf(other), store, rule, target);
 }
 
 export function union(store: Store, other: Operand): Store {
@@ -30,14 +30,14 @@ export function union(store: Store, other: Operand): Store {
 
 export function intersection(store: Store, other: Operand): Store {
   const result = emptySetLike(store);
-  siftCommon(store, other, Action.Add, result);
+  applyToCommonKeys(store, other, Action.Add, result);
   return result;
 }
 
 export function difference(store: Store, other: Operand): Store {
   const result = store.clone();
-  if (store.size <= other.size) siftCommon(result, other, Action.Delete, result);
-  else sift(keysOf(other), result, DELETE_ALL, result);
+  if (store.size <= other.size) applyToCommonKeys(result, other, Action.Delete, result);
+  else applyRule(keysOf(other), result, DELETE_ALL, result);
   return result;
 }
 
@@ -45,20 +45,20 @@ export function symmetricDifference(store: Store, other: Operand): Store {
   const keys = keysOf(other);
   const result = store.clone();
   // For settled keys the copy answers as the receiver would, which spares a lookup.
-  sift(keys, isSettled(keys) ? result : store, TOGGLE, result);
+  applyRule(keys, areDistinctAndUnobserved(keys) ? result : store, TOGGLE, result);
   return result;
 }
 
 export function isSubsetOf(store: Store, other: Operand): boolean {
-  return store.size <= other.size && sift(store, other, STOP_AT_ABSENT, store);
+  return store.size <= other.size && applyRule(store, other, STOP_AT_ABSENT, store);
 }
 
 export function isSupersetOf(store: Store, other: Operand): boolean {
-  return store.size >= other.size && sift(keysOf(other), store, STOP_AT_ABSENT, store);
+  return store.size >= other.size && applyRule(keysOf(other), store, STOP_AT_ABSENT, store);
 }
 
 export function isDisjointFrom(store: Store, other: Operand): boolean {
-  return siftCommon(store, other, Action.Stop, store);
+  return applyToCommonKeys(store, other, Action.Stop, store);
 }
 
 export function isStrictSubsetOf(store: Store, other: Operand): boolean {
@@ -75,30 +75,30 @@ export function equals(store: Store, other: Operand): boolean {
 
 // The rest finish with any user code before they change anything. It may throw, or use the receiver.
 
-function siftInPlace(store: Store, other: Operand, rule: Rule): void {
+function applyInPlace(store: Store, other: Operand, rule: Rule): void {
   const keys = keysOf(other);
-  const copy = isSettled(keys) ? undefined : addAll(emptySetLike(store), keys);
-  sift(copy ?? keys, store, rule, store);
+  const copy = areDistinctAndUnobserved(keys) ? undefined : addAll(emptySetLike(store), keys);
+  applyRule(copy ?? keys, store, rule, store);
   copy?.release();
 }
 
 export function formUnion(store: Store, other: Operand): void {
-  siftInPlace(store, other, ADD_ALL);
+  applyInPlace(store, other, ADD_ALL);
 }
 
 export function formSymmetricDifference(store: Store, other: Operand): void {
-  siftInPlace(store, other, TOGGLE);
+  applyInPlace(store, other, TOGGLE);
 }
 
 export function formIntersection(store: Store, other: Operand): void {
   const common = other instanceof Store ? undefined : intersection(store, other);
-  sift(store, common ?? other, DELETE_ABSENT, store);
+  applyRule(store, common ?? other, DELETE_ABSENT, store);
   common?.release();
 }
 
 export function subtract(store: Store, other: Operand): void {
   const common = other instanceof Store ? undefined : intersection(store, other);
-  if (common === undefined) siftCommon(store, other, Action.Delete, store);
-  else sift(common, store, DELETE_ALL, store);
+  if (common === undefined) applyToCommonKeys(store, other, Action.Delete, store);
+  else applyRule(common, store, DELETE_ALL, store);
   common?.release();
 }

@@ -1,9 +1,9 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { addBatch } from '../batch/batch';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Recipe } from '../snapshot/reader';
-import { storeRecipe } from '../snapshot/stores';
+import { fromBytes, type Restorer } from '../snapshot/reader';
+import { storeRestorer } from '../snapshot/stores';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { type Options, readSettings, SET_OPTIONS } from '../store/options';
@@ -19,7 +19,7 @@ import {
   PairCursor,
   setContents,
 } from './common';
-import { noteOwnClass, peek } from './fast-paths';
+import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillSet } from './filling';
 import { type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
@@ -33,8 +33,8 @@ const ALGEBRA: Algebra = algebra;
 
 const { iterate, iteratorPrototype } = defineIterator('CuckooSet Iterator');
 
-function recipe<T>(options: SetOptions<T> | undefined): Recipe<Store, CuckooSet<T>> {
-  return storeRecipe(CollectionKind.Set, readSettings(options, SET_OPTIONS), (store) =>
+function restorer<T>(options: SetOptions<T> | undefined): Restorer<Store, CuckooSet<T>> {
+  return storeRestorer(CollectionKind.Set, readSettings(options, SET_OPTIONS), (store) =>
     wrap(CuckooSet<T>, store),
   );
 }
@@ -61,13 +61,13 @@ export class CuckooSet<T = unknown> {
     values: Iterable<T> | null | undefined = undefined,
     options: SetOptions<T> | undefined = undefined,
   ) {
-    this.#store = halfFor(() =>
+    this.#store = adoptOrCreate(() =>
       Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS)),
     );
     CuckooSet.#expose(this);
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
-    if (peek(this, 'add') === CuckooSet.#add) fillSet(this.#store, values);
+    if (peekProperty(this, 'add') === CuckooSet.#add) fillSet(this.#store, values);
     else for (const value of values) Reflect.apply(add, this, [value]);
   }
 
@@ -98,12 +98,12 @@ export class CuckooSet<T = unknown> {
    * @throws SnapshotError if the bytes are not a whole snapshot of such a set.
    */
   static restore<T = unknown>(bytes: Uint8Array, options?: SetOptions<T>): CuckooSet<T> {
-    return fromBytes(recipe(options), bytes);
+    return fromBytes(restorer(options), bytes);
   }
 
   /** The inverse of `save`; otherwise as `restore`. */
   static async load<T = unknown>(path: FilePath, options?: SetOptions<T>): Promise<CuckooSet<T>> {
-    return fromFile(recipe(options), path);
+    return fromFile(restorer(options), path);
   }
 
   /** The number of values. */
@@ -114,13 +114,13 @@ export class CuckooSet<T = unknown> {
   /** Whether the value is present. */
   has(value: T): boolean {
     const store = CuckooSet.#of(this, 'has');
-    return store.has(store.keys.borrow(value));
+    return store.has(store.keys.encode(value));
   }
 
   /** Adds the value at the end, unless it is present. */
   add(value: T): this {
     const store = CuckooSet.#of(this, 'add');
-    store.set(store.keys.borrow(value), undefined);
+    store.set(store.keys.encode(value), undefined);
     return this;
   }
 
@@ -133,7 +133,7 @@ export class CuckooSet<T = unknown> {
   /** Removes the value, and returns whether it was present. */
   delete(value: T): boolean {
     const store = CuckooSet.#of(this, 'delete');
-    return store.delete(store.keys.borrow(value));
+    return store.delete(store.keys.encode(value));
   }
 
   /** Removes every value and frees the native memory. */
@@ -252,7 +252,7 @@ export class CuckooSet<T = unknown> {
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
     defineTag(prototype, 'CuckooSet');
     defineCommonMembers(prototype, CollectionKind.Set, CuckooSet.#of);
-    noteOwnClass(
+    registerOwnClass(
       (value) => (#store in value ? value.#store : undefined),
       { has: prototype.has, keys: prototype.keys },
       iteratorPrototype,

@@ -1,7 +1,7 @@
 // How each public class reaches its native half.
 import { type Owner, Register } from '../../types/addon';
 import { SnapshotError, type SnapshotErrorCode } from '../snapshot/error';
-import { sharedState } from '../util/global-state';
+import { globalState } from '../util/global-state';
 import { addon, channel } from './channel';
 import { root } from './load';
 
@@ -10,7 +10,7 @@ const { registers } = channel;
 // Sweeping on allocation covers a busy program. This covers one that drops a table and goes idle:
 // a throwaway object tells when a full collection has run. The watcher outlives this copy of the
 // library, which may be dropped along with its tables.
-const watcher = sharedState<{ registry?: FinalizationRegistry<undefined> }>(
+const watcher = globalState<{ registry?: FinalizationRegistry<undefined> }>(
   `watcher ${root}`,
   () => ({}),
 );
@@ -24,13 +24,13 @@ function watchForCollection(): void {
 }
 
 /** Makes a native collection that lives as long as `owner`, and returns its handle. */
-export type Make = (owner: Owner) => number;
+export type CreateNative = (owner: Owner) => number;
 
 /** The owner of a native collection. A public class keeps one in a private field. */
-export class Half implements Owner {
+export class NativeObject implements Owner {
   private readonly handle: number = 0;
 
-  constructor(make: Make) {
+  constructor(make: CreateNative) {
     this.handle = make(this);
     if (watcher.registry === undefined) watchForCollection();
   }
@@ -62,7 +62,7 @@ export class Half implements Owner {
   }
 
   /** For a new half that is a copy of this one. */
-  protected copier(): Make {
+  protected copier(): CreateNative {
     return (owner) => {
       this.select();
       return addon.clone(owner);
@@ -73,9 +73,9 @@ export class Half implements Owner {
 // A constructor's parameters are public, so a half that exists already goes around them.
 let handedOver: object | undefined;
 
-/** An instance of the class around `half`. */
-export function wrap<T>(Class: new (...args: never[]) => T, half: object): T {
-  handedOver = half;
+/** An instance of the class around `contents`. */
+export function wrap<T>(Class: new (...args: never[]) => T, contents: object): T {
+  handedOver = contents;
   try {
     return new Class();
   } finally {
@@ -84,8 +84,8 @@ export function wrap<T>(Class: new (...args: never[]) => T, half: object): T {
 }
 
 /** What a constructor does first: takes the half from `wrap`, or else makes one. */
-export function halfFor<H extends object>(create: () => H): H {
-  const half = handedOver as H | undefined;
+export function adoptOrCreate<H extends object>(create: () => H): H {
+  const contents = handedOver as H | undefined;
   handedOver = undefined;
-  return half ?? create();
+  return contents ?? create();
 }

@@ -2,27 +2,27 @@ import { CollectionKind, Want } from '../../types/addon';
 import { getBatch } from '../batch/batch';
 import { type Batch, forEachEntry, mapContents } from '../collections/common';
 import { mapEquals } from '../collections/equality';
-import { noteOwnClass } from '../collections/fast-paths';
+import { registerOwnClass } from '../collections/fast-paths';
 import { fillMap } from '../collections/filling';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Recipe } from '../snapshot/reader';
+import { fromBytes, type Restorer } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { wrongReceiver } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type ReadonlyOptions, recipe } from './sources';
+import { build, open, type ReadonlyOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlyMap;
 const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooMap Iterator');
 
-function mapRecipe<K, V>(
+function mapRestorer<K, V>(
   options: ReadonlyOptions<K, V> | undefined,
-): Recipe<ReadonlyStore, ReadonlyCuckooMap<K, V>> {
-  return recipe(KIND, options, (table) => wrap(ReadonlyCuckooMap<K, V>, table));
+): Restorer<ReadonlyStore, ReadonlyCuckooMap<K, V>> {
+  return readonlyRestorer(KIND, options, (table) => wrap(ReadonlyCuckooMap<K, V>, table));
 }
 
 export interface ReadonlyCuckooMap<K = unknown, V = unknown> extends ReadonlyMembers<K> {
@@ -47,7 +47,9 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: ReadonlyOptions<K, V> | undefined = undefined,
   ) {
-    this.#table = halfFor(() => build(KIND, options, (store) => fillMap(store, entries ?? [])));
+    this.#table = adoptOrCreate(() =>
+      build(KIND, options, (store) => fillMap(store, entries ?? [])),
+    );
     ReadonlyCuckooMap.#expose(this);
   }
 
@@ -66,7 +68,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     path: FilePath,
     options?: ReadonlyOptions<K, V>,
   ): ReadonlyCuckooMap<K, V> {
-    return open(mapRecipe(options), path);
+    return open(mapRestorer(options), path);
   }
 
   /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
@@ -74,7 +76,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     path: FilePath,
     options?: ReadonlyOptions<K, V>,
   ): Promise<ReadonlyCuckooMap<K, V>> {
-    return fromFile(mapRecipe(options), path);
+    return fromFile(mapRestorer(options), path);
   }
 
   /** The inverse of `snapshot`; otherwise as `load`. */
@@ -82,7 +84,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     bytes: Uint8Array,
     options?: ReadonlyOptions<K, V>,
   ): ReadonlyCuckooMap<K, V> {
-    return fromBytes(mapRecipe(options), bytes);
+    return fromBytes(mapRestorer(options), bytes);
   }
 
   /** The number of entries. */
@@ -93,13 +95,13 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
   /** The key's value, or `undefined`. */
   get(key: K): V | undefined {
     const table = ReadonlyCuckooMap.#of(this, 'get');
-    return table.values.decodeResult(table.get(table.keys.borrow(key))) as V | undefined;
+    return table.values.decodeResult(table.get(table.keys.encode(key))) as V | undefined;
   }
 
   /** Whether the key is present. */
   has(key: K): boolean {
     const table = ReadonlyCuckooMap.#of(this, 'has');
-    return table.has(table.keys.borrow(key));
+    return table.has(table.keys.encode(key));
   }
 
   /** Calls `callback` for each entry in order. */
@@ -112,17 +114,17 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
 
   /** The keys in insertion order. */
   keys(): IteratorOf<K> {
-    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'keys').opened(), Want.Keys));
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'keys').checkOpen(), Want.Keys));
   }
 
   /** The values in insertion order. */
   values(): IteratorOf<V> {
-    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'values').opened(), Want.Values));
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'values').checkOpen(), Want.Values));
   }
 
   /** The `[key, value]` pairs in insertion order. */
   entries(): IteratorOf<[K, V]> {
-    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'entries').opened(), Want.Entries));
+    return iterate(new Cursor(ReadonlyCuckooMap.#of(this, 'entries').checkOpen(), Want.Entries));
   }
 
   /** The value of each key, or `undefined`. Several times faster than single calls. */
@@ -133,7 +135,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
    */
   getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
   getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
-    return getBatch(ReadonlyCuckooMap.#of(this, 'getBatch').opened(), keys, out);
+    return getBatch(ReadonlyCuckooMap.#of(this, 'getBatch').checkOpen(), keys, out);
   }
 
   /** Whether both have the same entries, in any order. Values compare as keys would. */
@@ -152,7 +154,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
     defineTag(prototype, 'ReadonlyCuckooMap');
     defineReadonlyMembers(prototype, KIND, ReadonlyCuckooMap.#of);
-    noteOwnClass(
+    registerOwnClass(
       (value) => (#table in value ? value.#table : undefined),
       { has: prototype.has, keys: prototype.keys, entries: prototype.entries },
       iteratorPrototype,

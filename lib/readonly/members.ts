@@ -47,6 +47,6 @@ export function defineReadonlyMembers(
       storeOf(this, 'close').close();
     },
   };
-  const reading = readingMembers((receiver, member) => storeOf(receiver, member).opened());
+  const reading = readingMembers((receiver, member) => storeOf(receiver, member).checkOpen());
   defineMembers(prototype, { snapshot, save, digest, ...reading, ...own, [dispose]: own.close });
 }

@@ -1,14 +1,14 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { forEachValue, PairCursor, setContents } from '../collections/common';
-import { noteOwnClass } from '../collections/fast-paths';
+import { registerOwnClass } from '../collections/fast-paths';
 import { fillSet } from '../collections/filling';
 import { type Operand, withOperand } from '../collections/operand';
 import { CuckooSet } from '../collections/set';
 import * as algebra from '../collections/set-algebra';
 import type { SetLike } from '../collections/set-like';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Recipe } from '../snapshot/reader';
+import { fromBytes, type Restorer } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import type { Store } from '../store/store';
@@ -16,16 +16,16 @@ import { wrongReceiver } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type ReadonlySetOptions, recipe } from './sources';
+import { build, open, type ReadonlySetOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlySet;
 const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooSet Iterator');
 
-function setRecipe<T>(
+function setRestorer<T>(
   options: ReadonlySetOptions<T> | undefined,
-): Recipe<ReadonlyStore, ReadonlyCuckooSet<T>> {
-  return recipe(KIND, options, (table) => wrap(ReadonlyCuckooSet<T>, table));
+): Restorer<ReadonlyStore, ReadonlyCuckooSet<T>> {
+  return readonlyRestorer(KIND, options, (table) => wrap(ReadonlyCuckooSet<T>, table));
 }
 
 export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
@@ -53,7 +53,9 @@ export class ReadonlyCuckooSet<T = unknown> {
     values: Iterable<T> | null | undefined = undefined,
     options: ReadonlySetOptions<T> | undefined = undefined,
   ) {
-    this.#table = halfFor(() => build(KIND, options, (store) => fillSet(store, values ?? [])));
+    this.#table = adoptOrCreate(() =>
+      build(KIND, options, (store) => fillSet(store, values ?? [])),
+    );
     ReadonlyCuckooSet.#expose(this);
   }
 
@@ -77,7 +79,7 @@ export class ReadonlyCuckooSet<T = unknown> {
    * @throws SnapshotError if it is not a whole file of such a set, with this codec.
    */
   static open<T = unknown>(path: FilePath, options?: ReadonlySetOptions<T>): ReadonlyCuckooSet<T> {
-    return open(setRecipe(options), path);
+    return open(setRestorer(options), path);
   }
 
   /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
@@ -85,7 +87,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     path: FilePath,
     options?: ReadonlySetOptions<T>,
   ): Promise<ReadonlyCuckooSet<T>> {
-    return fromFile(setRecipe(options), path);
+    return fromFile(setRestorer(options), path);
   }
 
   /** The inverse of `snapshot`; otherwise as `load`. */
@@ -93,7 +95,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     bytes: Uint8Array,
     options?: ReadonlySetOptions<T>,
   ): ReadonlyCuckooSet<T> {
-    return fromBytes(setRecipe(options), bytes);
+    return fromBytes(setRestorer(options), bytes);
   }
 
   /** The number of values. */
@@ -104,7 +106,7 @@ export class ReadonlyCuckooSet<T = unknown> {
   /** Whether the value is present. */
   has(value: T): boolean {
     const table = ReadonlyCuckooSet.#of(this, 'has');
-    return table.has(table.keys.borrow(value));
+    return table.has(table.keys.encode(value));
   }
 
   /** Calls `callback` for each value in order. */
@@ -117,12 +119,12 @@ export class ReadonlyCuckooSet<T = unknown> {
 
   /** The values in insertion order. */
   values(): IteratorOf<T> {
-    return iterate(new Cursor(ReadonlyCuckooSet.#of(this, 'values').opened(), Want.Keys));
+    return iterate(new Cursor(ReadonlyCuckooSet.#of(this, 'values').checkOpen(), Want.Keys));
   }
 
   /** A `[value, value]` pair for each value, as `Set` gives. */
   entries(): IteratorOf<[T, T]> {
-    return iterate(new PairCursor(ReadonlyCuckooSet.#of(this, 'entries').opened(), Want.Keys));
+    return iterate(new PairCursor(ReadonlyCuckooSet.#of(this, 'entries').checkOpen(), Want.Keys));
   }
 
   /** A new set with the values of this one and then those of `other`. */
@@ -177,7 +179,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
     defineTag(prototype, 'ReadonlyCuckooSet');
     defineReadonlyMembers(prototype, KIND, ReadonlyCuckooSet.#of);
-    noteOwnClass(
+    registerOwnClass(
       (value) => (#table in value ? value.#table : undefined),
       { has: prototype.has, keys: prototype.keys },
       iteratorPrototype,

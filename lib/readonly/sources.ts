@@ -3,8 +3,8 @@ import { CollectionKind, Register } from '../../types/addon';
 import { codecNumber } from '../codecs/codecs';
 import { addon, nativePath } from '../native/channel';
 import { checkPath, type FilePath, withRegularFile } from '../snapshot/files';
-import type { Recipe } from '../snapshot/reader';
-import { checkOptionsSuit, refuseReferences } from '../snapshot/stores';
+import type { Restorer } from '../snapshot/reader';
+import { checkOptionsMatch, refuseReferences } from '../snapshot/stores';
 import { type Options, readSettings, type Settings } from '../store/options';
 import { Store } from '../store/store';
 import { type ReadonlyKind, ReadonlyStore } from './store';
@@ -49,27 +49,30 @@ export function build(
   }
 }
 
-export function recipe<T>(
+export function readonlyRestorer<T>(
   kind: ReadonlyKind,
   options: ReadonlyOptions | undefined,
   finish: (table: ReadonlyStore) => T,
-): Recipe<ReadonlyStore, T> {
+): Restorer<ReadonlyStore, T> {
   const settings = settingsOf(kind, options);
   return {
     kind,
-    own: (make) => new ReadonlyStore(settings, make),
+    createOwner: (make) => new ReadonlyStore(settings, make),
     finish(table: ReadonlyStore): T {
-      checkOptionsSuit(table, settings, codecNumber);
+      checkOptionsMatch(table, settings, codecNumber);
       return finish(table);
     },
   };
 }
 
-export function open<T>({ kind, own, finish }: Recipe<ReadonlyStore, T>, given: FilePath): T {
+export function open<T>(
+  { kind, createOwner, finish }: Restorer<ReadonlyStore, T>,
+  given: FilePath,
+): T {
   const path = checkPath(given);
   // Through Node first, so that the errors are its own and its permission model has a say.
   withRegularFile(path, () => undefined);
-  const table = own(addon.createEmpty);
+  const table = createOwner(addon.createEmpty);
   try {
     table.select();
     addon.readonlyOpen(nativePath(path), kind);

@@ -26,7 +26,7 @@ export class ReadonlyStore extends Store {
   closed = false;
 
   /** Itself, unless it has been closed. */
-  opened(): this {
+  checkOpen(): this {
     if (this.closed) throw closedError();
     return this;
   }
@@ -34,12 +34,12 @@ export class ReadonlyStore extends Store {
   // A codec or an iterator can close the table in the middle of any call, hence a check for each
   // crossing.
   override select(): void {
-    this.opened();
+    this.checkOpen();
     super.select();
   }
 
   override selectAs(register: Register.Probe | Register.Source): void {
-    this.opened();
+    this.checkOpen();
     super.selectAs(register);
   }
 

@@ -17,7 +17,7 @@ import {
   type Transform,
 } from './provider';
 import { mayBeOfAbsentKeys, type Packed, pack, unpack } from './replies';
-import { type Request, Tracked } from './tracked-replies';
+import { type Request, TrackedReplies } from './tracked-replies';
 
 /** The options of a `CuckooClientSideCache`. */
 export interface ClientSideCacheOptions {
@@ -58,20 +58,20 @@ interface Miss {
  * client, pool, cluster or Sentinel as `clientSideCache`, with `RESP: 3`.
  */
 export class CuckooClientSideCache extends Provider {
-  readonly #tracked: Tracked;
+  readonly #tracked: TrackedReplies;
   readonly #connections = new Connections(() => this.clear(false));
   #counts = noCounts();
   #servesCluster = false;
 
   constructor(options: ClientSideCacheOptions) {
     const given = checkOptions(options, ['maxBytes', 'max', 'ttl']);
-    const rules = {
+    const config = {
       maxBytes: checkSize('maxBytes', given.maxBytes, 1),
       max: optional('max', given.max, checkMax),
       ttl: optional('ttl', given.ttl, checkTtl) ?? 0,
     };
-    super({ ttl: rules.ttl });
-    this.#tracked = new Tracked(rules);
+    super({ ttl: config.ttl });
+    this.#tracked = new TrackedReplies(config);
   }
 
   /** The number of replies. */

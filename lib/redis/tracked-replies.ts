@@ -1,7 +1,7 @@
 import { CollectionKind, Figure } from '../../types/addon';
-import { BoundedStore } from '../cache/cache-store';
+import { CacheStore } from '../cache/cache-store';
 import { get } from '../cache/loading/stale';
-import type { Rules } from '../cache/options';
+import type { CacheConfig } from '../cache/options';
 import { figure, MISSING } from '../native/channel';
 import { Store } from '../store/store';
 import { Dependents } from './dependents';
@@ -17,19 +17,19 @@ export interface Request {
 }
 
 /** The replies, and the requests in flight, by the name of their command. Either can be invalidated. */
-export class Tracked {
+export class TrackedReplies {
   evictions = 0;
-  private readonly replies: BoundedStore;
+  private readonly replies: CacheStore;
   private readonly requests = new Map<string, { request: Request; indexBytes: number }>();
   private readonly dependents = new Dependents();
 
-  constructor(rules: Partial<Rules>) {
+  constructor(config: Partial<CacheConfig>) {
     const dispose = (_: unknown, name: unknown, reason: string): void => {
       if (reason !== 'delete') this.evictions++;
       this.dependents.remove(name as string);
     };
     const store = Store.create(CollectionKind.Cache, {});
-    this.replies = new BoundedStore(store, { dispose }, { ...rules, policy: 'adaptive' });
+    this.replies = new CacheStore(store, { dispose }, { ...config, policy: 'adaptive' });
   }
 
   get size(): number {
@@ -63,7 +63,7 @@ export class Tracked {
     const { replies } = this;
     try {
       if (reply !== undefined)
-        replies.put(name, reply, sizeOf(reply) + started.indexBytes, replies.defaults.terms);
+        replies.put(name, reply, sizeOf(reply) + started.indexBytes, replies.defaults.writeOptions);
     } finally {
       if (!replies.has(name, false, replies.now())) this.dependents.remove(name);
     }

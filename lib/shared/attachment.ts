@@ -7,12 +7,12 @@ import {
   Register,
   type Result,
 } from '../../types/addon';
-import type { Request, Terms } from '../cache/call-options';
+import type { FetchRequest, WriteOptions } from '../cache/call-options';
 import type { Entries } from '../cache/loading/entries';
 import { keepsDeadline } from '../cache/loading/stale';
 import { adviseCodec } from '../codecs/advice';
 import * as native from '../native/channel';
-import { Half } from '../native/native-object';
+import { NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { isReference } from '../store/references';
 import * as results from '../store/results';
@@ -38,12 +38,12 @@ function cannotShare(role: 'key' | 'value', item: unknown): TypeError {
 }
 
 /** One instance's hold on a shared cache. Keys and values are raw, as in `Store`. */
-export class Attachment extends Half implements Entries {
+export class Attachment extends NativeObject implements Entries {
   readonly references: undefined = undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
   /** Of a call with no options. */
-  readonly defaults: Request;
+  readonly defaults: FetchRequest;
   readonly maxStale: number;
   closed = false;
 
@@ -132,15 +132,22 @@ export class Attachment extends Half implements Entries {
   }
 
   /** `expected` is a raw value or a ticket. */
-  set(key: unknown, value: unknown, terms: Terms, when: Condition, expected?: unknown): Outcome {
+  set(
+    key: unknown,
+    value: unknown,
+    writeOptions: WriteOptions,
+    when: Condition,
+    expected?: unknown,
+  ): Outcome {
     const encoded = this.values.codec !== undefined;
     const now = Date.now();
-    const keeps = terms.noUpdateTTL && when !== Condition.Absent && keepsDeadline(this, key, now);
+    const keeps =
+      writeOptions.noUpdateTTL && when !== Condition.Absent && keepsDeadline(this, key, now);
     this.putKey(key, now);
     if (!put(Cell.Value, value, encoded)) throw cannotShare('value', value);
     if (when >= Condition.Holds) put(Cell.Expected, expected, encoded && when === Condition.Holds);
-    inputs[Input.Ttl] = terms.ttl;
-    inputs[Input.Start] = terms.start ?? now;
+    inputs[Input.Ttl] = writeOptions.ttl;
+    inputs[Input.Start] = writeOptions.start ?? now;
     registers[Register.KeepsDeadline] = keeps ? 1 : 0;
     registers[Register.Condition] = when;
     addon.sharedSet(key, value, expected);

@@ -8,16 +8,16 @@ import {
   checkStatus,
   checkTtl,
   type EntryOptions,
-  readReading,
-  readRequest,
+  parseFetchRequest,
+  parseGetOptions,
+  parseWriteOptions,
   readStatus,
   readSwitch,
-  readTerms,
 } from '../cache/call-options';
 import { fetchByGet, Loader } from '../cache/loading/loader';
 import * as stale from '../cache/loading/stale';
 import { figure } from '../native/channel';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { readSharedStats, type SharedCacheStats } from '../store/stats';
@@ -26,7 +26,7 @@ import { exposeEntries, firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
 import { Attachment } from './attachment';
 import { SharedClaims } from './claims';
-import { SharedWalk } from './cursor';
+import { SharedCursor } from './cursor';
 import { readPlace, type SharedCacheLocation } from './location';
 import { unlink } from './opening';
 import {
@@ -64,7 +64,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * @throws Error with a `code` that starts with `ERR_SHARED_CACHE_`.
    */
   constructor(options: SharedCacheOptions<K, V, C>) {
-    const settings = halfFor(() => readSharedSettings(options));
+    const settings = adoptOrCreate(() => readSharedSettings(options));
     this.#cache = new Attachment(settings);
     this.#claims = new SharedClaims(this.#cache);
     const { fetchMethod, onFetchError } = settings;
@@ -110,8 +110,11 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   get(key: K): V | undefined;
   get(key: K, options?: CacheGetOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'get');
-    const reading = options === undefined ? cache.defaults : readReading(options, cache.defaults);
-    return cache.values.decodeResult(get(cache, cache.keys.borrow(key), reading)) as V | undefined;
+    const getOptions =
+      options === undefined ? cache.defaults : parseGetOptions(options, cache.defaults);
+    return cache.values.decodeResult(get(cache, cache.keys.encode(key), getOptions)) as
+      | V
+      | undefined;
   }
 
   /** As `get`, but changes nothing. */
@@ -120,7 +123,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   peek(key: K, options?: CachePeekOptions): V | undefined {
     const cache = SharedCuckooCache.#of(this, 'peek');
     const allowStale = readSwitch(options, 'allowStale', cache.defaults);
-    const found = cache.peek(cache.keys.borrow(key), allowStale ? staleTime(cache) : cache.now());
+    const found = cache.peek(cache.keys.encode(key), allowStale ? staleTime(cache) : cache.now());
     return cache.values.decodeResult(found) as V | undefined;
   }
 
@@ -131,13 +134,13 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     const cache = SharedCuckooCache.#of(this, 'has');
     const renews = readSwitch(options, 'updateAgeOnHas', {});
     const status = readStatus(options);
-    return has(cache, cache.keys.borrow(key), renews, status);
+    return has(cache, cache.keys.encode(key), renews, status);
   }
 
   /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
   getRemainingTTL(key: K): number {
     const cache = SharedCuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.keys.borrow(key), cache.now());
+    return cache.timeLeft(cache.keys.encode(key), cache.now());
   }
 
   /**
@@ -163,7 +166,12 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    */
   increment(key: K, by = 1, ttl?: number): number {
     const cache = SharedCuckooCache.#of(this, 'increment');
-    return increment(cache, key, checkFinite('by', by), readTerms(ttl, cache.defaults.terms));
+    return increment(
+      cache,
+      key,
+      checkFinite('by', by),
+      parseWriteOptions(ttl, cache.defaults.writeOptions),
+    );
   }
 
   /**
@@ -180,7 +188,12 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     const cache = SharedCuckooCache.#of(this, 'update');
     cache.select();
     checkFunction('change', change);
-    return update(cache, key, change, readTerms(ttl, cache.defaults.terms)) as Result;
+    return update(
+      cache,
+      key,
+      change,
+      parseWriteOptions(ttl, cache.defaults.writeOptions),
+    ) as Result;
   }
 
   /**
@@ -192,13 +205,13 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     const given = optional('ttl', ttl, (name, value) =>
       checkTtl(name, value, Number.NEGATIVE_INFINITY),
     );
-    return cache.touch(cache.keys.borrow(key), given ?? cache.defaults.terms.ttl);
+    return cache.touch(cache.keys.encode(key), given ?? cache.defaults.writeOptions.ttl);
   }
 
   /** Removes the key, and returns whether it was present and not expired. */
   delete(key: K): boolean {
     const cache = SharedCuckooCache.#of(this, 'delete');
-    return cache.delete(cache.keys.borrow(key));
+    return cache.delete(cache.keys.encode(key));
   }
 
   /** Removes every entry for everyone, a shard at a time. The memory stays reserved. */
@@ -215,9 +228,10 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   fetch(key: K): Promise<V | undefined>;
   async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
     const cache = SharedCuckooCache.#of(this, 'fetch');
-    const request = options === undefined ? cache.defaults : readRequest(options, cache.defaults);
+    const request =
+      options === undefined ? cache.defaults : parseFetchRequest(options, cache.defaults);
     if (this.#loader !== undefined) return this.#loader.fetch(key, request);
-    return fetchByGet(cache, cache.keys.borrow(key), request);
+    return fetchByGet(cache, cache.keys.encode(key), request);
   }
 
   /**
@@ -225,17 +239,17 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * stays in the cache comes exactly once.
    */
   keys(): IteratorOf<K> {
-    return iterate(new SharedWalk(SharedCuckooCache.#of(this, 'keys'), Want.Keys));
+    return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
   /** The values of `keys`. */
   values(): IteratorOf<V> {
-    return iterate(new SharedWalk(SharedCuckooCache.#of(this, 'values'), Want.Values));
+    return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'values'), Want.Values));
   }
 
   /** The `[key, value]` pairs of `keys`. */
   entries(): IteratorOf<[K, V]> {
-    return iterate(new SharedWalk(SharedCuckooCache.#of(this, 'entries'), Want.Entries));
+    return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'entries'), Want.Entries));
   }
 
   /** Calls `callback` for each of `entries()`. Iterating does not count as a use. */
@@ -243,9 +257,9 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     callback: (value: V, key: K, cache: SharedCuckooCache<K, V, C>) => void,
     thisArg?: unknown,
   ): void {
-    const walk = new SharedWalk(SharedCuckooCache.#of(this, 'forEach'), Want.Entries);
+    const cursor = new SharedCursor(SharedCuckooCache.#of(this, 'forEach'), Want.Entries);
     checkFunction('callback', callback);
-    for (const [key, value] of drain<[K, V]>(walk))
+    for (const [key, value] of drain<[K, V]>(cursor))
       Reflect.apply(callback, thisArg, [value, key, this]);
   }
 
@@ -284,12 +298,15 @@ function write(
   when: Condition,
 ): Outcome {
   const { defaults } = cache;
-  const terms = options === undefined ? defaults.terms : readTerms(options, defaults.terms);
+  const writeOptions =
+    options === undefined
+      ? defaults.writeOptions
+      : parseWriteOptions(options, defaults.writeOptions);
   const status = checkStatus(options);
-  const rawKey = cache.keys.keep(key);
-  const rawValue = cache.values.borrow(value);
+  const rawKey = cache.keys.encodeCopy(key);
+  const rawValue = cache.values.encode(value);
   const kind = status && kindOfWrite(cache, rawKey, rawValue, staleTime(cache));
-  const outcome = cache.set(rawKey, rawValue, terms, when);
+  const outcome = cache.set(rawKey, rawValue, writeOptions, when);
   if (status !== undefined) status.set = outcome === Outcome.Stored ? kind : 'miss';
   return outcome;
 }

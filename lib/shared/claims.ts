@@ -1,8 +1,8 @@
 // One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
 import { Condition, Outcome } from '../../types/addon';
-import { readResultTerms } from '../cache/call-options';
-import type { Claim, Claims, Elsewhere, Miss } from '../cache/loading/entries';
+import { parseResultOptions } from '../cache/call-options';
+import type { Claim, Claims, Miss, RemoteLoad } from '../cache/loading/entries';
 import type { Load } from '../cache/loading/load';
 import { wantsStale } from '../cache/loading/options';
 import { inBackground, warn } from '../util/background';
@@ -42,7 +42,7 @@ export class SharedClaims implements Claims<Load> {
   }
 
   // The cache is asked every time, since a load that began before a `delete` must not be joined.
-  take({ rawKey, request, forced, waits }: Miss): Claim<Load> | Elsewhere | undefined {
+  take({ rawKey, request, forced, waits }: Miss): Claim<Load> | RemoteLoad | undefined {
     if (this.unwritten.size !== 0) this.writeAgain();
     const found = this.cache.claim(rawKey, forced, wantsStale(request));
     if (found === 0) return undefined;
@@ -74,18 +74,18 @@ export class SharedClaims implements Claims<Load> {
     };
     const claim: Claim<Load> = {
       load: undefined,
-      termsFor(value, options) {
-        const terms = readResultTerms(options, cache.defaults.terms);
+      writeOptionsFor(value, options) {
+        const writeOptions = parseResultOptions(options, cache.defaults.writeOptions);
         if (ticket !== undefined) cache.checkValue(value);
-        return { ...terms, start: terms.start ?? Date.now() };
+        return { ...writeOptions, start: writeOptions.start ?? Date.now() };
       },
-      store: (raw, terms) =>
-        end((held) => {
-          const outcome = cache.set(rawKey, raw, terms, Condition.Claimed, held);
-          if (outcome === Outcome.Refused) cache.releaseClaim(rawKey, held, false);
+      store: (raw, writeOptions) =>
+        end((ticket) => {
+          const outcome = cache.set(rawKey, raw, writeOptions, Condition.Claimed, ticket);
+          if (outcome === Outcome.Refused) cache.releaseClaim(rawKey, ticket, false);
         }),
-      release: () => end((held) => cache.releaseClaim(rawKey, held, false)),
-      remove: () => end((held) => cache.releaseClaim(rawKey, held, true)),
+      release: () => end((ticket) => cache.releaseClaim(rawKey, ticket, false)),
+      remove: () => end((ticket) => cache.releaseClaim(rawKey, ticket, true)),
     };
     if (this.running.size === 0) this.startRenewing();
     this.running.set(claim, { rawKey, ticket });

@@ -1,14 +1,14 @@
 import { Want } from '../../types/addon';
 import { staleTime } from '../cache/loading/stale';
 import { MISSING } from '../native/channel';
-import type { Steps } from '../store/cursor';
+import type { ItemSource } from '../store/cursor';
 import type { Attachment } from './attachment';
 
 /**
  * A position in a shared cache. It copies the keys of one part at a time, and looks each up when its
  * turn comes, so it holds no lock and gives nothing that has gone.
  */
-export class SharedWalk implements Steps {
+export class SharedCursor implements ItemSource {
   private part = 0;
   private keys: unknown[] = [];
   private key: unknown = undefined;

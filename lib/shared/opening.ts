@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { Access, CodecId, Figure, Input } from '../../types/addon';
 import { codecKind, codecNumber } from '../codecs/codecs';
 import { addon, channel, figure, nativePath } from '../native/channel';
-import type { Make } from '../native/native-object';
+import type { CreateNative } from '../native/native-object';
 import { randomSeed } from '../store/options';
 import { WARNING } from '../util/background';
 import type { Place } from './location';
@@ -31,9 +31,9 @@ function madeParents(directory: string, failure: NodeJS.ErrnoException): boolean
   }
 }
 
-export function opener(settings: SharedSettings): Make {
+export function opener(settings: SharedSettings): CreateNative {
   const { directory, name, access, sizes, keyCodec, valueCodec } = settings;
-  const open: Make = (owner) => {
+  const open: CreateNative = (owner) => {
     channel.inputs[Input.Now] = Date.now();
     putSizes(sizes ?? { maxBytes: 0, max: 0, maxEntrySize: 0 });
     return addon.sharedOpen(

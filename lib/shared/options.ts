@@ -1,6 +1,6 @@
 // The options of a shared cache's constructor.
 import { Access } from '../../types/addon';
-import { checkTtl, type FetchMethod, readTerms } from '../cache/call-options';
+import { checkTtl, type FetchMethod, parseWriteOptions } from '../cache/call-options';
 import {
   LOADING,
   type LoadingOptions,
@@ -94,7 +94,10 @@ export function readSharedSettings<K, V, C>(
   const loading = readEach<LoadingOptions>(given, LOADING);
   return {
     ...place,
-    ...stalenessOf({ ...loading, allowStale }, readTerms(undefined, { ttl, noUpdateTTL: false })),
+    ...stalenessOf(
+      { ...loading, allowStale },
+      parseWriteOptions(undefined, { ttl, noUpdateTTL: false }),
+    ),
     onFetchError: loading.onFetchError,
     access: existing ? Access.Existing : creating,
     sizes,

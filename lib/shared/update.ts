@@ -1,6 +1,6 @@
 // Atomic changes of one key. No lock is held while a codec or any other user code runs.
 import { Condition, Outcome } from '../../types/addon';
-import type { Terms } from '../cache/call-options';
+import type { WriteOptions } from '../cache/call-options';
 import { MISSING } from '../native/channel';
 import { isThenable, show, wrongType } from '../util/checks';
 import type { Attachment } from './attachment';
@@ -10,11 +10,11 @@ const REMOVAL = { ttl: -1, noUpdateTTL: false };
 // A change that writes its own key, or is far slower than others' writes of it, would run for ever.
 // It is given up after both this many runs and this long, so that no pause can end a sound one.
 const MOST_RUNS = 100;
-const PATIENCE_MS = 5000;
+const GIVE_UP_AFTER_MS = 5000;
 
 function keepsChanging(action: string, key: unknown): Error {
   const error = new Error(
-    `Cannot ${action} ${show(key)}, since for ${PATIENCE_MS / 1000} seconds it was always written again ` +
+    `Cannot ${action} ${show(key)}, since for ${GIVE_UP_AFTER_MS / 1000} seconds it was always written again ` +
       'before the new value was ready. The function that gives that value must not write the key itself',
   );
   return Object.assign(error, { code: 'ERR_SHARED_CACHE_BUSY' });
@@ -29,10 +29,10 @@ function compareAndSet(
   action: 'increment' | 'update',
   key: unknown,
   change: (old: unknown) => unknown,
-  terms: Terms,
+  writeOptions: WriteOptions,
 ): unknown {
-  const rawKey = cache.keys.keep(key);
-  const keepsDeadline = { ...terms, noUpdateTTL: true };
+  const rawKey = cache.keys.encodeCopy(key);
+  const keepsDeadline = { ...writeOptions, noUpdateTTL: true };
   let firstRefusal: number | undefined;
   for (let runs = 1; ; runs++) {
     const raw = cache.peek(rawKey, cache.now());
@@ -40,15 +40,19 @@ function compareAndSet(
     const when = raw === MISSING ? Condition.Absent : Condition.Holds;
     const outcome =
       value === MISSING
-        ? cache.set(rawKey, undefined, { ...terms, ...REMOVAL }, when, raw)
-        : cache.set(rawKey, cache.values.borrow(value), keepsDeadline, when, raw);
+        ? cache.set(rawKey, undefined, { ...writeOptions, ...REMOVAL }, when, raw)
+        : cache.set(rawKey, cache.values.encode(value), keepsDeadline, when, raw);
     if (outcome === Outcome.Refused) {
       firstRefusal ??= performance.now();
-      if (runs < MOST_RUNS || performance.now() - firstRefusal < PATIENCE_MS) continue;
+      if (runs < MOST_RUNS || performance.now() - firstRefusal < GIVE_UP_AFTER_MS) continue;
       throw keepsChanging(action, key);
     }
     // With a negative TTL a new entry has expired at once, as asked.
-    if (outcome === Outcome.Stored || value === MISSING || (raw === MISSING && terms.ttl < 0))
+    if (
+      outcome === Outcome.Stored ||
+      value === MISSING ||
+      (raw === MISSING && writeOptions.ttl < 0)
+    )
       return value;
     throw new RangeError(
       `Cannot ${action} ${show(key)}, since with its value it is over the cache's maxEntrySize; ` +
@@ -57,20 +61,25 @@ function compareAndSet(
   }
 }
 
-export function increment(cache: Attachment, key: unknown, by: number, terms: Terms): number {
+export function increment(
+  cache: Attachment,
+  key: unknown,
+  by: number,
+  writeOptions: WriteOptions,
+): number {
   const add = (old: unknown): number => {
     const number = old === MISSING ? 0 : old;
     if (typeof number !== 'number') throw wrongType('The value to increment', 'a number', old);
     return number + by;
   };
-  return compareAndSet(cache, 'increment', key, add, terms) as number;
+  return compareAndSet(cache, 'increment', key, add, writeOptions) as number;
 }
 
 export function update<V>(
   cache: Attachment,
   key: unknown,
   change: (value: V | undefined) => V | undefined,
-  terms: Terms,
+  writeOptions: WriteOptions,
 ): V | undefined {
   const apply = (old: unknown): unknown => {
     const value = change(old === MISSING ? undefined : (old as V));
@@ -78,6 +87,6 @@ export function update<V>(
       throw new TypeError('The change of an update must be synchronous, but gave a promise');
     return value === undefined ? MISSING : value;
   };
-  const value = compareAndSet(cache, 'update', key, apply, terms);
+  const value = compareAndSet(cache, 'update', key, apply, writeOptions);
   return value === MISSING ? undefined : (value as V);
 }

@@ -5,7 +5,7 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { addon, nativePath } from '../native/channel';
 import { inBackground } from '../util/background';
-import { sharedState } from '../util/global-state';
+import { globalState } from '../util/global-state';
 import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.
@@ -36,7 +36,7 @@ async function realTarget(path: string): Promise<string> {
   return link === undefined ? name : realTarget(absolute(link, () => folder));
 }
 
-async function renamePatiently(from: string, to: string): Promise<void> {
+async function renameWithRetries(from: string, to: string): Promise<void> {
   for (const delay of RENAME_DELAYS_MS) {
     try {
       return await rename(from, to);
@@ -62,7 +62,7 @@ async function writeAndRename(
 ): Promise<void> {
   try {
     await temporary.fill(pieces);
-    await renamePatiently(temporary.path, target);
+    await renameWithRetries(temporary.path, target);
   } catch (error) {
     await rm(temporary.path, { force: true }).catch(ignore);
     throw error;
@@ -107,7 +107,7 @@ async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<vo
 }
 
 // Calls join their target's queue in the order that they were made.
-const saves = sharedState('saves', () => ({
+const saves = globalState('saves', () => ({
   lastJoin: inBackground(() => Promise.resolve<unknown>(undefined)),
   queues: new Map<string, Promise<undefined>>(),
 }));

@@ -2,13 +2,13 @@
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import type { Half } from '../native/native-object';
+import type { NativeObject } from '../native/native-object';
 import { isObject, wrongType } from '../util/checks';
 import { absolute, checkRegularFile, replaceFile } from './atomic-file';
 import { SnapshotError } from './error';
-import { Reader, type Recipe } from './reader';
+import { Reader, type Restorer } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
-import type { Capture } from './writer';
+import type { Writer } from './writer';
 
 /** A path, or a `file:` URL. */
 export type FilePath = string | { readonly href: string; readonly protocol: string };
@@ -31,16 +31,16 @@ export function withRegularFile(path: string, use: (descriptor: number) => void)
   }
 }
 
-async function write(target: string, capture: Capture): Promise<void> {
+async function write(target: string, writer: Writer): Promise<void> {
   try {
-    await replaceFile(target, capture.pieces());
+    await replaceFile(target, writer.pieces());
   } finally {
-    capture.release();
+    writer.release();
   }
 }
 
 /** The state is captured at once. The writing keeps nothing else alive, not even the collection. */
-export async function toFile(path: FilePath, start: () => Capture): Promise<void> {
+export async function toFile(path: FilePath, start: () => Writer): Promise<void> {
   return write(checkPath(path), start());
 }
 
@@ -62,13 +62,13 @@ async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): 
   }
 }
 
-export async function fromFile<O extends Half, T>(
-  recipe: Recipe<O, T>,
+export async function fromFile<O extends NativeObject, T>(
+  restorer: Restorer<O, T>,
   path: FilePath,
 ): Promise<T> {
   const file = await open(checkPath(path), 'r');
   try {
-    const reader = new Reader(recipe, (await file.stat()).size);
+    const reader = new Reader(restorer, (await file.stat()).size);
     try {
       let buffer = new Uint8Array(0);
       while (reader.wanted !== 0) {

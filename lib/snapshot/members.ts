@@ -1,6 +1,6 @@
 import type { OwnBytes } from '../codecs/codecs';
 import { type FilePath, toFile } from './files';
-import { Capture, digestOf, type Source, toBytes } from './writer';
+import { digestOf, type Source, toBytes, Writer } from './writer';
 
 /** The snapshot methods of every collection. */
 export interface Snapshots {
@@ -44,7 +44,7 @@ export function snapshotMembers(
     save(path: FilePath): Promise<void> {
       return toFile(path, () => {
         const collection = checked(this, 'save');
-        return new Capture(collection, collection.copyData?.());
+        return new Writer(collection, collection.copyData?.());
       });
     },
     digest(): string {

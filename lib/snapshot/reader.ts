@@ -1,28 +1,30 @@
 import { types } from 'node:util';
 import type { CollectionKind } from '../../types/addon';
 import { addon } from '../native/channel';
-import type { Half, Make } from '../native/native-object';
+import type { CreateNative, NativeObject } from '../native/native-object';
 import { checkBytes } from '../util/checks';
 
 /** How a class takes part in reading. */
-export interface Recipe<O extends Half, T> {
+export interface Restorer<O extends NativeObject, T> {
   kind: CollectionKind;
-  own(make: Make): O;
+  createOwner(make: CreateNative): O;
   /** Makes the result, once the owner holds the collection. `data` is a table's. */
   finish(owner: O, data: Uint8Array | undefined): T;
 }
 
 /** Reads one snapshot: `feed` it `wanted` bytes until that is 0, then `finish`. */
-export class Reader<O extends Half, T> {
+export class Reader<O extends NativeObject, T> {
   wanted: number;
   private readonly owner: O;
   private data: Uint8Array | undefined = undefined;
 
   constructor(
-    private readonly recipe: Recipe<O, T>,
+    private readonly restorer: Restorer<O, T>,
     totalSize: number,
   ) {
-    this.owner = recipe.own((owner) => addon.restoreStart(owner, recipe.kind, totalSize));
+    this.owner = restorer.createOwner((owner) =>
+      addon.restoreStart(owner, restorer.kind, totalSize),
+    );
     this.owner.select();
     this.wanted = addon.restoreWanted();
   }
@@ -38,7 +40,7 @@ export class Reader<O extends Half, T> {
   finish(): T {
     this.owner.select();
     addon.restoreFinish();
-    return this.recipe.finish(this.owner, this.data);
+    return this.restorer.finish(this.owner, this.data);
   }
 
   /** Frees what was read so far. */
@@ -47,11 +49,11 @@ export class Reader<O extends Half, T> {
   }
 }
 
-export function fromBytes<O extends Half, T>(recipe: Recipe<O, T>, input: unknown): T {
+export function fromBytes<O extends NativeObject, T>(restorer: Restorer<O, T>, input: unknown): T {
   const given = checkBytes('bytes', input);
   // Another thread could change shared memory between its validation and its use.
   const bytes = types.isSharedArrayBuffer(given.buffer) ? new Uint8Array(given) : given;
-  const reader = new Reader(recipe, bytes.length);
+  const reader = new Reader(restorer, bytes.length);
   try {
     for (let offset = 0; reader.wanted !== 0; ) {
       const size = reader.wanted;

@@ -11,7 +11,7 @@ import { show } from '../util/checks';
 import { SnapshotError } from './error';
 import { storeLayout } from './layout';
 import type { Snapshottable } from './members';
-import type { Recipe } from './reader';
+import type { Restorer } from './reader';
 
 /** `target` is what the entries are meant for, such as "a snapshot". */
 export function refuseReferences(store: Store, kind: CollectionKind, target: string): void {
@@ -54,7 +54,7 @@ function mayShareEncoding(kinds: CodecKind[]): boolean {
  * Throws unless the options given to a reader suit the store that it has read. `numberOf` gives the
  * number by which to compare a codec with the one that was recorded.
  */
-export function checkOptionsSuit(
+export function checkOptionsMatch(
   store: Store,
   settings: Settings,
   numberOf: (codec: object | undefined) => number,
@@ -79,16 +79,16 @@ function numberInSnapshots(codec: object | undefined): number {
   return builtInName(codec) === 'object' ? codecNumber(codec) : codecId(codec);
 }
 
-export function storeRecipe<T>(
+export function storeRestorer<T>(
   kind: CollectionKind,
   settings: Settings,
   finish: (store: Store) => T,
-): Recipe<Store, T> {
+): Restorer<Store, T> {
   return {
     kind,
-    own: (make) => new Store(settings, make),
+    createOwner: (make) => new Store(settings, make),
     finish(store: Store): T {
-      checkOptionsSuit(store, settings, numberInSnapshots);
+      checkOptionsMatch(store, settings, numberInSnapshots);
       // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
       return finish(store);
     },

@@ -94,7 +94,7 @@ export class TemporaryFile {
         unsynced = 0;
         await unlessDenied(promisify(fs.fdatasync)(this.descriptor), ignore);
       }
-      if (this.existing !== undefined) await this.resemble(this.existing);
+      if (this.existing !== undefined) await this.copyOwnerAndMode(this.existing);
       await unlessDenied(promisify(fs.fsync)(this.descriptor), ignore);
     } finally {
       await promisify(fs.close)(this.descriptor);
@@ -125,7 +125,7 @@ export class TemporaryFile {
   }
 
   /** Takes on what writing in place would have kept, as far as the process may. */
-  private async resemble({ uid, gid, mode }: fs.Stats): Promise<void> {
+  private async copyOwnerAndMode({ uid, gid, mode }: fs.Stats): Promise<void> {
     await this.setOwner(uid, gid)
       .catch(() => this.setOwner(-1, gid))
       .catch(ignore);

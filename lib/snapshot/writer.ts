@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import type { OwnBytes } from '../codecs/codecs';
 import { addon } from '../native/channel';
-import { Half } from '../native/native-object';
+import { NativeObject } from '../native/native-object';
 
 /** A native collection that can be written. */
 export interface Source {
@@ -14,7 +14,7 @@ export interface Source {
 const PIECE_ROOM = 2 ** 20 + 2 ** 16;
 
 /** The state of a collection at one moment, to be written once and then released. */
-export class Capture extends Half {
+export class Writer extends NativeObject {
   /** Nothing may change `data`, which is a table's, until then. */
   constructor(
     source: Source,
@@ -44,12 +44,12 @@ export class Capture extends Half {
   }
 }
 
-function captured<T>(source: Source, use: (capture: Capture) => T): T {
-  const capture = new Capture(source);
+function withWriter<T>(source: Source, use: (writer: Writer) => T): T {
+  const writer = new Writer(source);
   try {
-    return use(capture);
+    return use(writer);
   } finally {
-    capture.release();
+    writer.release();
   }
 }
 
@@ -69,19 +69,19 @@ function allocateWhole(size: number): OwnBytes {
 }
 
 export function toBytes(source: Source): OwnBytes {
-  return captured(source, (capture) => {
-    capture.select();
+  return withWriter(source, (writer) => {
+    writer.select();
     const bytes = allocateWhole(addon.snapshotSize());
-    for (let offset = 0; offset < bytes.length; ) offset += capture.write(bytes, offset);
+    for (let offset = 0; offset < bytes.length; ) offset += writer.write(bytes, offset);
     return bytes;
   });
 }
 
 /** The snapshot's last checksum, which covers all of it. */
 export function digestOf(source: Source): string {
-  const last = captured(source, (capture) => {
+  const last = withWriter(source, (writer) => {
     let piece: Uint8Array = new Uint8Array(0);
-    for (piece of capture.pieces());
+    for (piece of writer.pieces());
     return piece;
   });
   return new DataView(last.buffer)

@@ -9,7 +9,7 @@ import {
   Want,
 } from '../../types/addon';
 import * as native from '../native/channel';
-import { keepShapeOf } from '../util/hidden-classes';
+import { keepHiddenClassOf } from '../util/hidden-classes';
 import * as results from './results';
 import type { Store } from './store';
 
@@ -128,13 +128,13 @@ export class Cursor {
   }
 }
 
-keepShapeOf(new Cursor(undefined as never, Want.Keys));
+keepHiddenClassOf(new Cursor(undefined as never, Want.Keys));
 
 /** What an iterator takes its items from. */
-export type Steps = Pick<Cursor, 'advance' | 'take'>;
+export type ItemSource = Pick<Cursor, 'advance' | 'take'>;
 
 /** Everything that is left, decoded. */
-export function* drain<T = unknown>(cursor: Steps): Generator<T, void> {
+export function* drain<T = unknown>(cursor: ItemSource): Generator<T, void> {
   while (cursor.advance()) yield cursor.take() as T;
 }
 

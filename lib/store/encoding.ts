@@ -24,7 +24,7 @@ export class Encoding {
   }
 
   /** The raw form, good only until user code next runs. */
-  borrow(item: unknown): unknown {
+  encode(item: unknown): unknown {
     return this.codec === undefined ? item : this.checked(this.codec.encode(item));
   }
 
@@ -38,8 +38,8 @@ export class Encoding {
   }
 
   /** The raw form, good for ever. */
-  keep(item: unknown): unknown {
-    const raw = this.borrow(item);
+  encodeCopy(item: unknown): unknown {
+    const raw = this.encode(item);
     return this.isBytes(raw) ? Buffer.from(raw) : raw;
   }
 

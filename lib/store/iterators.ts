@@ -1,13 +1,13 @@
 import { wrongReceiver } from '../util/checks';
-import { keepShapeOf } from '../util/hidden-classes';
+import { keepHiddenClassOf } from '../util/hidden-classes';
 import { defineTag } from '../util/members';
-import type { Steps } from './cursor';
+import type { ItemSource } from './cursor';
 
 /** The iterator type of a `Map`, in whichever version of the standard library is in use. */
 export type IteratorOf<T> = ReturnType<Map<T, never>['keys']>;
 
 interface IteratorType {
-  iterate<T>(cursor: Steps): IteratorOf<T>;
+  iterate<T>(cursor: ItemSource): IteratorOf<T>;
   readonly iteratorPrototype: object;
 }
 
@@ -20,9 +20,9 @@ export const baseOfIterators: object = Object.getPrototypeOf(Object.getPrototype
  */
 export function defineIterator(name: string): IteratorType {
   class CollectionIterator {
-    #cursor: Steps | undefined;
+    #cursor: ItemSource | undefined;
 
-    constructor(cursor: Steps | undefined) {
+    constructor(cursor: ItemSource | undefined) {
       this.#cursor = cursor;
     }
 
@@ -45,9 +45,9 @@ export function defineIterator(name: string): IteratorType {
   Object.setPrototypeOf(prototype, baseOfIterators);
   Reflect.deleteProperty(prototype, 'constructor');
   defineTag(prototype, name);
-  keepShapeOf(new CollectionIterator(undefined));
+  keepHiddenClassOf(new CollectionIterator(undefined));
   return {
-    iterate: <T>(cursor: Steps): IteratorOf<T> =>
+    iterate: <T>(cursor: ItemSource): IteratorOf<T> =>
       new CollectionIterator(cursor) as unknown as IteratorOf<T>,
     iteratorPrototype: prototype,
   };

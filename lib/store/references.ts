@@ -1,7 +1,7 @@
 import { isObject } from '../util/checks';
-import { SHELF_BITS, Shelf } from './slot-page';
+import { PAGE_BITS, SlotPage } from './slot-page';
 
-const SLOT_MASK = (1 << SHELF_BITS) - 1;
+const SLOT_MASK = (1 << PAGE_BITS) - 1;
 // A Map stops at 2^24 slots, and deleted keys use some up. (A WeakMap turns quadratic far sooner.)
 const KEYS_PER_MAP = 2 ** 23;
 const NO_ID = -1;
@@ -15,7 +15,7 @@ export class References {
   /** Keys and values held. */
   count = 0;
   /** Not one array: V8 refuses about 2^27 elements, and copying a long one to grow it would stall. */
-  private shelves: Shelf[] = [];
+  private pages: SlotPage[] = [];
   private keyIds: Map<unknown, number>[] = [];
   private firstFree = NO_ID;
   private limit = 0;
@@ -25,7 +25,7 @@ export class References {
   }
 
   at(id: number): unknown {
-    return this.shelves[id >>> SHELF_BITS].at(id & SLOT_MASK);
+    return this.pages[id >>> PAGE_BITS].at(id & SLOT_MASK);
   }
 
   idOfKey(key: unknown): number | undefined {
@@ -40,11 +40,11 @@ export class References {
     let id = this.firstFree;
     if (id === NO_ID) {
       id = this.limit++;
-      if ((id & SLOT_MASK) === 0) this.shelves.push(new Shelf());
+      if ((id & SLOT_MASK) === 0) this.pages.push(new SlotPage());
     } else {
       this.firstFree = this.at(id) as number;
     }
-    this.shelves[id >>> SHELF_BITS].fill(id & SLOT_MASK, value);
+    this.pages[id >>> PAGE_BITS].fill(id & SLOT_MASK, value);
     this.count++;
     return id;
   }
@@ -61,7 +61,7 @@ export class References {
   }
 
   remove(id: number): void {
-    this.shelves[id >>> SHELF_BITS].vacate(id & SLOT_MASK, this.firstFree);
+    this.pages[id >>> PAGE_BITS].vacate(id & SLOT_MASK, this.firstFree);
     this.firstFree = id;
     if (--this.count === 0) Object.assign(this, new References());
   }
@@ -73,7 +73,7 @@ export class References {
 
   clone(): References {
     return Object.assign(new References(), this, {
-      shelves: this.shelves.map((shelf) => shelf.clone()),
+      pages: this.pages.map((page) => page.clone()),
       keyIds: this.keyIds.map((ids) => new Map(ids)),
     });
   }

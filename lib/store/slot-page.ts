@@ -1,5 +1,5 @@
-export const SHELF_BITS = 16;
-const SLOTS = 1 << SHELF_BITS;
+export const PAGE_BITS = 16;
+const SLOTS = 1 << PAGE_BITS;
 // An entry of a Map takes about five slots of an array, so these are well apart from the break-even
 // point and from each other.
 const SPARSE_AT = SLOTS / 32;
@@ -9,7 +9,7 @@ const DENSE_AT = SLOTS / 8;
  * A run of numbered slots. Each holds an object, or if it is free, a number that links it to the
  * next free one. When few objects are left, it gives its array back to the JS heap.
  */
-export class Shelf {
+export class SlotPage {
   private count = 0;
   private slots: unknown[] = [];
   /** In place of `slots`. */
@@ -38,10 +38,10 @@ export class Shelf {
       this.sparse.objects.delete(slot);
       this.sparse.links[slot] = link;
     }
-    if (--this.count === SPARSE_AT && this.slots.length === SLOTS) this.thin();
+    if (--this.count === SPARSE_AT && this.slots.length === SLOTS) this.makeSparse();
   }
 
-  private thin(): void {
+  private makeSparse(): void {
     try {
       this.sparse = { objects: new Map(), links: new Int32Array(SLOTS) };
     } catch {
@@ -55,9 +55,9 @@ export class Shelf {
     this.slots = [];
   }
 
-  clone(): Shelf {
+  clone(): SlotPage {
     const { sparse } = this;
-    return Object.assign(new Shelf(), this, {
+    return Object.assign(new SlotPage(), this, {
       slots: this.slots.slice(),
       sparse: sparse && { objects: new Map(sparse.objects), links: sparse.links.slice() },
     });

@@ -1,7 +1,7 @@
 import { Cell, type CollectionKind, Figure, Kind, Register, type Result } from '../../types/addon';
 import { type Codec, codecId } from '../codecs/codecs';
 import * as native from '../native/channel';
-import { Half, type Make } from '../native/native-object';
+import { type CreateNative, NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from './encoding';
 import { DEFAULT_DEPTH, MAX_EVICTIONS, randomSeed, type Settings } from './options';
 import { References } from './references';
@@ -29,14 +29,14 @@ export interface Placement
  * Most methods take and return raw keys and values. Codecs can re-enter, so callers run them before
  * and after, never in between.
  */
-export class Store extends Half {
+export class Store extends NativeObject {
   /** Changes whenever an entry that was read ahead may have changed. */
   version = 0;
   references: References | undefined = undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
 
-  constructor({ keyCodec, valueCodec }: Codecs, make: Make) {
+  constructor({ keyCodec, valueCodec }: Codecs, make: CreateNative) {
     super(make);
     this.keys = encodingOf('keyCodec', keyCodec);
     this.values = encodingOf('valueCodec', valueCodec);
@@ -79,7 +79,7 @@ export class Store extends Half {
   }
 
   /** Whether its entries mean the same in `other`, byte for byte. */
-  entriesSuit(other: Store): boolean {
+  canCopyEntriesTo(other: Store): boolean {
     return (
       !this.holdsReferences &&
       this.keys.isInterchangeable(other.keys) &&
@@ -128,7 +128,7 @@ export class Store extends Half {
     const copied = this.putEntry(key, value);
     // Where an overwrite may free an id, we need to hear of it now.
     if (copied && !this.holdsReferences) {
-      addon.setSoon(key, value);
+      addon.setBuffered(key, value);
       return;
     }
     if (copied) addon.set(key, value);
@@ -211,12 +211,12 @@ export class Store extends Half {
 
   /** Clears a cache by moving its entries to a new store, which takes no memory. */
   takeEntries(): Store {
-    const heir = new Store(this, (owner) => {
+    const taken = new Store(this, (owner) => {
       this.selectToChange();
       return addon.cacheTake(owner);
     });
-    heir.references = this.references;
+    taken.references = this.references;
     this.references = undefined;
-    return heir;
+    return taken;
   }
 }

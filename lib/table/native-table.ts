@@ -1,7 +1,7 @@
 import { Figure } from '../../types/addon';
 import type { OwnBytes } from '../codecs/codecs';
 import { addon, figure } from '../native/channel';
-import { Half } from '../native/native-object';
+import { NativeObject } from '../native/native-object';
 import { formatLayout, hex } from '../snapshot/layout';
 import type { Snapshottable } from '../snapshot/members';
 import { checkUnchanged, MAX_ENTRIES, MAX_EVICTIONS, randomSeed } from '../store/options';
@@ -17,11 +17,11 @@ import {
 } from './options';
 
 /** The native side of a table, and the array that its items' bytes lie in. */
-export class Slots extends Half implements Snapshottable {
+export class NativeTable extends NativeObject implements Snapshottable {
   data: Uint8Array = new Uint8Array(0);
   private cachedSettings: TableSettings | undefined = undefined;
 
-  static create(options: TableOptions): Slots {
+  static create(options: TableOptions): NativeTable {
     const given = readTableOptions(options);
     const buckets = checkCount('numBuckets', given.numBuckets);
     const itemSize = checkCount('itemSize', given.itemSize);
@@ -30,7 +30,7 @@ export class Slots extends Half implements Snapshottable {
     const size = buckets * depth * itemSize;
     const data = given.data === undefined ? allocateData(size) : checkDataSize(given.data, size);
     const seed = given.seed ?? randomSeed();
-    const slots = new Slots((owner) =>
+    const slots = new NativeTable((owner) =>
       addon.createTable(
         owner,
         buckets,

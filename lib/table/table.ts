@@ -1,34 +1,34 @@
 import { CollectionKind } from '../../types/addon';
 import type { OwnBytes } from '../codecs/codecs';
-import { halfFor, wrap } from '../native/native-object';
+import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
-import { fromBytes, type Recipe } from '../snapshot/reader';
+import { fromBytes, type Restorer } from '../snapshot/reader';
 import { readStats, type Stats } from '../store/stats';
 import { checkUint64, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
 import type { Item, ItemKey, StoredItem } from './item';
-import { Slots } from './native-table';
+import { NativeTable } from './native-table';
 import { readTableOptions, type TableOptions } from './options';
 
-function recipe(options: Partial<TableOptions> | undefined): Recipe<Slots, CuckooTable> {
+function restorer(options: Partial<TableOptions> | undefined): Restorer<NativeTable, CuckooTable> {
   const given = readTableOptions(options);
   return {
     kind: CollectionKind.Table,
-    own: (make) => new Slots(make),
-    finish(slots: Slots, data: Uint8Array | undefined): CuckooTable {
+    createOwner: (make) => new NativeTable(make),
+    finish(slots: NativeTable, data: Uint8Array | undefined): CuckooTable {
       slots.adopt(data as Uint8Array, given);
       return wrap(CuckooTable, slots);
     },
   };
 }
 
-function* itemsOf(slots: Slots): Generator<StoredItem & { data: OwnBytes }, void> {
+function* itemsOf(slots: NativeTable): Generator<StoredItem & { data: OwnBytes }, void> {
   for (const [, item] of slots.entries()) yield item;
 }
 
-function* byPosition(slots: Slots): Generator<[string, StoredItem], void> {
+function* byPosition(slots: NativeTable): Generator<[string, StoredItem], void> {
   const depth = slots.settings.bucketDepth;
   for (const [slot, item] of slots.entries())
     yield [`${Math.floor(slot / depth)}.${slot % depth}`, item];
@@ -44,15 +44,15 @@ export interface CuckooTable extends Snapshots {
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooTable {
-  readonly #slots: Slots;
+  readonly #slots: NativeTable;
 
   /** An empty table. An array given as `data` is not cleared. */
   constructor(options: TableOptions) {
-    this.#slots = halfFor(() => Slots.create(options));
+    this.#slots = adoptOrCreate(() => NativeTable.create(options));
     CuckooTable.#expose(this);
   }
 
-  static #of(receiver: unknown, member: string): Slots {
+  static #of(receiver: unknown, member: string): NativeTable {
     if (typeof receiver === 'object' && receiver !== null && #slots in receiver)
       return receiver.#slots;
     throw wrongReceiver('CuckooTable', member, receiver);
@@ -63,12 +63,12 @@ export class CuckooTable {
    * @throws SnapshotError if the bytes are not a whole snapshot of a table.
    */
   static restore(bytes: Uint8Array, options?: Partial<TableOptions>): CuckooTable {
-    return fromBytes(recipe(options), bytes);
+    return fromBytes(restorer(options), bytes);
   }
 
   /** The inverse of `save`; otherwise as `restore`. */
   static async load(path: FilePath, options?: Partial<TableOptions>): Promise<CuckooTable> {
-    return fromFile(recipe(options), path);
+    return fromFile(restorer(options), path);
   }
 
   /** The items' bytes. Slot `s` of bucket `b` is at `(b * bucketDepth + s) * itemSize`. */

@@ -8,7 +8,7 @@ if (!Object.hasOwn(globalThis, KEY)) Reflect.defineProperty(globalThis, KEY, { v
 const states: Map<string, unknown> = Reflect.get(globalThis, KEY) ?? new Map();
 
 /** One value for all copies, of any release. So a value of another shape needs another name. */
-export function sharedState<T>(name: string, make: () => T): T {
+export function globalState<T>(name: string, make: () => T): T {
   if (!states.has(name)) states.set(name, make());
   return states.get(name) as T;
 }

@@ -25,7 +25,7 @@ class CallBatch : public Batch<Table> {  // NOLINT(*-member-init): only what is 
 };
 
 napi_value getBatch(const Call& call) {
-  return Call::read(call.held(), [&](const auto& table) {
+  return Call::read(call.instance(), [&](const auto& table) {
     CallBatch batch(call, table);
     batch.prefetch();
     Text text(call.channel, call.channel.batchBytes);
@@ -42,7 +42,7 @@ napi_value getBatch(const Call& call) {
 }
 
 napi_value hasBatch(const Call& call) {
-  Call::read(call.held(), [&](const auto& table) {
+  Call::read(call.instance(), [&](const auto& table) {
     CallBatch batch(call, table);
     batch.prefetch();
     for (size_t i = 0; i < batch.size(); ++i) {
@@ -54,8 +54,8 @@ napi_value hasBatch(const Call& call) {
 }
 
 napi_value setBatch(const Call& call) {
-  Held& held = call.held();
-  auto& store = Call::as<Store>(held);
+  Instance& instance = call.instance();
+  auto& store = Call::as<Store>(instance);
   CallBatch batch(call, store);
   batch.prefetch();
   for (size_t i = 0; i < batch.size(); ++i) {
@@ -64,38 +64,38 @@ napi_value setBatch(const Call& call) {
     const Source value{call.env, call.channel, Cell::BatchValues + i, call.args[batch.size() + i]};
     store.set(batch.find(i), {batch.field(i), readValue(value, scratch), {}});
   }
-  call.settle(held);
+  call.countMemory(instance);
   return nullptr;
 }
 
-// Calls pass(sieve, probe) with those that the registers describe.
-template <class Pass>
-napi_value sift(const Call& call, Pass pass) {
+// Calls run(operation, probe) with the operation and the probe that the registers describe.
+template <class Run>
+napi_value runBulk(const Call& call, Run run) {
   const auto action = [&](Register which) {
     const auto given = static_cast<uint32_t>(call.channel.registers[which]);
-    expect(given <= number(Sieve::Action::Stop), "No such action");
-    return static_cast<Sieve::Action>(given);
+    expect(given <= number(BulkOperation::Action::Stop), "No such action");
+    return static_cast<BulkOperation::Action>(given);
   };
-  const Sieve::Rule rule{action(Register::IfPresent), action(Register::IfAbsent)};
-  Held& target = call.held();
-  Sieve sieve(rule, rule.changesTarget() ? &Call::as<Store>(target) : nullptr);
+  const BulkOperation::Rule rule{action(Register::IfPresent), action(Register::IfAbsent)};
+  Instance& target = call.instance();
+  BulkOperation operation(rule, rule.changesTarget() ? &Call::as<Store>(target) : nullptr);
   const bool finished =
-      Call::read(call.held(Register::Probe), [&](const auto& probe) { return pass(sieve, probe); });
-  call.settle(target);
+      Call::read(call.instance(Register::Probe), [&](const auto& probe) { return run(operation, probe); });
+  call.countMemory(target);
   return call.makeFlag(finished);
 }
 
-napi_value siftBatch(const Call& call) {
-  return sift(call, [&](Sieve& sieve, const auto& probe) {
+napi_value bulkBatch(const Call& call) {
+  return runBulk(call, [&](BulkOperation& operation, const auto& probe) {
     CallBatch batch(call, probe);
-    return sieve.pass(batch);
+    return operation.run(batch);
   });
 }
 
-napi_value siftStore(const Call& call) {
-  return sift(call, [&](Sieve& sieve, const auto& probe) {
-    return Call::read(call.held(Register::Source),
-                      [&](const auto& source) { return sieve.passAll(source, probe); });
+napi_value bulkStore(const Call& call) {
+  return runBulk(call, [&](BulkOperation& operation, const auto& probe) {
+    return Call::read(call.instance(Register::Source),
+                      [&](const auto& source) { return operation.runAll(source, probe); });
   });
 }
 
@@ -105,8 +105,8 @@ void addBatchCalls(const Exports& exports) {
   exports.add<getBatch, kBatchLimit>("getBatch");
   exports.add<hasBatch, kBatchLimit>("hasBatch");
   exports.add<setBatch, 2 * kBatchLimit>("setBatch");
-  exports.add<siftBatch, kBatchLimit>("siftBatch");
-  exports.add<siftStore, 0>("siftStore");
+  exports.add<bulkBatch, kBatchLimit>("bulkBatch");
+  exports.add<bulkStore, 0>("bulkStore");
 }
 
 }  // namespace cuckoo::binding

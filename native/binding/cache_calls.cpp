@@ -10,70 +10,70 @@ using CacheCall = KeyedCall<Cache>;
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
 
-CUCKOO_INLINE Cache::Call reporting(const Call& call, const Held& held) {
-  return call.state.reports.listenTo(held, call.now());
+CUCKOO_INLINE Cache::Call reporting(const Call& call, const Instance& instance) {
+  return call.state.reports.listenTo(instance, call.now());
 }
 
 // Ends a call that may have removed or moved entries.
-CUCKOO_INLINE void finish(const CacheCall& on) {
-  on.call.state.reports.publish(on.call.channel);
-  on.settle();
+CUCKOO_INLINE void finish(const CacheCall& keyed) {
+  keyed.call.state.reports.publish(keyed.call.channel);
+  keyed.countMemory();
 }
 
-CUCKOO_INLINE napi_value get(const CacheCall& on) {
+CUCKOO_INLINE napi_value get(const CacheCall& keyed) {
   const auto [record, expired] =
-      on.subject.get(on.key, on.call.isSet(Register::Renews), reporting(on.call, on.held));
-  if (!record.found()) on.call.channel.registers[Register::Expired] = expired ? 1 : 0;
-  if (on.subject.rules().policy == Policy::Lru) finish(on);
-  return answerValue(on.call, on.subject.store(), record, on.key);
+      keyed.collection.get(keyed.key, keyed.call.isSet(Register::Renews), reporting(keyed.call, keyed.instance));
+  if (!record.found()) keyed.call.channel.registers[Register::Expired] = expired ? 1 : 0;
+  if (keyed.collection.config().policy == Policy::Lru) finish(keyed);
+  return returnValue(keyed.call, keyed.collection.store(), record, keyed.key);
 }
 
-CUCKOO_INLINE napi_value peek(const CacheCall& on) {
-  const Record record = on.subject.peek(on.key, false, on.call.now());
-  return answerValue(on.call, on.subject.store(), record, on.key);
+CUCKOO_INLINE napi_value peek(const CacheCall& keyed) {
+  const Record record = keyed.collection.peek(keyed.key, false, keyed.call.now());
+  return returnValue(keyed.call, keyed.collection.store(), record, keyed.key);
 }
 
-CUCKOO_INLINE napi_value has(const CacheCall& on) {
-  const bool renews = on.call.isSet(Register::Renews);
-  return on.call.makeFlag(on.subject.peek(on.key, renews, on.call.now()).found());
+CUCKOO_INLINE napi_value has(const CacheCall& keyed) {
+  const bool renews = keyed.call.isSet(Register::Renews);
+  return keyed.call.makeFlag(keyed.collection.peek(keyed.key, renews, keyed.call.now()).found());
 }
 
-napi_value timeLeft(const CacheCall& on) {
-  const double now = on.call.now();
-  const Record record = on.subject.peek(on.key, false, now);
-  return on.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
+napi_value timeLeft(const CacheCall& keyed) {
+  const double now = keyed.call.now();
+  const Record record = keyed.collection.peek(keyed.key, false, now);
+  return keyed.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
 }
 
-CUCKOO_INLINE napi_value set(const CacheCall& on) {
+CUCKOO_INLINE napi_value set(const CacheCall& keyed) {
   // The value is read meanwhile.
-  on.subject.prefetchForSet(on.key.tag);
+  keyed.collection.prefetchForSet(keyed.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  const Field value = on.value(scratch);
-  auto& inputs = on.call.channel.inputs;
-  const Cache::Terms terms{inputs[Input::Ttl], inputs[Input::Start],
+  const Field value = keyed.value(scratch);
+  auto& inputs = keyed.call.channel.inputs;
+  const Cache::WriteOptions options{inputs[Input::Ttl], inputs[Input::Start],
                            Call::toWhole<uint64_t>(inputs[Input::Weight]),
-                           on.call.isSet(Register::KeepsDeadline)};
+                           keyed.call.isSet(Register::KeepsDeadline)};
   bool stored = false;
   try {
-    stored = on.subject.set(on.key, value, terms, reporting(on.call, on.held));
+    stored = keyed.collection.set(keyed.key, value, options, reporting(keyed.call, keyed.instance));
   } catch (...) {
-    on.call.state.reports.retract();
+    keyed.call.state.reports.retract();
     throw;
   }
-  finish(on);
-  return on.call.makeFlag(stored);
+  finish(keyed);
+  return keyed.call.makeFlag(stored);
 }
 
-CUCKOO_INLINE napi_value erase(const CacheCall& on) {
-  const bool found = on.subject.erase(on.key, reporting(on.call, on.held));
-  finish(on);
-  return on.call.makeFlag(found);
+CUCKOO_INLINE napi_value erase(const CacheCall& keyed) {
+  const bool found = keyed.collection.erase(keyed.key, reporting(keyed.call, keyed.instance));
+  finish(keyed);
+  return keyed.call.makeFlag(found);
 }
 
 napi_value configure(const Call& call) {
-  Held& held = call.held();
-  const CacheRules rules{call.whole(0),
+  Instance& instance = call.instance();
+  const CacheConfig config{call.whole(0),
                          call.whole<uint64_t>(1),
                          call.number(2),
                          call.whole<uint8_t>(3),
@@ -81,33 +81,33 @@ napi_value configure(const Call& call) {
                          call.whole<uint64_t>(5),
                          call.whole<uint64_t>(6)};
   const double grace = call.number(7);
-  expect(rules.valid() && grace >= 0, "A cache option is out of range");
-  Call::as<Cache>(held).setGrace(grace);
-  Call::as<Cache>(held).setRules(rules, {call.now(), nullptr});
-  call.settle(held);
+  expect(config.valid() && grace >= 0, "A cache option is out of range");
+  Call::as<Cache>(instance).setGrace(grace);
+  Call::as<Cache>(instance).configure(config, {call.now(), nullptr});
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value purge(const Call& call) {
-  Held& held = call.held();
-  auto& cache = Call::as<Cache>(held);
+  Instance& instance = call.instance();
+  auto& cache = Call::as<Cache>(instance);
   Cache::Purge search{call.queue(0), {call.whole<Sequence>(1)}};
-  const Cache::Call listening = reporting(call, held);
+  const Cache::Call listening = reporting(call, instance);
   const bool more = cache.timedCount() != 0 && cache.purge(search, kPurgeEffort, listening);
   call.channel.setFigure(Figure::Earliest, search.earliest);
   call.state.reports.publish(call.channel);
-  call.settle(held);
+  call.countMemory(instance);
   return call.makeNumber(more ? static_cast<double>(search.cursor.sequence) : -1);
 }
 
 napi_value take(const Call& call) {
-  Held& held = call.held();
-  auto& cache = Call::as<Cache>(held);
+  Instance& instance = call.instance();
+  auto& cache = Call::as<Cache>(instance);
   const int32_t handle = call.create(Cache(Store(cache.store().settings()), {}));
-  Held& heir = *call.state.registry.find(handle);
-  Call::as<Cache>(heir) = cache.take();
-  call.settle(held);
-  call.settle(heir);
+  Instance& taken = *call.state.registry.find(handle);
+  Call::as<Cache>(taken) = cache.take();
+  call.countMemory(instance);
+  call.countMemory(taken);
   return call.makeNumber(handle);
 }
 

@@ -22,8 +22,8 @@ struct State {
 
   // A weak reference to the owner of the collection that the call is about, or null.
   [[nodiscard]] napi_ref owner() const {
-    const Held* held = registry.find(channel->registers[Register::Handle]);
-    return held != nullptr && held->env == env ? held->owner : nullptr;
+    const Instance* instance = registry.find(channel->registers[Register::Handle]);
+    return instance != nullptr && instance->env == env ? instance->owner : nullptr;
   }
 
   napi_env env;
@@ -64,38 +64,38 @@ struct Call {
 
   // The collection with the handle in that register. Every call gets its collection here, so this
   // is the one place where sets that wait in its backlog are done.
-  [[nodiscard]] CUCKOO_INLINE Held& held(Register handle = Register::Handle) const {
-    Held& held = heldWithBacklog(handle);
-    if (!held.backlog.idle()) held.backlog.finish(as<Store>(held));
-    return held;
+  [[nodiscard]] CUCKOO_INLINE Instance& instance(Register handle = Register::Handle) const {
+    Instance& instance = unflushedInstance(handle);
+    if (!instance.writeBuffer.idle()) instance.writeBuffer.flush(as<Store>(instance));
+    return instance;
   }
 
   // Only for adding to the backlog.
-  [[nodiscard]] CUCKOO_INLINE Held& heldWithBacklog(Register handle) const {
-    Held* held = state.registry.find(channel.registers[handle]);
-    expect(held != nullptr, "No such collection");
-    return *held;
+  [[nodiscard]] CUCKOO_INLINE Instance& unflushedInstance(Register handle) const {
+    Instance* instance = state.registry.find(channel.registers[handle]);
+    expect(instance != nullptr, "No such collection");
+    return *instance;
   }
 
   template <class T>
-  static T& as(Held& held) {
-    T* contents = held.collection.as<T>();
+  static T& as(Instance& instance) {
+    T* contents = instance.collection.as<T>();
     expect(contents != nullptr, "The collection is of another kind");
     return *contents;
   }
 
   // The store of a map, a set or a cache.
-  static Store& anyStore(Held& held) {
-    Store* store = storeOf(held.collection);
+  static Store& anyStore(Instance& instance) {
+    Store* store = storeOf(instance.collection);
     expect(store != nullptr, "The collection is of another kind");
     return *store;
   }
 
   // Calls `reader` with the Store of a map or set, or with the table of a read-only one.
   template <class Reader>
-  CUCKOO_INLINE static auto read(Held& held, Reader reader) {
-    if (const auto* table = held.collection.as<readonly::Table>()) return reader(*table);
-    return reader(std::as_const(as<Store>(held)));
+  CUCKOO_INLINE static auto read(Instance& instance, Reader reader) {
+    if (const auto* table = instance.collection.as<readonly::Table>()) return reader(*table);
+    return reader(std::as_const(as<Store>(instance)));
   }
 
   [[nodiscard]] double number(size_t i) const {
@@ -187,11 +187,11 @@ struct Call {
   [[nodiscard]] int32_t create(Contents&& contents) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
     return state.registry.add(
-        env, args[0], std::make_unique<Held>(std::in_place, std::forward<Contents>(contents)));
+        env, args[0], std::make_unique<Instance>(std::in_place, std::forward<Contents>(contents)));
   }
 
-  // Call last in anything that may have changed the size of `held`: it can free other collections.
-  void settle(Held& held) const { state.registry.settle(held, held.bytes()); }
+  // Call last in anything that may have changed the size of `instance`: it can free other collections.
+  void countMemory(Instance& instance) const { state.registry.countMemory(instance, instance.bytes()); }
 };
 
 using Function = napi_value (*)(const Call&);

@@ -124,7 +124,7 @@ enum class Switch : uint8_t {
 
 enum class Condition : uint8_t { Always = 0, Absent = 1, Holds = 2, Claimed = 3 };
 enum class Access : uint8_t { Create = 0, Resize = 1, Existing = 2, Inspect = 3 };
-enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
+enum class Outcome : uint8_t { Stored = 0, Refused = 1, Dropped = 2 };
 
 enum class CollectionKind : uint8_t {
   Map = 1,
@@ -164,9 +164,9 @@ static_assert(agree(
     pair(Kind::Integer, cuckoo::Kind::Int32), pair(Kind::Float, cuckoo::Kind::Float64),
     pair(Kind::String, cuckoo::Kind::Latin1), pair(Kind::BigInt, cuckoo::Kind::PositiveBigInt),
     pair(Kind::Binary, cuckoo::Kind::Binary), pair(Kind::Reference, cuckoo::Kind::Reference)));
-static_assert(agree(pair(Action::Skip, Sieve::Action::Skip), pair(Action::Add, Sieve::Action::Add),
-                    pair(Action::Delete, Sieve::Action::Delete),
-                    pair(Action::Stop, Sieve::Action::Stop)));
+static_assert(agree(pair(Action::Skip, BulkOperation::Action::Skip), pair(Action::Add, BulkOperation::Action::Add),
+                    pair(Action::Delete, BulkOperation::Action::Delete),
+                    pair(Action::Stop, BulkOperation::Action::Stop)));
 static_assert(agree(pair(Event::Evict, Reason::Evict), pair(Event::Expire, Reason::Expire),
                     pair(Event::Set, Reason::Set), pair(Event::Delete, Reason::Delete)));
 static_assert(agree(pair(Policy::S3Fifo, cuckoo::Policy::S3Fifo),
@@ -187,7 +187,7 @@ static_assert(agree(pair(Access::Create, shared::Access::Create),
                     pair(Access::Inspect, shared::Access::Inspect)));
 static_assert(agree(pair(Outcome::Stored, shared::Outcome::Stored),
                     pair(Outcome::Refused, shared::Outcome::Refused),
-                    pair(Outcome::Unfit, shared::Outcome::Unfit)));
+                    pair(Outcome::Dropped, shared::Outcome::Dropped)));
 static_assert(agree(pair(CollectionKind::Map, cuckoo::CollectionKind::Map),
                     pair(CollectionKind::Set, cuckoo::CollectionKind::Set),
                     pair(CollectionKind::Cache, cuckoo::CollectionKind::Cache),

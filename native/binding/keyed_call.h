@@ -7,11 +7,11 @@
 namespace cuckoo::binding {
 
 // A call about a Store, a Cache or a read-only table, with its key read.
-template <class Subject>
+template <class Contents>
 struct KeyedCall {
   const Call& call;
-  Held& held;
-  Subject& subject;
+  Instance& instance;
+  Contents& collection;
   Key key;
 
   // Reads the value cell.
@@ -19,11 +19,11 @@ struct KeyedCall {
     return readValue({call.env, call.channel, Cell::Value, call.args[1]}, scratch);
   }
 
-  CUCKOO_INLINE void settle() const { call.state.registry.settle(held, subject.bytes()); }
+  CUCKOO_INLINE void countMemory() const { call.state.registry.countMemory(instance, collection.bytes()); }
 };
 
-template <class Subject, napi_value (*Operation)(const KeyedCall<Subject>&),
-          bool AddsToBacklog = false>
+template <class Contents, napi_value (*Operation)(const KeyedCall<Contents>&),
+          bool BuffersWrite = false>
 class WithKey {
  public:
   CUCKOO_INLINE static napi_value run(const Call& call) {
@@ -31,16 +31,16 @@ class WithKey {
     if (kind == WireKind::String)
       return withScratch<readStringKey>(call.env, call.state, call.args);
     if (kind != WireKind::Integer) return withScratch<readKey>(call.env, call.state, call.args);
-    Held& held = heldOf(call);
-    auto& subject = Call::as<Subject>(held);
+    Instance& instance = instanceOf(call);
+    auto& collection = Call::as<Contents>(instance);
     std::array<uint8_t, 4> bytes;
     return Operation(
-        {call, held, subject, subject.hasher().key(sourceOf(call).integer(bytes.data()))});
+        {call, instance, collection, collection.hasher().key(sourceOf(call).integer(bytes.data()))});
   }
 
  private:
-  CUCKOO_INLINE static Held& heldOf(const Call& call) {
-    return AddsToBacklog ? call.heldWithBacklog(Register::Handle) : call.held();
+  CUCKOO_INLINE static Instance& instanceOf(const Call& call) {
+    return BuffersWrite ? call.unflushedInstance(Register::Handle) : call.instance();
   }
 
   CUCKOO_INLINE static Source sourceOf(const Call& call) {
@@ -48,13 +48,13 @@ class WithKey {
   }
 
   template <Key (*Read)(const Source&, const KeyHasher&, Scratch&)>
-  CUCKOO_APART static napi_value withScratch(napi_env env, State& state, const napi_value* args) {
+  CUCKOO_NOINLINE static napi_value withScratch(napi_env env, State& state, const napi_value* args) {
     const Call call(env, state, args);
-    Held& held = heldOf(call);
-    auto& subject = Call::as<Subject>(held);
+    Instance& instance = instanceOf(call);
+    auto& collection = Call::as<Contents>(instance);
     SmallMemory memory;
     Scratch scratch(memory);
-    return Operation({call, held, subject, Read(sourceOf(call), subject.hasher(), scratch)});
+    return Operation({call, instance, collection, Read(sourceOf(call), collection.hasher(), scratch)});
   }
 };
 

@@ -12,7 +12,7 @@ napi_value createStore(const Call& call) {
   settings.depth = Call::toWhole<uint8_t>(figures[Figure::Depth]);
   settings.maxEvictions = Call::toWhole<uint32_t>(figures[Figure::MaxEvictions]);
   const double maxLoad = figures[Figure::MaxLoad];
-  settings.maxLoad = maxLoad != 0 ? maxLoad : usualMaxLoad(settings.depth);
+  settings.maxLoad = maxLoad != 0 ? maxLoad : defaultMaxLoad(settings.depth);
   settings.keyCodec = static_cast<CodecId>(Call::toWhole<uint8_t>(figures[Figure::KeyCodec]));
   settings.valueCodec = static_cast<CodecId>(Call::toWhole<uint8_t>(figures[Figure::ValueCodec]));
   expect(settings.valid(), "An option is out of range");
@@ -23,12 +23,12 @@ napi_value createStore(const Call& call) {
 
 napi_value createEmpty(const Call& call) { return call.makeNumber(call.create(Settings{})); }
 
-napi_value clone(const Call& call) { return call.makeNumber(call.create(call.held().collection)); }
+napi_value clone(const Call& call) { return call.makeNumber(call.create(call.instance().collection)); }
 
 napi_value release(const Call& call) {
-  Held& held = call.held();
-  held.replace(Collection(Settings{}));
-  call.settle(held);
+  Instance& instance = call.instance();
+  instance.replace(Collection(Settings{}));
+  call.countMemory(instance);
   return nullptr;
 }
 
@@ -65,15 +65,15 @@ void describeStore(Channel& channel, const Store& store) {
 }
 
 void describeCache(Channel& channel, const Cache& cache) {
-  const CacheRules& rules = cache.rules();
+  const CacheConfig& config = cache.config();
   const CacheCounters& counters = cache.state().counters;
-  channel.setFigure(Figure::Max, rules.max);
-  channel.setFigure(Figure::MaxBytes, rules.maxBytes);
-  channel.setFigure(Figure::MaxSize, rules.maxSize);
-  channel.setFigure(Figure::MaxEntrySize, rules.maxEntrySize);
-  channel.setFigure(Figure::Ttl, rules.ttl);
-  channel.setFigure(Figure::Switches, rules.switches);
-  channel.setFigure(Figure::Policy, rules.policy);
+  channel.setFigure(Figure::Max, config.max);
+  channel.setFigure(Figure::MaxBytes, config.maxBytes);
+  channel.setFigure(Figure::MaxSize, config.maxSize);
+  channel.setFigure(Figure::MaxEntrySize, config.maxEntrySize);
+  channel.setFigure(Figure::Ttl, config.ttl);
+  channel.setFigure(Figure::Switches, config.switches);
+  channel.setFigure(Figure::Policy, config.policy);
   channel.setFigure(Figure::Hits, counters.hits);
   channel.setFigure(Figure::Misses, counters.misses);
   channel.setFigure(Figure::Evictions, counters.evictions);
@@ -97,7 +97,7 @@ void describeReadonly(Channel& channel, const readonly::Table& table) {
 }
 
 napi_value describe(const Call& call) {
-  const Collection& collection = call.held().collection;
+  const Collection& collection = call.instance().collection;
   call.channel.setFigure(Figure::Bytes, bytesOf(collection));
   if (const auto* table = collection.as<FixedTable>()) describeTable(call.channel, *table);
   if (const Store* store = storeOf(collection)) describeStore(call.channel, *store);
@@ -107,12 +107,12 @@ napi_value describe(const Call& call) {
 }
 
 napi_value seed(const Call& call) {
-  Held& held = call.held();
-  if (const auto* table = held.collection.as<readonly::Table>())
+  Instance& instance = call.instance();
+  if (const auto* table = instance.collection.as<readonly::Table>())
     return call.makeWord(table->header().seed);
-  const auto* table = held.collection.as<FixedTable>();
+  const auto* table = instance.collection.as<FixedTable>();
   return call.makeWord(table != nullptr ? table->settings().seed
-                                        : Call::anyStore(held).settings().seed);
+                                        : Call::anyStore(instance).settings().seed);
 }
 
 }  // namespace

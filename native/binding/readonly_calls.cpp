@@ -5,27 +5,27 @@
 namespace cuckoo::binding {
 namespace {
 
-napi_value become(const Call& call, Held& held, readonly::Table table) {
-  held.replace(std::move(table));
-  call.settle(held);
+napi_value replaceWith(const Call& call, Instance& instance, readonly::Table table) {
+  instance.replace(std::move(table));
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value build(const Call& call) {
-  const Store& entries = Call::as<Store>(call.held(Register::Source));
+  const Store& entries = Call::as<Store>(call.instance(Register::Source));
   const readonly::BuildOptions options{call.word(0), call.whole<uint8_t>(1),
                                        call.whole<uint8_t>(2)};
-  return become(call, call.held(), readonly::build(entries, options));
+  return replaceWith(call, call.instance(), readonly::build(entries, options));
 }
 
 napi_value open(const Call& call) {
   const CollectionKind kind = call.kind(1);
   expect(isReadonly(kind), "Only a read-only table can be opened");
-  return become(call, call.held(), readonly::Table::open(call.path(0), kind));
+  return replaceWith(call, call.instance(), readonly::Table::open(call.path(0), kind));
 }
 
 napi_value verify(const Call& call) {
-  Call::as<readonly::Table>(call.held()).verify();
+  Call::as<readonly::Table>(call.instance()).verify();
   return nullptr;
 }
 

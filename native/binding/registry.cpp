@@ -25,12 +25,12 @@ int64_t reportable(int64_t total) {
 
 thread_local Registry* ofThisThread = nullptr;
 
-bool ownerIsGone(const Held& held) {
+bool ownerIsGone(const Instance& instance) {
   napi_handle_scope scope = nullptr;
-  if (napi_open_handle_scope(held.env, &scope) != napi_ok) return false;
+  if (napi_open_handle_scope(instance.env, &scope) != napi_ok) return false;
   napi_value owner = nullptr;
-  const napi_status status = napi_get_reference_value(held.env, held.owner, &owner);
-  napi_close_handle_scope(held.env, scope);
+  const napi_status status = napi_get_reference_value(instance.env, instance.owner, &owner);
+  napi_close_handle_scope(instance.env, scope);
   return status == napi_ok && owner == nullptr;
 }
 
@@ -44,33 +44,33 @@ Registry& Registry::join() {
 
 void Registry::leave(napi_env env) {
   Registry& registry = *ofThisThread;
-  for (uint32_t id = 0; id < registry.held_.limit(); ++id) {
-    if (registry.held_[id] && registry.held_[id]->env == env) registry.drop(id);
+  for (uint32_t id = 0; id < registry.instances_.limit(); ++id) {
+    if (registry.instances_[id] && registry.instances_[id]->env == env) registry.drop(id);
   }
   if (--registry.environments_ == 0) delete std::exchange(ofThisThread, nullptr);
 }
 
-int32_t Registry::add(napi_env env, napi_value owner, std::unique_ptr<Held> held) {
-  held->env = env;
-  const uint32_t id = held_.add(std::move(held));
-  const napi_status status = napi_create_reference(env, owner, 0, &held_[id]->owner);
-  if (status != napi_ok) held_.remove(id);
+int32_t Registry::add(napi_env env, napi_value owner, std::unique_ptr<Instance> instance) {
+  instance->env = env;
+  const uint32_t id = instances_.add(std::move(instance));
+  const napi_status status = napi_create_reference(env, owner, 0, &instances_[id]->owner);
+  if (status != napi_ok) instances_.remove(id);
   check(status);
-  settle(*held_[id], held_[id]->bytes());
+  countMemory(*instances_[id], instances_[id]->bytes());
   return static_cast<int32_t>(id);
 }
 
 void Registry::drop(uint32_t id) {
-  napi_delete_reference(held_[id]->env, held_[id]->owner);
-  total_ -= static_cast<int64_t>(held_[id]->counted);
-  held_.remove(id);
+  napi_delete_reference(instances_[id]->env, instances_[id]->owner);
+  total_ -= static_cast<int64_t>(instances_[id]->counted);
+  instances_.remove(id);
 }
 
-void Registry::recount(Held& held, size_t bytes) {
-  if (bytes > held.counted) grownSinceSweep_ += bytes - held.counted;
-  total_ += static_cast<int64_t>(bytes) - static_cast<int64_t>(held.counted);
-  held.counted = bytes;
-  napi_env env = held.env;
+void Registry::recount(Instance& instance, size_t bytes) {
+  if (bytes > instance.counted) grownSinceSweep_ += bytes - instance.counted;
+  total_ += static_cast<int64_t>(bytes) - static_cast<int64_t>(instance.counted);
+  instance.counted = bytes;
+  napi_env env = instance.env;
   report(env);
   if (grownSinceSweep_ >= kReportStep + count() * kSweepBytesEach) sweep(env);
 }
@@ -84,8 +84,8 @@ void Registry::report(napi_env env) {
 
 void Registry::sweep(napi_env env) {
   grownSinceSweep_ = 0;
-  for (uint32_t id = 0; id < held_.limit(); ++id) {
-    if (held_[id] && ownerIsGone(*held_[id])) drop(id);
+  for (uint32_t id = 0; id < instances_.limit(); ++id) {
+    if (instances_[id] && ownerIsGone(*instances_[id])) drop(id);
   }
   report(env);
 }

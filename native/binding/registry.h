@@ -21,7 +21,7 @@ struct Cursors {
 };
 
 struct Shared {
-  explicit Shared(shared::Opening opening) : attachment(std::move(opening)) {}
+  explicit Shared(shared::OpenOptions options) : attachment(std::move(options)) {}
 
   shared::Attachment attachment;
   shared::Keys keys;  // of the last scan
@@ -39,11 +39,11 @@ struct Extras {
   std::unique_ptr<Shared> shared;
 };
 
-class Held {
+class Instance {
  public:
   // From anything that a Collection is made from, so that it need not be moved.
   template <class Contents>
-  Held(std::in_place_t /*unused*/, Contents&& contents)
+  Instance(std::in_place_t /*unused*/, Contents&& contents)
       : collection(std::forward<Contents>(contents)) {}
 
   [[nodiscard]] size_t bytes() const {
@@ -66,7 +66,7 @@ class Held {
   }
 
   Collection collection;
-  Backlog backlog;  // of a map or set
+  WriteBuffer writeBuffer;  // of a map or set
   napi_env env = nullptr;
   napi_ref owner = nullptr;  // weak
   size_t counted = 0;        // the bytes that the registry's total has for this
@@ -85,30 +85,30 @@ class Registry {
   // Frees the environment's collections.
   static void leave(napi_env env);
 
-  [[nodiscard]] uint32_t count() const { return held_.count(); }
+  [[nodiscard]] uint32_t count() const { return instances_.count(); }
 
   // Null if the handle is not in use.
-  CUCKOO_INLINE Held* find(int32_t handle) {
+  CUCKOO_INLINE Instance* find(int32_t handle) {
     const auto id = static_cast<uint32_t>(handle);
-    return id < held_.limit() ? held_[id].get() : nullptr;
+    return id < instances_.limit() ? instances_[id].get() : nullptr;
   }
 
-  int32_t add(napi_env env, napi_value owner, std::unique_ptr<Held> held);
+  int32_t add(napi_env env, napi_value owner, std::unique_ptr<Instance> instance);
 
   // `bytes` is what the collection takes now. This can free other collections.
-  CUCKOO_INLINE void settle(Held& held, size_t bytes) {
-    if (bytes + sizeof(Held) != held.counted) recount(held, bytes + sizeof(Held));
+  CUCKOO_INLINE void countMemory(Instance& instance, size_t bytes) {
+    if (bytes + sizeof(Instance) != instance.counted) recount(instance, bytes + sizeof(Instance));
   }
 
   void sweep(napi_env env);
 
  private:
-  void recount(Held& held, size_t bytes);
+  void recount(Instance& instance, size_t bytes);
   void report(napi_env env);
   void drop(uint32_t id);
 
   unsigned environments_ = 0;
-  IdPool<std::unique_ptr<Held>> held_;
+  IdPool<std::unique_ptr<Instance>> instances_;
   int64_t total_ = 0;
   int64_t totalAtReport_ = 0;
   size_t grownSinceSweep_ = 0;

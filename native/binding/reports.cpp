@@ -5,8 +5,8 @@
 namespace cuckoo::binding {
 
 void Reports::removing(const Entry& entry, Reason reason, bool keyStays) noexcept {
-  const bool ofKey = held_->reportsEntries() || entry.key.kind == Kind::Reference;
-  const bool ofValue = held_->reportsEntries() || entry.value.kind == Kind::Reference;
+  const bool ofKey = instances_->reportsEntries() || entry.key.kind == Kind::Reference;
+  const bool ofValue = instances_->reportsEntries() || entry.value.kind == Kind::Reference;
   if (!ofKey && !ofValue) return;
   add(static_cast<Event>(reason), keyStays, 0, ofKey ? entry.key : Field{},
       ofValue ? entry.value : Field{});
@@ -58,7 +58,7 @@ napi_value describeReport(const Call& call) {
 
 napi_value reportField(const Call& call) {
   const Report& report = call.state.reports.at(call.whole(0));
-  return answer(call, call.whole(1) == number(Want::Keys) ? report.key() : report.value());
+  return returnField(call, call.whole(1) == number(Want::Keys) ? report.key() : report.value());
 }
 
 napi_value dropReports(const Call& call) {
@@ -67,12 +67,12 @@ napi_value dropReports(const Call& call) {
 }
 
 napi_value reportEntries(const Call& call) {
-  call.held().extras().reportsEntries = call.flag(0);
+  call.instance().extras().reportsEntries = call.flag(0);
   return nullptr;
 }
 
 napi_value reportMoves(const Call& call) {
-  call.held().extras().reportsMoves = call.flag(0);
+  call.instance().extras().reportsMoves = call.flag(0);
   return nullptr;
 }
 

@@ -37,13 +37,13 @@ struct Report {
 class Reports final : public CacheListener {
  public:
   // What a call on this cache passes to it. `publish` or `retract` must follow if it may report.
-  Cache::Call listenTo(const Held& held, double now) {
-    held_ = &held;
+  Cache::Call listenTo(const Instance& instance, double now) {
+    instances_ = &instance;
     return {now, this};
   }
 
   void removing(const Entry& entry, Reason reason, bool keyStays) noexcept override;
-  [[nodiscard]] bool wantsMoves() const noexcept override { return held_->reportsMoves(); }
+  [[nodiscard]] bool wantsMoves() const noexcept override { return instances_->reportsMoves(); }
   void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override;
 
   // Tells JavaScript of the reports that the call has made.
@@ -67,7 +67,7 @@ class Reports final : public CacheListener {
 
   std::deque<Report> items_;
   size_t published_ = 0;
-  const Held* held_ = nullptr;
+  const Instance* instances_ = nullptr;
   bool lost_ = false;
 };
 

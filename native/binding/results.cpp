@@ -19,20 +19,20 @@ std::vector<Unit> aligned(Bytes bytes) {
   return units;
 }
 
-CUCKOO_APART napi_value makeUtf16(napi_env env, Bytes bytes) {
+CUCKOO_NOINLINE napi_value makeUtf16(napi_env env, Bytes bytes) {
   napi_value string = nullptr;
   check(napi_create_string_utf16(env, aligned<char16_t>(bytes).data(), bytes.size / 2, &string));
   return string;
 }
 
-CUCKOO_APART napi_value makeBigInt(napi_env env, bool negative, Bytes bytes) {
+CUCKOO_NOINLINE napi_value makeBigInt(napi_env env, bool negative, Bytes bytes) {
   napi_value bigint = nullptr;
   check(napi_create_bigint_words(env, negative ? 1 : 0, std::max<size_t>(bytes.size / 8, 1),
                                  aligned<uint64_t>(bytes).data(), &bigint));
   return bigint;
 }
 
-napi_value answerBytes(State& state, WireKind kind, Bytes bytes) {
+napi_value returnBytes(State& state, WireKind kind, Bytes bytes) {
   Channel& channel = *state.channel;
   channel.setKind(Cell::Result, kind);
   channel.integers[Cell::Result] = static_cast<int32_t>(bytes.size);
@@ -48,15 +48,15 @@ napi_value answerBytes(State& state, WireKind kind, Bytes bytes) {
 
 }  // namespace
 
-napi_value answerPayload(napi_env env, State& state, Kind kind, Bytes bytes) {
-  if (kind == Kind::Binary) return answerBytes(state, WireKind::Binary, bytes);
+napi_value returnPayload(napi_env env, State& state, Kind kind, Bytes bytes) {
+  if (kind == Kind::Binary) return returnBytes(state, WireKind::Binary, bytes);
   if (kind != Kind::Latin1 && kind != Kind::Utf16) {
     state.channel->setKind(Cell::Result, WireKind::BigInt);
     return makeBigInt(env, kind == Kind::NegativeBigInt, bytes);
   }
   const bool narrow = kind == Kind::Latin1;
   if (bytes.size > kLongString)
-    return answerBytes(state, narrow ? WireKind::LongLatin1 : WireKind::LongUtf16, bytes);
+    return returnBytes(state, narrow ? WireKind::LongLatin1 : WireKind::LongUtf16, bytes);
   state.channel->setKind(Cell::Result, WireKind::String);
   return narrow ? makeLatin1(env, bytes) : makeUtf16(env, bytes);
 }

@@ -31,18 +31,18 @@ inline napi_value makeLatin1(napi_env env, Bytes bytes) {
 }
 
 // For a string, a bigint or bytes.
-napi_value answerPayload(napi_env env, State& state, Kind kind, Bytes bytes);
+napi_value returnPayload(napi_env env, State& state, Kind kind, Bytes bytes);
 
 // Leaves the field in the result cell, and returns its payload.
-CUCKOO_INLINE napi_value answer(const Call& call, const Field& field) {
+CUCKOO_INLINE napi_value returnField(const Call& call, const Field& field) {
   if (fillCell(call.channel, Cell::Result, field)) return nullptr;
-  return answerPayload(call.env, call.state, field.kind, field.bytes);
+  return returnPayload(call.env, call.state, field.kind, field.bytes);
 }
 
 template <class Table, class Found>
-CUCKOO_INLINE napi_value answerValue(const Call& call, const Table& table, Found record,
+CUCKOO_INLINE napi_value returnValue(const Call& call, const Table& table, Found record,
                                      const Key& key) {
-  if (record.found()) return answer(call, table.valueOf(record, key.field));
+  if (record.found()) return returnField(call, table.valueOf(record, key.field));
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }

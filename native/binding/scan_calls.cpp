@@ -32,11 +32,11 @@ class ScanCells {
 };
 
 napi_value scan(const Call& call) {
-  Held& held = call.held();
+  Instance& instance = call.instance();
   Channel& channel = call.channel;
-  auto* cache = held.collection.as<Cache>();
+  auto* cache = instance.collection.as<Cache>();
   const unsigned queue = call.queue(0);
-  Cursor& cursor = held.extras().cursors[queue].scan;
+  Cursor& cursor = instance.extras().cursors[queue].scan;
   cursor.moveTo(call.whole<Sequence>(1));
   const size_t limit = std::min<size_t>(call.whole(2), kBatchLimit);
   const auto want = static_cast<Want>(call.whole<uint8_t>(3));
@@ -45,7 +45,7 @@ napi_value scan(const Call& call) {
 
   ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
-    Call::read(held, [&](const auto& table) {
+    Call::read(instance, [&](const auto& table) {
       table.walk(queue, cursor,
                  [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
     });
@@ -71,21 +71,21 @@ Entry entryAt(const Table& table, unsigned queue, Cursor& cursor) {
 
 // Has a cursor for keys and one for values, so that each only ever moves forward.
 napi_value field(const Call& call) {
-  Held& held = call.held();
+  Instance& instance = call.instance();
   const unsigned queue = call.queue(0);
   const bool wantsKey = call.whole(2) == number(Want::Keys);
-  Cursors& cursors = held.extras().cursors[queue];
+  Cursors& cursors = instance.extras().cursors[queue];
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
-  const auto* table = held.collection.as<readonly::Table>();
+  const auto* table = instance.collection.as<readonly::Table>();
   const Entry entry = table != nullptr ? entryAt(*table, queue, cursor)
-                                       : entryAt(Call::anyStore(held), queue, cursor);
-  return answer(call, wantsKey ? entry.key : entry.value);
+                                       : entryAt(Call::anyStore(instance), queue, cursor);
+  return returnField(call, wantsKey ? entry.key : entry.value);
 }
 
 napi_value firstSequence(const Call& call) {
   Cursor cursor{call.whole<Sequence>(1)};
-  const Ref ref = Call::anyStore(call.held()).next(call.queue(0), cursor);
+  const Ref ref = Call::anyStore(call.instance()).next(call.queue(0), cursor);
   return call.makeNumber(ref == kNoRef ? HUGE_VAL : static_cast<double>(cursor.sequence - 1));
 }
 

@@ -8,7 +8,7 @@ namespace {
 using shared::SharedCache;
 
 CUCKOO_INLINE Shared& sharedOf(const Call& call) {
-  Shared* shared = call.held().extras().shared.get();
+  Shared* shared = call.instance().extras().shared.get();
   expect(shared != nullptr, "The collection is of another kind");
   return *shared;
 }
@@ -25,8 +25,8 @@ struct SharedCall {
   const shared::ShardedKey& key;
   Scratch& scratch;
 
-  [[nodiscard]] shared::Found read(shared::Reading reading) const {
-    return cache.read(key, reading, call.now());
+  [[nodiscard]] shared::Found read(shared::ReadOptions options) const {
+    return cache.read(key, options, call.now());
   }
 };
 
@@ -39,75 +39,75 @@ napi_value withKey(const Call& call) {
 }
 
 template <bool Uses>
-CUCKOO_INLINE napi_value get(const SharedCall& on) {
-  const Call& call = on.call;
-  const shared::Found found = on.read({Uses, true, Uses && call.isSet(Register::Renews)});
-  if (found.fresh) return answer(call, found.value);
+CUCKOO_INLINE napi_value get(const SharedCall& keyed) {
+  const Call& call = keyed.call;
+  const shared::Found found = keyed.read({Uses, true, Uses && call.isSet(Register::Renews)});
+  if (found.fresh) return returnField(call, found.value);
   call.channel.registers[Register::Expired] = found.expired ? 1 : 0;
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }
 
-napi_value has(const SharedCall& on) {
-  return on.call.makeFlag(on.read({false, false, on.call.isSet(Register::Renews)}).fresh);
+napi_value has(const SharedCall& keyed) {
+  return keyed.call.makeFlag(keyed.read({false, false, keyed.call.isSet(Register::Renews)}).fresh);
 }
 
-napi_value timeLeft(const SharedCall& on) {
-  const shared::Found found = on.read({});
-  return on.call.makeNumber(found.fresh ? found.meta.timeLeft(on.call.now()) : 0);
+napi_value timeLeft(const SharedCall& keyed) {
+  const shared::Found found = keyed.read({});
+  return keyed.call.makeNumber(found.fresh ? found.meta.timeLeft(keyed.call.now()) : 0);
 }
 
-CUCKOO_INLINE napi_value set(const SharedCall& on) {
-  const Call& call = on.call;
-  const Field value = readCell(call, Cell::Value, 1, on.scratch);
+CUCKOO_INLINE napi_value set(const SharedCall& keyed) {
+  const Call& call = keyed.call;
+  const Field value = readCell(call, Cell::Value, 1, keyed.scratch);
   const auto condition = static_cast<uint32_t>(call.channel.registers[Register::Condition]);
   expect(condition <= number(shared::Condition::Claimed), "No such condition");
-  shared::Terms terms{call.channel.inputs[Input::Ttl],
+  shared::WriteOptions options{call.channel.inputs[Input::Ttl],
                       call.channel.inputs[Input::Start],
                       call.isSet(Register::KeepsDeadline),
                       static_cast<shared::Condition>(condition),
                       {}};
-  if (terms.condition >= shared::Condition::Holds)
-    terms.expected = readCell(call, Cell::Expected, 2, on.scratch);
+  if (options.condition >= shared::Condition::Holds)
+    options.expected = readCell(call, Cell::Expected, 2, keyed.scratch);
   call.channel.registers[Register::Outcome] =
-      static_cast<int32_t>(on.cache.set(on.key, value, terms, call.now()));
+      static_cast<int32_t>(keyed.cache.set(keyed.key, value, options, call.now()));
   return nullptr;
 }
 
-napi_value touch(const SharedCall& on) {
-  return on.call.makeFlag(
-      on.cache.touch(on.key, on.call.channel.inputs[Input::Ttl], on.call.now()));
+napi_value touch(const SharedCall& keyed) {
+  return keyed.call.makeFlag(
+      keyed.cache.touch(keyed.key, keyed.call.channel.inputs[Input::Ttl], keyed.call.now()));
 }
 
-napi_value erase(const SharedCall& on) {
-  return on.call.makeFlag(on.cache.erase(on.key, on.call.now()));
+napi_value erase(const SharedCall& keyed) {
+  return keyed.call.makeFlag(keyed.cache.erase(keyed.key, keyed.call.now()));
 }
 
-napi_value eraseIfExpired(const SharedCall& on) {
-  on.cache.eraseIfExpired(on.key, on.call.now());
+napi_value eraseIfExpired(const SharedCall& keyed) {
+  keyed.cache.eraseIfExpired(keyed.key, keyed.call.now());
   return nullptr;
 }
 
-napi_value claim(const SharedCall& on) {
+napi_value claim(const SharedCall& keyed) {
   const std::optional<double> ticket =
-      on.cache.claim(on.key, {on.call.flag(1), on.call.flag(2)}, on.call.now());
-  return ticket ? on.call.makeNumber(*ticket) : nullptr;
+      keyed.cache.claim(keyed.key, {keyed.call.flag(1), keyed.call.flag(2)}, keyed.call.now());
+  return ticket ? keyed.call.makeNumber(*ticket) : nullptr;
 }
 
-napi_value claimOn(const SharedCall& on) {
-  const std::optional<shared::Claim> claim = on.cache.claimOn(on.key, on.call.now());
+napi_value claimOn(const SharedCall& keyed) {
+  const std::optional<shared::Claim> claim = keyed.cache.claimOn(keyed.key, keyed.call.now());
   if (!claim) return nullptr;
-  on.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
-  return on.call.makeNumber(claim->ticket);
+  keyed.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
+  return keyed.call.makeNumber(claim->ticket);
 }
 
-napi_value releaseClaim(const SharedCall& on) {
-  on.cache.releaseClaim(on.key, on.call.number(1), on.call.flag(2), on.call.now());
+napi_value releaseClaim(const SharedCall& keyed) {
+  keyed.cache.releaseClaim(keyed.key, keyed.call.number(1), keyed.call.flag(2), keyed.call.now());
   return nullptr;
 }
 
-napi_value renewClaim(const SharedCall& on) {
-  on.cache.renewClaim(on.key, on.call.number(1), on.call.now());
+napi_value renewClaim(const SharedCall& keyed) {
+  keyed.cache.renewClaim(keyed.key, keyed.call.number(1), keyed.call.now());
   return nullptr;
 }
 
@@ -123,7 +123,7 @@ shared::Request requestOf(const Call& call) {
 
 napi_value largestEntry(const Call& call) {
   const auto header = shared::Header::of(requestOf(call));
-  return call.makeNumber(header.valid() ? shared::Plan(header).largest : 0);
+  return call.makeNumber(header.valid() ? shared::ShardLayout(header).largestEntry : 0);
 }
 
 napi_value attach(const Call& call) {
@@ -134,7 +134,7 @@ napi_value attach(const Call& call) {
   request.valueCodec = call.whole<uint8_t>(6);
   request.seed = call.word(7);
   request.grace = call.number(9);
-  auto opened = std::make_unique<Shared>(shared::Opening{{call.path(1), call.path(2)},
+  auto opened = std::make_unique<Shared>(shared::OpenOptions{{call.path(1), call.path(2)},
                                                          request,
                                                          static_cast<shared::Access>(access),
                                                          call.flag(4),
@@ -144,14 +144,14 @@ napi_value attach(const Call& call) {
   const shared::Header& header = cache.header();
   call.channel.setFigure(Figure::MaxBytes, header.maxBytes);
   call.channel.setFigure(Figure::Max, header.max);
-  call.channel.setFigure(Figure::MaxEntrySize, cache.plan().largest);
+  call.channel.setFigure(Figure::MaxEntrySize, cache.layout().largestEntry);
   call.channel.setFigure(Figure::LostEntries, opened->attachment.lostEntries());
   call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
   call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
   const int32_t handle = call.create(Settings{});
-  Held& held = *call.state.registry.find(handle);
-  held.extras().shared = std::move(opened);
-  call.settle(held);
+  Instance& instance = *call.state.registry.find(handle);
+  instance.extras().shared = std::move(opened);
+  call.countMemory(instance);
   return call.makeNumber(handle);
 }
 
@@ -183,7 +183,7 @@ napi_value describe(const Call& call) {
   channel.setFigure(Figure::LongestChain, totals.longestChain);
   channel.setFigure(Figure::Stashed, 0);
   channel.setFigure(Figure::Keyed, true);
-  channel.setFigure(Figure::MaxEntrySize, cache.plan().largest);
+  channel.setFigure(Figure::MaxEntrySize, cache.layout().largestEntry);
   channel.setFigure(Figure::Hits, totals.counters.hits);
   channel.setFigure(Figure::Misses, totals.counters.misses);
   channel.setFigure(Figure::Evictions, totals.counters.evictions);
@@ -208,7 +208,7 @@ napi_value scannedKey(const Call& call) {
   const shared::Keys& keys = sharedOf(call).keys;
   const uint32_t index = call.whole(0);
   expect(index < keys.items.size(), "No such entry");
-  return answer(call, keys.at(index));
+  return returnField(call, keys.at(index));
 }
 
 }  // namespace

@@ -18,28 +18,28 @@ Buffer window(const Call& call) {
 }
 
 napi_value start(const Call& call) {
-  std::unique_ptr<snapshot::Writer> writer = snapshot::Writer::of(call.held().collection);
+  std::unique_ptr<snapshot::Writer> writer = snapshot::Writer::of(call.instance().collection);
   const int32_t handle = call.create(Settings{});
   call.state.registry.find(handle)->extras().writer = std::move(writer);
   return call.makeNumber(handle);
 }
 
-std::unique_ptr<snapshot::Writer>& writerOf(Held& held) {
-  expect(held.extras().writer != nullptr, "No snapshot is being written");
-  return held.extras().writer;
+std::unique_ptr<snapshot::Writer>& writerOf(Instance& instance) {
+  expect(instance.extras().writer != nullptr, "No snapshot is being written");
+  return instance.extras().writer;
 }
 
-napi_value size(const Call& call) { return call.makeNumber(writerOf(call.held())->totalSize()); }
+napi_value size(const Call& call) { return call.makeNumber(writerOf(call.instance())->totalSize()); }
 
 napi_value next(const Call& call) {
-  Held& held = call.held();
-  // Out of `held` while it works, so that a writer that has thrown is gone.
-  std::unique_ptr<snapshot::Writer> writer = std::move(writerOf(held));
+  Instance& instance = call.instance();
+  // Out of `instance` while it works, so that a writer that has thrown is gone.
+  std::unique_ptr<snapshot::Writer> writer = std::move(writerOf(instance));
   const Buffer target = window(call);
   const uint8_t* data = dataFor(call, writer->table());
   const size_t size = writer->nextSize();
   if (size != 0 && size <= target.size) writer->next(data, target.data);
-  held.extras().writer = std::move(writer);
+  instance.extras().writer = std::move(writer);
   return call.makeNumber(size);
 }
 
@@ -50,36 +50,36 @@ napi_value restoreStart(const Call& call) {
   return call.makeNumber(handle);
 }
 
-std::unique_ptr<snapshot::Reader>& readerOf(Held& held) {
-  expect(held.extras().reader != nullptr, "No snapshot is being read");
-  return held.extras().reader;
+std::unique_ptr<snapshot::Reader>& readerOf(Instance& instance) {
+  expect(instance.extras().reader != nullptr, "No snapshot is being read");
+  return instance.extras().reader;
 }
 
 napi_value restoreWanted(const Call& call) {
-  return call.makeNumber(readerOf(call.held())->wanted());
+  return call.makeNumber(readerOf(call.instance())->wanted());
 }
 
 napi_value restoreDataSize(const Call& call) {
-  const auto* table = readerOf(call.held())->table();
+  const auto* table = readerOf(call.instance())->table();
   return call.makeNumber(table != nullptr ? table->settings().dataSize() : 0);
 }
 
 napi_value restoreFeed(const Call& call) {
-  Held& held = call.held();
-  // Out of `held` while it works, so that a reader that has thrown is gone.
-  std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(held));
+  Instance& instance = call.instance();
+  // Out of `instance` while it works, so that a reader that has thrown is gone.
+  std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(instance));
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
   reader->feed(source.data, dataFor(call, reader->table()));
-  held.extras().reader = std::move(reader);
-  call.settle(held);
+  instance.extras().reader = std::move(reader);
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value restoreFinish(const Call& call) {
-  Held& held = call.held();
-  held.replace(std::exchange(readerOf(held), nullptr)->finish());
-  call.settle(held);
+  Instance& instance = call.instance();
+  instance.replace(std::exchange(readerOf(instance), nullptr)->finish());
+  call.countMemory(instance);
   return nullptr;
 }
 

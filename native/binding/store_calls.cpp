@@ -7,88 +7,88 @@ namespace {
 
 using StoreCall = KeyedCall<Store>;
 
-CUCKOO_INLINE void noteFreedId(const StoreCall& on, const Lookup& lookup) {
-  on.call.channel.registers[Register::FreedId] =
-      lookup.found() ? idOf(on.subject.entry(lookup.place.ref).value) : -1;
+CUCKOO_INLINE void noteFreedId(const StoreCall& keyed, const Lookup& lookup) {
+  keyed.call.channel.registers[Register::FreedId] =
+      lookup.found() ? idOf(keyed.collection.entry(lookup.place.ref).value) : -1;
 }
 
 template <class Table>
-CUCKOO_INLINE napi_value get(const KeyedCall<Table>& on) {
-  return answerValue(on.call, on.subject, on.subject.recordOf(on.key), on.key);
+CUCKOO_INLINE napi_value get(const KeyedCall<Table>& keyed) {
+  return returnValue(keyed.call, keyed.collection, keyed.collection.recordOf(keyed.key), keyed.key);
 }
 
 template <class Table>
-CUCKOO_INLINE napi_value has(const KeyedCall<Table>& on) {
-  return on.call.makeFlag(on.subject.recordOf(on.key).found());
+CUCKOO_INLINE napi_value has(const KeyedCall<Table>& keyed) {
+  return keyed.call.makeFlag(keyed.collection.recordOf(keyed.key).found());
 }
 
-CUCKOO_INLINE napi_value set(const StoreCall& on) {
+CUCKOO_INLINE napi_value set(const StoreCall& keyed) {
   // The value is read while the buckets are on their way.
-  on.subject.index().prefetchBuckets(on.key.tag);
+  keyed.collection.index().prefetchBuckets(keyed.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  const Entry entry{on.key.field, on.value(scratch), {}};
-  const Lookup lookup = on.subject.find(on.key);
-  noteFreedId(on, lookup);
-  on.subject.set(lookup, entry);
-  on.settle();
+  const Entry entry{keyed.key.field, keyed.value(scratch), {}};
+  const Lookup lookup = keyed.collection.find(keyed.key);
+  noteFreedId(keyed, lookup);
+  keyed.collection.set(lookup, entry);
+  keyed.countMemory();
   return nullptr;
 }
 
-CUCKOO_INLINE napi_value setSoon(const StoreCall& on) {
+CUCKOO_INLINE napi_value setBuffered(const StoreCall& keyed) {
   // A backlog loads the buckets of all its sets together, which is quicker than one by one.
-  if (on.held.backlog.size() == 0) on.subject.index().prefetchBuckets(on.key.tag);
+  if (keyed.instance.writeBuffer.size() == 0) keyed.collection.index().prefetchBuckets(keyed.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  on.held.backlog.set(on.subject, on.key, on.value(scratch));
+  keyed.instance.writeBuffer.set(keyed.collection, keyed.key, keyed.value(scratch));
   // The sizes change only when sets are done, which leaves at most this one waiting.
-  if (on.held.backlog.size() <= 1) on.settle();
+  if (keyed.instance.writeBuffer.size() <= 1) keyed.countMemory();
   return nullptr;
 }
 
-CUCKOO_INLINE napi_value erase(const StoreCall& on) {
-  const Lookup lookup = on.subject.find(on.key);
-  noteFreedId(on, lookup);
+CUCKOO_INLINE napi_value erase(const StoreCall& keyed) {
+  const Lookup lookup = keyed.collection.find(keyed.key);
+  noteFreedId(keyed, lookup);
   if (lookup.found()) {
-    on.subject.erase(lookup);
-    on.settle();
+    keyed.collection.erase(lookup);
+    keyed.countMemory();
   }
-  return on.call.makeFlag(lookup.found());
+  return keyed.call.makeFlag(lookup.found());
 }
 
 napi_value size(const Call& call) {
-  Held& held = call.held();
-  const auto* table = held.collection.as<readonly::Table>();
-  return call.makeNumber(table != nullptr ? table->size() : Call::anyStore(held).size());
+  Instance& instance = call.instance();
+  const auto* table = instance.collection.as<readonly::Table>();
+  return call.makeNumber(table != nullptr ? table->size() : Call::anyStore(instance).size());
 }
 
 napi_value clear(const Call& call) {
-  Held& held = call.held();
-  if (auto* cache = held.collection.as<Cache>()) {
+  Instance& instance = call.instance();
+  if (auto* cache = instance.collection.as<Cache>()) {
     cache->clear();
   } else {
-    Call::as<Store>(held).clear();
+    Call::as<Store>(instance).clear();
   }
-  call.settle(held);
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value reserve(const Call& call) {
-  Held& held = call.held();
-  Call::anyStore(held).reserve(call.whole(0));
-  call.settle(held);
+  Instance& instance = call.instance();
+  Call::anyStore(instance).reserve(call.whole(0));
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value shrinkToFit(const Call& call) {
-  Held& held = call.held();
-  Call::as<Store>(held).shrinkToFit();
-  call.settle(held);
+  Instance& instance = call.instance();
+  Call::as<Store>(instance).shrinkToFit();
+  call.countMemory(instance);
   return nullptr;
 }
 
 napi_value locate(const Call& call) {
-  const Store& store = Call::anyStore(call.held());
+  const Store& store = Call::anyStore(call.instance());
   SmallMemory memory;
   Scratch scratch(memory);
   const auto [tag, place] = store.find(
@@ -112,7 +112,7 @@ void addStoreCalls(const Exports& exports) {
   exports.add<WithKey<readonly::Table, get<readonly::Table>>::run, 1>("readonlyGet");
   exports.add<WithKey<readonly::Table, has<readonly::Table>>::run, 1>("readonlyHas");
   exports.add<WithKey<Store, set>::run, 2>("set");
-  exports.add<WithKey<Store, setSoon, true>::run, 2>("setSoon");
+  exports.add<WithKey<Store, setBuffered, true>::run, 2>("setBuffered");
   exports.add<WithKey<Store, erase>::run, 1>("delete");
   exports.add<copyResult, 1>("copyResult");
   exports.add<size, 0>("size");

@@ -4,7 +4,7 @@
 namespace cuckoo::binding {
 namespace {
 
-FixedTable& tableOf(const Call& call) { return Call::as<FixedTable>(call.held()); }
+FixedTable& tableOf(const Call& call) { return Call::as<FixedTable>(call.instance()); }
 
 TableItem itemOf(const Call& call) { return {call.word(0), call.whole(1), call.whole(2)}; }
 
@@ -15,7 +15,7 @@ uint32_t usedSlot(const Call& call, const FixedTable& table) {
   return slot;
 }
 
-void answerBuckets(const Call& call, uint32_t first, uint32_t second) {
+void putBuckets(const Call& call, uint32_t first, uint32_t second) {
   call.channel.setFigure(Figure::FirstBucket, first);
   call.channel.setFigure(Figure::SecondBucket, second);
 }
@@ -73,13 +73,13 @@ napi_value next(const Call& call) {
 napi_value item(const Call& call) {
   const FixedTable& table = tableOf(call);
   const TableItem item = table.at(usedSlot(call, table)).value_or(TableItem{});
-  answerBuckets(call, item.bucket1, item.bucket2);
+  putBuckets(call, item.bucket1, item.bucket2);
   return call.makeWord(item.id);
 }
 
 napi_value bucketsFor(const Call& call) {
   const auto [first, second] = tableOf(call).bucketsFor(call.word(0));
-  answerBuckets(call, first, second);
+  putBuckets(call, first, second);
   return nullptr;
 }
 

@@ -84,7 +84,7 @@ TEST(reserveShrinkCloneAndRestoreSurviveEveryFailure) {
 TEST(aCacheKeepsItsLimitThroughEveryFailure) {
   for (const Policy policy : {Policy::S3Fifo, Policy::Adaptive, Policy::Lru}) {
     Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-    cache.setRules({40, 0, 0, 0, policy}, {});
+    cache.configure({40, 0, 0, 0, policy}, {});
     int thrown = 0;
     for (size_t i = 0; i < 300; ++i) {
       const std::string key = keyFor(i * i % 97);

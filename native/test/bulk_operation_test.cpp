@@ -7,10 +7,10 @@
 namespace cuckoo::test {
 namespace {
 
-using Action = Sieve::Action;
-constexpr Sieve::Rule kAddAll{Action::Add, Action::Add};
-constexpr Sieve::Rule kToggle{Action::Delete, Action::Add};
-constexpr Sieve::Rule kStopAtAbsent{Action::Skip, Action::Stop};
+using Action = BulkOperation::Action;
+constexpr BulkOperation::Rule kAddAll{Action::Add, Action::Add};
+constexpr BulkOperation::Rule kToggle{Action::Delete, Action::Add};
+constexpr BulkOperation::Rule kStopAtAbsent{Action::Skip, Action::Stop};
 
 void add(Store& store, const std::string& key) {
   store.set(store.find(text(key)), {text(key), {}, {}});
@@ -33,7 +33,7 @@ Store someSet(Prng& prng) {
   return store;
 }
 
-bool passOneByOne(const Store& source, const Store& probe, Sieve::Rule rule, Store& target) {
+bool runOneByOne(const Store& source, const Store& probe, BulkOperation::Rule rule, Store& target) {
   for (const auto& [key, value] : contents(source)) {
     const Action action = probe.find(text(key)).found() ? rule.present : rule.absent;
     if (action == Action::Stop) return false;
@@ -51,10 +51,10 @@ Store mapOf(const Pairs& pairs) {
 
 }  // namespace
 
-TEST(aSieveAgreesWithALoopForEveryRuleAndAnyStoresThatAreTheSame) {
+TEST(aBulkOperationAgreesWithALoopForEveryRuleAndAnyStoresThatAreTheSame) {
   Prng prng{21};
   for (unsigned round = 0; round < 16 * 27; ++round) {
-    const Sieve::Rule rule{static_cast<Action>(round % 4), static_cast<Action>(round / 4 % 4)};
+    const BulkOperation::Rule rule{static_cast<Action>(round % 4), static_cast<Action>(round / 4 % 4)};
     const unsigned source = round / 16 % 3;
     const unsigned probe = round / 48 % 3;
     const unsigned target = round / 144;
@@ -63,8 +63,8 @@ TEST(aSieveAgreesWithALoopForEveryRuleAndAnyStoresThatAreTheSame) {
     std::optional<Save> save;
     if (prng.below(2) == 0) save.emplace(stores[target]);
 
-    CHECK(Sieve(rule, &stores[target]).passAll(stores[source], stores[probe]) ==
-          passOneByOne(plain[source], plain[probe], rule, plain[target]));
+    CHECK(BulkOperation(rule, &stores[target]).runAll(stores[source], stores[probe]) ==
+          runOneByOne(plain[source], plain[probe], rule, plain[target]));
     for (size_t i = 0; i < stores.size(); ++i) {
       CHECK(contents(stores[i]) == contents(plain[i]));
       CHECK(snapshotOf(stores[i]) == snapshotOf(plain[i]));
@@ -78,9 +78,9 @@ TEST(aBatchMayRepeatAKey) {
   const std::array<std::string, 2> keys{"a", "b"};
   Batch batch(store);
   for (size_t i = 0; i < kBatchLimit; ++i) batch.add(store.hasher().key(text(keys[i % 2])));
-  CHECK(Sieve(kAddAll, &store).pass(batch));
+  CHECK(BulkOperation(kAddAll, &store).run(batch));
   CHECK(contents(store) == Pairs{{"a", ""}, {"b", ""}});
-  CHECK(Sieve({Action::Delete, Action::Delete}, &store).pass(batch) && store.size() == 0);
+  CHECK(BulkOperation({Action::Delete, Action::Delete}, &store).run(batch) && store.size() == 0);
 }
 
 TEST(aMapsValuesAreCopiedAndCompared) {
@@ -88,19 +88,19 @@ TEST(aMapsValuesAreCopiedAndCompared) {
   for (size_t i = 0; i < 200; ++i) pairs.emplace_back(keyFor(i), std::string(i, 'v'));
   const Store map = mapOf(pairs);
   Store copy(tinySettings());
-  CHECK(Sieve(kAddAll, &copy).passAll(map, copy) && snapshotOf(copy) == snapshotOf(map));
-  CHECK(Sieve(kStopAtAbsent, &copy).passAll(map, copy));
+  CHECK(BulkOperation(kAddAll, &copy).runAll(map, copy) && snapshotOf(copy) == snapshotOf(map));
+  CHECK(BulkOperation(kStopAtAbsent, &copy).runAll(map, copy));
   set(copy, keyFor(199), std::string(199, 'w'));
-  CHECK(!Sieve(kStopAtAbsent, &copy).passAll(map, copy));
+  CHECK(!BulkOperation(kStopAtAbsent, &copy).runAll(map, copy));
 
   Store keys(tinySettings(8, CollectionKind::Set));
-  CHECK(Sieve(kAddAll, &keys).passAll(map, keys) &&
+  CHECK(BulkOperation(kAddAll, &keys).runAll(map, keys) &&
         contents(keys)[199] == Pairs::value_type{"key199", ""});
-  CHECK(Sieve(kStopAtAbsent, &keys).passAll(map, keys) &&
-        Sieve(kStopAtAbsent, &copy).passAll(keys, copy));
+  CHECK(BulkOperation(kStopAtAbsent, &keys).runAll(map, keys) &&
+        BulkOperation(kStopAtAbsent, &copy).runAll(keys, copy));
 }
 
-TEST(aSieveThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
+TEST(aBulkOperationThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
   Prng prng{4};
   int thrown = 0;
   for (unsigned round = 0; round < 6; ++round) {
@@ -109,7 +109,7 @@ TEST(aSieveThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
     for (long allowed = 0, failed = 1; failed != 0; ++allowed) {
       Store store = original;
       failAllocationsAfter(allowed);
-      const bool threw = throws<NoMemory>([&] { Sieve(kToggle, &store).passAll(source, store); });
+      const bool threw = throws<NoMemory>([&] { BulkOperation(kToggle, &store).runAll(source, store); });
       failed = stopFailingAllocations() ? 1 : 0;
       thrown += threw ? 1 : 0;
 

@@ -21,7 +21,7 @@ TEST(iterationLooksAtEachExpiredEntryOnce) {
 
 TEST(takingTheEntriesLeavesAClearedCache) {
   Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-  cache.setRules({100, 0, 0, 0}, {});
+  cache.configure({100, 0, 0, 0}, {});
   for (int i = 0; i < 300; ++i)
     cache.set(keyIn(cache, keyFor(i)), text(std::string(i, 'v')), {5}, {});
   const Buffer before = snapshotOf(cache);

@@ -1,7 +1,7 @@
 // Random programs for a store and a cache, each beside a model and a twin. The twin is replaced by
 // a clone or a restored snapshot from time to time, and must stay byte-identical. Saves go on
 // meanwhile, with at least one operation between every two pieces. A store's twin takes its sets
-// through a backlog.
+// through a write buffer.
 #include <list>
 #include <map>
 
@@ -89,13 +89,13 @@ class StoreRun {
   };
 
   Store& twin() {
-    backlog_.finish(twin_);
+    writeBuffer_.flush(twin_);
     return twin_;
   }
 
   void put(const std::string& key, const std::string& value) {
     set(store_, key, value);
-    set(backlog_, twin_, key, value);
+    set(writeBuffer_, twin_, key, value);
     entries_[orders_.emplace(key, next_++).first->second] = {key, value};
   }
 
@@ -140,7 +140,7 @@ class StoreRun {
   Program& program_;
   Store store_;
   Store twin_;
-  Backlog backlog_;
+  WriteBuffer writeBuffer_;
   std::map<std::string, uint64_t> orders_;
   std::map<uint64_t, std::pair<std::string, std::string>> entries_;
   uint64_t next_ = 0;
@@ -159,7 +159,7 @@ class CacheRun final : CacheListener {
               choice % 3 == 1 ? 0 : uint64_t{program.byte()} * 40 + 1};
     if (choice / 3 % 4 == 0) std::swap(rules_.maxBytes, rules_.maxSize);
     if (choice / 12 % 4 == 0) rules_.maxEntrySize = rules_.budget() / 3;
-    rules_.switches = static_cast<uint8_t>(program.byte() & CacheRules::kAllSwitches);
+    rules_.switches = static_cast<uint8_t>(program.byte() & CacheConfig::kAllSwitches);
     choosePolicy(program.byte());
   }
 
@@ -168,9 +168,9 @@ class CacheRun final : CacheListener {
     const unsigned number = program_.byte();
     const std::string key = Program::key(number);
     if (op < 120) {
-      const Cache::Terms terms{op % 3 == 0 ? op : 0.0, op % 5 == 0 ? now_ - 20 : now_,
+      const Cache::WriteOptions options{op % 3 == 0 ? op : 0.0, op % 5 == 0 ? now_ - 20 : now_,
                                op % 7 < 2 ? number : 0, op % 11 == 0};
-      put(key, program_.value(), terms);
+      put(key, program_.value(), options);
     } else if (op < 210) {
       get(key, op % 4 == 0);
     } else if (op < 230) {
@@ -211,7 +211,7 @@ class CacheRun final : CacheListener {
   }
 
  private:
-  struct Held {
+  struct Instance {
     std::string value;
     double ttl = 0;
     double start = 0;
@@ -220,8 +220,8 @@ class CacheRun final : CacheListener {
 
   void choosePolicy(unsigned number) {
     rules_.policy = static_cast<Policy>(number % 3);
-    cache_.setRules(rules_, {now_, this});
-    twin_.setRules(rules_, {now_});
+    cache_.configure(rules_, {now_, this});
+    twin_.configure(rules_, {now_});
     for (const auto& [key, value] : contents(cache_.store())) entries_.at(key).lastUse = ++uses_;
   }
 
@@ -251,15 +251,15 @@ class CacheRun final : CacheListener {
     CHECK(cursor.sequence == sequence + 1);
   }
 
-  void put(const std::string& key, const std::string& value, const Cache::Terms& terms) {
+  void put(const std::string& key, const std::string& value, const Cache::WriteOptions& options) {
     const auto old = entries_.find(key);
-    const bool keeps = terms.keepsDeadline && old != entries_.end();
-    const Held held{value, keeps ? old->second.ttl : terms.ttl,
-                    keeps ? old->second.start : terms.start, ++uses_};
+    const bool keeps = options.keepsDeadline && old != entries_.end();
+    const Instance held{value, keeps ? old->second.ttl : options.ttl,
+                    keeps ? old->second.start : options.start, ++uses_};
     // The sweep may find the new entry expired, before the model has it.
     if (held.ttl != 0 && now_ > held.start + held.ttl) born_ = key;
-    const bool stored = cache_.set(keyIn(cache_, key), text(value), terms, {now_, this});
-    twin_.set(keyIn(twin_, key), text(value), terms, {now_});
+    const bool stored = cache_.set(keyIn(cache_, key), text(value), options, {now_, this});
+    twin_.set(keyIn(twin_, key), text(value), options, {now_});
     const bool present = cache_.store().find(text(key)).found();
     CHECK(entries_.count(key) == 0 && (stored || rules_.largest() != 0));
     CHECK(present == stored || (stored && key == born_));
@@ -312,8 +312,8 @@ class CacheRun final : CacheListener {
   Program& program_;
   Cache cache_;
   Cache twin_;
-  CacheRules rules_;
-  std::map<std::string, Held> entries_;
+  CacheConfig rules_;
+  std::map<std::string, Instance> entries_;
   double now_ = 0;
   uint64_t uses_ = 0;
   std::string born_;  // the key being set, if its deadline has passed already

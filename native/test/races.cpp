@@ -11,12 +11,12 @@ using shared::SharedCache;
 using K = Step::Kind;
 
 template <class Body>
-void inThreads(const shared::Header& header, Buffer& memory, const shared::Presence& presence,
+void inThreads(const shared::Header& header, Buffer& memory, const shared::Liveness& liveness,
                Body body) {
   std::vector<std::thread> threads;
   for (uint64_t id = 1; id <= 4; ++id) {
     threads.emplace_back([&, id] {
-      SharedCache cache(header, memory.data(), id, presence);
+      SharedCache cache(header, memory.data(), id, liveness);
       body(cache, id);
     });
   }
@@ -29,14 +29,14 @@ void increment(SharedCache& cache) {
   for (Outcome outcome = Outcome::Refused; outcome != Outcome::Stored;) {
     const auto found = cache.read(key, {false, true}, 0);
     const std::string sum = std::to_string(found.fresh ? std::stoi(stringOf(found.value)) + 1 : 1);
-    shared::Terms terms{0, 0, false, shared::Condition::Absent, {}};
-    if (found.fresh) terms = {0, 0, false, shared::Condition::Holds, found.value};
-    outcome = cache.set(key, text(sum), terms, 0);
+    shared::WriteOptions options{0, 0, false, shared::Condition::Absent, {}};
+    if (found.fresh) options = {0, 0, false, shared::Condition::Holds, found.value};
+    outcome = cache.set(key, text(sum), options, 0);
   }
 }
 
 // Only the threads' ids are alive.
-struct Threads final : shared::Presence {
+struct Threads final : shared::Liveness {
   [[nodiscard]] bool isAlive(uint64_t id) const noexcept override { return id <= 4; }
 };
 
@@ -86,7 +86,7 @@ TEST(aLiveHolderIsWaitedForOnceAndNeverRobbed) {
   const auto began = std::chrono::steady_clock::now();
   CHECK(!perform(cache, get).done);
   CHECK(std::chrono::steady_clock::now() - began >=
-        std::chrono::milliseconds(shared::Locker::kPatienceMs));
+        std::chrono::milliseconds(shared::Locker::kStuckAfterMs));
   // If each of these waited, they would take over four minutes.
   for (int i = 0; i < 1000; ++i)
     CHECK(throws<CodedError>([&] { perform(cache, {K::Erase, "k", ""}); }));
@@ -120,7 +120,7 @@ TEST(aHolderThatWasGivenUpOnIsWaitedForWhenItComesAgain) {
   Contended subject;
   for (int round = 0; round < 2; ++round) {
     subject.head.lock = 2;
-    CHECK(subject.reads(false, shared::Locker::kPatienceMs));
+    CHECK(subject.reads(false, shared::Locker::kStuckAfterMs));
     subject.head.lock = 0;
     CHECK(subject.reads(true, 0));
   }
@@ -144,7 +144,7 @@ TEST(aWaitEndsThoughTheLockKeepsChangingHands) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
   });
-  const bool missed = subject.reads(false, shared::Locker::kPatienceMs);
+  const bool missed = subject.reads(false, shared::Locker::kStuckAfterMs);
   over = true;
   others.join();
   CHECK(missed && subject.head.longestWait == 0);

@@ -91,9 +91,9 @@ size_t exerciseTable(Buffer bytes) {
     });
   }
   Store copy(tinySettings());
-  attempt([&] { Sieve({Sieve::Action::Add, Sieve::Action::Add}, &copy).passAll(table, table); });
+  attempt([&] { BulkOperation({BulkOperation::Action::Add, BulkOperation::Action::Add}, &copy).runAll(table, table); });
   CHECK(contents(copy).size() <= table.size());
-  attempt([&] { Sieve({Sieve::Action::Skip, Sieve::Action::Stop}, nullptr).passAll(copy, table); });
+  attempt([&] { BulkOperation({BulkOperation::Action::Skip, BulkOperation::Action::Stop}, nullptr).runAll(copy, table); });
   return refused;
 }
 

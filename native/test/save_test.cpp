@@ -7,7 +7,7 @@ namespace {
 
 Cache busyCache(Policy policy) {
   Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-  cache.setRules({60, 0, 0, 0, policy}, {});
+  cache.configure({60, 0, 0, 0, policy}, {});
   for (size_t i = 0; i < 200; ++i)
     cache.set(keyIn(cache, keyFor(i % 90)), text(std::string(i, 'v')), {i % 2 == 0 ? 0.0 : 50.0},
               {});
@@ -100,7 +100,7 @@ TEST(aSaveIsNotOverwrittenByAChunkThatIsUsedAgain) {
 
   settings.kind = CollectionKind::Cache;
   Cache cache(Store(settings), {});
-  cache.setRules({600, 0, 0, 0, Policy::S3Fifo}, {});
+  cache.configure({600, 0, 0, 0, Policy::S3Fifo}, {});
   const auto fill = [&](size_t first, char letter) {
     for (size_t i = first; i < first + 1200; ++i)
       cache.set(keyIn(cache, keyFor(i)), text(std::string(2000, letter)), {}, {});

@@ -62,11 +62,11 @@ std::vector<Step> randomSteps(uint64_t seed, size_t count, uint32_t keys, uint32
 Result perform(shared::SharedCache& cache, const Step& step) {
   const shared::ShardedKey key = cache.key(text(step.key));
   const auto setIf = [&](Condition condition, Field expected = {}) -> Result {
-    const shared::Terms terms{step.ttl, step.now, condition == Condition::Holds, condition,
+    const shared::WriteOptions options{step.ttl, step.now, condition == Condition::Holds, condition,
                               expected};
-    return {cache.set(key, text(step.value), terms, step.now) == Outcome::Stored, {}};
+    return {cache.set(key, text(step.value), options, step.now) == Outcome::Stored, {}};
   };
-  const shared::Claiming claiming{false, step.value.size() % 2 == 0};
+  const shared::ClaimOptions claiming{false, step.value.size() % 2 == 0};
   switch (step.kind) {
     case Step::Kind::Get:
     case Step::Kind::Renew: {

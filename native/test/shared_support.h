@@ -8,7 +8,7 @@
 
 namespace cuckoo::test {
 
-struct Everyone final : shared::Presence {
+struct Everyone final : shared::Liveness {
   explicit Everyone(bool alive) : alive(alive) {}
   [[nodiscard]] bool isAlive(uint64_t /*id*/) const noexcept override { return alive; }
 
@@ -31,7 +31,7 @@ struct Survivor {
 inline shared::ShardHead& headOf(const shared::SharedCache& cache, uint8_t* memory,
                                  uint32_t shard) {
   return *reinterpret_cast<shared::ShardHead*>(memory + shared::kHeaderRoom +
-                                               size_t{shard} * cache.plan().shardSize);
+                                               size_t{shard} * cache.layout().shardSize);
 }
 
 struct Stored {

@@ -12,7 +12,7 @@ class Model {
  public:
   // With `roomy`, it has had no reason to.
   Model(const shared::SharedCache& cache, bool roomy)
-      : largest_(cache.plan().largest), roomy_(roomy) {}
+      : largest_(cache.layout().largestEntry), roomy_(roomy) {}
 
   void follow(const Step& step, const Result& result) {
     // Neither changes any entry.
@@ -92,7 +92,7 @@ TEST(aSharedCacheAgreesWithAModelWhileItEvicts) {
 TEST(aFailedChainEvicts) {
   // Four buckets, and keys that all have the same two.
   Survivor subject(tinyHeader(1, 8192, 30, 5));
-  const Geometry geometry(5, kUsualDepth);
+  const Geometry geometry(5, kDefaultDepth);
   for (size_t i = 0, added = 0; added < 25; ++i) {
     const std::string key = keyFor(i);
     const Tag tag = subject.cache.key(text(key)).tag;
@@ -147,9 +147,9 @@ TEST(aRefreshThatEvictsItsOwnEntryTakesItsPlace) {
     std::array<uint8_t, 8> bytes{};
     const double ticket = cache.claim(key, {true, false}, 0).value_or(0);
     takenPlaces += cache.read(key, {}, 0).fresh ? 0 : 1;
-    const shared::Terms terms{0, 0, false, shared::Condition::Claimed,
+    const shared::WriteOptions options{0, 0, false, shared::Condition::Claimed,
                               numberField(ticket, Role::Value, bytes.data())};
-    CHECK(cache.set(key, text(name), terms, 0) == shared::Outcome::Stored);
+    CHECK(cache.set(key, text(name), options, 0) == shared::Outcome::Stored);
     CHECK(headOf(cache, subject.memory.data(), 0).claims == 0);
   }
   CHECK(takenPlaces > 0);
@@ -179,7 +179,7 @@ TEST(everyAllowedSizeHasAGeometry) {
         i % 3 == 0 ? most : std::max(least, (prng.next() % most) >> prng.below(24)));
     const Header header = Header::of({bytes, max});
     CHECK(header.valid());
-    CHECK(bytes < uint64_t{256} << 20 || shared::Plan(header).largest >= 1U << 20);
+    CHECK(bytes < uint64_t{256} << 20 || shared::ShardLayout(header).largestEntry >= 1U << 20);
   }
 }
 

@@ -58,13 +58,13 @@ void use(FixedTable& table, Buffer& data) {
   }
 }
 
-Buffer sampleCache(const CacheRules& rules) {
+Buffer sampleCache(const CacheConfig& config) {
   Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
-  cache.setRules(rules, {});
+  cache.configure(config, {});
   for (unsigned i = 0; i < 70; ++i) {
     const Cache::Call call{1.0 * i};
-    const Cache::Terms terms{i % 3 * 40.0, call.now, i % 4 == 0 ? 100U : 1U};
-    cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), terms, call);
+    const Cache::WriteOptions options{i % 3 * 40.0, call.now, i % 4 == 0 ? 100U : 1U};
+    cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), options, call);
     cache.get(keyIn(cache, keyFor(i % 5)), true, call);
   }
   return snapshotOf(cache);

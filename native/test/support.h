@@ -14,7 +14,7 @@ using Pairs = std::vector<std::pair<std::string, std::string>>;
 using Buffer = std::vector<uint8_t>;
 
 // 64 slots a segment, 2 KiB a chunk, and so blobs from 129 bytes. A frame has an entry or a few.
-// Sets can wait in a backlog from the first entry on.
+// Sets can wait in a write buffer from the first entry on.
 constexpr Tuning kTiny{6, 11, kMaxEntries, UINT32_MAX, 48, 1};
 
 inline Settings tinySettings(unsigned depth = 8, CollectionKind kind = CollectionKind::Map) {
@@ -22,7 +22,7 @@ inline Settings tinySettings(unsigned depth = 8, CollectionKind kind = Collectio
   settings.kind = kind;
   settings.seed = 7;
   settings.depth = depth;
-  settings.maxLoad = usualMaxLoad(depth);
+  settings.maxLoad = defaultMaxLoad(depth);
   settings.tuning = kTiny;
   return settings;
 }
@@ -45,8 +45,8 @@ inline void set(Store& store, const std::string& key, const std::string& value) 
   store.set(store.find(text(key)), {text(key), text(value), {}});
 }
 
-inline void set(Backlog& backlog, Store& store, const std::string& key, const std::string& value) {
-  backlog.set(store, store.hasher().key(text(key)), text(value));
+inline void set(WriteBuffer& writeBuffer, Store& store, const std::string& key, const std::string& value) {
+  writeBuffer.set(store, store.hasher().key(text(key)), text(value));
 }
 
 inline bool erase(Store& store, const std::string& key) {

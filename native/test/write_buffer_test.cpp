@@ -1,4 +1,4 @@
-// Sets through a backlog, beside a store that takes each at once.
+// Sets through a write buffer, beside a store that takes each at once.
 #include "test/allocator.h"
 #include "test/save.h"
 
@@ -28,15 +28,15 @@ Settings withLargeChunks(unsigned depth) {
 size_t compareWithPlainSets(const Settings& settings, const Pairs& sets) {
   Store plain(settings);
   Store store(settings);
-  Backlog backlog;
+  WriteBuffer writeBuffer;
   size_t most = 0;
   for (const auto& [key, value] : sets) {
     set(plain, key, value);
-    set(backlog, store, key, value);
-    most = std::max(most, backlog.size());
+    set(writeBuffer, store, key, value);
+    most = std::max(most, writeBuffer.size());
   }
-  backlog.finish(store);
-  CHECK(backlog.idle() && backlog.size() == 0);
+  writeBuffer.flush(store);
+  CHECK(writeBuffer.idle() && writeBuffer.size() == 0);
   CHECK(contents(store) == contents(plain) && snapshotOf(store) == snapshotOf(plain));
   return most;
 }
@@ -59,15 +59,15 @@ TEST(setsThatWaitedLeaveTheSameSnapshot) {
 
 TEST(setsDoNotWaitInASmallStoreOrBetweenOtherCalls) {
   Settings settings = withLargeChunks(8);
-  settings.tuning.backlogFrom = 1000;
+  settings.tuning.writeBufferFrom = 1000;
   CHECK(compareWithPlainSets(settings, someSets(900, 1)) == 0);
 
   Store store(withLargeChunks(8));
-  Backlog backlog;
+  WriteBuffer writeBuffer;
   for (unsigned i = 0; i < 500; ++i) {
-    set(backlog, store, keyFor(i), "");
+    set(writeBuffer, store, keyFor(i), "");
     CHECK(store.size() == i + 1);
-    if (i % 4 == 0) backlog.finish(store);
+    if (i % 4 == 0) writeBuffer.flush(store);
   }
 }
 
@@ -75,11 +75,11 @@ TEST(theSetThatPassesTheEntryLimitIsTheOneThatThrows) {
   Settings settings = withLargeChunks(8);
   settings.tuning.maxEntries = 300;
   Store store(settings);
-  Backlog backlog;
-  for (unsigned i = 0; i < 300; ++i) set(backlog, store, keyFor(i), "");
-  CHECK(throws<LimitError>([&] { set(backlog, store, "one more", ""); }));
-  set(backlog, store, keyFor(0), "new");
-  backlog.finish(store);
+  WriteBuffer writeBuffer;
+  for (unsigned i = 0; i < 300; ++i) set(writeBuffer, store, keyFor(i), "");
+  CHECK(throws<LimitError>([&] { set(writeBuffer, store, "one more", ""); }));
+  set(writeBuffer, store, keyFor(0), "new");
+  writeBuffer.flush(store);
   CHECK(contents(store).size() == 300 && contents(store)[0].second == "new");
 }
 
@@ -92,16 +92,16 @@ TEST(noSetThatReturnedIsLostWhenMemoryRunsOut) {
     size_t waitedWithoutMemory = 0;
     for (long allowed = 0, failed = 1; failed != 0; ++allowed) {
       Store store(settings);
-      Backlog backlog;
+      WriteBuffer writeBuffer;
       std::vector<bool> returned(sets.size());
       failAllocationsAfter(allowed);
       for (size_t i = 0; i < sets.size(); ++i) {
         returned[i] =
-            !throws<NoMemory>([&] { set(backlog, store, sets[i].first, sets[i].second); });
-        if (!returned[i]) CHECK(backlog.size() == 0);
-        if (i != 0 && !returned[i - 1]) waitedWithoutMemory += backlog.size();
+            !throws<NoMemory>([&] { set(writeBuffer, store, sets[i].first, sets[i].second); });
+        if (!returned[i]) CHECK(writeBuffer.size() == 0);
+        if (i != 0 && !returned[i - 1]) waitedWithoutMemory += writeBuffer.size();
       }
-      backlog.finish(store);
+      writeBuffer.flush(store);
       failed = stopFailingAllocations() ? 1 : 0;
 
       Store plain(settings);
@@ -115,19 +115,19 @@ TEST(noSetThatReturnedIsLostWhenMemoryRunsOut) {
 
 TEST(aSaveDoesNotSeeSetsThatWaited) {
   Store store(withLargeChunks(8));
-  Backlog backlog;
+  WriteBuffer writeBuffer;
   const Pairs sets = someSets(4000, 5);
   std::optional<Save> save;
   Store plain = store;
   for (size_t i = 0; i < sets.size(); ++i) {
     set(plain, sets[i].first, sets[i].second);
-    set(backlog, store, sets[i].first, sets[i].second);
+    set(writeBuffer, store, sets[i].first, sets[i].second);
     if (i < 1000 || i % 50 != 0) continue;
-    backlog.finish(store);
+    writeBuffer.flush(store);
     if (!save) save.emplace(store);
     save->step();
   }
-  backlog.finish(store);
+  writeBuffer.flush(store);
   CHECK(save.has_value());
   if (save) save->finish();
   CHECK(snapshotOf(store) == snapshotOf(plain));

@@ -2,7 +2,7 @@
 // Keys and values are raw, as in `Store`.
 
 import type { Encoding } from '../../store/encoding';
-import type { Request, ResultOptions, Terms } from '../call-options';
+import type { FetchRequest, ResultOptions, WriteOptions } from '../call-options';
 
 /** A cache's entries. A `time` before now lets a lookup see what has expired since. */
 export interface Entries {
@@ -38,7 +38,7 @@ export interface Miss {
   /** As the caller gave it. */
   readonly key: unknown;
   readonly rawKey: unknown;
-  readonly request: Request;
+  readonly request: FetchRequest;
   /** Whether a fresh value would not do. */
   readonly forced: boolean;
   /** How many loads of other processes it has waited for. */
@@ -61,8 +61,8 @@ export interface Claim<Load> {
   /** The load that runs under it in this instance. The loader fills it in. */
   load: Load | undefined;
   /** How the value will be stored, with its weight as the `size`. Throws if it cannot be. */
-  termsFor(value: unknown, options: ResultOptions): Terms;
-  store(raw: unknown, terms: Terms): void;
+  writeOptionsFor(value: unknown, options: ResultOptions): WriteOptions;
+  store(raw: unknown, writeOptions: WriteOptions): void;
   /** Leaves the old value. */
   release(): void;
   /** Removes the old value. */
@@ -70,7 +70,7 @@ export interface Claim<Load> {
 }
 
 /** A load in another process, or another instance. */
-export interface Elsewhere {
+export interface RemoteLoad {
   /** True once it has ended, in whatever way, and false if the signal aborts first. */
   ended(signal: AbortSignal | undefined): Promise<boolean>;
 }
@@ -82,5 +82,5 @@ export interface Claims<Load extends Cancellable> {
   /** This instance's claim on the key, if that still counts. */
   find(rawKey: unknown): Claim<Load> | undefined;
   /** The key's claim, which is made if it has none. `undefined` if a fresh value has just come. */
-  take(miss: Miss): Claim<Load> | Elsewhere | undefined;
+  take(miss: Miss): Claim<Load> | RemoteLoad | undefined;
 }

@@ -2,7 +2,7 @@
 // callers get. The options are those of the call that started it, and mean what lru-cache's do.
 import { warn } from '../../util/background';
 import { isObject, isThenable } from '../../util/checks';
-import type { FetchMethod, ResultOptions, Terms } from '../call-options';
+import type { FetchMethod, ResultOptions, WriteOptions } from '../call-options';
 import { loadDetails } from './details';
 import type { Cancellable, Claim, Entries, Miss } from './entries';
 import { giveOld } from './stale';
@@ -15,7 +15,8 @@ export interface Origin {
 
 type Failure = { kind: 'error'; error: unknown };
 /** How `fetchMethod` has ended. */
-type Ending = { kind: 'value'; raw: unknown; terms: Terms } | { kind: 'nothing' } | Failure;
+type Ending =
+  { kind: 'value'; raw: unknown; writeOptions: WriteOptions } | { kind: 'nothing' } | Failure;
 /** What the callers get. It is never a rejection, since there may be no caller. */
 type Answer = Ending | { kind: 'old value' };
 
@@ -110,11 +111,15 @@ export class Load implements Cancellable {
     const { key, old, request } = this.miss;
     const { values } = this.entries;
     const { fetchMethod } = this.origin;
-    const options: ResultOptions = { ...request.terms };
+    const options: ResultOptions = { ...request.writeOptions };
     const capture = (value: unknown): Ending =>
       value === undefined
         ? { kind: 'nothing' }
-        : { kind: 'value', raw: values.keep(value), terms: claim.termsFor(value, options) };
+        : {
+            kind: 'value',
+            raw: values.encodeCopy(value),
+            writeOptions: claim.writeOptionsFor(value, options),
+          };
     try {
       const details = loadDetails(controller, request.context, options);
       const result = fetchMethod(key, old && values.decodeCopy(old.raw), details);
@@ -135,7 +140,7 @@ export class Load implements Cancellable {
       this.aborted && this.miss.request.ignoreFetchAbort && this.giveAnswer !== undefined;
     if (ending.kind === 'error') this.fail(ending.error);
     else if (ending.kind === 'value')
-      this.settle(() => claim.store(ending.raw, ending.terms), ending);
+      this.settle(() => claim.store(ending.raw, ending.writeOptions), ending);
     else if (abortWasIgnored) this.fail(this.controller.signal.reason);
     else this.settle(() => claim.release(), ending);
   }

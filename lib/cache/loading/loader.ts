@@ -1,8 +1,8 @@
 // `fetch`: who gets a value at once, who starts a load, and who waits for which.
 
 import * as native from '../../native/channel';
-import type { CacheStatus, Request } from '../call-options';
-import type { Claim, Claims, Elsewhere, Entries, Miss } from './entries';
+import type { CacheStatus, FetchRequest } from '../call-options';
+import type { Claim, Claims, Entries, Miss, RemoteLoad } from './entries';
 import { Load, type Origin } from './load';
 import { findOld, get, giveOld } from './stale';
 
@@ -12,7 +12,7 @@ const MISSING: symbol = native.MISSING;
 type Call = Omit<Miss, 'now' | 'old'>;
 
 /** `fetch` in a cache that has no `fetchMethod`. */
-export function fetchByGet(entries: Entries, rawKey: unknown, request: Request): unknown {
+export function fetchByGet(entries: Entries, rawKey: unknown, request: FetchRequest): unknown {
   const found = get(entries, rawKey, request);
   if (request.status !== undefined) request.status.fetch = 'get';
   return entries.values.decodeResult(found);
@@ -49,10 +49,10 @@ export class Loader {
   ) {}
 
   /** The decoded value, or a promise of it. */
-  fetch(givenKey: unknown, request: Request): unknown {
+  fetch(givenKey: unknown, request: FetchRequest): unknown {
     const { entries } = this;
     const key = entries.keys.detach(givenKey);
-    const rawKey = entries.keys.keep(key);
+    const rawKey = entries.keys.encodeCopy(key);
     const now = entries.now();
     // As in lru-cache, everyone waits for a forced refresh.
     const forced =
@@ -97,12 +97,12 @@ export class Loader {
     return load;
   }
 
-  private async waitFor(elsewhere: Elsewhere, miss: Miss): Promise<unknown> {
+  private async waitFor(remote: RemoteLoad, miss: Miss): Promise<unknown> {
     const { entries } = this;
     const { rawKey, request } = miss;
     const deadline = (): number => entries.timeLeft(rawKey, 0);
     const before = miss.forced ? deadline() : undefined;
-    if (await elsewhere.ended(request.signal)) {
+    if (await remote.ended(request.signal)) {
       // The other's refresh will do, unless the deadline shows that it has stored nothing.
       const forced = Number.isFinite(before) && deadline() === before;
       return this.lookAgain({ ...miss, forced, waits: miss.waits + 1 });

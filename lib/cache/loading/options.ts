@@ -3,10 +3,10 @@
 import { badNumber, type Checks, checkBoolean, checkFunction } from '../../util/checks';
 import {
   type FailureOptions,
-  type Request,
-  readRequest,
+  type FetchRequest,
+  parseFetchRequest,
   type StaleGetOptions,
-  type Terms,
+  type WriteOptions,
 } from '../call-options';
 
 /** What a cache does with expired values, and when a load fails. No snapshot keeps these. */
@@ -36,7 +36,7 @@ export const LOADING: Checks<LoadingOptions> = {
 };
 
 /** Whether the call could have a use for an expired value. */
-export function wantsStale(request: Request): boolean {
+export function wantsStale(request: FetchRequest): boolean {
   return (
     request.allowStale ||
     request.noDeleteOnStaleGet ||
@@ -49,7 +49,7 @@ export function wantsStale(request: Request): boolean {
 /** What follows from a cache's options. */
 export interface Staleness {
   /** Of a call with no options. */
-  readonly defaults: Request;
+  readonly defaults: FetchRequest;
   readonly maxStale: number;
   /** For how long past its deadline the sweep that each write makes leaves an entry. */
   readonly grace: number;
@@ -57,9 +57,9 @@ export interface Staleness {
 
 export function stalenessOf(
   options: LoadingOptions & { allowStale?: boolean; updateAgeOnGet?: boolean },
-  terms: Terms,
+  writeOptions: WriteOptions,
 ): Staleness {
-  const defaults = readRequest(undefined, { ...options, terms });
+  const defaults = parseFetchRequest(undefined, { ...options, writeOptions });
   const { maxStale = Number.POSITIVE_INFINITY } = options;
   const keepsStale = wantsStale(defaults) || Number.isFinite(maxStale);
   return { defaults, maxStale, grace: keepsStale ? maxStale : 0 };

@@ -2,7 +2,7 @@
 
 import * as native from '../../native/channel';
 import { BEFORE_ALL } from '../../store/cursor';
-import type { CacheStatus, Reading } from '../call-options';
+import type { CacheStatus, GetOptions } from '../call-options';
 import type { Entries, OldValue } from './entries';
 
 const MISSING: symbol = native.MISSING;
@@ -14,17 +14,19 @@ export function staleTime(entries: Entries, now?: number): number {
 }
 
 /** The raw value, or MISSING. */
-export function get(entries: Entries, key: unknown, reading: Reading): unknown {
+export function get(entries: Entries, key: unknown, getOptions: GetOptions): unknown {
   const now = entries.now();
-  const fresh = entries.use(key, reading.updateAgeOnGet, now);
-  if (reading.status !== undefined) return getWithStatus(entries, key, reading, now, fresh);
-  return fresh === MISSING && entries.foundExpired ? getExpired(entries, key, reading, now) : fresh;
+  const fresh = entries.use(key, getOptions.updateAgeOnGet, now);
+  if (getOptions.status !== undefined) return getWithStatus(entries, key, getOptions, now, fresh);
+  return fresh === MISSING && entries.foundExpired
+    ? getExpired(entries, key, getOptions, now)
+    : fresh;
 }
 
-function getExpired(entries: Entries, key: unknown, reading: Reading, now: number): unknown {
+function getExpired(entries: Entries, key: unknown, getOptions: GetOptions, now: number): unknown {
   const time = staleTime(entries, now);
-  const stale = reading.allowStale ? entries.peek(key, time) : MISSING;
-  if (!(reading.noDeleteOnStaleGet && entries.has(key, false, time)))
+  const stale = getOptions.allowStale ? entries.peek(key, time) : MISSING;
+  if (!(getOptions.noDeleteOnStaleGet && entries.has(key, false, time)))
     entries.removeExpired(key, now);
   return stale;
 }
@@ -32,15 +34,15 @@ function getExpired(entries: Entries, key: unknown, reading: Reading, now: numbe
 function getWithStatus(
   entries: Entries,
   key: unknown,
-  reading: Reading,
+  getOptions: GetOptions,
   now: number,
   fresh: unknown,
 ): unknown {
   const expired = fresh === MISSING && entries.foundExpired;
   const isStale = expired && entries.has(key, false, staleTime(entries, now));
   const isLoading = entries.isLoading(key);
-  const found = expired ? getExpired(entries, key, reading, now) : fresh;
-  const status = reading.status as CacheStatus;
+  const found = expired ? getExpired(entries, key, getOptions, now) : fresh;
+  const status = getOptions.status as CacheStatus;
   if (isStale) status.get = isLoading ? 'stale-fetching' : 'stale';
   else if (isLoading) status.get = 'fetching';
   else status.get = fresh === MISSING ? 'miss' : 'hit';

@@ -1,6 +1,6 @@
 // From an encoding to a new value. Time and memory are in proportion to its length, whatever it claims.
 import { Buffer } from 'node:buffer';
-import { keepShapeOf } from '../../util/hidden-classes';
+import { keepHiddenClassOf } from '../../util/hidden-classes';
 import { Limit, MAGIC, Tag, VERSION } from './format';
 import { readShape } from './read-keys';
 import { isNumberTag, Reader } from './reader';
@@ -120,7 +120,7 @@ class Decoder extends Reader {
   }
 }
 
-keepShapeOf(new Decoder('', 0));
+keepHiddenClassOf(new Decoder('', 0));
 
 function unreadable(stored: unknown): Error {
   if (typeof stored === 'string' && stored.charCodeAt(0) === MAGIC && stored.length > 1) {

@@ -1,6 +1,6 @@
 // From a value to its encoding, which depends on nothing that was encoded before.
 import { typeName } from '../../util/checks';
-import { keepShapeOf } from '../../util/hidden-classes';
+import { keepHiddenClassOf } from '../../util/hidden-classes';
 import { Limit, Tag } from './format';
 import { builtInTag, customToJson, hasAddedProperties, isOpaque, isPromise } from './kinds';
 import { Refusal, stepTo, within } from './refusal';
@@ -140,9 +140,9 @@ class Encoder extends Writer {
   }
 }
 
-const specimen = new Encoder();
-specimen.release();
-keepShapeOf(specimen);
+const instance = new Encoder();
+instance.release();
+keepHiddenClassOf(instance);
 
 export function encodeObject(value: unknown): string {
   const encoder = new Encoder();

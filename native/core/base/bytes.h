@@ -13,11 +13,11 @@
 // the rare cases that they would otherwise mix into it.
 #if defined(_MSC_VER)
 #define CUCKOO_INLINE __forceinline
-#define CUCKOO_APART __declspec(noinline)
+#define CUCKOO_NOINLINE __declspec(noinline)
 #define CUCKOO_LIKELY(condition) (condition)
 #else
 #define CUCKOO_INLINE inline __attribute__((always_inline))
-#define CUCKOO_APART __attribute__((noinline))
+#define CUCKOO_NOINLINE __attribute__((noinline))
 #define CUCKOO_LIKELY(condition) (__builtin_expect(static_cast<long>(condition), 1) != 0)
 #endif
 

@@ -36,7 +36,7 @@ inline bool isCanonical(const Field& field, Role role) {
   }
 }
 
-inline bool suitsCodec(Kind kind, CodecId codec) {
+inline bool matchesCodec(Kind kind, CodecId codec) {
   if (codec == CodecId::None) return kind < Kind::Binary;
   return kind == Kind::Latin1 || kind == Kind::Utf16 || kind == Kind::Binary;
 }

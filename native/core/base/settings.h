@@ -41,7 +41,7 @@ constexpr double kMinLoadFactor = 0.01;
 constexpr uint32_t kMaxEntries = uint32_t{1} << 30;
 
 // The default, at which a bucket is one cache line.
-constexpr unsigned kUsualDepth = 8;
+constexpr unsigned kDefaultDepth = 8;
 // 2^18 slots are 2 MiB, one huge page, and split in well under a millisecond.
 constexpr unsigned kSegmentBits = 18;
 // Chunks of records are at most one huge page too.
@@ -49,14 +49,14 @@ constexpr unsigned kChunkBits = 21;
 // A snapshot's frame ends with the entry that brings it to this size: a millisecond or two of work.
 constexpr uint32_t kFrameTarget = uint32_t{1} << 20;
 // A smaller map's index fits the processor's cache, and leaves a backlog no misses to overlap.
-constexpr uint32_t kBacklogFrom = uint32_t{1} << 15;
+constexpr uint32_t kWriteBufferFrom = uint32_t{1} << 15;
 
 // The most keys whose cache misses are overlapped at once: in a batch, a scan or a snapshot.
 constexpr size_t kBatchLimit = 64;
 
 // Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
 // through the growth floor, so a new default needs a new name.
-constexpr double usualMaxLoad(unsigned depth) {
+constexpr double defaultMaxLoad(unsigned depth) {
   if (depth == 1) return 0.45;
   if (depth == 2) return 0.8;
   return depth == 4 ? 0.9 : 0.95;
@@ -69,16 +69,16 @@ struct Tuning {
   uint32_t maxEntries = kMaxEntries;
   uint32_t tagMask = UINT32_MAX;  // 0 makes the hash constant
   uint32_t frameTarget = kFrameTarget;
-  uint32_t backlogFrom = kBacklogFrom;
+  uint32_t writeBufferFrom = kWriteBufferFrom;
 };
 
 struct Settings {
   CollectionKind kind = CollectionKind::Map;
   CodecId keyCodec = CodecId::None;
   CodecId valueCodec = CodecId::None;
-  unsigned depth = kUsualDepth;
+  unsigned depth = kDefaultDepth;
   uint64_t seed = 0;
-  double maxLoad = usualMaxLoad(kUsualDepth);
+  double maxLoad = defaultMaxLoad(kDefaultDepth);
   uint32_t maxEvictions = MAX_EVICTIONS;
   Tuning tuning;
 

@@ -88,9 +88,9 @@ CUCKOO_INLINE uint32_t matchTags(const uint32_t* tags, unsigned depth, uint32_t 
   if (depth >= 4) {
     const __m128i wanted = _mm_set1_epi32(static_cast<int>(tag));
     const auto four = [&](const uint32_t* at) {
-      const __m128i held = _mm_loadu_si128(reinterpret_cast<const __m128i*>(at));
+      const __m128i loaded = _mm_loadu_si128(reinterpret_cast<const __m128i*>(at));
       return static_cast<uint32_t>(
-          _mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(held, wanted))));
+          _mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi32(loaded, wanted))));
     };
     return depth == 8 ? four(tags) | four(tags + 4) << 4 : four(tags);
   }
@@ -115,9 +115,9 @@ CUCKOO_INLINE uint32_t matchTagsOfTwo(const uint32_t* first, const uint32_t* sec
   if (depth == 8) {
     const __m128i wanted = _mm_set1_epi32(static_cast<int>(tag));
     const auto eight = [&](const uint32_t* at) {
-      const auto* held = reinterpret_cast<const __m128i*>(at);
-      return _mm_packs_epi32(_mm_cmpeq_epi32(_mm_loadu_si128(held), wanted),
-                             _mm_cmpeq_epi32(_mm_loadu_si128(held + 1), wanted));
+      const auto* loaded = reinterpret_cast<const __m128i*>(at);
+      return _mm_packs_epi32(_mm_cmpeq_epi32(_mm_loadu_si128(loaded), wanted),
+                             _mm_cmpeq_epi32(_mm_loadu_si128(loaded + 1), wanted));
     };
     return static_cast<uint32_t>(_mm_movemask_epi8(_mm_packs_epi16(eight(first), eight(second))));
   }
@@ -139,9 +139,9 @@ CUCKOO_INLINE uint32_t matchTagsOfTwo(const uint32_t* first, const uint32_t* sec
 // Bit i is set where bytes[i] == wanted.
 CUCKOO_INLINE uint32_t matchSixteenBytes(const uint8_t* bytes, uint8_t wanted) {
 #if defined(CUCKOO_SSE2)
-  const __m128i held = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
+  const __m128i loaded = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
   return static_cast<uint32_t>(
-      _mm_movemask_epi8(_mm_cmpeq_epi8(held, _mm_set1_epi8(static_cast<char>(wanted)))));
+      _mm_movemask_epi8(_mm_cmpeq_epi8(loaded, _mm_set1_epi8(static_cast<char>(wanted)))));
 #elif defined(CUCKOO_NEON)
   static constexpr uint8_t kBits[16] = {1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
   const uint8x16_t bits = vandq_u8(vceqq_u8(vld1q_u8(bytes), vdupq_n_u8(wanted)), vld1q_u8(kBits));

@@ -75,7 +75,7 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   }
 
  private:
-  [[nodiscard]] CUCKOO_APART Key rehashed(size_t i) const { return table_->hasher().key(keys_[i]); }
+  [[nodiscard]] CUCKOO_NOINLINE Key rehashed(size_t i) const { return table_->hasher().key(keys_[i]); }
 
   const Table* table_;
   bool keyed_;

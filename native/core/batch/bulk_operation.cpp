@@ -18,7 +18,7 @@ bool sameValue(const Field& a, const Field& b) {
 
 // First what to do is decided for all, so that the target's misses overlap as the probe's do.
 template <class Probe>
-bool Sieve::pass(Batch<Probe>& keys, const Fields* values) {
+bool BulkOperation::run(Batch<Probe>& keys, const Fields* values) {
   const Probe& probe = keys.table();
   const bool comparesValues = values != nullptr && isMap(probe.kind());
   std::array<Choice, kBatchLimit> choices;
@@ -39,11 +39,11 @@ bool Sieve::pass(Batch<Probe>& keys, const Fields* values) {
   return i == keys.size();
 }
 
-template bool Sieve::pass(Batch<Store>& keys, const Fields* values);
-template bool Sieve::pass(Batch<readonly::Table>& keys, const Fields* values);
+template bool BulkOperation::run(Batch<Store>& keys, const Fields* values);
+template bool BulkOperation::run(Batch<readonly::Table>& keys, const Fields* values);
 
 template <class Probe>
-void Sieve::apply(const Choice* choices, size_t count, Batch<Probe>& keys, const Fields* values) {
+void BulkOperation::apply(const Choice* choices, size_t count, Batch<Probe>& keys, const Fields* values) {
   Store& target = *target_;
   const bool addsValues = values != nullptr && isMap(target.kind());
   // `find` takes the number of a choice, and looks its key up in the target.

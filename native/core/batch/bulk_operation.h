@@ -8,7 +8,7 @@ namespace cuckoo {
 // Looks keys up in one table, the probe. For each, in order, it then does one thing to a target if
 // the key is present and another if it is absent. The probe may be the target. A probe or a source
 // is a Store or a readonly::Table.
-class Sieve {
+class BulkOperation {
  public:
   enum class Action : uint8_t {
     Skip = 0,
@@ -30,18 +30,18 @@ class Sieve {
   };
 
   // The target may be null if the rule does not change it.
-  Sieve(Rule rule, Store* target) : target_(target), rule_(rule) {}
+  BulkOperation(Rule rule, Store* target) : target_(target), rule_(rule) {}
 
   // These return false if they stopped. If they throw, the keys up to some point have been done.
 
   // For a batch of the probe's. A key's lookup does not see what is done for others in the batch.
   template <class Probe>
-  bool pass(Batch<Probe>& keys, const Fields* values = nullptr);
+  bool run(Batch<Probe>& keys, const Fields* values = nullptr);
 
   // For the keys of a map or set, which may be the probe or the target. A map's values count
   // too: another map gets them with the keys, or as the probe must have them.
   template <class Source, class Probe>
-  bool passAll(const Source& source, const Probe& probe) {
+  bool runAll(const Source& source, const Probe& probe) {
     Batch keys(probe);
     Fields values;
     for (Cursor cursor;; keys.clear()) {
@@ -50,7 +50,7 @@ class Sieve {
         keys.add(probe.hasher().key(entry.key));
         return keys.size() < kBatchLimit;
       });
-      if (!pass(keys, isMap(source.kind()) ? &values : nullptr)) return false;
+      if (!run(keys, isMap(source.kind()) ? &values : nullptr)) return false;
       if (keys.size() < kBatchLimit) return true;
     }
   }

@@ -2,11 +2,11 @@
 
 namespace cuckoo {
 
-bool Backlog::putOff(Store& store, const Key& key, const Field& value) noexcept {
+bool WriteBuffer::tryToBuffer(Store& store, const Key& key, const Field& value) noexcept {
   // Copying a long entry twice would cost what waiting saves.
   constexpr size_t kLongest = kMostWaiting.bytes / 4;
   if (key.field.bytes.size + value.bytes.size > kLongest) {
-    if (waiting_) drain(store);
+    if (waiting_) applyWaiting(store);
     return false;
   }
   const uint32_t recordSize = Record::sizeFor({key.field, value, {}}, false);
@@ -35,19 +35,19 @@ bool Backlog::putOff(Store& store, const Key& key, const Field& value) noexcept 
 }
 
 // Does the sets that wait, and readies the store for more.
-bool Backlog::makeRoom(Store& store) noexcept {
+bool WriteBuffer::makeRoom(Store& store) noexcept {
   try {
     if (!waiting_) waiting_ = std::make_unique<Waiting>(store);
-    drain(store);
+    applyWaiting(store);
     waiting_->room = store.makeRoom(kMostWaiting);
     return true;
   } catch (...) {
-    finish(store);
+    flush(store);
     return false;
   }
 }
 
-void Backlog::drain(Store& store) noexcept {
+void WriteBuffer::applyWaiting(Store& store) noexcept {
   Batch<Store>& keys = waiting_->keys;
   keys.prefetch();
   const Store::CompactionPause pause(store, keys.size());
@@ -58,8 +58,8 @@ void Backlog::drain(Store& store) noexcept {
   waiting_->room = {};
 }
 
-void Backlog::endRun(Store& store) noexcept {
-  drain(store);
+void WriteBuffer::endRun(Store& store) noexcept {
+  applyWaiting(store);
   waiting_.reset();
 }
 

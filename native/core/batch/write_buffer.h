@@ -9,26 +9,26 @@ namespace cuckoo {
 
 // A set returns nothing, so in a run of them each can start its buckets loading and then wait, to
 // be done with the next few. A set waits only if it is sure to succeed, and they are done in
-// order. So after `finish` the store is just as if none had waited.
+// order. So after `flush` the store is just as if none had waited.
 //
-// Always pass the same map or set, and call `finish` before any other use of it.
-class Backlog {
+// Always pass the same map or set, and call `flush` before any other use of it.
+class WriteBuffer {
  public:
   // If it throws, this set has changed nothing and all earlier ones are done.
   CUCKOO_INLINE void set(Store& store, const Key& key, const Field& value) {
-    if (store.size() >= store.settings().tuning.backlogFrom) {
+    if (store.size() >= store.settings().tuning.writeBufferFrom) {
       if (run_ < kLongRun) ++run_;
-      if (run_ == kLongRun && putOff(store, key, value)) return;
+      if (run_ == kLongRun && tryToBuffer(store, key, value)) return;
     }
     store.set(store.find(key), {key.field, value, {}});
   }
 
-  // Whether there has been no call of `set` that `finish` need know of.
+  // Whether there has been no call of `set` that `flush` need know of.
   [[nodiscard]] bool idle() const { return run_ == 0; }
   // How many sets are waiting.
   [[nodiscard]] size_t size() const { return waiting_ ? waiting_->keys.size() : 0; }
 
-  CUCKOO_INLINE void finish(Store& store) noexcept {
+  CUCKOO_INLINE void flush(Store& store) noexcept {
     run_ = 0;
     if (waiting_) endRun(store);
   }
@@ -50,9 +50,9 @@ class Backlog {
   };
 
   // False, with none left waiting, if this one cannot wait.
-  bool putOff(Store& store, const Key& key, const Field& value) noexcept;
+  bool tryToBuffer(Store& store, const Key& key, const Field& value) noexcept;
   bool makeRoom(Store& store) noexcept;
-  void drain(Store& store) noexcept;
+  void applyWaiting(Store& store) noexcept;
   void endRun(Store& store) noexcept;
 
   std::unique_ptr<Waiting> waiting_;

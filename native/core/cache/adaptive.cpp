@@ -40,7 +40,7 @@ uint32_t AdaptiveIn<Memory>::linesFor(uint32_t entries) {
 }
 
 template <class Memory>
-auto AdaptiveIn<Memory>::find(Tag tag) const -> Sighting {
+auto AdaptiveIn<Memory>::find(Tag tag) const -> PastEviction {
   if (lines.size() == 0) return {};
   const uint16_t wanted = fingerprint(tag);
   for (const unsigned queue : {kProbationQueue, kMainQueue}) {
@@ -53,15 +53,15 @@ auto AdaptiveIn<Memory>::find(Tag tag) const -> Sighting {
 }
 
 template <class Memory>
-uint8_t AdaptiveIn<Memory>::flagsOfNewcomer(Tag tag) const {
-  const Sighting seen = find(tag);
+uint8_t AdaptiveIn<Memory>::flagsOfNewKey(Tag tag) const {
+  const PastEviction seen = find(tag);
   return seen.found() && (seen.queue == kProbationQueue || trend > kThrashing) ? 1 : 0;
 }
 
 template <class Memory>
-void AdaptiveIn<Memory>::settle(uint32_t entries) noexcept {
+void AdaptiveIn<Memory>::processLastMiss(uint32_t entries) noexcept {
   if (missed == 0) return;
-  const Sighting seen = find(std::exchange(missed, 0));
+  const PastEviction seen = find(std::exchange(missed, 0));
   const double sign = seen.queue == kProbationQueue ? 1 : -1;
   trend += ((seen.found() ? sign : 0) - trend) / (kTrendMisses + kTrendPart * entries);
   // Left to fade, it would become subnormal, which is slow and which a host may flush to zero.
@@ -100,8 +100,8 @@ void AdaptiveIn<Memory>::noteEviction(Tag tag, unsigned queue, uint32_t entries)
 
 template <class Memory>
 void AdaptiveIn<Memory>::noteInsert(Tag tag, uint32_t entries) noexcept {
-  settle(entries);
-  const Sighting seen = find(tag);
+  processLastMiss(entries);
+  const PastEviction seen = find(tag);
   if (seen.found()) edit(tag)[seen.queue][seen.place] = 0;
 }
 

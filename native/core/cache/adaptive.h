@@ -58,7 +58,7 @@ struct AdaptiveIn {
   void noteMiss(Tag tag, uint32_t entries) noexcept {
     if (lines.size() == 0) return;
     prefetchLine(tag);
-    settle(entries);
+    processLastMiss(entries);
     missed = tag;
   }
   void noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept;
@@ -66,18 +66,18 @@ struct AdaptiveIn {
   // A key that is back so soon counts as used once, and so reaches the main queue by way of
   // probation. That way no new key can be evicted ahead of older ones, even if its fingerprint
   // misleads.
-  [[nodiscard]] uint8_t flagsOfNewcomer(Tag tag) const;
+  [[nodiscard]] uint8_t flagsOfNewKey(Tag tag) const;
 
  private:
-  struct Sighting {
+  struct PastEviction {
     unsigned queue = 0;
     unsigned place = kListLength;
 
     [[nodiscard]] bool found() const { return place != kListLength; }
   };
 
-  [[nodiscard]] Sighting find(Tag tag) const;
-  void settle(uint32_t entries) noexcept;
+  [[nodiscard]] PastEviction find(Tag tag) const;
+  void processLastMiss(uint32_t entries) noexcept;
   [[nodiscard]] size_t offsetOf(Tag tag) const { return scaleTo(tag, lineCount()) * sizeof(Line); }
   [[nodiscard]] Line* lineOf(Tag tag) const {
     return reinterpret_cast<Line*>(lines.data() + offsetOf(tag));

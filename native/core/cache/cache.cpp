@@ -19,10 +19,10 @@ uint64_t Cache::cost(const Entry& entry) {
 
 void Cache::account(const Meta& meta, uint64_t cost, int sign) {
   const auto factor = static_cast<uint64_t>(sign);
-  Load& load = loads_[meta.queue()];
-  load.bytes += factor * cost;
-  load.weight += factor * meta.weight;
-  load.count += static_cast<uint32_t>(sign);
+  QueueTotals& totals = totals_[meta.queue()];
+  totals.bytes += factor * cost;
+  totals.weight += factor * meta.weight;
+  totals.count += static_cast<uint32_t>(sign);
   if (meta.timed()) timed_ += static_cast<uint32_t>(sign);
 }
 
@@ -56,26 +56,26 @@ Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
   return ref;
 }
 
-bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call call) {
+bool Cache::set(const Key& key, const Field& value, const WriteOptions& options, Call call) {
   Lookup lookup = store_.find(key);
 
-  Meta meta{0, terms.start + terms.ttl, terms.ttl, terms.weight};
+  Meta meta{0, options.start + options.ttl, options.ttl, options.weight};
   Reason reason = Reason::Set;
   if (lookup.found()) {
     const Meta old = Meta::read(store_.meta(lookup.place.ref));
     if (old.expired(call.now)) reason = Reason::Expire;
-    if (terms.keepsDeadline) meta = {0, old.deadline, old.ttl, terms.weight};
-    meta.flags = old.flagsOfHeir();
+    if (options.keepsDeadline) meta = {0, old.deadline, old.ttl, options.weight};
+    meta.flags = old.flagsAfterOverwrite();
   } else {
-    meta.flags = flagsOfNewcomer(key.tag);
+    meta.flags = flagsOfNewKey(key.tag);
   }
   if (meta.ttl > 0) meta.flags |= Meta::kTimed;
-  if (rules().inUnits() || meta.weight > value.bytes.size) meta.flags |= Meta::kWeighed;
+  if (config().usesCustomSizes() || meta.weight > value.bytes.size) meta.flags |= Meta::kWeighed;
   Meta::Buffer buffer;
   const Entry entry{key.field, value, meta.write(buffer.data())};
 
-  const uint64_t largest = rules().largest();
-  if (meta.ttl < 0 || (largest != 0 && sizeOf({cost(entry), meta.weight}) > largest)) {
+  const uint64_t largestEntry = config().largestEntry();
+  if (meta.ttl < 0 || (largestEntry != 0 && sizeOf({cost(entry), meta.weight}) > largestEntry)) {
     if (lookup.found()) remove(lookup, reason, call);
     return false;
   }
@@ -87,7 +87,7 @@ bool Cache::set(const Key& key, const Field& value, const Terms& terms, Call cal
     state_.adaptive.noteInsert(key.tag, store_.size());
   }
   admit(entry);
-  if (lookup.found() && rules().policy == Policy::Lru) makeNewest(lookup, call);
+  if (lookup.found() && config().policy == Policy::Lru) makeNewest(lookup, call);
   if (timed_ != 0) sweep(call);
   makeRoom(&key.field, call);
   return true;
@@ -140,27 +140,27 @@ bool Cache::purge(Purge& purge, int effort, Call call) noexcept {
 
 void Cache::sweep(Call call) noexcept {
   // Under LRU the room that a sweep made would keep entries that lru-cache evicts.
-  if (rules().policy == Policy::Lru || grace_ == HUGE_VAL) return;
+  if (config().policy == Policy::Lru || grace_ == HUGE_VAL) return;
   call.now -= grace_;
   for (int step = 0; step < kSweepSteps; ++step) {
     if (!purge(state_.sweep, 1, call)) state_.sweep = {state_.sweep.queue ^ 1, {}};
   }
 }
 
-void Cache::setRules(const CacheRules& rules, Call call) noexcept {
-  if (rules.policy != state_.rules.policy) {
+void Cache::configure(const CacheConfig& config, Call call) noexcept {
+  if (config.policy != state_.config.policy) {
     state_.ghost = {};
     state_.adaptive = {};
   }
-  state_.rules = rules;
+  state_.config = config;
   tuneStore();
   makeRoom(nullptr, call);
 }
 
 void Cache::clear() noexcept {
   store_.clear();
-  state_ = {state_.rules, state_.counters, {}, {}, {}};
-  loads_ = {};
+  state_ = {state_.config, state_.counters, {}, {}, {}};
+  totals_ = {};
   timed_ = 0;
   for (ExpiredRuns& runs : expiredRuns_) runs.clear();
 }

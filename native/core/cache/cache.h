@@ -49,7 +49,7 @@ class Cache {
 
   // Everything beside the entries that a snapshot must keep.
   struct State {
-    CacheRules rules;
+    CacheConfig config;
     CacheCounters counters;
     Ghost ghost;        // empty but under S3-FIFO
     Adaptive adaptive;  // and this but under the adaptive policy
@@ -63,7 +63,7 @@ class Cache {
   };
 
   // What a set gives beside the key and the value.
-  struct Terms {
+  struct WriteOptions {
     double ttl = 0;  // negative for one that has passed
     double start = 0;
     uint64_t weight = 0;         // in bytes, it counts only if it is above the value's own size
@@ -84,13 +84,13 @@ class Cache {
   Store& store() { return store_; }
   [[nodiscard]] const KeyHasher& hasher() const { return store_.hasher(); }
   [[nodiscard]] const State& state() const { return state_; }
-  [[nodiscard]] const CacheRules& rules() const { return state_.rules; }
+  [[nodiscard]] const CacheConfig& config() const { return state_.config; }
   [[nodiscard]] size_t bytes() const {
     return store_.bytes() + state_.ghost.bytes() + state_.adaptive.lines.size();
   }
-  [[nodiscard]] uint64_t charged() const { return loads_[0].bytes + loads_[1].bytes; }
+  [[nodiscard]] uint64_t charged() const { return totals_[0].bytes + totals_[1].bytes; }
   // What the budget limits.
-  [[nodiscard]] uint64_t totalSize() const { return sizeOf(loads_[0]) + sizeOf(loads_[1]); }
+  [[nodiscard]] uint64_t totalSize() const { return sizeOf(totals_[0]) + sizeOf(totals_[1]); }
   [[nodiscard]] uint32_t timedCount() const { return timed_; }
 
   // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
@@ -107,7 +107,7 @@ class Cache {
       return {{}, true};
     }
     ++state_.counters.hits;
-    if (rules().policy == Policy::Lru) return {makeNewest({key.tag, place}, call)};
+    if (config().policy == Policy::Lru) return {makeNewest({key.tag, place}, call)};
     if (meta.countUse()) *store_.editMeta(place.ref) = meta.flags;
     return {record};
   }
@@ -128,13 +128,13 @@ class Cache {
     }
   }
   // False if the entry is too large or its `ttl` is negative, in which case the key is now absent.
-  bool set(const Key& key, const Field& value, const Terms& terms, Call call);
+  bool set(const Key& key, const Field& value, const WriteOptions& options, Call call);
   // Whether an unexpired entry was there.
   bool erase(const Key& key, Call call) noexcept;
   // Does about as much work as looking at `effort` entries. False at the end of the queue.
   bool purge(Purge& purge, int effort, Call call) noexcept;
   // Evicts what no longer fits.
-  void setRules(const CacheRules& rules, Call call) noexcept;
+  void configure(const CacheConfig& config, Call call) noexcept;
   // For how long past its deadline the sweep of each write leaves an entry. No snapshot keeps it.
   void setGrace(double grace) { grace_ = grace; }
   void clear() noexcept;
@@ -144,24 +144,24 @@ class Cache {
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
   void resumeSweepAt(Sequence sequence) { state_.sweep.cursor.moveTo(sequence); }
   [[nodiscard]] bool overBudget() const {
-    return rules().budget() != 0 && totalSize() > rules().budget();
+    return config().budget() != 0 && totalSize() > config().budget();
   }
 
  private:
   // What a queue holds.
-  struct Load {
+  struct QueueTotals {
     uint64_t bytes = 0;
     uint64_t weight = 0;
     uint32_t count = 0;
   };
 
   void tuneStore() {
-    store_.expectRequeues(rules().policy == Policy::Lru);
-    store_.setBudget(rules().maxBytes);
+    store_.expectRequeues(config().policy == Policy::Lru);
+    store_.setBudget(config().maxBytes);
   }
   static uint64_t cost(const Entry& entry);
-  [[nodiscard]] uint64_t sizeOf(const Load& load) const {
-    return rules().inUnits() ? load.weight : load.bytes;
+  [[nodiscard]] uint64_t sizeOf(const QueueTotals& totals) const {
+    return config().usesCustomSizes() ? totals.weight : totals.bytes;
   }
   void account(const Meta& meta, uint64_t cost, int sign);
   bool checkDeadline(Ref ref, bool renews, double now) noexcept;
@@ -170,20 +170,20 @@ class Cache {
   void sweep(Call call) noexcept;
 
   // The policies, in policies.cpp.
-  [[nodiscard]] uint8_t flagsOfNewcomer(Tag tag) const;
+  [[nodiscard]] uint8_t flagsOfNewKey(Tag tag) const;
   Ref moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept;
   Record makeNewest(Lookup lookup, Call call) noexcept;
-  [[nodiscard]] bool overCount() const { return rules().max != 0 && store_.size() > rules().max; }
+  [[nodiscard]] bool overCount() const { return config().max != 0 && store_.size() > config().max; }
   [[nodiscard]] bool probationIsFull() const;
-  Ref front(unsigned queue, const Field* spared) const;
-  [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* spared) const;
-  Lookup chooseVictim(const Field* spared, Call call) noexcept;
-  void evictOne(const Field* spared, Call call) noexcept;
-  void makeRoom(const Field* spared, Call call) noexcept;
+  Ref front(unsigned queue, const Field* protectedKey) const;
+  [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* protectedKey) const;
+  Lookup chooseVictim(const Field* protectedKey, Call call) noexcept;
+  void evictOne(const Field* protectedKey, Call call) noexcept;
+  void makeRoom(const Field* protectedKey, Call call) noexcept;
 
   Store store_;
   State state_;
-  std::array<Load, kQueues> loads_{};
+  std::array<QueueTotals, kQueues> totals_{};
   uint32_t timed_ = 0;
   double grace_ = 0;
   // These save time and decide nothing.

@@ -19,7 +19,7 @@ enum class Switch : uint8_t {
 };
 
 // Zero stands for "none" throughout.
-struct CacheRules {
+struct CacheConfig {
   static constexpr uint8_t kAllSwitches = 31;
 
   uint32_t max = 0;
@@ -31,10 +31,10 @@ struct CacheRules {
   uint64_t maxEntrySize = 0;
 
   // Whether an entry's size is its weight, in the caller's units, rather than its bytes.
-  [[nodiscard]] bool inUnits() const { return maxBytes == 0 && (maxSize | maxEntrySize) != 0; }
+  [[nodiscard]] bool usesCustomSizes() const { return maxBytes == 0 && (maxSize | maxEntrySize) != 0; }
   // The limits on the sum of the sizes, and on each.
   [[nodiscard]] uint64_t budget() const { return maxBytes | maxSize; }
-  [[nodiscard]] uint64_t largest() const { return maxEntrySize != 0 ? maxEntrySize : budget(); }
+  [[nodiscard]] uint64_t largestEntry() const { return maxEntrySize != 0 ? maxEntrySize : budget(); }
 
   [[nodiscard]] bool valid() const {
     return max <= kMaxEntries && (budget() | maxEntrySize) <= Meta::kMaxWeight && ttl >= 0 &&

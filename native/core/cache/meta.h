@@ -61,15 +61,15 @@ struct Meta {
 
   [[nodiscard]] double timeLeft(double now) const { return timed() ? deadline - now : HUGE_VAL; }
 
-  [[nodiscard]] bool earnsARound(double now) const { return uses() != 0 && !expired(now); }
+  [[nodiscard]] bool hasSecondChance(double now) const { return uses() != 0 && !expired(now); }
   [[nodiscard]] uint8_t flagsInMain(unsigned usesLeft) const {
     return static_cast<uint8_t>((flags & ~kUsesMask) | kInMain | usesLeft);
   }
   // Of the entry that overwrites this one, which counts as a use.
-  [[nodiscard]] uint8_t flagsOfHeir() const {
-    Meta heir{static_cast<uint8_t>(flags & (kUsesMask | kInMain))};
-    heir.countUse();
-    return heir.flags;
+  [[nodiscard]] uint8_t flagsAfterOverwrite() const {
+    Meta next{static_cast<uint8_t>(flags & (kUsesMask | kInMain))};
+    next.countUse();
+    return next.flags;
   }
 
   // Whether that changed anything.

@@ -14,9 +14,9 @@ constexpr size_t kVictimLookahead = 256;
 
 }  // namespace
 
-uint8_t Cache::flagsOfNewcomer(Tag tag) const {
-  if (rules().policy == Policy::Lru || state_.ghost.has(tag)) return Meta::kInMain;
-  return state_.adaptive.flagsOfNewcomer(tag);
+uint8_t Cache::flagsOfNewKey(Tag tag) const {
+  if (config().policy == Policy::Lru || state_.ghost.has(tag)) return Meta::kInMain;
+  return state_.adaptive.flagsOfNewKey(tag);
 }
 
 // Moves the entry to the back of the main queue, with this count of uses. Returns its new ref, or
@@ -48,24 +48,24 @@ Record Cache::makeNewest(Lookup lookup, Call call) noexcept {
 
 // By the measure that is over its limit.
 bool Cache::probationIsFull() const {
-  const Load& probation = loads_[kProbationQueue];
-  if (rules().policy == Policy::Lru) return probation.count != 0;
+  const QueueTotals& probation = totals_[kProbationQueue];
+  if (config().policy == Policy::Lru) return probation.count != 0;
   const uint64_t part = overCount() ? probation.count : sizeOf(probation);
   const uint64_t whole = overCount() ? store_.size() : totalSize();
-  if (rules().policy == Policy::S3Fifo) return part * kProbationShare > whole;
+  if (config().policy == Policy::S3Fifo) return part * kProbationShare > whole;
   return state_.adaptive.probationIsFull(part, whole);
 }
 
-Ref Cache::front(unsigned queue, const Field* spared) const {
+Ref Cache::front(unsigned queue, const Field* protectedKey) const {
   Cursor cursor;
   const Ref ref = store_.next(queue, cursor);
-  const bool skip = ref != kNoRef && spared != nullptr && store_.entry(ref).key == *spared;
+  const bool skip = ref != kNoRef && protectedKey != nullptr && store_.entry(ref).key == *protectedKey;
   return skip ? store_.next(queue, cursor) : ref;
 }
 
 // An entry on probation that was never used, from the buckets that follow the tag's: a random
 // sample, yet one that placement alone decides.
-Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
+Lookup Cache::sampleUnused(Tag tag, const Field* protectedKey) const {
   const Segment& segment = store_.index().segmentOf(tag);
   for (uint32_t i = 0; i < std::min(segment.buckets(), kSampledSlots / segment.depth()); ++i) {
     const uint32_t bucket = segment.firstBucket(tag + i);
@@ -74,51 +74,51 @@ Lookup Cache::sampleUnused(Tag tag, const Field* spared) const {
       const Entry entry = store_.entry(item.ref);
       const Meta meta = Meta::read(entry.meta.data);
       if (meta.uses() != 0 || meta.queue() != kProbationQueue) continue;
-      if (spared == nullptr || !(entry.key == *spared)) return store_.locate(item);
+      if (protectedKey == nullptr || !(entry.key == *protectedKey)) return store_.locate(item);
     }
   }
   return {};
 }
 
-// The cache is over a limit that `spared` alone is within, so there is another entry.
-Lookup Cache::chooseVictim(const Field* spared, Call call) noexcept {
+// The cache is over a limit that `protectedKey` alone is within, so there is another entry.
+Lookup Cache::chooseVictim(const Field* protectedKey, Call call) noexcept {
   struct Candidate {
     Lookup lookup;
     Meta meta;
   };
   const auto oldest = [&] {
     const unsigned queue = probationIsFull() ? kProbationQueue : kMainQueue;
-    Ref ref = front(queue, spared);
-    if (ref == kNoRef) ref = front(queue ^ 1, spared);
+    Ref ref = front(queue, protectedKey);
+    if (ref == kNoRef) ref = front(queue ^ 1, protectedKey);
     Lookup lookup = store_.locate({likelyVictim_, ref});
     if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
     return Candidate{lookup, Meta::read(store_.meta(ref))};
   };
-  const Candidate victim = goRound(call.now, oldest, [&](const Candidate& used, unsigned uses) {
-    return rules().policy != Policy::Lru && moveToBack(used.lookup, uses, call) != kNoRef;
+  const Candidate victim = findVictim(call.now, oldest, [&](const Candidate& used, unsigned uses) {
+    return config().policy != Policy::Lru && moveToBack(used.lookup, uses, call) != kNoRef;
   });
   // The unused entries are most likely the newest, which the adaptive policy will not take.
-  if (rules().policy != Policy::S3Fifo || !victim.meta.earnsARound(call.now)) return victim.lookup;
-  const Lookup unused = sampleUnused(victim.lookup.tag, spared);
+  if (config().policy != Policy::S3Fifo || !victim.meta.hasSecondChance(call.now)) return victim.lookup;
+  const Lookup unused = sampleUnused(victim.lookup.tag, protectedKey);
   return unused.found() ? unused : victim.lookup;
 }
 
-void Cache::evictOne(const Field* spared, Call call) noexcept {
-  const Lookup victim = chooseVictim(spared, call);
+void Cache::evictOne(const Field* protectedKey, Call call) noexcept {
+  const Lookup victim = chooseVictim(protectedKey, call);
   const Meta meta = Meta::read(store_.meta(victim.place.ref));
   lastVictimQueue_ = meta.queue();
   const bool expired = meta.expired(call.now);
-  if (!expired && rules().policy == Policy::Adaptive) {
+  if (!expired && config().policy == Policy::Adaptive) {
     state_.adaptive.noteEviction(victim.tag, meta.queue(), store_.size());
-  } else if (!expired && rules().policy == Policy::S3Fifo && meta.queue() == kProbationQueue) {
+  } else if (!expired && config().policy == Policy::S3Fifo && meta.queue() == kProbationQueue) {
     state_.ghost.add(victim.tag, store_.size());
   }
   remove(victim, expired ? Reason::Expire : Reason::Evict, call);
 }
 
-void Cache::makeRoom(const Field* spared, Call call) noexcept {
+void Cache::makeRoom(const Field* protectedKey, Call call) noexcept {
   if (!overCount() && !overBudget()) return;
-  while (overCount() || overBudget()) evictOne(spared, call);
+  while (overCount() || overBudget()) evictOne(protectedKey, call);
   // A cache that has evicted will do so at its next insert, most likely from the same queue.
   const Ref next = front(lastVictimQueue_, nullptr);
   if (next == kNoRef) return;

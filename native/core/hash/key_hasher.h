@@ -54,12 +54,12 @@ class KeyHasher {
     for (size_t i = 0; i < count; ++i) {
       const char16_t unit = units[i];
       if (unit > 0xff)
-        return keyApart({Kind::Utf16, {reinterpret_cast<const uint8_t*>(units), 2 * count}});
+        return keyOutOfLine({Kind::Utf16, {reinterpret_cast<const uint8_t*>(units), 2 * count}});
       narrow[i] = static_cast<uint8_t>(unit);
       pair.add(static_cast<uint8_t>(unit));
     }
     const Field field{Kind::Latin1, {narrow, count}};
-    return keyed_ ? keyApart(field) : Key{field, tagOf(finish(pair.sum(), field))};
+    return keyed_ ? keyOutOfLine(field) : Key{field, tagOf(finish(pair.sum(), field))};
   }
 
  private:
@@ -81,14 +81,14 @@ class KeyHasher {
     return mix64(raw + shape * kGolden);
   }
 
-  [[nodiscard]] CUCKOO_APART uint64_t keyedHash(Bytes bytes) const {
+  [[nodiscard]] CUCKOO_NOINLINE uint64_t keyedHash(Bytes bytes) const {
     return sipHash<1, 3>(first_, second_, bytes);
   }
-  [[nodiscard]] CUCKOO_APART Tag tagApart(Kind kind, Bytes bytes) const {
+  [[nodiscard]] CUCKOO_NOINLINE Tag tagOutOfLine(Kind kind, Bytes bytes) const {
     return tag({kind, bytes});
   }
-  [[nodiscard]] CUCKOO_INLINE Key keyApart(const Field& field) const {
-    return {field, tagApart(field.kind, field.bytes)};
+  [[nodiscard]] CUCKOO_INLINE Key keyOutOfLine(const Field& field) const {
+    return {field, tagOutOfLine(field.kind, field.bytes)};
   }
 
   uint64_t first_;

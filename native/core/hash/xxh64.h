@@ -13,13 +13,13 @@ class Xxh64 {
   explicit Xxh64(uint64_t seed = 0) : lanes_{seed + kP1 + kP2, seed + kP2, seed, seed - kP1} {}
 
   Xxh64& add(Bytes input) {
-    const size_t held = total_ % kStripe;
+    const size_t buffered = total_ % kStripe;
     total_ += input.size;
     size_t at = 0;
-    if (held != 0) {
-      at = std::min(input.size, kStripe - held);
-      copyBytes(rest_.data() + held, {input.data, at});
-      if (held + at < kStripe) return *this;
+    if (buffered != 0) {
+      at = std::min(input.size, kStripe - buffered);
+      copyBytes(rest_.data() + buffered, {input.data, at});
+      if (buffered + at < kStripe) return *this;
       absorbStripes({rest_.data(), kStripe});
     }
     at += absorbStripes({input.data + at, input.size - at});

@@ -44,7 +44,7 @@ constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
 
 constexpr const char* kIsALink = "is a link";
 constexpr const char* kIsOfAnotherKind = "is another kind of file";
-constexpr const char* kIsAnothers = "belongs to another user";
+constexpr const char* kIsOfAnotherUser = "belongs to another user";
 constexpr const char* kIsWritable = "can be written by other users";
 
 }  // namespace cuckoo::os

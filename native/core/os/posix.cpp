@@ -67,7 +67,7 @@ struct stat statusOf(intptr_t handle, const Location& location) {
 void checkPrivate(const struct stat& status, const std::string& path, unsigned kind) {
   if (S_ISLNK(status.st_mode)) throwUnsafe(path, kIsALink);
   if ((status.st_mode & S_IFMT) != kind) throwUnsafe(path, kIsOfAnotherKind);
-  if (status.st_uid != geteuid()) throwUnsafe(path, kIsAnothers);
+  if (status.st_uid != geteuid()) throwUnsafe(path, kIsOfAnotherUser);
   if ((status.st_mode & (S_IWGRP | S_IWOTH)) != 0) throwUnsafe(path, kIsWritable);
   if (kind == S_IFREG && status.st_nlink > 1) throwUnsafe(path, kIsALink);
 }
@@ -96,7 +96,7 @@ int openPrivate(int folder, const std::string& name, const std::string& path, in
   return descriptor;
 }
 
-uint64_t heldBytes(const struct stat& status) {
+uint64_t allocatedBytes(const struct stat& status) {
   return static_cast<uint64_t>(status.st_blocks) * 512;
 }
 
@@ -157,11 +157,11 @@ int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t cou
 // with errno set.
 Mapping mapAligned(int descriptor, size_t size, int protection) {
   const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage;
-  void* stretch = mmap(nullptr, whole + kHugePage, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (stretch == MAP_FAILED) return nullptr;
-  const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(stretch) % kHugePage;
-  Mapping mapping(static_cast<uint8_t*>(stretch) + lead, {whole});
-  munmap(stretch, lead);
+  void* range = mmap(nullptr, whole + kHugePage, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (range == MAP_FAILED) return nullptr;
+  const size_t lead = kHugePage - reinterpret_cast<uintptr_t>(range) % kHugePage;
+  Mapping mapping(static_cast<uint8_t*>(range) + lead, {whole});
+  munmap(range, lead);
   if (lead != kHugePage) munmap(mapping.get() + whole, kHugePage - lead);
   if (mmap(mapping.get(), size, protection, MAP_SHARED | MAP_FIXED, descriptor, 0) != MAP_FAILED)
     return mapping;
@@ -292,7 +292,7 @@ void File::empty() const {
 void File::hide() const noexcept { fchmod(descriptorOf(handle_), 0600); }
 
 void File::checkRoom(uint64_t size) const {
-  const uint64_t room = heldBytes(statusOf(handle_, location_)) + freeBytes(descriptorOf(handle_));
+  const uint64_t room = allocatedBytes(statusOf(handle_, location_)) + freeBytes(descriptorOf(handle_));
   if (room < size) throwNoSpace(location_, size, room);
 }
 
@@ -300,7 +300,7 @@ void File::checkRoom(uint64_t size) const {
 void File::reserve(uint64_t size) const {
   const struct stat status = statusOf(handle_, location_);
   const auto oldSize = static_cast<uint64_t>(status.st_size);
-  if (oldSize >= size && heldBytes(status) >= size) return;
+  if (oldSize >= size && allocatedBytes(status) >= size) return;
   checkRoom(size);
   for (uint64_t at = 0; at < size; at += kReserveStep) {
     const int error =

@@ -99,7 +99,7 @@ void checkPrivate(HANDLE handle, const std::string& path, bool isFolder, const U
                                       &owner, nullptr, &list, nullptr, &descriptor);
   if (error != ERROR_SUCCESS) fail("examine", path, error);
   const Local frees(descriptor, LocalFree);
-  if (!user.trusts(owner)) throwUnsafe(path, kIsAnothers);
+  if (!user.trusts(owner)) throwUnsafe(path, kIsOfAnotherUser);
   if (list == nullptr) throwUnsafe(path, kIsWritable);
   void* item = nullptr;
   for (DWORD i = 0; GetAce(list, i, &item); ++i) {

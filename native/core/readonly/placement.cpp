@@ -21,15 +21,15 @@ Placement::Item Placement::take(uint32_t bucket, unsigned slot) {
 // One that fits its other bucket adds nothing to the chain. Failing that, the smaller of two at
 // random, since a large item has to push out several in its turn.
 unsigned Placement::chooseVictim(uint32_t bucket) {
-  const Item* held = items(bucket);
+  const Item* residents = items(bucket);
   const unsigned count = fill(bucket).count;
   for (unsigned slot = 0; slot < count; ++slot) {
-    const uint32_t other = alternate(held[slot], bucket);
-    if (other != bucket && fits(held[slot], other)) return slot;
+    const uint32_t other = alternate(residents[slot], bucket);
+    if (other != bucket && fits(residents[slot], other)) return slot;
   }
   const unsigned one = evictions_.prng.below(count);
   const unsigned another = evictions_.prng.below(count);
-  return costs_[held[another].index] < costs_[held[one].index] ? another : one;
+  return costs_[residents[another].index] < costs_[residents[one].index] ? another : one;
 }
 
 bool Placement::addByEviction(Item item) {

@@ -14,7 +14,7 @@ constexpr uint64_t kRareShare = 20;
 // Enough to know the mean depth to about a hundredth.
 constexpr uint32_t kMostSamples = 8192;
 
-uint32_t countHeld(const SizeCounts& counts, BucketShape shape) {
+uint32_t countInBuckets(const SizeCounts& counts, BucketShape shape) {
   uint32_t held = 0;
   for (size_t size = 0; shape.holds(size); ++size) held += counts[size];
   return held;
@@ -42,10 +42,10 @@ double meanDepth(const SizeCounts& counts, BucketShape shape) {
   return static_cast<double>(records) / buckets;
 }
 
-// As usualMaxLoad, for a depth that is a mean.
+// As defaultMaxLoad, for a depth that is a mean.
 double loadFor(double depth) {
-  if (depth < 4) return usualMaxLoad(2);
-  return usualMaxLoad(depth < 8 ? 4 : 8);
+  if (depth < 4) return defaultMaxLoad(2);
+  return defaultMaxLoad(depth < 8 ? 4 : 8);
 }
 
 }  // namespace
@@ -54,10 +54,10 @@ double loadFor(double depth) {
 Sizing chooseSizing(const SizeCounts& counts) {
   const uint32_t entries = std::accumulate(counts.begin(), counts.end(), uint32_t{0});
   if (entries == 0) return {{}, 1, 1};
-  const uint32_t mostHeld = countHeld(counts, {kMostBucketBits});
+  const uint32_t mostInBuckets = countInBuckets(counts, {kMostBucketBits});
   for (BucketShape shape;; ++shape.bits) {
     const bool isLargest = shape.bits == kMostBucketBits;
-    if (!isLargest && (mostHeld - countHeld(counts, shape)) * kRareShare > entries) continue;
+    if (!isLargest && (mostInBuckets - countInBuckets(counts, shape)) * kRareShare > entries) continue;
     const double depth = meanDepth(counts, shape);
     if (!isLargest && depth < kEnoughDepth) continue;
     // Slots take memory while the table is built, and a bucket seldom has use for more than these.

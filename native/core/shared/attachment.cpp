@@ -14,8 +14,8 @@ constexpr uint64_t kIds = (uint64_t{1} << Locker::kIdBits) - 1;
 // A random id is as good as never taken, but for the moment in which another opener looks at all.
 constexpr int kIdAttempts = 500;
 // Reserving or copying tens of gigabytes can take this long.
-constexpr std::chrono::seconds kOpeningPatience{60};
-constexpr std::chrono::milliseconds kOpeningNap{2};
+constexpr std::chrono::seconds kOpeningTimeout{60};
+constexpr std::chrono::milliseconds kOpeningSleep{2};
 // Far longer than an opener takes from reading the header to taking its id.
 constexpr std::chrono::milliseconds kTimeToJoin{25};
 
@@ -41,30 +41,30 @@ void prepare(const File& file, const Header& header, const Location& location) {
 
 }  // namespace
 
-Attachment::Attachment(Opening opening) : opening_(std::move(opening)), prng_{opening_.entropy} {
+Attachment::Attachment(OpenOptions options) : options_(std::move(options)), prng_{options_.entropy} {
   if (mayCreate()) {
-    wanted_ = Header::of(opening_.request);
+    wanted_ = Header::of(options_.request);
     if (!wanted_.valid())
       throw LimitError("No shared cache has this maxBytes together with this max");
   }
   wanted_.boot = os::bootId();
-  const auto deadline = std::chrono::steady_clock::now() + kOpeningPatience;
+  const auto deadline = std::chrono::steady_clock::now() + kOpeningTimeout;
   while (!tryToOpen()) {
     locks_.reset();
     if (std::chrono::steady_clock::now() > deadline) {
       throw CodedError(kBusy, "Another process has been creating or resizing " +
-                                  opening_.location.path() +
+                                  options_.location.path() +
                                   " for a minute, and is perhaps stopped");
     }
-    std::this_thread::sleep_for(kOpeningNap);
+    std::this_thread::sleep_for(kOpeningSleep);
   }
 }
 
 bool Attachment::wantsToResize(const Header& header) const {
-  return opening_.access == Access::Resize && header.keyCodec == wanted_.keyCodec &&
+  return options_.access == Access::Resize && header.keyCodec == wanted_.keyCodec &&
          header.valueCodec == wanted_.valueCodec &&
-         (header.maxBytes != wanted_.maxBytes || (!opening_.anyMax && header.max != wanted_.max) ||
-          Plan(header).largest < opening_.request.maxEntrySize);
+         (header.maxBytes != wanted_.maxBytes || (!options_.anyMax && header.max != wanted_.max) ||
+          ShardLayout(header).largestEntry < options_.request.maxEntrySize);
 }
 
 // A file on disk can be any mixture of old and new pages after a power cut.
@@ -73,14 +73,14 @@ bool Attachment::isOfAnotherBoot(const Header& header) const {
 }
 
 bool Attachment::tryToOpen() {
-  locks_ = File::open(opening_.location, mayCreate());
-  if (!locks_ && !mayCreate()) throwAbsent(opening_.location);
+  locks_ = File::open(options_.location, mayCreate());
+  if (!locks_ && !mayCreate()) throwAbsent(options_.location);
   if (!locks_) return false;
   // A cache that is ready needs no lock, so that no stopped process can keep others out of it.
   Header header;
   const bool ready =
       locks_->read(&header, sizeof header) == sizeof header && header.valid() &&
-      (header.boot == wanted_.boot || wanted_.boot == 0 || opening_.access == Access::Inspect) &&
+      (header.boot == wanted_.boot || wanted_.boot == 0 || options_.access == Access::Inspect) &&
       !wantsToResize(header);
   return ready ? joinWithoutLock(header) : locks_->tryLock(kOpeningByte) && openUnderLock();
 }
@@ -90,17 +90,17 @@ bool Attachment::joinWithoutLock(const Header& seen) {
   const uint64_t id = takeId(true);
   if (id == 0) return false;
   // Nobody can resize the cache from here on, but somebody may have since its header was read.
-  const std::unique_ptr<File> file = openAgain(*locks_, opening_.location);
+  const std::unique_ptr<File> file = openAgain(*locks_, options_.location);
   if (!file) return false;
-  const Header header = readHeader(*file, opening_.location);
+  const Header header = readHeader(*file, options_.location);
   if (header.magic != kMagic || header.checksum != seen.checksum) return false;
-  prepare(*file, header, opening_.location);
+  prepare(*file, header, options_.location);
   attach(*file, header, id, alone);
   return true;
 }
 
 bool Attachment::openUnderLock() {
-  const Location& location = opening_.location;
+  const Location& location = options_.location;
   const std::unique_ptr<File> file = openAgain(*locks_, location);
   if (!file) return false;
   Header header = readHeader(*file, location);
@@ -126,10 +126,10 @@ bool Attachment::openUnderLock() {
   attach(*file, header, takeId(), !inUse);
   // Some containers have a boot id of their own. But no attachment outlives a restart.
   const bool sameBootAfterAll = isOfAnotherBoot(header) && inUse;
-  if (isOfAnotherBoot(header) && !sameBootAfterAll && opening_.access != Access::Inspect)
+  if (isOfAnotherBoot(header) && !sameBootAfterAll && options_.access != Access::Inspect)
     cache_->clear();
   // Its users' id stays, or the next of them to open it could take it for another boot's.
-  if (!sameBootAfterAll && wanted_.boot != 0 && opening_.access != Access::Inspect &&
+  if (!sameBootAfterAll && wanted_.boot != 0 && options_.access != Access::Inspect &&
       std::exchange(header.boot, wanted_.boot) != wanted_.boot)
     file->write(&header, sizeof header);
   locks_->unlock(kOpeningByte);
@@ -153,7 +153,7 @@ bool Attachment::keepOthersOut(const File& file, Header& header) {
 // Builds the new cache under another name and attaches to it. Renaming it is then the one step
 // that others, and whoever follows if we die, can see.
 Attachment::Replacing Attachment::replace(const File& old, const Header& oldHeader) {
-  const Location& location = opening_.location;
+  const Location& location = options_.location;
   const Location next = replacementOf(location);
   std::unique_ptr<File> newLocks = File::open(next, true);
   const std::unique_ptr<File> file = newLocks ? openAgain(*newLocks, next) : nullptr;
@@ -176,9 +176,9 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
     attach(*file, header, id, true);
     if (!isOfAnotherBoot(oldHeader)) {
       const os::Mapping oldMemory = old.map(oldHeader.maxBytes);
-      const Presence& presence = *this;
-      SharedCache oldCache(oldHeader, oldMemory.get(), id, presence);
-      cache_->copyFrom(oldCache, opening_.now);
+      const Liveness& liveness = *this;
+      SharedCache oldCache(oldHeader, oldMemory.get(), id, liveness);
+      cache_->copyFrom(oldCache, options_.now);
     }
     if (openAgain(*oldLocks, location) && openAgain(*locks_, next)) {
       File::rename(next, location);
@@ -196,9 +196,9 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
 
 void Attachment::attach(const File& file, const Header& header, uint64_t id, bool alone) {
   memory_ = file.map(header.maxBytes);
-  const Presence& presence = *this;
-  cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, presence);
-  if (opening_.access != Access::Inspect) cache_->askForGrace(opening_.request.grace, alone);
+  const Liveness& liveness = *this;
+  cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, liveness);
+  if (options_.access != Access::Inspect) cache_->askForGrace(options_.request.grace, alone);
 }
 
 uint64_t Attachment::takeId(bool givesWay) {
@@ -207,9 +207,9 @@ uint64_t Attachment::takeId(bool givesWay) {
     if (id != 0 && locks_->tryLock(kOpeningByte + id)) return id;
     // Another program's lock would cover the byte before too.
     if (givesWay && locks_->isLocked(kOpeningByte) && !locks_->isLocked(kOpeningByte - 1)) return 0;
-    std::this_thread::sleep_for(kOpeningNap);
+    std::this_thread::sleep_for(kOpeningSleep);
   }
-  os::throwCannotLock(opening_.location.path(), "another program has locked all of it");
+  os::throwCannotLock(options_.location.path(), "another program has locked all of it");
 }
 
 bool Attachment::isAlive(uint64_t id) const noexcept {

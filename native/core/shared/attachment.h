@@ -14,7 +14,7 @@ enum class Access : uint8_t {
   Inspect = 3,   // the same, and it is neither emptied for being of another boot nor given a grace
 };
 
-struct Opening {
+struct OpenOptions {
   Location location;
   Request request;
   Access access = Access::Create;
@@ -25,9 +25,9 @@ struct Opening {
 
 // It is alive to the others for as long as it holds the lock on the byte that its id names. A pid
 // would not do: it can be used again, and means nothing in another container.
-class Attachment final : private Presence {
+class Attachment final : private Liveness {
  public:
-  explicit Attachment(Opening opening);
+  explicit Attachment(OpenOptions options);
 
   // False if there is none. Refuses a file that is not a shared cache.
   static bool unlink(const Location& location);
@@ -40,7 +40,7 @@ class Attachment final : private Presence {
   enum class Replacing : uint8_t { Done, NoRoom, Unlinked };
 
   [[nodiscard]] bool isAlive(uint64_t id) const noexcept override;
-  [[nodiscard]] bool mayCreate() const { return opening_.access <= Access::Resize; }
+  [[nodiscard]] bool mayCreate() const { return options_.access <= Access::Resize; }
   [[nodiscard]] bool wantsToResize(const Header& header) const;
   [[nodiscard]] bool isOfAnotherBoot(const Header& header) const;
 
@@ -55,7 +55,7 @@ class Attachment final : private Presence {
   // With `givesWay`, 0 if another process is resizing the cache.
   uint64_t takeId(bool givesWay = false);
 
-  Opening opening_;
+  OpenOptions options_;
   Header wanted_;  // only its boot, for an opener that may not create
   Prng prng_;
   bool lostEntries_ = false;

@@ -18,7 +18,7 @@ struct Damage : CodedError {
   Damage() : CodedError(kDamaged, "Something else is writing to the shared cache's file") {}
 };
 
-[[noreturn]] CUCKOO_APART inline void throwDamage() { throw Damage(); }
+[[noreturn]] CUCKOO_NOINLINE inline void throwDamage() { throw Damage(); }
 
 CUCKOO_INLINE void require(bool holds) {
   if (!holds) throwDamage();

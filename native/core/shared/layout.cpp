@@ -72,7 +72,7 @@ Header Header::of(const Request& request) {
   wanted = std::max(std::min(wanted, request.max / kFewEntries), fewest);
   Header header = withShards(request, wanted);
   // An entry must fit half a shard, so large ones need fewer shards.
-  while (wanted > fewest && header.valid() && Plan(header).largest < request.maxEntrySize)
+  while (wanted > fewest && header.valid() && ShardLayout(header).largestEntry < request.maxEntrySize)
     header = withShards(request, --wanted);
   return header;
 }
@@ -88,10 +88,10 @@ bool Header::valid() const {
   return magic == kMagic && version == kLayoutVersion && checksum == sum() && slotBits >= 4 &&
          slotBits <= kMostSlotBits && pageBits >= 6 && pageBits <= kMostPageBits && shards >= 1 &&
          shards <= 4 * kManyShards && max >= shards && divideUp(max, shards) < 1U << slotBits &&
-         maxBytes > kHeaderRoom && maxBytes / shards <= kLargestShard && Plan(*this).largest != 0;
+         maxBytes > kHeaderRoom && maxBytes / shards <= kLargestShard && ShardLayout(*this).largestEntry != 0;
 }
 
-Plan::Plan(const Header& header)
+ShardLayout::ShardLayout(const Header& header)
     : slotBits(header.slotBits),
       pageBits(header.pageBits),
       keyCodec(codecIdOf(header.keyCodec)),
@@ -106,7 +106,7 @@ Plan::Plan(const Header& header)
   pagesAt = shardSize - pages * pageSize;
   capacity = (pages - kSparePages) * pageSize;
   // Half, so that no one entry empties its shard.
-  largest = std::min(capacity / 2 - Record::kLongestHead, Record::kLongestField);
+  largestEntry = std::min(capacity / 2 - Record::kLongestHead, Record::kLongestField);
 }
 
 }  // namespace cuckoo::shared

@@ -109,12 +109,12 @@ static_assert(std::atomic<uint64_t>::is_always_lock_free && Grace::is_always_loc
               std::atomic<Phase>::is_always_lock_free);
 
 // What follows from a header. Each process keeps its own, and checks the file's numbers against it.
-struct Plan {
+struct ShardLayout {
   // The header's bits and shards must be within range.
-  explicit Plan(const Header& header);
+  explicit ShardLayout(const Header& header);
 
   [[nodiscard]] bool isTooLarge(const Key& key, const Field& value) const {
-    return key.field.bytes.size + value.bytes.size > largest;
+    return key.field.bytes.size + value.bytes.size > largestEntry;
   }
 
   unsigned slotBits;
@@ -129,7 +129,7 @@ struct Plan {
   uint32_t pagesAt = 0;
   uint32_t pages = 0;
   uint32_t capacity = 0;  // the most bytes in both queues
-  uint32_t largest = 0;   // the most bytes in a key and its value
+  uint32_t largestEntry = 0;   // the most bytes in a key and its value
 };
 
 }  // namespace cuckoo::shared

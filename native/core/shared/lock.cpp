@@ -17,8 +17,8 @@ constexpr int kSpins = 1500;
 // Long enough to copy a megabyte. A holder that takes longer may be waiting for our processor.
 constexpr microseconds kYieldAfter{400};
 // A nap can last 16 ms, as on Windows, so it is only for a holder that shows no sign of running.
-constexpr milliseconds kNapAfter{10};
-constexpr microseconds kNap{50};
+constexpr milliseconds kSleepAfter{10};
+constexpr microseconds kSleep{50};
 // After a longer pause than this we were held back ourselves, and so perhaps was the holder.
 constexpr milliseconds kLongestPause{20};
 // The highest rank, in microseconds. It outlasts a nap, and is the most that others lose to a
@@ -79,20 +79,20 @@ bool Locker::wait(ShardHead& head, uint64_t mine) const {
 
     const uint64_t id = holder & ((uint64_t{1} << kIdBits) - 1);
     // Only damage puts our own id there.
-    const bool held = holder != 0 && id != id_ && presence_.isAlive(id);
-    if (!held && takeInTurn(head, holder, mine, rank)) return true;
-    if (held && unchanged >= milliseconds(kPatienceMs))
+    const bool holderIsAlive = holder != 0 && id != id_ && liveness_.isAlive(id);
+    if (!holderIsAlive && takeInTurn(head, holder, mine, rank)) return true;
+    if (holderIsAlive && unchanged >= milliseconds(kStuckAfterMs))
       head.overdue.store(holder, std::memory_order_relaxed);
-    if ((held && holder == head.overdue.load(std::memory_order_relaxed)) ||
+    if ((holderIsAlive && holder == head.overdue.load(std::memory_order_relaxed)) ||
         waited >= kLongestWait) {
       leaveLine(head, rank);
       return false;
     }
     if (rankAhead(head) < rank) head.longestWait.store(rank, std::memory_order_relaxed);
 
-    if (unchanged >= kNapAfter)
-      std::this_thread::sleep_for(kNap);
-    else if (unchanged >= kYieldAfter || !held)
+    if (unchanged >= kSleepAfter)
+      std::this_thread::sleep_for(kSleep);
+    else if (unchanged >= kYieldAfter || !holderIsAlive)
       std::this_thread::yield();
   }
 }

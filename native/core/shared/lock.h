@@ -9,12 +9,12 @@
 namespace cuckoo::shared {
 
 // Knows which attachments are alive. A stopped one is.
-class Presence {
+class Liveness {
  public:
   [[nodiscard]] virtual bool isAlive(uint64_t id) const noexcept = 0;
 
  protected:
-  ~Presence() = default;
+  ~Liveness() = default;
 };
 
 // Takes locks for one attachment, one at a time. Exclusion rests on the lock's word alone, so it
@@ -23,12 +23,12 @@ class Locker {
  public:
   static constexpr unsigned kIdBits = 48;
   // Longer than a container that has used up its share of processor time is held back.
-  static constexpr int kPatienceMs = 250;
+  static constexpr int kStuckAfterMs = 250;
 
-  Locker(uint64_t id, const Presence& presence) : id_(id), presence_(presence) {}
+  Locker(uint64_t id, const Liveness& liveness) : id_(id), liveness_(liveness) {}
 
   [[nodiscard]] uint64_t id() const { return id_; }
-  [[nodiscard]] bool isAlive(uint64_t id) const { return id == id_ || presence_.isAlive(id); }
+  [[nodiscard]] bool isAlive(uint64_t id) const { return id == id_ || liveness_.isAlive(id); }
 
   // False if live holders have kept it for too long. It is taken from a dead one.
   CUCKOO_INLINE bool acquire(ShardHead& head) {
@@ -57,7 +57,7 @@ class Locker {
 
   uint64_t id_;
   uint64_t count_ = 0;
-  const Presence& presence_;
+  const Liveness& liveness_;
   // Whether this thread has lately lost its processor for so long that others gave up on its lock.
   bool starved_ = false;
   Clock::time_point starvedAt_;

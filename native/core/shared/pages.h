@@ -14,12 +14,12 @@ namespace cuckoo::shared {
 // own, so each page that is passed has a link. No ref or link is used before it is checked.
 class Pages {
  public:
-  CUCKOO_INLINE Pages(uint8_t* shard, const Plan& plan)
+  CUCKOO_INLINE Pages(uint8_t* shard, const ShardLayout& layout)
       : head_(*reinterpret_cast<ShardHead*>(shard)),
-        links_(reinterpret_cast<uint32_t*>(shard + plan.linksAt)),
-        data_(shard + plan.pagesAt),
-        count_(plan.pages),
-        bits_(plan.pageBits) {}
+        links_(reinterpret_cast<uint32_t*>(shard + layout.linksAt)),
+        data_(shard + layout.pagesAt),
+        count_(layout.pages),
+        bits_(layout.pageBits) {}
 
   [[nodiscard]] CUCKOO_INLINE uint8_t* address(Ref ref) const {
     require(ref >> bits_ < count_);

@@ -46,7 +46,7 @@ struct Record {
             meta};
   }
 
-  CUCKOO_INLINE static Record read(const Pages& pages, Ref ref, const Plan& plan) {
+  CUCKOO_INLINE static Record read(const Pages& pages, Ref ref, const ShardLayout& layout) {
     std::array<uint8_t, kLongestHead> head;
     Ref next = pages.read(ref, head.data(), kMetaAt + 1);
     require((head[kMetaAt] & ~(Meta::kUsesMask | Meta::kInMain | Meta::kTimed)) == 0);
@@ -61,8 +61,8 @@ struct Record {
                         static_cast<Kind>(head[10] >> 4),
                         Meta::read(&head[kMetaAt]),
                         load<uint32_t>(&head[11])};
-    require(record.keySize + record.valueSize <= plan.largest && record.keyKind != kClaim &&
-            suits(record.keyKind, record.keySize) && suits(record.valueKind, record.valueSize));
+    require(record.keySize + record.valueSize <= layout.largestEntry && record.keyKind != kClaim &&
+            isValidSize(record.keyKind, record.keySize) && isValidSize(record.valueKind, record.valueSize));
     return record;
   }
 
@@ -114,7 +114,7 @@ struct Record {
 
  private:
   // Whether a field of this size can be made a JavaScript value.
-  CUCKOO_INLINE static bool suits(Kind kind, uint32_t size) {
+  CUCKOO_INLINE static bool isValidSize(Kind kind, uint32_t size) {
     if (kind == Kind::Latin1 || kind == Kind::Binary) return true;
     if (kind == Kind::Int32) return size == 4;
     if (kind == Kind::Float64) return size == 8;

@@ -19,11 +19,11 @@ void Shard::recover() {
 void Shard::clear() {
   willChange();
   std::memset(reinterpret_cast<uint8_t*>(&head_) + kShardHeadRoom, 0,
-              sizeof(Slot) << plan_.slotBits);
+              sizeof(Slot) << layout_.slotBits);
   pages_.format();
   head_.claims = head_.timed = 0;
-  keep({});
-  travelled_ = 0;
+  savePolicy({});
+  bytesPassed_ = 0;
 }
 
 CUCKOO_INLINE Record Shard::findInline(const Key& key) const {
@@ -41,43 +41,43 @@ CUCKOO_INLINE Record Shard::findInline(const Key& key) const {
 
 Record Shard::find(const Key& key) const { return findInline(key); }
 
-Found Shard::read(const Key& key, Reading reading, std::vector<uint8_t>& buffer) {
+Found Shard::read(const Key& key, ReadOptions options, std::vector<uint8_t>& buffer) {
   Record record = findInline(key);
   if (!record.found() || record.isClaim()) {
-    if (reading.uses) noteMiss(key.tag);
+    if (options.uses) noteMiss(key.tag);
     return {};
   }
   if (record.meta.expired(now_)) {
-    if (reading.uses) ++head_.counters.misses;
+    if (options.uses) ++head_.counters.misses;
     return {false, true, {}, record.meta};
   }
   Found found{true, false, {}, record.meta};
-  if (reading.copies) {
+  if (options.copies) {
     // Never empty, so that it has an address.
     if (buffer.size() <= record.valueSize) buffer.resize(size_t{record.valueSize} + 1);
     found.value = record.readValue(pages_, buffer.data());
-    require(suitsCodec(record.valueKind, plan_.valueCodec) &&
+    require(matchesCodec(record.valueKind, layout_.valueCodec) &&
             isCanonical(found.value, Role::Value));
   }
-  if (reading.uses) {
+  if (options.uses) {
     ++head_.counters.hits;
     if (record.meta.countUse()) record.writeFlags(pages_);
   }
-  if (reading.renews) renewEntry(key, record);
+  if (options.renews) renewEntry(key, record);
   return found;
 }
 
-bool Shard::meets(const Key& key, const Record& old, const Terms& terms) const {
+bool Shard::conditionHolds(const Key& key, const Record& old, const WriteOptions& options) const {
   const bool present = old.found() && !old.isClaim() && !old.meta.expired(now_);
-  switch (terms.condition) {
+  switch (options.condition) {
     case Condition::Absent:
       return !present;
     case Condition::Holds:
-      return present && old.hasValue(pages_, terms.expected);
+      return present && old.hasValue(pages_, options.expected);
     case Condition::Claimed: {
       const Record claim = old.isClaim() ? old : findClaim(key);
-      return claim.found() && terms.expected.kind == Kind::Float64 &&
-             claimIn(claim).ticket == load<double>(terms.expected.bytes.data);
+      return claim.found() && options.expected.kind == Kind::Float64 &&
+             claimIn(claim).ticket == load<double>(options.expected.bytes.data);
     }
     default:
       return true;
@@ -102,21 +102,21 @@ void Shard::remove(Record record) {
   record.writeHead(pages_);
 }
 
-Outcome Shard::set(const Key& key, const Field& value, const Terms& terms) {
+Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& options) {
   const Record old = findInline(key);
-  if (!meets(key, old, terms)) return Outcome::Refused;
+  if (!conditionHolds(key, old, options)) return Outcome::Refused;
   const bool overwrites = old.found() && !old.isClaim();
-  Meta meta{0, terms.start + terms.ttl, terms.ttl};
-  if (overwrites && terms.keepsDeadline) meta = old.meta;
-  if (meta.ttl < 0 || plan_.isTooLarge(key, value)) {
+  Meta meta{0, options.start + options.ttl, options.ttl};
+  if (overwrites && options.keepsDeadline) meta = old.meta;
+  if (meta.ttl < 0 || layout_.isTooLarge(key, value)) {
     // An update that is too large is an error, which changes nothing.
-    if (meta.ttl < 0 || terms.condition != Condition::Holds) erase(key);
-    return Outcome::Unfit;
+    if (meta.ttl < 0 || options.condition != Condition::Holds) erase(key);
+    return Outcome::Dropped;
   }
 
   willChange();
   if (head_.claims != 0) endRefresh(key);
-  meta.flags = overwrites ? old.meta.flagsOfHeir() : noteNewcomer(key.tag);
+  meta.flags = overwrites ? old.meta.flagsAfterOverwrite() : noteNewKey(key.tag);
   if (meta.ttl > 0) meta.flags |= Meta::kTimed;
   Record record = Record::of(key, value, meta);
   if (overwrites && record.size() == old.size()) {
@@ -158,7 +158,7 @@ bool Shard::touch(const Key& key, double ttl, std::vector<uint8_t>& buffer) {
 void Shard::forEach(const Visitor& visit) const {
   std::vector<uint8_t> bytes;
   for (const Queue& queue : head_.queues) {
-    require(queue.length <= plan_.capacity);
+    require(queue.length <= layout_.capacity);
     Ref ref = queue.front;
     for (uint32_t passed = 0; passed < queue.length;) {
       const Record record = at(ref);
@@ -174,7 +174,7 @@ void Shard::forEach(const Visitor& visit) const {
 }
 
 void Shard::adopt(const Key& key, const Field& value, const Meta& meta) {
-  if (!plan_.isTooLarge(key, value) && !find(key).found()) add(key, value, meta);
+  if (!layout_.isTooLarge(key, value) && !find(key).found()) add(key, value, meta);
 }
 
 bool Shard::erase(const Key& key) {
@@ -199,11 +199,11 @@ void Shard::copyKeys(uint32_t part, uint32_t parts, Keys& keys) const {
       if (scaleTo(item.tag, parts) != part) continue;
       const Record record = at(item.ref);
       const auto start = static_cast<uint32_t>(keys.bytes.size());
-      require(record.tag == item.tag && start + record.keySize <= plan_.capacity);
+      require(record.tag == item.tag && start + record.keySize <= layout_.capacity);
       keys.bytes.resize(size_t{start} + record.keySize);
       pages_.read(record.keyAt, keys.bytes.data() + start, record.keySize);
       keys.items.push_back({record.keyKind, start, record.keySize});
-      require(suitsCodec(record.keyKind, plan_.keyCodec));
+      require(matchesCodec(record.keyKind, layout_.keyCodec));
     }
   }
 }

@@ -11,7 +11,7 @@
 
 namespace cuckoo::shared {
 
-struct Reading {
+struct ReadOptions {
   bool uses = false;  // counts as a hit or a miss
   bool copies = false;
   bool renews = false;
@@ -34,9 +34,9 @@ enum class Condition : uint8_t {
 
 // Unfit is an entry that is too large or already expired, and leaves its key absent unless it was
 // too large and the condition was Holds.
-enum class Outcome : uint8_t { Stored = 0, Refused = 1, Unfit = 2 };
+enum class Outcome : uint8_t { Stored = 0, Refused = 1, Dropped = 2 };
 
-struct Terms {
+struct WriteOptions {
   double ttl = 0;  // negative for one that has passed
   double start = 0;
   bool keepsDeadline = false;
@@ -85,20 +85,20 @@ class Shard {
   using Policy = AdaptiveIn<Span>;
 
   // `limit` is its part of `max`.
-  CUCKOO_INLINE Shard(uint8_t* start, const Plan& plan, uint32_t limit, double now,
+  CUCKOO_INLINE Shard(uint8_t* start, const ShardLayout& layout, uint32_t limit, double now,
                       const Grace& grace)
       : head_(*reinterpret_cast<ShardHead*>(start)),
-        plan_(plan),
-        index_(indexAt(start, plan)),
-        pages_(start, plan),
-        lines_(start + plan.linesAt),
+        layout_(layout),
+        index_(indexAt(start, layout)),
+        pages_(start, layout),
+        lines_(start + layout.linesAt),
         limit_(limit),
         now_(now),
         grace_(grace) {}
 
-  CUCKOO_INLINE static Index indexAt(uint8_t* start, const Plan& plan) {
-    return {Span(start + kShardHeadRoom, sizeof(Slot) << plan.slotBits), plan.slotBits,
-            kUsualDepth};
+  CUCKOO_INLINE static Index indexAt(uint8_t* start, const ShardLayout& layout) {
+    return {Span(start + kShardHeadRoom, sizeof(Slot) << layout.slotBits), layout.slotBits,
+            kDefaultDepth};
   }
 
   CUCKOO_INLINE static void prefetchBuckets(const Index& index, Tag tag) {
@@ -114,8 +114,8 @@ class Shard {
   void recover();
 
   // A copy of the value goes to `buffer`.
-  Found read(const Key& key, Reading reading, std::vector<uint8_t>& buffer);
-  Outcome set(const Key& key, const Field& value, const Terms& terms);
+  Found read(const Key& key, ReadOptions options, std::vector<uint8_t>& buffer);
+  Outcome set(const Key& key, const Field& value, const WriteOptions& options);
   // Gives an unexpired entry a new TTL, and returns whether there was one. `buffer` is scratch.
   bool touch(const Key& key, double ttl, std::vector<uint8_t>& buffer);
   // Whether an unexpired entry was there.
@@ -146,7 +146,7 @@ class Shard {
   [[nodiscard]] uint32_t live() const { return head_.queues[0].live + head_.queues[1].live; }
 
  private:
-  [[nodiscard]] CUCKOO_INLINE Record at(Ref ref) const { return Record::read(pages_, ref, plan_); }
+  [[nodiscard]] CUCKOO_INLINE Record at(Ref ref) const { return Record::read(pages_, ref, layout_); }
   [[nodiscard]] Record find(const Key& key) const;
   [[nodiscard]] Record findInline(const Key& key) const;  // for reads and writes
   // Whatever the file holds, it is not negative.
@@ -154,7 +154,7 @@ class Shard {
     const double grace = grace_.load(std::memory_order_relaxed);
     return grace > 0 ? grace : 0;
   }
-  [[nodiscard]] bool meets(const Key& key, const Record& old, const Terms& terms) const;
+  [[nodiscard]] bool conditionHolds(const Key& key, const Record& old, const WriteOptions& options) const;
   void willChange();
   void account(const Record& record, int sign);
   void remove(Record record);
@@ -171,14 +171,14 @@ class Shard {
 
   // The queues and the policy, in shard_queues.cpp.
   [[nodiscard]] Policy policy() const;
-  void keep(const Policy& policy);
+  void savePolicy(const Policy& policy);
   void noteMiss(Tag tag);
-  uint8_t noteNewcomer(Tag tag);
+  uint8_t noteNewKey(Tag tag);
   void repoint(const Record& record, Slot item);
   void append(Record& record);
-  void notePassing(const Queue& queue, const Record& record);
+  void countPassed(const Queue& queue, const Record& record);
   Record front(const Queue& queue);
-  void approachDead(Queue& queue);
+  void moveLiveAheadOfDead(Queue& queue);
   bool dropDead(Queue& queue);
   void moveToBack(const Record& record, uint8_t flags);
   Record candidate(bool byCount);
@@ -189,14 +189,14 @@ class Shard {
   void sweep();
 
   ShardHead& head_;
-  const Plan& plan_;
+  const ShardLayout& layout_;
   Index index_;
   Pages pages_;
   uint8_t* lines_;
   uint32_t limit_;
   double now_;
   const Grace& grace_;
-  uint64_t travelled_ = 0;  // bytes of the records that this call has seen at a front
+  uint64_t bytesPassed_ = 0;  // bytes of the records that this call has seen at a front
 };
 
 }  // namespace cuckoo::shared

@@ -78,7 +78,7 @@ std::optional<Lease> Shard::claimOn(const Key& key) const {
 
 bool Shard::putClaim(const Key& key, const Claim& claim, double ttlField) {
   const Field value{Record::kClaim, {reinterpret_cast<const uint8_t*>(&claim), sizeof claim}};
-  if (plan_.isTooLarge(key, value)) return false;
+  if (layout_.isTooLarge(key, value)) return false;
   if (const Record old = find(key); old.found()) remove(old);
   add(key, value, {Meta::kTimed, now_ + kLeaseMs, ttlField});
   return true;

@@ -26,14 +26,14 @@ uint32_t deadIn(const Queue& queue) { return queue.length - queue.live; }
 
 Shard::Policy Shard::policy() const {
   constexpr size_t kLine = sizeof(Policy::Line);
-  const Policy policy{Span(lines_, head_.lines * kLine, plan_.lineRoom * kLine), head_.share,
+  const Policy policy{Span(lines_, head_.lines * kLine, layout_.lineRoom * kLine), head_.share,
                       head_.trend, head_.missed};
-  require(policy.lineCount() <= plan_.lineRoom && policy.valid());
+  require(policy.lineCount() <= layout_.lineRoom && policy.valid());
   return policy;
 }
 
 // Each of these numbers is good beside the others' old values, so a miss need not mark the shard.
-void Shard::keep(const Policy& policy) {
+void Shard::savePolicy(const Policy& policy) {
   head_.share = policy.share;
   head_.trend = policy.trend;
   head_.missed = policy.missed;
@@ -43,16 +43,16 @@ void Shard::keep(const Policy& policy) {
 void Shard::noteMiss(Tag tag) {
   Policy adaptive = policy();
   adaptive.noteMiss(tag, entries());
-  keep(adaptive);
+  savePolicy(adaptive);
   ++head_.counters.misses;
 }
 
 // Returns its flags.
-uint8_t Shard::noteNewcomer(Tag tag) {
+uint8_t Shard::noteNewKey(Tag tag) {
   Policy adaptive = policy();
-  const uint8_t flags = adaptive.flagsOfNewcomer(tag);
+  const uint8_t flags = adaptive.flagsOfNewKey(tag);
   adaptive.noteInsert(tag, entries());
-  keep(adaptive);
+  savePolicy(adaptive);
   return flags;
 }
 
@@ -74,18 +74,18 @@ void Shard::append(Record& record) {
   if (index_.place(item, MAX_EVICTIONS, head_.chains)) return;
   // The index cannot grow, so a failed chain evicts.
   const uint32_t bucket = index_.firstBucket(item.tag);
-  evict(at(index_.at(bucket, head_.chains.prng.below(kUsualDepth)).ref));
+  evict(at(index_.at(bucket, head_.chains.prng.below(kDefaultDepth)).ref));
   index_.put(bucket, item);
 }
 
-CUCKOO_INLINE void Shard::notePassing(const Queue& queue, const Record& record) {
-  travelled_ += record.size();
-  require(record.size() <= queue.length && travelled_ <= kMostLaps * plan_.capacity);
+CUCKOO_INLINE void Shard::countPassed(const Queue& queue, const Record& record) {
+  bytesPassed_ += record.size();
+  require(record.size() <= queue.length && bytesPassed_ <= kMostLaps * layout_.capacity);
 }
 
 CUCKOO_INLINE Record Shard::front(const Queue& queue) {
   const Record record = at(queue.front);
-  notePassing(queue, record);
+  countPassed(queue, record);
   return record;
 }
 
@@ -109,7 +109,7 @@ void Shard::moveToBack(const Record& record, uint8_t flags) {
 }
 
 // Moves some of the live records that are ahead of the queue's first dead one.
-void Shard::approachDead(Queue& queue) {
+void Shard::moveLiveAheadOfDead(Queue& queue) {
   std::array<Record, kMoveBatch> records;
   size_t count = 0;
   for (Ref ref = queue.front; count < records.size(); ++count) {
@@ -121,7 +121,7 @@ void Shard::approachDead(Queue& queue) {
   }
   require(count != 0);
   for (size_t i = 0; i < count; ++i) {
-    notePassing(queue, records[i]);
+    countPassed(queue, records[i]);
     moveToBack(records[i], records[i].meta.flags);
   }
 }
@@ -150,14 +150,14 @@ void Shard::evict(const Record& victim) {
   if (!victim.isClaim() && !victim.meta.expired(now_)) {
     Policy adaptive = policy();
     adaptive.noteEviction(victim.tag, victim.meta.queue(), entries());
-    keep(adaptive);
+    savePolicy(adaptive);
     ++head_.counters.evictions;
   }
   remove(victim);
 }
 
 void Shard::evictOne(bool byCount) {
-  const Record victim = goRound(
+  const Record victim = findVictim(
       now_, [&] { return candidate(byCount); },
       [&](const Record& used, unsigned uses) {
         moveToBack(used, used.meta.flagsInMain(uses));
@@ -180,17 +180,17 @@ void Shard::evictOne(bool byCount) {
 
 void Shard::makeRoom(const Record& record) {
   auto& [probation, main] = head_.queues;
-  const uint32_t slots = 1U << plan_.slotBits;
+  const uint32_t slots = 1U << layout_.slotBits;
   for (;;) {
     if ((entries() >= limit_ && !record.isClaim()) ||
         entries() + head_.claims >= slots - slots / kFreeSlotShare) {
       evictOne(true);
-    } else if (uint64_t{probation.length} + main.length + record.size() <= plan_.capacity) {
+    } else if (uint64_t{probation.length} + main.length + record.size() <= layout_.capacity) {
       return;
     } else if (dropDead(probation) || dropDead(main)) {
       continue;
-    } else if (deadIn(probation) + deadIn(main) > plan_.capacity / kDeadShare) {
-      approachDead(deadIn(probation) > deadIn(main) ? probation : main);
+    } else if (deadIn(probation) + deadIn(main) > layout_.capacity / kDeadShare) {
+      moveLiveAheadOfDead(deadIn(probation) > deadIn(main) ? probation : main);
     } else {
       evictOne(false);
     }

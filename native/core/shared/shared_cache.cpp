@@ -14,7 +14,7 @@ void throwIfStuck(bool reached) {
   if (reached) return;
   throw CodedError(kBusy,
                    "A part of the shared cache has been locked for over " +
-                       std::to_string(Locker::kPatienceMs) +
+                       std::to_string(Locker::kStuckAfterMs) +
                        " ms by a process that is alive, but stopped or short of processor time");
 }
 
@@ -33,7 +33,7 @@ CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) 
   ShardHead& head = *reinterpret_cast<ShardHead*>(startOf(number));
   if (!locker_.acquire(head)) return false;
   const Release release{locker_, head};
-  Shard shard(startOf(number), plan_, leastLimit_ + (number < largerShards_ ? 1 : 0), now, grace());
+  Shard shard(startOf(number), layout_, leastLimit_ + (number < largerShards_ ? 1 : 0), now, grace());
   shard.begin();
   try {
     body(shard);
@@ -52,18 +52,18 @@ void SharedCache::askForGrace(double grace, bool alone) {
   }
 }
 
-Found SharedCache::read(const ShardedKey& key, Reading reading, double now) {
+Found SharedCache::read(const ShardedKey& key, ReadOptions options, double now) {
   Found found;
-  inShard(key.shard, now, [&](Shard& shard) { found = shard.read(key, reading, value_); });
+  inShard(key.shard, now, [&](Shard& shard) { found = shard.read(key, options, value_); });
   return found;
 }
 
-Outcome SharedCache::set(const ShardedKey& key, const Field& value, const Terms& terms,
+Outcome SharedCache::set(const ShardedKey& key, const Field& value, const WriteOptions& options,
                          double now) {
   Outcome outcome{};
   throwIfStuck(
-      inShard(key.shard, now, [&](Shard& shard) { outcome = shard.set(key, value, terms); }));
-  if (outcome == Outcome::Unfit && plan_.isTooLarge(key, value)) ++oversized_;
+      inShard(key.shard, now, [&](Shard& shard) { outcome = shard.set(key, value, options); }));
+  if (outcome == Outcome::Dropped && layout_.isTooLarge(key, value)) ++oversized_;
   return outcome;
 }
 
@@ -107,7 +107,7 @@ void SharedCache::clear() {
 Totals SharedCache::totals() {
   Totals totals;
   const auto add = [&](const Shard& shard) {
-    require(shard.entries() <= leastLimit_ + 1 && shard.live() <= plan_.capacity);
+    require(shard.entries() <= leastLimit_ + 1 && shard.live() <= layout_.capacity);
     const ShardHead& head = shard.head();
     totals.entries += shard.entries();
     totals.bytes += shard.live();
@@ -122,7 +122,7 @@ Totals SharedCache::totals() {
 }
 
 uint32_t SharedCache::partsEach() const {
-  return std::clamp(1U << plan_.slotBits >> kPartBits, 1U, kMostParts);
+  return std::clamp(1U << layout_.slotBits >> kPartBits, 1U, kMostParts);
 }
 
 void SharedCache::copyKeys(uint32_t part, Keys& keys) {
@@ -136,7 +136,7 @@ bool SharedCache::isLive(const std::optional<Lease>& lease) const {
          locker_.isAlive(lease->claim.owner);
 }
 
-std::optional<double> SharedCache::claim(const ShardedKey& key, Claiming how, double now) {
+std::optional<double> SharedCache::claim(const ShardedKey& key, ClaimOptions how, double now) {
   // One who opened the cache at the same moment may have thought itself alone.
   askForGrace(ownGrace_, false);
   Claim mine{static_cast<double>(tickets_.next() >> 11 | kLeastTicket), locker_.id()};

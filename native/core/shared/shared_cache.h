@@ -18,7 +18,7 @@ struct Totals {
   Counters counters;
 };
 
-struct Claiming {
+struct ClaimOptions {
   bool forced = false;      // even if the key has a fresh entry, which then stays
   bool keepsEntry = false;  // an expired one too
 };
@@ -28,16 +28,16 @@ struct Claiming {
 class SharedCache {
  public:
   // The header must be valid, and `memory` the whole file. `id` is not 0, and has Locker::kIdBits.
-  SharedCache(const Header& header, uint8_t* memory, uint64_t id, const Presence& presence)
+  SharedCache(const Header& header, uint8_t* memory, uint64_t id, const Liveness& liveness)
       : header_(header),
-        plan_(header),
+        layout_(header),
         memory_(memory),
         hasher_(header.seed, true),
-        locker_(id, presence),
+        locker_(id, liveness),
         tickets_{mix64(id)} {}
 
   [[nodiscard]] const Header& header() const { return header_; }
-  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] const ShardLayout& layout() const { return layout_; }
 
   // Makes sweeps leave entries for at least so long past their deadlines. With `alone`, what those
   // who had the cache before asked for is forgotten.
@@ -49,13 +49,13 @@ class SharedCache {
     const uint64_t hash = hasher_.hash(field);
     const ShardedKey key{{field, hasher_.tagOf(hash)},
                          scaleTo(static_cast<uint32_t>(hash), header_.shards)};
-    Shard::prefetchBuckets(Shard::indexAt(startOf(key.shard), plan_), key.tag);
+    Shard::prefetchBuckets(Shard::indexAt(startOf(key.shard), layout_), key.tag);
     return key;
   }
 
   // The value holds until the next read.
-  Found read(const ShardedKey& key, Reading reading, double now);
-  Outcome set(const ShardedKey& key, const Field& value, const Terms& terms, double now);
+  Found read(const ShardedKey& key, ReadOptions options, double now);
+  Outcome set(const ShardedKey& key, const Field& value, const WriteOptions& options, double now);
   bool touch(const ShardedKey& key, double ttl, double now);
   bool erase(const ShardedKey& key, double now);
   // Unless it is being refreshed, or its shard is stuck.
@@ -75,7 +75,7 @@ class SharedCache {
 
   // The ticket of a claim that is now ours; or minus that of a live one that the key has; or 0 if
   // it has a fresh entry. None if the shard is stuck or the key too long.
-  std::optional<double> claim(const ShardedKey& key, Claiming how, double now);
+  std::optional<double> claim(const ShardedKey& key, ClaimOptions how, double now);
   // Unless it has lapsed, or its owner has died.
   std::optional<Claim> claimOn(const ShardedKey& key, double now);
   void renewClaim(const ShardedKey& key, double ticket, double now);
@@ -83,7 +83,7 @@ class SharedCache {
 
  private:
   [[nodiscard]] uint8_t* startOf(uint32_t shard) const {
-    return memory_ + kHeaderRoom + size_t{shard} * plan_.shardSize;
+    return memory_ + kHeaderRoom + size_t{shard} * layout_.shardSize;
   }
   [[nodiscard]] uint32_t partsEach() const;
   template <class Body>
@@ -92,7 +92,7 @@ class SharedCache {
   [[nodiscard]] bool isLive(const std::optional<Lease>& lease) const;
 
   Header header_;
-  Plan plan_;
+  ShardLayout layout_;
   uint8_t* memory_;
   KeyHasher hasher_;
   Locker locker_;

@@ -3,7 +3,7 @@
 namespace cuckoo::snapshot {
 namespace {
 
-void writeBlock(Outline& out, const Block& block, size_t unit) {
+void writeBlock(LazyBytes& out, const Block& block, size_t unit) {
   out.varint(block.size() / unit);
   out.block(block);
 }
@@ -15,7 +15,7 @@ Block readBlock(In& in, size_t unit) {
   return block;
 }
 
-void writeGhost(Outline& out, const Ghost& ghost) {
+void writeGhost(LazyBytes& out, const Ghost& ghost) {
   out.put(ghost.room);
   for (const Block& filter : ghost.filters) writeBlock(out, filter, 8);
 }
@@ -29,7 +29,7 @@ Ghost readGhost(In& in) {
   return ghost;
 }
 
-void writeAdaptive(Outline& out, const Adaptive& adaptive) {
+void writeAdaptive(LazyBytes& out, const Adaptive& adaptive) {
   out.put(adaptive.share);
   out.put(adaptive.trend);
   out.put(adaptive.missed);
@@ -48,22 +48,22 @@ Adaptive readAdaptive(In& in) {
 
 }  // namespace
 
-uint32_t formatFor(const CacheRules& rules) {
-  const bool plain = rules.policy == Policy::S3Fifo && (rules.maxSize | rules.maxEntrySize) == 0 &&
-                     rules.switches <= static_cast<uint8_t>(Switch::UpdateAgeOnGet);
+uint32_t formatFor(const CacheConfig& config) {
+  const bool plain = config.policy == Policy::S3Fifo && (config.maxSize | config.maxEntrySize) == 0 &&
+                     config.switches <= static_cast<uint8_t>(Switch::UpdateAgeOnGet);
   return plain ? 1 : 2;
 }
 
-void writeCacheState(Outline& out, const Cache::State& state) {
-  const CacheRules& rules = state.rules;
-  out.put(rules.max);
-  out.put(rules.maxBytes);
-  out.put(rules.ttl);
-  out.put(rules.switches);
-  if (formatFor(rules) == 2) {
-    out.put(rules.policy);
-    out.put(rules.maxSize);
-    out.put(rules.maxEntrySize);
+void writeCacheState(LazyBytes& out, const Cache::State& state) {
+  const CacheConfig& config = state.config;
+  out.put(config.max);
+  out.put(config.maxBytes);
+  out.put(config.ttl);
+  out.put(config.switches);
+  if (formatFor(config) == 2) {
+    out.put(config.policy);
+    out.put(config.maxSize);
+    out.put(config.maxEntrySize);
   }
   const CacheCounters& counters = state.counters;
   for (const uint64_t count :
@@ -71,26 +71,26 @@ void writeCacheState(Outline& out, const Cache::State& state) {
     out.put(count);
   }
   out.u8(state.sweep.queue);
-  if (rules.policy == Policy::S3Fifo) writeGhost(out, state.ghost);
-  if (rules.policy == Policy::Adaptive) writeAdaptive(out, state.adaptive);
+  if (config.policy == Policy::S3Fifo) writeGhost(out, state.ghost);
+  if (config.policy == Policy::Adaptive) writeAdaptive(out, state.adaptive);
 }
 
 Cache::State readCacheState(In& in, uint32_t format) {
   Cache::State state;
-  CacheRules& rules = state.rules;
+  CacheConfig& config = state.config;
   // Braces evaluate in order.
-  rules = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.u8()};
+  config = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.u8()};
   if (format == 2) {
-    rules.policy = in.get<Policy>();
-    rules.maxSize = in.get<uint64_t>();
-    rules.maxEntrySize = in.get<uint64_t>();
+    config.policy = in.get<Policy>();
+    config.maxSize = in.get<uint64_t>();
+    config.maxEntrySize = in.get<uint64_t>();
   }
-  require(rules.valid(), "a cache option is out of range");
-  require(formatFor(rules) == format, "the cache's options are those of another format");
+  require(config.valid(), "a cache option is out of range");
+  require(formatFor(config) == format, "the cache's options are those of another format");
   state.counters = {in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>()};
   state.sweep.queue = in.flag() ? 1 : 0;
-  if (rules.policy == Policy::S3Fifo) state.ghost = readGhost(in);
-  if (rules.policy == Policy::Adaptive) state.adaptive = readAdaptive(in);
+  if (config.policy == Policy::S3Fifo) state.ghost = readGhost(in);
+  if (config.policy == Policy::Adaptive) state.adaptive = readAdaptive(in);
   return state;
 }
 

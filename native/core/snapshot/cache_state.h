@@ -7,9 +7,9 @@
 namespace cuckoo::snapshot {
 
 // The oldest format that can express the rules.
-uint32_t formatFor(const CacheRules& rules);
+uint32_t formatFor(const CacheConfig& config);
 
-void writeCacheState(Outline& out, const Cache::State& state);
+void writeCacheState(LazyBytes& out, const Cache::State& state);
 Cache::State readCacheState(In& in, uint32_t format);
 
 }  // namespace cuckoo::snapshot

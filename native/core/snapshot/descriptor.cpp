@@ -6,7 +6,7 @@
 namespace cuckoo::snapshot {
 namespace {
 
-void writeEvictions(Outline& out, const EvictionState& evictions) {
+void writeEvictions(LazyBytes& out, const EvictionState& evictions) {
   out.put(evictions.prng.state);
   out.put(evictions.displacements);
   out.put(evictions.longestChain);
@@ -80,7 +80,7 @@ uint64_t occupancyHash(const Index& index) {
   return hash.digest();
 }
 
-void writeStore(Outline& out, const Store& store, const FrozenIndex& index) {
+void writeStore(LazyBytes& out, const Store& store, const FrozenIndex& index) {
   const Settings& settings = store.settings();
   out.put(settings.seed);
   out.put(settings.maxLoad);
@@ -101,7 +101,7 @@ void writeStore(Outline& out, const Store& store, const FrozenIndex& index) {
   out.occupancy(index);
 }
 
-void writeTable(Outline& out, const FixedTable& table) {
+void writeTable(LazyBytes& out, const FixedTable& table) {
   const TableSettings& settings = table.settings();
   out.put(settings.seed);
   for (const uint32_t number :

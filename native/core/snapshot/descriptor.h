@@ -17,8 +17,8 @@ struct Descriptor {
 constexpr size_t kSlotHead = 17;
 
 // A cache's state follows its store's part.
-void writeStore(Outline& out, const Store& store, const FrozenIndex& index);
-void writeTable(Outline& out, const FixedTable& table);
+void writeStore(LazyBytes& out, const Store& store, const FrozenIndex& index);
+void writeTable(LazyBytes& out, const FixedTable& table);
 // `bytesLeft` is how much of the snapshot follows this frame.
 Descriptor readDescriptor(In& in, CollectionKind kind, uint32_t format, uint64_t bytesLeft,
                           const Tuning& tuning);

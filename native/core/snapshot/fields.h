@@ -30,7 +30,7 @@ CUCKOO_INLINE Field readUnchecked(In& in, Kind kind) {
 
 CUCKOO_INLINE Field readField(In& in, unsigned kindBits, Role role, CodecId codec) {
   const auto kind = static_cast<Kind>(kindBits);
-  require(suitsCodec(kind, codec), "an entry has a type that it cannot have");
+  require(matchesCodec(kind, codec), "an entry has a type that it cannot have");
   // The commonest kind has nothing more to check, and a lookup is short enough for that to tell.
   if (kind == Kind::Int32) return {kind, in.bytes(4)};
   const Field field = readUnchecked(in, kind);

@@ -37,12 +37,12 @@ uint8_t* FrozenBlock::newUnit() {
 void FrozenBlock::keepOldBytes(size_t offset, size_t size) noexcept {
   if (changed_ && tables_.empty()) return;
   try {
-    if (!std::exchange(changed_, true)) tables_.resize((size_ + kStretch - 1) / kStretch);
+    if (!std::exchange(changed_, true)) tables_.resize((size_ + kRegionSize - 1) / kRegionSize);
     const size_t end = std::min(offset + size, size_);
     for (size_t at = offset - offset % kUnitSize; at < end; at += kUnitSize) {
-      Table*& table = tables_[at / kStretch];
+      Table*& table = tables_[at / kRegionSize];
       if (table == nullptr) table = new (newUnit()) Table{};
-      uint8_t*& unit = (*table)[at % kStretch / kUnitSize];
+      uint8_t*& unit = (*table)[at % kRegionSize / kUnitSize];
       if (unit != nullptr) continue;
       unit = newUnit();
       std::memcpy(unit, data_ + at, std::min(kUnitSize, size_ - at));
@@ -60,8 +60,8 @@ void FrozenBlock::keepOldBytes(size_t offset, size_t size) noexcept {
 const uint8_t* FrozenBlock::viewChanged(size_t offset, size_t size, Scratch& scratch) const {
   if (tables_.empty()) throw std::bad_alloc();
   const auto source = [&](size_t at) {
-    const Table* table = tables_[at / kStretch];
-    const uint8_t* unit = table != nullptr ? (*table)[at % kStretch / kUnitSize] : nullptr;
+    const Table* table = tables_[at / kRegionSize];
+    const uint8_t* unit = table != nullptr ? (*table)[at % kRegionSize / kUnitSize] : nullptr;
     return unit != nullptr ? unit + at % kUnitSize : data_ + at;
   };
   if (offset % kUnitSize + size <= kUnitSize) return source(offset);

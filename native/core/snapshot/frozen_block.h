@@ -41,7 +41,7 @@ class FrozenBlock final : private BlockReader {
  private:
   // The kept units of one stretch of the block. It is itself a unit, made when the first is kept.
   using Table = std::array<uint8_t*, kUnitSize / sizeof(uint8_t*)>;
-  static constexpr size_t kStretch = std::tuple_size_v<Table> * kUnitSize;
+  static constexpr size_t kRegionSize = std::tuple_size_v<Table> * kUnitSize;
 
   const uint8_t* viewChanged(size_t offset, size_t size, Scratch& scratch) const;
   void keepOldBytes(size_t offset, size_t size) noexcept override;

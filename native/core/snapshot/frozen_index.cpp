@@ -18,7 +18,7 @@ FrozenIndex::FrozenIndex(const Index& index, FrozenBlock::Group& group)
 CUCKOO_INLINE const uint32_t* FrozenIndex::words(const FrozenBlock& segment,
                                                  uint32_t bucket) const {
   // A bucket lies within one unit, and so needs no scratch.
-  static_assert(FrozenBlock::kUnitSize % (sizeof(Slot) * kUsualDepth) == 0);
+  static_assert(FrozenBlock::kUnitSize % (sizeof(Slot) * kDefaultDepth) == 0);
   FrozenBlock::Scratch unused;
   const size_t size = sizeof(Slot) * depth_;
   return reinterpret_cast<const uint32_t*>(segment.view(size * bucket, size, unused));

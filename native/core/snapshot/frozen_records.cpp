@@ -5,7 +5,7 @@ namespace cuckoo {
 FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
     : chunks_(records.chunks_.limit()),
       blobs_(records.blobs_.limit()),
-      leftStub_(records.leftStub_) {
+      obsoleteStub_(records.obsoleteStub_) {
   for (size_t queue = 0; queue < std::min(queues_.size(), records.logs_.size()); ++queue)
     queues_[queue] = records.logs_[queue].order();
   for (uint32_t id = 0; id < chunks_.size(); ++id) {
@@ -16,7 +16,7 @@ FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
   }
   for (uint32_t id = 0; id < blobs_.size(); ++id)
     blobs_[id] = std::make_unique<FrozenBlock>(records.blobs_[id], group);
-  if (leftStub_ != kNoRef) finish(leftStub_, Record::kStubSize);
+  if (obsoleteStub_ != kNoRef) finish(obsoleteStub_, Record::kStubSize);
 }
 
 // All of a live record, and the header of a dead one.
@@ -47,7 +47,7 @@ bool FrozenRecords::next(Position& position, Item& item) {
     item.ref = item.inQueue = ChunkTable::ref(id, offset);
     item.record = at(item.ref);
     position.offset = offset + item.record.size();
-    if (item.record.form() == Record::Form::Dead || item.ref == leftStub_) continue;
+    if (item.record.form() == Record::Form::Dead || item.ref == obsoleteStub_) continue;
     item.sequence = chunk.base + item.record.stamp();
     if (item.record.form() == Record::Form::Stub) {
       item.ref = item.record.stubTarget();

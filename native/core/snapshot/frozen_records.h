@@ -45,7 +45,7 @@ class FrozenRecords {
   std::vector<FrozenChunk> chunks_;
   std::array<std::vector<uint16_t>, kQueues> queues_;
   std::vector<std::unique_ptr<FrozenBlock>> blobs_;
-  Ref leftStub_;
+  Ref obsoleteStub_;
   FrozenBlock::Scratch scratch_;
 };
 

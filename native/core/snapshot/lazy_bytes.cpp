@@ -8,7 +8,7 @@ constexpr size_t kSlotEffort = 2;
 
 }  // namespace
 
-uint8_t* Outline::skip(size_t size) {
+uint8_t* LazyBytes::skip(size_t size) {
   if (size == 0) return nullptr;
   if (parts_.empty() || parts_.back().bytes.empty()) parts_.emplace_back();
   std::vector<uint8_t>& bytes = parts_.back().bytes;
@@ -17,18 +17,18 @@ uint8_t* Outline::skip(size_t size) {
   return &bytes[bytes.size() - size];
 }
 
-void Outline::block(const Block& block) {
+void LazyBytes::block(const Block& block) {
   if (block.size() == 0) return;
   parts_.push_back({{}, std::make_unique<FrozenBlock>(block, *group_)});
   size_ += block.size();
 }
 
-void Outline::occupancy(const FrozenIndex& index) {
+void LazyBytes::occupancy(const FrozenIndex& index) {
   for (size_t i = 0; i < index.segments(); ++i) parts_.push_back({{}, nullptr, &index, i});
   size_ += index.segments() * index.slotsEach() / 8;
 }
 
-bool Outline::write(Position& position, Out& out, size_t effort) {
+bool LazyBytes::write(Position& position, Out& out, size_t effort) {
   for (size_t spent = 0; spent < effort && position.part < parts_.size();) {
     const Part& part = parts_[position.part];
     if (part.index != nullptr) {

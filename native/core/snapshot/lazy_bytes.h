@@ -7,14 +7,14 @@
 
 namespace cuckoo::snapshot {
 
-class Outline : public Encoder<Outline> {
+class LazyBytes : public Encoder<LazyBytes> {
  public:
   struct Position {
     size_t part = 0;
     size_t offset = 0;
   };
 
-  explicit Outline(FrozenBlock::Group& group) : group_(&group) {}
+  explicit LazyBytes(FrozenBlock::Group& group) : group_(&group) {}
 
   [[nodiscard]] size_t size() const { return size_; }
 

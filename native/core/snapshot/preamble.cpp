@@ -25,10 +25,10 @@ uint64_t checksumOf(uint32_t format, uint32_t kind) {
 
 [[noreturn]] void throwOtherKind(uint32_t kind, CollectionKind expected) {
   require(kind >= 1 && kind <= kClassNames.size(), "it is of no known kind");
-  const std::string held = kClassNames[kind - 1];
-  throw Error("ERR_SNAPSHOT_KIND", "The snapshot holds a " + held + ", not a " +
+  const std::string actual = kClassNames[kind - 1];
+  throw Error("ERR_SNAPSHOT_KIND", "The snapshot holds a " + actual + ", not a " +
                                        kClassNames[static_cast<size_t>(expected) - 1] +
-                                       "; read it with " + held + ".load or restore");
+                                       "; read it with " + actual + ".load or restore");
 }
 
 }  // namespace

@@ -122,7 +122,7 @@ unsigned Reader::admitToCache(Cache& cache, const Parsed& parsed) {
   sweepFound_ = sweepFound_ || awaitsSweep;
   if (inSweptQueue && !awaitsSweep) cache.resumeSweepAt(++swept_);
   cache.admit(parsed.entry);
-  require((cache.rules().max == 0 || expected_ <= cache.rules().max) && !cache.overBudget(),
+  require((cache.config().max == 0 || expected_ <= cache.config().max) && !cache.overBudget(),
           "the cache exceeds its own limits");
   return queue_;
 }

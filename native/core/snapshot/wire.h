@@ -20,7 +20,7 @@ constexpr uint8_t kAwaitsSweep = 32;
 // With a code of SnapshotError's.
 using Error = CodedError;
 
-[[noreturn]] CUCKOO_APART inline void damaged(const char* what) {
+[[noreturn]] CUCKOO_NOINLINE inline void damaged(const char* what) {
   throw Error("ERR_SNAPSHOT_DAMAGED", std::string("The snapshot is damaged: ") + what);
 }
 

@@ -51,7 +51,7 @@ Writer::Writer(const Store& store)
 }
 
 Writer::Writer(const Cache& cache) : Writer(cache.store()) {
-  format_ = formatFor(cache.rules());
+  format_ = formatFor(cache.config());
   sweep_ = cache.state().sweep;
   writeCacheState(descriptor_, cache.state());
 }
@@ -82,9 +82,9 @@ size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
   }
   size_t unsummed = 0;
   if (position.stage == Stage::Descriptor) {
-    if (position.outline.part == 0) piece.put(static_cast<uint32_t>(descriptor_.size()));
+    if (position.descriptor.part == 0) piece.put(static_cast<uint32_t>(descriptor_.size()));
     unsummed = piece.size();
-    if (!descriptor_.write(position.outline, piece, frameTarget_)) position.stage = Stage::Items;
+    if (!descriptor_.write(position.descriptor, piece, frameTarget_)) position.stage = Stage::Items;
   } else {
     unsummed = kFrameHead;
     uint8_t* head = piece.skip(kFrameHead);
@@ -97,11 +97,11 @@ size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
     if (head != nullptr) store(head, static_cast<uint32_t>(piece.size() - kFrameHead));
   }
   if (out != nullptr) checksum_.add({out + unsummed, piece.size() - unsummed});
-  if (position.stage == Stage::Descriptor && position.outline.part != 0) return piece.size();
+  if (position.stage == Stage::Descriptor && position.descriptor.part != 0) return piece.size();
   piece.put(checksum_.digest());
   // Each checksum seeds the next, so the last one covers the whole snapshot and its order.
   if (out != nullptr) checksum_ = Xxh64(checksum_.digest());
-  if (out != nullptr && position.stage == Stage::Items) descriptor_ = Outline(blocks_);
+  if (out != nullptr && position.stage == Stage::Items) descriptor_ = LazyBytes(blocks_);
   return piece.size();
 }
 

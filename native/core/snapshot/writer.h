@@ -51,7 +51,7 @@ class Writer {
 
   struct Position {
     Stage stage = Stage::Preamble;
-    Outline::Position outline;
+    LazyBytes::Position descriptor;
     FrozenRecords::Position records;
     uint32_t slot = 0;
     size_t copied = 0;  // of an image
@@ -80,7 +80,7 @@ class Writer {
   std::optional<FixedTable> table_;
   readonly::Image image_;  // a read-only table is its own snapshot
   std::optional<Cache::Purge> sweep_;
-  Outline descriptor_{blocks_};
+  LazyBytes descriptor_{blocks_};
   Position position_;
   Xxh64 checksum_;  // of the frame so far
 };

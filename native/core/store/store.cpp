@@ -7,7 +7,7 @@ namespace {
 constexpr size_t kMoveBatch = 32;
 static_assert(kMoveBatch <= kBatchLimit);
 
-// See keepToAllowance.
+// See limitDeadSpace.
 constexpr uint64_t kDeadBytesEach = 4;
 // Below one part in this many, reclaiming dead space is not worth its moves at any price.
 constexpr uint64_t kLeastDeadShare = 64;
@@ -49,26 +49,26 @@ void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
     records_.erase(ref);
     throw;
   }
-  payForDeadSpace();
+  compactIfDue();
 }
 
 Ref Store::replace(const Lookup& lookup, const Entry& entry) {
   const Ref ref = records_.replace(lookup.place.ref, entry, lookup.tag);
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
-  return payForDeadSpace(1, ref);
+  return compactIfDue(1, ref);
 }
 
 Ref Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) {
   const Ref ref = records_.requeue(lookup.place.ref, queue);
   *editMeta(ref) = firstMetaByte;
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
-  return payForDeadSpace(1, ref);
+  return compactIfDue(1, ref);
 }
 
 void Store::erase(const Lookup& lookup) noexcept {
   index_.erase(lookup.tag, lookup.place);
   records_.erase(lookup.place.ref);
-  payForDeadSpace();
+  compactIfDue();
 }
 
 Store::Room Store::makeRoom(Room wanted) {
@@ -103,8 +103,8 @@ void Store::shrinkToFit() {
   fitted.adopt({}, index_.evictions());
   // Growing from nothing, unlike reserving, splits only the segments that need it.
   index_ = reindexed(hasher_, std::move(fitted));
-  records_.demandPass();
-  while (records_.owesWork()) compactSome();
+  records_.scheduleFullPass();
+  while (records_.compactionIsDue()) compactSome();
 }
 
 template <class Visit>
@@ -138,7 +138,7 @@ void Store::switchToKeyedHash() {
 // A cache allows an eighth of dead space, and for each entry a part of what it charges beyond the
 // record. That spares the smallest records most of their moves. But stubs, and an index that was
 // sized for more entries, can leave less room than that within its budget.
-void Store::keepToAllowance() noexcept {
+void Store::limitDeadSpace() noexcept {
   const uint64_t live = records_.live();
   const uint64_t dead = records_.dead();
   const uint64_t least = live / kLeastDeadShare;
@@ -151,7 +151,7 @@ void Store::keepToAllowance() noexcept {
     records_.preferSmallChunks(room < allowed);
     allowed = std::clamp(room, least, allowed);
   }
-  if (dead > allowed) records_.hurry(dead - allowed);
+  if (dead > allowed) records_.speedUpCompaction(dead - allowed);
 }
 
 Ref Store::compactSome(Ref followed) noexcept {

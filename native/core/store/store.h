@@ -39,7 +39,7 @@ class Store {
     CompactionPause& operator=(const CompactionPause&) = delete;
     ~CompactionPause() {
       store_.records_.pauseCompaction(false);
-      store_.payForDeadSpace(operations_);
+      store_.compactIfDue(operations_);
     }
 
    private:
@@ -189,14 +189,14 @@ class Store {
   [[nodiscard]] Index reindexed(const KeyHasher& hasher, Index index) const;
   void switchToKeyedHash();
   Ref compactSome(Ref followed = kNoRef) noexcept;
-  void keepToAllowance() noexcept;
+  void limitDeadSpace() noexcept;
   // Does the compaction that this many operations have made due. Returns where the record at
   // `followed` is afterwards, which spares its caller another lookup.
-  Ref payForDeadSpace(size_t operations = 1, Ref followed = kNoRef) noexcept {
-    if (settings_.kind == CollectionKind::Cache) keepToAllowance();
+  Ref compactIfDue(size_t operations = 1, Ref followed = kNoRef) noexcept {
+    if (settings_.kind == CollectionKind::Cache) limitDeadSpace();
     // Whatever is owed, one operation stays within tens of microseconds.
     constexpr size_t kMaxBatches = 32;
-    for (size_t left = kMaxBatches * operations; left != 0 && records_.owesWork(); --left)
+    for (size_t left = kMaxBatches * operations; left != 0 && records_.compactionIsDue(); --left)
       followed = compactSome(followed);
     return followed;
   }

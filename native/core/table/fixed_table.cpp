@@ -93,9 +93,9 @@ std::optional<uint32_t> FixedTable::find(const TableItem& item) const {
   if (!inRange(item)) return std::nullopt;
   for (const uint32_t bucket : {item.bucket1, item.bucket2}) {
     for (uint32_t slot = bucket * settings_.depth; slot < (bucket + 1) * settings_.depth; ++slot) {
-      const std::optional<TableItem> held = at(slot);
-      if (held && held->id == item.id && held->bucket1 == item.bucket1 &&
-          held->bucket2 == item.bucket2) {
+      const std::optional<TableItem> stored = at(slot);
+      if (stored && stored->id == item.id && stored->bucket1 == item.bucket1 &&
+          stored->bucket2 == item.bucket2) {
         return slot;
       }
     }

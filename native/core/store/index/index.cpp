@@ -20,12 +20,12 @@ Index::Index(const Settings& settings)
 void Index::setSlotBits(unsigned bits) {
   slotBits_ = static_cast<uint8_t>(bits);
   const auto slots = static_cast<double>(1U << bits);
-  const auto usual = static_cast<uint32_t>(slots * std::min(maxLoad_, usualMaxLoad(depth_)));
+  const auto defaultLimit = static_cast<uint32_t>(slots * std::min(maxLoad_, defaultMaxLoad(depth_)));
   growAt_ = static_cast<uint32_t>(slots * maxLoad_);
   // A chain that fails below the floor means colliding keys, which growing would not separate.
-  growFloor_ = usual * 3 / 5;
+  growFloor_ = defaultLimit * 3 / 5;
   // Under the load that growth at the floor leaves, so the two cannot alternate.
-  shrinkBelow_ = usual / 4;
+  shrinkBelow_ = defaultLimit / 4;
 }
 
 void Index::prefetchBuckets(const Tag* tags, size_t count) const {

@@ -61,8 +61,8 @@ class Index {
   template <class Check>
   [[nodiscard]] CUCKOO_INLINE auto find(Tag tag, Check check) const -> decltype(check(Place{})) {
     if (size_ == 0) return {};
-    if (depth_ != kUsualDepth || !stash_.empty()) return findAnywhere(tag, check);
-    return findInSegment(kUsualDepth, tag, check);
+    if (depth_ != kDefaultDepth || !stash_.empty()) return findAnywhere(tag, check);
+    return findInSegment(kDefaultDepth, tag, check);
   }
 
   [[nodiscard]] Place findRef(Slot item) const { return find(item.tag, HasRef{item.ref}); }
@@ -115,7 +115,7 @@ class Index {
   }
 
   template <class Check>
-  [[nodiscard]] CUCKOO_APART auto findAnywhere(Tag tag, Check check) const
+  [[nodiscard]] CUCKOO_NOINLINE auto findAnywhere(Tag tag, Check check) const
       -> decltype(check(Place{})) {
     auto result = findInSegment(depth_, tag, check);
     if (result.found() || stash_.empty()) return result;

@@ -75,7 +75,7 @@ void Log::close(ChunkTable& chunks, uint32_t id) noexcept {
 }
 
 // Marks the bytes dead and keeps `begin` on a live record, so that the front is found at once.
-void Log::bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
+void Log::markDead(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
   Chunk& chunk = chunks[ChunkTable::idOf(ref)];
   chunks.edit(ref, 4).makeDead(size);
   dead_ -= chunk.dead();
@@ -92,7 +92,7 @@ void Log::bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
 }
 
 void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
-  bury(chunks, ref, size);
+  markDead(chunks, ref, size);
   const uint32_t id = ChunkTable::idOf(ref);
   Chunk& chunk = chunks[id];
   if (chunk.live == 0) {
@@ -106,7 +106,7 @@ void Log::release(ChunkTable& chunks, Ref ref, uint32_t size) noexcept {
       close(chunks, id);
     }
   }
-  if (source_ != kNoPass) charge(size);
+  if (source_ != kNoPass) addWork(size);
   // A log that only shrinks takes no more memory by waiting, and saves most of the moves.
   // Near the limit on chunks it cannot wait, or the next append would be refused.
   startPassIfDue(chunks, nearLimit(chunks) ? live_ >> slackShift() : 2 * live_);
@@ -124,31 +124,31 @@ void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcep
   });
   if (first == order_.end()) return;
   source_ = static_cast<uint32_t>(first - order_.begin());
-  debt_ = kWorkUnit;
+  bytesToMove_ = kWorkUnit;
 }
 
-void Log::hurry(const ChunkTable& chunks, uint64_t bytes) noexcept {
+void Log::speedUpCompaction(const ChunkTable& chunks, uint64_t bytes) noexcept {
   startPassIfDue(chunks, 0);
-  if (source_ != kNoPass) debt_ = std::max({debt_, kWorkUnit, static_cast<int64_t>(bytes)});
+  if (source_ != kNoPass) bytesToMove_ = std::max({bytesToMove_, kWorkUnit, static_cast<int64_t>(bytes)});
 }
 
-void Log::demandPass() {
+void Log::scheduleFullPass() {
   if (order_.empty()) return;
   source_ = 0;
-  debt_ = kDemanded;
+  bytesToMove_ = kFullPass;
 }
 
 // Emptying a chunk that a save has yet to write frees nothing, and takes its size again. The wait
 // ends when the dead space would cost as much.
 bool Log::waitsForSave(const ChunkTable& chunks) const {
-  return chunks[order_[source_]].block.frozen() && dead_ < live_ && debt_ < kDemanded / 2 &&
+  return chunks[order_[source_]].block.frozen() && dead_ < live_ && bytesToMove_ < kFullPass / 2 &&
          !nearLimit(chunks);
 }
 
 Move Log::compactOne(ChunkTable& chunks) noexcept {
   if (source_ != kNoPass && chunks[order_[source_]].live == 0) close(chunks, order_[source_]);
-  if (source_ == kNoPass || waitsForSave(chunks)) debt_ = 0;
-  if (debt_ <= 0) return {};
+  if (source_ == kNoPass || waitsForSave(chunks)) bytesToMove_ = 0;
+  if (bytesToMove_ <= 0) return {};
 
   const uint32_t sourceId = order_[source_];
   const Ref from = ChunkTable::ref(sourceId, chunks[sourceId].begin);
@@ -163,7 +163,7 @@ Move Log::compactOne(ChunkTable& chunks) noexcept {
       open(chunks, source_, size);
       ++source_;
     } catch (...) {
-      debt_ = 0;
+      bytesToMove_ = 0;
       return {};
     }
   }
@@ -176,9 +176,9 @@ Move Log::compactOne(ChunkTable& chunks) noexcept {
   std::memcpy(copy.start(), record.start(), size);
   copy.setStamp(stamp);
   live_ += size;
-  debt_ -= size;
+  bytesToMove_ -= size;
   ++epoch_;
-  bury(chunks, from, size);
+  markDead(chunks, from, size);
   if (chunks[sourceId].live == 0) close(chunks, sourceId);
   return {from, ChunkTable::ref(targetId, offset)};
 }

@@ -57,7 +57,7 @@ class Log {
   CUCKOO_INLINE Ref append(ChunkTable& chunks, uint32_t size) {
     if (order_.empty() || !chunks[order_.back()].fits(size, next_)) openTail(chunks, size);
     live_ += size;
-    if (source_ != kNoPass) charge(size);
+    if (source_ != kNoPass) addWork(size);
     return ChunkTable::ref(order_.back(), chunks[order_.back()].claim(size, next_++));
   }
 
@@ -103,18 +103,18 @@ class Log {
     }
   }
 
-  [[nodiscard]] bool owesWork() const { return debt_ >= kWorkUnit; }
+  [[nodiscard]] bool compactionIsDue() const { return bytesToMove_ >= kWorkUnit; }
   // Starts a pass if there is none, and owes at least this many bytes of it.
-  void hurry(const ChunkTable& chunks, uint64_t bytes) noexcept;
+  void speedUpCompaction(const ChunkTable& chunks, uint64_t bytes) noexcept;
   // Starts a pass over everything, and owes all of it.
-  void demandPass();
+  void scheduleFullPass();
   // Moves one record. Moves none, and owes nothing more, when paid up or out of memory.
   Move compactOne(ChunkTable& chunks) noexcept;
 
  private:
   // Work waits until this many bytes are owed, so that its index updates can be prefetched.
   static constexpr int64_t kWorkUnit = 2048;
-  static constexpr int64_t kDemanded = INT64_MAX / 2;
+  static constexpr int64_t kFullPass = INT64_MAX / 2;
   static constexpr uint32_t kNoPass = UINT32_MAX;
 
   // The dead space to expect is about the live bytes >> this.
@@ -122,10 +122,10 @@ class Log {
   [[nodiscard]] size_t chunkSizeFor(const ChunkTable& chunks, uint32_t recordSize) const;
   void open(ChunkTable& chunks, uint32_t position, uint32_t recordSize);
   void close(ChunkTable& chunks, uint32_t id) noexcept;
-  void bury(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
+  void markDead(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
   void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
   // At this rate a pass ends before the dead space has grown by another quarter.
-  void charge(uint32_t size) { debt_ += int64_t{size} << (slackShift() + 2); }
+  void addWork(uint32_t size) { bytesToMove_ += int64_t{size} << (slackShift() + 2); }
   [[nodiscard]] bool waitsForSave(const ChunkTable& chunks) const;
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
@@ -138,7 +138,7 @@ class Log {
   uint64_t live_ = 0;   // bytes, like the next three
   uint64_t dead_ = 0;
   uint64_t reserved_ = 0;
-  int64_t debt_ = 0;
+  int64_t bytesToMove_ = 0;
   uint32_t source_ = kNoPass;  // the position that the pass is emptying
   uint8_t id_ = 0;
   bool ofCache_;

@@ -52,7 +52,7 @@ class Record {
   }
 
   // Whether it is a short record with this much meta, and a key of this kind and size.
-  [[nodiscard]] CUCKOO_INLINE bool isShaped(const Field& key, uint32_t metaSize) const {
+  [[nodiscard]] CUCKOO_INLINE bool isShortWith(const Field& key, uint32_t metaSize) const {
     constexpr uint32_t kMask =
         3U | 15U << kKeyKindAt | 31U << kMetaSizeAt | kMaxShortKey << kKeySizeAt;
     const uint64_t wanted = static_cast<uint64_t>(key.kind) << kKeyKindAt |
@@ -61,7 +61,7 @@ class Record {
   }
 
   // As shortEntry, for a record of that shape. Its addresses need not wait for the header.
-  [[nodiscard]] CUCKOO_INLINE Entry shapedEntry(const Field& key, uint32_t metaSize) const {
+  [[nodiscard]] CUCKOO_INLINE Entry shortEntryWith(const Field& key, uint32_t metaSize) const {
     return entryAt(start_ + kShortHead + metaSize, key.bytes.size, shortValueSize());
   }
 

@@ -6,7 +6,7 @@ namespace {
 // Beyond its allowance, each dead byte has this many moved, up to a fraction of a millisecond's
 // worth.
 constexpr uint64_t kMovesPerExcess = 16;
-constexpr uint64_t kMostHurried = uint64_t{2} << 20;
+constexpr uint64_t kMostExtraWork = uint64_t{2} << 20;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ uint32_t Records::makeRoom(uint32_t records, uint32_t bytes) {
   return std::min({bytes, logs_[0].room(chunks_, records), overflow.room(chunks_, records)});
 }
 
-bool Records::anyHoldsKey(Record record, Kind kind, Bytes bytes) const {
+bool Records::holdsKeyInAnyForm(Record record, Kind kind, Bytes bytes) const {
   return entry(record).key == Field{kind, bytes};
 }
 
@@ -77,8 +77,8 @@ void Records::releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept {
   logs_[logOf(ref)].release(chunks_, rest, size - kept);
 }
 
-void Records::releaseLeftStub() noexcept {
-  if (leftStub_ != kNoRef) releaseAfter(std::exchange(leftStub_, kNoRef), 0, Record::kStubSize);
+void Records::releaseObsoleteStub() noexcept {
+  if (obsoleteStub_ != kNoRef) releaseAfter(std::exchange(obsoleteStub_, kNoRef), 0, Record::kStubSize);
 }
 
 void Records::releaseWithStub(Ref ref) noexcept {
@@ -111,8 +111,8 @@ Ref Records::requeue(Ref ref, unsigned queue) {
   if (size >= stubFrom_ && logOf(ref) == kOverflowLog) {
     const Ref oldStub = at(ref).stamp();
     link(logs_[queue].append(chunks_, Record::kStubSize), ref);
-    releaseLeftStub();
-    leftStub_ = oldStub;
+    releaseObsoleteStub();
+    obsoleteStub_ = oldStub;
     prefetch(at(oldStub).start());
     return ref;
   }
@@ -125,7 +125,7 @@ Ref Records::requeue(Ref ref, unsigned queue) {
 }
 
 void Records::erase(Ref ref) noexcept {
-  releaseLeftStub();
+  releaseObsoleteStub();
   dropBlob(at(ref).blob());
   releaseWithStub(ref);
 }
@@ -134,21 +134,21 @@ void Records::clear() noexcept {
   for (Log& log : logs_) log = log.emptied();
   chunks_ = {};
   blobs_ = {};
-  leftStub_ = kNoRef;
+  obsoleteStub_ = kNoRef;
 }
 
-void Records::demandPass() {
-  for (Log& log : logs_) log.demandPass();
+void Records::scheduleFullPass() {
+  for (Log& log : logs_) log.scheduleFullPass();
 }
 
-void Records::hurry(uint64_t excess) noexcept {
+void Records::speedUpCompaction(uint64_t excess) noexcept {
   const auto byDead = [](const Log& a, const Log& b) { return a.dead() < b.dead(); };
   std::max_element(logs_.begin(), logs_.end(), byDead)
-      ->hurry(chunks_, std::min(excess * kMovesPerExcess, kMostHurried));
+      ->speedUpCompaction(chunks_, std::min(excess * kMovesPerExcess, kMostExtraWork));
 }
 
 size_t Records::compact(Move* moves, size_t room) noexcept {
-  releaseLeftStub();
+  releaseObsoleteStub();
   size_t count = 0;
   for (unsigned log = 0; log < logs_.size(); ++log) {
     const size_t first = count;

@@ -28,14 +28,14 @@ class Records {
     // would otherwise be fetched one after another.
     prefetch(record.start(), reach_ / 2);
     prefetch(record.start(), reach_);
-    if (!record.isShaped(key, metaSize_)) return anyHoldsKey(record, key.kind, key.bytes);
-    return sameBytes(record.shapedEntry(key, metaSize_).key.bytes.data, key.bytes.data,
+    if (!record.isShortWith(key, metaSize_)) return holdsKeyInAnyForm(record, key.kind, key.bytes);
+    return sameBytes(record.shortEntryWith(key, metaSize_).key.bytes.data, key.bytes.data,
                      key.bytes.size);
   }
 
   // The value of a record that holds this key.
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
-    return (record.isShaped(key, metaSize_) ? record.shapedEntry(key, metaSize_) : entry(record))
+    return (record.isShortWith(key, metaSize_) ? record.shortEntryWith(key, metaSize_) : entry(record))
         .value;
   }
 
@@ -48,7 +48,7 @@ class Records {
     if (queue >= logs_.size()) return;
     logs_[queue].walk(chunks_, cursor, [&](Ref ref, Record record, Sequence sequence) {
       if (record.form() == Record::Form::Stub) {
-        if (ref == leftStub_) return true;
+        if (ref == obsoleteStub_) return true;
         ref = record.stubTarget();
         record = at(ref);
       }
@@ -98,14 +98,14 @@ class Records {
 
   // While it is paused, the work that is owed waits.
   void pauseCompaction(bool paused) noexcept { paused_ = paused; }
-  [[nodiscard]] bool owesWork() const { return !paused_ && sum(&Log::owesWork) != 0; }
+  [[nodiscard]] bool compactionIsDue() const { return !paused_ && sum(&Log::compactionIsDue) != 0; }
   [[nodiscard]] uint64_t live() const { return sum(&Log::live); }
   [[nodiscard]] uint64_t dead() const { return sum(&Log::dead); }
   // There are this many dead bytes too many. Makes the log that has the most owe some work.
-  void hurry(uint64_t excess) noexcept;
+  void speedUpCompaction(uint64_t excess) noexcept;
   [[nodiscard]] bool prefersSmallChunks() const { return chunks_.prefersSmall(); }
   void preferSmallChunks(bool preferred) noexcept { chunks_.preferSmall(preferred); }
-  void demandPass();
+  void scheduleFullPass();
   // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
   // apply to the index in that order, and returns how many.
   size_t compact(Move* moves, size_t room) noexcept;
@@ -138,9 +138,9 @@ class Records {
   Ref claimWithStub(unsigned queue, uint32_t size);
   void link(Ref stub, Ref ref) noexcept;
   size_t relink(unsigned log, Move* moves, size_t count) noexcept;
-  void releaseLeftStub() noexcept;
+  void releaseObsoleteStub() noexcept;
 
-  [[nodiscard]] bool anyHoldsKey(Record record, Kind kind, Bytes bytes) const;
+  [[nodiscard]] bool holdsKeyInAnyForm(Record record, Kind kind, Bytes bytes) const;
   [[nodiscard]] bool needsBlob(const Entry& entry) const {
     return entry.key.bytes.size + entry.value.bytes.size > inlineLimit_;
   }
@@ -157,7 +157,7 @@ class Records {
   uint32_t inlineLimit_;
   uint32_t stubFrom_ = UINT32_MAX;
   // The stub that the last requeue left behind. Marking it dead at once would wait for memory.
-  Ref leftStub_ = kNoRef;
+  Ref obsoleteStub_ = kNoRef;
   // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
   // fetches no more than it needs, and need not wait for a header to find the key.
   uint8_t reach_ = 0;
