@@ -26,7 +26,7 @@ export const enum Kind {
   Reference = 11,
   /** There is no such entry. */
   Missing = 12,
-  /** Left out of a text, to be fetched alone. */
+  /** Left out of the text of a batch or scan, to be fetched by a call of its own. */
   Deferred = 13,
   /** A string too long for the JS heap, which comes out as bytes do. */
   LongLatin1 = 14,
@@ -69,10 +69,13 @@ export const enum Register {
   KeepsDeadline = 8,
   Condition = 9,
   Outcome = 10,
-  /** The handle of the store in which a sift looks keys up, and of the one that they come from. */
+  /**
+   * The handles of a bulk operation's probe, in which it looks keys up, and of the store that they
+   * come from.
+   */
   Probe = 11,
   Source = 12,
-  /** A sift's `Action` for a key that the probe has, and for one that it lacks. */
+  /** A bulk operation's `Action` for a key that the probe has, and for one that it lacks. */
   IfPresent = 13,
   IfAbsent = 14,
   End = 15,
@@ -159,7 +162,7 @@ export const enum Want {
   Entries = 3,
 }
 
-/** What a sift does with a key. It adds only one that is absent. */
+/** What a bulk operation does with a key. It adds only one that the target lacks. */
 export const enum Action {
   Skip = 0,
   Add = 1,
@@ -203,12 +206,12 @@ export const enum Condition {
 
 /** What the opener of a shared cache may do to it. */
 export const enum Access {
-  /** If there is none. One that is there is opened whatever was asked for. */
+  /** Create it if it is absent. One that exists is opened whatever was asked for. */
   Create = 0,
-  /** The same, but one of other sizes that nobody has open is rebuilt first. */
+  /** As `Create`, but first rebuild one of other sizes that nobody has open. */
   Resize = 1,
   Existing = 2,
-  /** The same, and it is neither emptied for being of another boot nor given a grace. */
+  /** As `Existing`, but change nothing: neither empty a cache of another boot nor set its grace. */
   Inspect = 3,
 }
 
@@ -216,7 +219,10 @@ export const enum Outcome {
   Stored = 0,
   /** The condition did not hold. */
   Refused = 1,
-  /** It is too large or already expired, and the key is now absent unless it was too large for `Holds`. */
+  /**
+   * The entry is too large or already expired. The key is now absent, unless it was too large and
+   * the condition was `Holds`.
+   */
   Dropped = 2,
 }
 
@@ -269,15 +275,20 @@ export interface Channel {
   readonly scanBytes: Uint8Array;
 }
 
-/** Goes with `Cell.Key`, which the function reads. */
+/**
+ * An argument that `Cell.Key` describes. Only a string, a bigint or bytes is read from the argument
+ * itself.
+ */
 type Key = unknown;
-/** Goes with `Cell.Value`, which the function reads. */
+/** An argument that `Cell.Value` describes, in the same way. */
 type Value = unknown;
-/** Goes with `Cell.Result`, which the function writes: its string or bigint. */
+/** The return value of a function that writes `Cell.Result`, if that is a string or a bigint. */
 export type Result = string | bigint | undefined;
 /** The function's text as a string, if any cell has a string in it. */
 type Text = string | undefined;
-/** Of a new collection, which lives until the function's `owner` is collected. */
+/**
+ * The number of a new collection, which lives until the function's `owner` is garbage-collected.
+ */
 type Handle = number;
 
 /** The object that a collection belongs to. */
@@ -322,13 +333,14 @@ interface StoreCalls {
   scan(queue: number, sequence: number, limit: number, want: Want): Text;
   /** The key or the value of a scanned entry. */
   field(queue: number, sequence: number, want: Want): Result;
-  /** Of the first entry at or after `from`, expired or not; or `Infinity`. */
+  /** The sequence number of the first entry at or after `from`, expired or not; or `Infinity`. */
   firstSequence(queue: number, from: number): number;
 }
 
 /**
- * Of a map or a set. Batches read `BatchSize` and `BatchKeys`, which the arguments go with. A
- * read-only table has `getBatch` and `hasBatch`, and can be any part of a sift that is not changed.
+ * Calls about a map or a set. Batches read `BatchSize` and `BatchKeys`, which the arguments go
+ * with. A read-only table has `getBatch` and `hasBatch`, and can be the source or the probe of a
+ * bulk operation.
  */
 interface MapCalls {
   get(key: Key): Result;
@@ -352,8 +364,8 @@ interface MapCalls {
    */
   bulkBatch(...keys: unknown[]): boolean;
   /**
-   * The same for the keys of `Source`, none of which may be a reference. If that is a map, another
-   * map gets its values with the keys, or as the probe must have them.
+   * As `bulkBatch`, for all keys of `Source`, none of which may be a reference. If that is a map
+   * its values count too; see BulkOperation::runAll.
    */
   bulkStore(): boolean;
 }
@@ -429,7 +441,7 @@ interface SharedCalls {
   sharedClaim(key: Key, forced: boolean, keepsExpired: boolean): number | undefined;
   /** The ticket of the key's live claim. Writes `ClaimOwner`. */
   sharedClaimOn(key: Key): number | undefined;
-  /** Like the next, it does nothing unless the claim is ours. */
+  /** This and `sharedReleaseClaim` do nothing unless the claim is ours. */
   sharedRenewClaim(key: Key, ticket: number): void;
   sharedReleaseClaim(key: Key, ticket: number, removesEntry: boolean): void;
   sharedClear(): void;
@@ -478,7 +490,7 @@ interface FreeCalls {
     seed: bigint,
     name: string,
   ): Handle;
-  /** For a later call to fill. */
+  /** An empty collection, for `readonlyBuild` or `readonlyOpen` to replace. */
   createEmpty(owner: Owner): Handle;
   restoreStart(owner: Owner, kind: CollectionKind, totalSize: number): Handle;
   /**
@@ -498,7 +510,10 @@ interface FreeCalls {
     entropy: bigint,
     grace: number,
   ): Handle;
-  /** Of a new cache with the figures that `sharedOpen` reads; 0 if there can be none. */
+  /**
+   * The largest entry of a new cache with the figures that `sharedOpen` reads, or 0 if there can be
+   * no such cache.
+   */
   sharedLargestEntry(): number;
   sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
   /** The effective user id, or `undefined` on Windows. */

@@ -1,4 +1,4 @@
-// Batch operations: up to 64 keys a crossing, whose cache misses overlap.
+// The batch methods: up to 64 keys in each native call, so that their cache misses overlap.
 import { types } from 'node:util';
 import { Cell, Kind, Limit, Register } from '../../types/addon';
 import * as native from '../native/channel';
@@ -60,7 +60,10 @@ class Batches {
     return true;
   }
 
-  /** As `next`, for an operation that changes entries. A batch cannot free ids. */
+  /**
+   * As `next`, for an operation that changes entries. A native batch cannot free the ids of
+   * objects, so a store that holds any goes key by key.
+   */
   nextToChange(): boolean {
     if (!this.next()) return false;
     this.store.version++;

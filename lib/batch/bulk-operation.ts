@@ -1,5 +1,6 @@
-// The loop behind set algebra, copies and comparisons. It takes keys one at a time where user code
-// can tell, and otherwise leaves them to core/sieve.h, which overlaps their cache misses.
+// The loop behind set algebra, copies and comparisons. It takes keys one at a time wherever user
+// code could see the difference. Otherwise it leaves them to core/batch/bulk_operation.h, which
+// overlaps their cache misses.
 import { Action, Limit, Register, Want } from '../../types/addon';
 import { addon } from '../native/channel';
 import { Cursor } from '../store/cursor';
@@ -7,7 +8,10 @@ import { Store } from '../store/store';
 import { applyToList } from './batch';
 import { applyToKey, DELETE_ALL, type Probe, type Rule, selectOperation } from './rule';
 
-/** Raw keys of which nobody can tell when they are read. Only for adding may they repeat. */
+/**
+ * Raw keys that may be read ahead in batches, since no user code can see when they are read. They
+ * may repeat only under a rule that adds them.
+ */
 export class UnobservedKeys {
   constructor(readonly values: Iterable<unknown>) {}
 }
@@ -16,9 +20,9 @@ export class UnobservedKeys {
 export type Keys = Store | UnobservedKeys | Iterable<unknown>;
 
 /**
- * For each key in turn, asks the probe and then does to the target what the rule says. False if the
- * rule stopped it. The stores must encode keys alike. A probe that is no store runs user code, which
- * must not have the target.
+ * For each key in turn, asks whether the probe has it, and then does to the target what the rule
+ * says. Returns false if the rule stopped it. The stores must encode keys alike. A probe that is no
+ * store runs user code, which must have no way to reach the target.
  */
 export function applyRule(keys: Keys, probe: Probe, rule: Rule, target: Store): boolean {
   if (keys instanceof UnobservedKeys) return applyToUnobserved(keys, probe, rule, target);
@@ -28,8 +32,9 @@ export function applyRule(keys: Keys, probe: Probe, rule: Rule, target: Store): 
 }
 
 /**
- * As `applyRule`, for a source whose keys are not references, since each store has its own ids. If it is
- * a map, another map gets its values with the keys, or as the probe must have them.
+ * As `applyRule`, in one native call. The source's keys must not be references, since each store
+ * has its own ids. If the source is a map its values count too: a target that is a map gets them
+ * with the keys, and in a probe that is a map a key is present only if it has the same value.
  */
 export function applyNatively(source: Store, probe: Store, rule: Rule, target: Store): boolean {
   source.selectAs(Register.Source);

@@ -1,4 +1,4 @@
-// What a sift does with each key; see sift.ts.
+// What a bulk operation does with each key; see bulk-operation.ts.
 import { Action, Register } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
@@ -20,7 +20,7 @@ export const ADD_ALL: Rule = { present: Action.Add, absent: Action.Add };
 export const DELETE_ALL: Rule = { present: Action.Delete, absent: Action.Delete };
 export const STOP_AT_ABSENT: Rule = { present: Action.Skip, absent: Action.Stop };
 
-/** Sifts one key. False to stop. */
+/** Applies the rule to one key. Returns false if it says to stop. */
 export function applyToKey(raw: unknown, probe: Probe, rule: Rule, target: Store): boolean {
   const action = rule.present === rule.absent || probe.has(raw) ? rule.present : rule.absent;
   if (action === Action.Add) target.set(raw, undefined);
@@ -28,7 +28,7 @@ export function applyToKey(raw: unknown, probe: Probe, rule: Rule, target: Store
   return action !== Action.Stop;
 }
 
-/** Fills the registers that a native sift reads. */
+/** Fills the registers that a native bulk operation reads. */
 export function selectOperation(probe: Store, rule: Rule, target: Store): void {
   probe.selectAs(Register.Probe);
   registers[Register.IfPresent] = rule.present;

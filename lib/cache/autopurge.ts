@@ -7,11 +7,12 @@ import { Purge } from './expiry';
 
 // A longer delay would fire at once.
 const LONGEST_DELAY = 2 ** 31 - 1;
-// After a pass it rests a millisecond for this many entries. A cache in which something is always
-// expiring then spends about a hundredth of its time looking.
+// After a pass it rests one millisecond for every this many entries. A cache in which something is
+// always expiring then spends about a hundredth of its time looking.
 const ENTRIES_PER_REST = 500;
-// A step covers at least a thousand entries. A pass that has taken more steps than that allows is
-// chasing entries that the policy moves ahead of it, and starts again.
+// A pass may take one step for every this many entries, though a step covers at least a thousand.
+// One that needs more is chasing entries that the policy keeps moving ahead of it, and starts
+// again.
 const ENTRIES_PER_STEP = 500;
 
 /** What it needs of its cache. */
@@ -23,7 +24,10 @@ export interface Purgeable {
   handleReports(): void;
 }
 
-/** Apart from the class, so that the callback can close over nothing that keeps the cache alive. */
+/**
+ * The timer's callback. It is made outside the class, so that it closes over nothing that keeps the
+ * cache alive.
+ */
 function callBack(owner: WeakRef<Autopurge>): () => void {
   return () => owner.deref()?.fire();
 }
@@ -31,7 +35,10 @@ function callBack(owner: WeakRef<Autopurge>): () => void {
 export class Autopurge {
   private readonly callback = callBack(new WeakRef(this));
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
-  /** No deadline is earlier, but for those that `pass` has yet to reach or has noted. */
+  /**
+   * The earliest deadline that is known. During a pass, it leaves out those that the pass will
+   * report.
+   */
   private due = Number.POSITIVE_INFINITY;
   private restsUntil = Number.NEGATIVE_INFINITY;
   private pass: Purge | undefined = undefined;
@@ -39,14 +46,14 @@ export class Autopurge {
 
   constructor(private readonly cache: Purgeable) {}
 
-  /** An entry has this deadline. */
+  /** Makes sure that the timer fires soon after this deadline. */
   expect(deadline: number, now: number): void {
     if (deadline >= this.due) return;
     this.due = deadline;
     if (this.pass === undefined) this.wait(now);
   }
 
-  /** For a cache that is now empty. */
+  /** Stops the timer, for a cache that is now empty. */
   cancel(): void {
     clearTimeout(this.timer);
     this.timer = this.pass = undefined;
@@ -72,7 +79,7 @@ export class Autopurge {
     try {
       return this.cache.now();
     } catch (error) {
-      // The next deadline that is set starts it again.
+      // The timer stops, until the next entry with a deadline starts it again.
       this.cancel();
       throw error;
     }

@@ -26,12 +26,15 @@ const { addon } = native;
 const { inputs, registers } = native.channel;
 const MISSING: symbol = native.MISSING;
 
-/** The native cache, with its clock and its callbacks. Keys are raw, as in `Store`. */
+/**
+ * What is behind a `CuckooCache`: the native cache, with its clock and callbacks. Keys are raw, as
+ * in `Store`.
+ */
 export class CacheStore implements Entries, Expiry {
   readonly keys: Encoding;
   readonly values: Encoding;
   readonly config: CacheConfig;
-  /** Of a call with no options. */
+  /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
   readonly clock: Clock;
@@ -83,6 +86,10 @@ export class CacheStore implements Entries, Expiry {
     });
   }
 
+  /**
+   * For cursors: the time as of which iteration leaves out expired entries, or `undefined` if it
+   * gives all.
+   */
   time(): number | undefined {
     if (!this.config.allowStale) return this.clock.time();
     return this.clock.timed && Number.isFinite(this.maxStale) ? staleTime(this) : undefined;
@@ -93,7 +100,10 @@ export class CacheStore implements Entries, Expiry {
     return this.clock.time() ?? 0;
   }
 
-  /** The raw key for a lookup, which reads the clock first. */
+  /**
+   * The raw key for a lookup. The user's clock runs before the key is used, so with one the bytes
+   * are copied.
+   */
   rawKey(key: unknown): unknown {
     const { keys } = this.store;
     return this.callbacks.now === undefined ? keys.encode(key) : keys.encodeCopy(key);
@@ -104,12 +114,12 @@ export class CacheStore implements Entries, Expiry {
     this.store.putKey(key);
   }
 
-  /** Follows a call that reports. */
+  /** What the last native call has removed or moved, if anything. */
   private removals(): Removals | undefined {
     return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.visits);
   }
 
-  /** The same, with the calls of `dispose`. */
+  /** Lets go of what the last native call has removed, and calls `dispose` for it. */
   handleReports(): void {
     this.removals()?.dispose(this.callbacks);
   }
@@ -158,7 +168,7 @@ export class CacheStore implements Entries, Expiry {
     if (!this.isLoading(key)) this.delete(key, now);
   }
 
-  /** Takes the user's key and value. */
+  /** As `put`, but takes the key and value as the user gave them. */
   set(
     key: unknown,
     value: unknown,
@@ -176,7 +186,7 @@ export class CacheStore implements Entries, Expiry {
     if (status !== undefined) status.set = stored ? kind : 'miss';
   }
 
-  /** Whether it was stored. */
+  /** Stores a raw key and value, and returns whether they fitted. */
   put(key: unknown, value: unknown, weight: number, writeOptions: WriteOptions): boolean {
     const { store } = this;
     const { ttl, start } = writeOptions;

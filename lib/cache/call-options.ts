@@ -1,4 +1,5 @@
-// The options of single calls. Each that is left out is the cache's.
+// The options of single calls, in both the private and the shared cache. One that is left out
+// defaults to the cache's own.
 import {
   badNumber,
   checkBoolean,
@@ -193,20 +194,22 @@ export function parseWriteOptions(given: EntryOptions, config: WriteDefaults): W
   );
 }
 
-/** From the options that `fetchMethod` was given, and may have changed. */
+/**
+ * How to store a load's result, from the options that `fetchMethod` was given and may have changed.
+ */
 export function parseResultOptions(options: ResultOptions, config: WriteDefaults): WriteOptions {
   return completeWriteOptions(checkOptions(options, RESULT_OPTIONS), config);
 }
 
-/** That of a write, whose options are checked. */
+/** The `status` option of a write. Unlike a read, a write refuses one that is no object. */
 export function checkStatus(given: EntryOptions): CacheStatus | undefined {
   const status: unknown = isObject(given) ? given.status : undefined;
   if (status === undefined || isObject(status)) return status;
   throw wrongType('status', 'an object', status);
 }
 
-// The readers get whatever `keys.map(cache.get, cache)` or the like passes, so they take an object's
-// known options and ignore all else.
+// `get`, `peek`, `has` and `fetch` receive whatever `keys.map(cache.get, cache)` or the like
+// passes. So the functions below take an object's known options, and ignore all else.
 
 export function readSwitch<Name extends keyof CacheFetchOptions | keyof CacheHasOptions>(
   given: unknown,
@@ -231,7 +234,7 @@ export function parseGetOptions(given: unknown, defaults: Partial<GetOptions>): 
   };
 }
 
-/** `defaults` is the cache's own request, or what that is to be made of. */
+/** `defaults` is the cache's own request. To make that one, pass the constructor's options. */
 export function parseFetchRequest(
   given: unknown,
   defaults: Partial<FetchRequest> & { writeOptions: WriteOptions },

@@ -1,5 +1,5 @@
-// The loads in flight in a private cache. They are kept apart from the entries, so eviction cannot
-// disturb them.
+// The claims of a private cache; see `Claim`. They are kept apart from the entries, so eviction
+// cannot disturb them.
 import { CollectionKind, Want } from '../../types/addon';
 import { MISSING } from '../native/channel';
 import { Cursor, drain } from '../store/cursor';
@@ -50,7 +50,7 @@ export class LocalClaims implements Claims<Load> {
       !(miss.forced || wantsStale(miss.request) || Number.isFinite(cache.maxStale));
     if (!removesFirst) return this.add(miss, old !== undefined);
     cache.delete(rawKey, miss.now);
-    // `dispose` may have fetched it.
+    // Deleting has called `dispose`, which may itself have started a load of the key.
     return this.find(rawKey) ?? this.add(miss, false);
   }
 

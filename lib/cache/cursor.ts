@@ -4,16 +4,16 @@ import { Store } from '../store/store';
 import type { CacheStore } from './cache-store';
 import { covers, type VisitedRange, type VisitTracker } from './visit-tracker';
 
-/** One walk's share of a stretch. */
+/** How far one cursor has come in a range. */
 interface RangeProgress {
   readonly range: VisitedRange;
   /** Past the last position visited. */
   end: number;
-  /** Notes already read. */
+  /** How many of the range's moves it has read. */
   read: number;
 }
 
-/** A cursor over a cache that visits no entry twice; see trails.ts. */
+/** A cursor over a cache that visits no entry twice; see visit-tracker.ts. */
 export class CacheCursor extends Cursor {
   private readonly visits: VisitTracker;
   private ranges: RangeProgress[] = [];
@@ -63,7 +63,8 @@ export class CacheCursor extends Cursor {
   }
 
   private enter(sequence: number): RangeProgress {
-    // Its notes have been read. A loop that deletes as it goes can close one at every step.
+    // Forget the last range if it has closed, since its moves have been read. A loop that deletes
+    // as it goes can close one at every step.
     if (this.ranges.at(-1)?.range.closed) this.ranges.pop();
     const range = this.visits.enter(this.queue, sequence);
     this.current = { range, end: 0, read: range.moved.length };

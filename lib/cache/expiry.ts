@@ -34,7 +34,7 @@ export class Clock {
 /** One pass over a cache, in short steps. The cache may change between them. */
 export class Purge {
   removed = 0;
-  /** Of the deadlines that it has left behind. */
+  /** The earliest deadline among the entries that it has passed and kept. */
   earliest = Number.POSITIVE_INFINITY;
   private queue = 0;
   private sequence = 0;
@@ -49,7 +49,7 @@ export class Purge {
     return this.queue === 1 && this.sequence === 0;
   }
 
-  /** Reports what it removes. */
+  /** Removes some expired entries. The caller must then handle the native call's reports. */
   step(now: number): void {
     const { store } = this;
     const before = store.size;

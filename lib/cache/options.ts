@@ -78,7 +78,7 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
   now?: (() => number) | undefined;
 }
 
-/** 0 stands for no limit. */
+/** The options that the native cache and its snapshots keep. 0 stands for no limit. */
 export interface CacheConfig {
   max: number;
   maxBytes: number;
@@ -93,7 +93,7 @@ export interface CacheConfig {
   ttlAutopurge: boolean;
 }
 
-/** What a snapshot does not keep. */
+/** The options that stay in JavaScript, and so must be given to `restore` again. */
 export type Callbacks = Pick<
   CacheOptions,
   'sizeCalculation' | 'dispose' | 'noDisposeOnSet' | 'fetchMethod' | 'now'
@@ -162,7 +162,9 @@ export function usesCustomSizes({ maxBytes, maxSize, maxEntrySize }: CacheConfig
   return maxBytes === 0 && maxSize + maxEntrySize !== 0;
 }
 
-/** Those of a restored cache. A new one has none of the limits and switches. */
+/**
+ * The config that the native cache has. That of a new cache has no limits, and every switch off.
+ */
 function storedConfig(store: Store): CacheConfig {
   store.describe();
   const isOn = (bit: Switch): boolean => (figure(Figure.Switches) & bit) !== 0;
@@ -201,7 +203,7 @@ function checkTogether(config: CacheConfig, given: Partial<CacheConfig>): void {
   }
 }
 
-/** The rules given, and for the rest those that the store has. */
+/** The options that were given, and for the rest those that the store has. */
 export function completeConfig(store: Store, given: Partial<CacheConfig>): CacheConfig {
   const stored = storedConfig(store);
   const config = { ...stored };
@@ -218,7 +220,7 @@ export function completeConfig(store: Store, given: Partial<CacheConfig>): Cache
   return config;
 }
 
-/** Evicts what no longer fits, as of `Input.Now`. */
+/** Passes the config to the native cache, which evicts what no longer fits as of `Input.Now`. */
 export function applyConfig(store: Store, config: CacheConfig, grace: number): void {
   const switches =
     (config.updateAgeOnGet ? Switch.UpdateAgeOnGet : 0) |

@@ -47,7 +47,10 @@ export class Removals {
   private readonly objects: unknown[] = [];
   private taken = 0;
 
-  /** Brings the ids and the trails up to date. Runs none of the user's code. */
+  /**
+   * Frees the ids of removed objects, and tells open iterators of moves. Runs none of the user's
+   * code.
+   */
   constructor(
     private readonly store: Store,
     visits: VisitTracker,
@@ -82,7 +85,10 @@ export class Removals {
     return which === Want.Keys ? this.store.takeKey(result) : this.store.takeValue(result);
   }
 
-  /** `newValue` is the raw value that the call has set, or MISSING. */
+  /**
+   * Calls the user's `dispose` for each removal. `newValue` is the raw value that the call has set,
+   * or MISSING.
+   */
   dispose({ dispose, noDisposeOnSet }: Callbacks, newValue: unknown = MISSING): void {
     const disposal = new Disposal(this.store, dispose);
     for (let index = this.first; dispose !== undefined && index < this.end; index++) {

@@ -1,14 +1,15 @@
 // Lets an iterator visit each key once, though the policy moves entries from behind it to ahead.
 //
-// An iterator marks the stretches of the queues that it has passed. When an entry moves out of a
-// marked stretch its key is noted there, and whoever passed it will skip that key. The cache knows
-// only the stretches, never the iterators, and lets go of a stretch once its entries have all left.
-// So an abandoned iterator costs at most one note for each entry that it visited, whatever follows.
+// The queues are divided into ranges of positions, and an iterator marks how far it has come in
+// each. When an entry moves out of the marked part of a range, its key is added to the range's
+// list. An iterator that had passed that position skips the key when it meets it again. The cache
+// knows only the ranges, never the iterators, and closes a range once all its entries have left. So
+// an abandoned iterator costs at most one listed key for each entry that it visited.
 import { addon } from '../native/channel';
 import type { Store } from '../store/store';
 
-// Positions in a stretch. It bounds the notes that outlive an abandoned iterator, and an iterator
-// looks at each of its stretches after a move.
+// The positions in a range. Shorter ranges close sooner after an iterator is abandoned, but an
+// iterator has to look at each of its ranges after a move.
 const RANGE_LENGTH = 2 ** 14;
 
 export interface VisitedRange {
@@ -19,12 +20,15 @@ export interface VisitedRange {
   end: number;
   /** Iterators that have entered it and not finished. */
   iterators: number;
-  /** Whether it takes no more notes. */
+  /** Whether moves are no longer recorded in it. */
   closed: boolean;
   readonly moved: { sequence: number; key: unknown }[];
 }
 
-/** Whether the stretch is open and has this position, which is not before its start. */
+/**
+ * Whether the range is open and has this position. The position must not be before the range's
+ * start.
+ */
 export function covers(range: VisitedRange, queue: number, sequence: number): boolean {
   return !range.closed && range.queue === queue && sequence < range.start + RANGE_LENGTH;
 }
@@ -34,7 +38,7 @@ function rangeId(queue: number, sequence: number): number {
 }
 
 export class VisitTracker {
-  /** Changes whenever a note is made. */
+  /** Changes whenever a move is recorded. */
   version = 0;
   private readonly open = new Map<number, VisitedRange>();
 
@@ -44,11 +48,12 @@ export class VisitTracker {
     return this.open.size !== 0;
   }
 
+  /** An iterator has reached the range with this position. */
   enter(queue: number, sequence: number): VisitedRange {
     const id = rangeId(queue, sequence);
     let range = this.open.get(id);
     if (range === undefined) {
-      // Two for each that opens, so that they cannot pile up.
+      // Two ranges are checked for each that opens, so that abandoned ones cannot pile up.
       this.closeNextIfEmpty();
       this.closeNextIfEmpty();
       range = {
@@ -71,7 +76,7 @@ export class VisitTracker {
     if (--range.iterators === 0) this.close(range);
   }
 
-  /** An entry has moved from this position. */
+  /** Records that an entry has moved from this position, if an iterator has visited it there. */
   noteMove(queue: number, sequence: number, readKey: () => unknown): void {
     const range = this.open.get(rangeId(queue, sequence));
     if (range === undefined || sequence >= range.end) return;
@@ -79,7 +84,9 @@ export class VisitTracker {
     this.version++;
   }
 
-  /** Looks at the next stretch in turn, and closes it if no entry that was visited is left there. */
+  /**
+   * Looks at the next open range in turn, and closes it if no entry that was visited is left there.
+   */
   closeNextIfEmpty(): void {
     const [range] = this.open.values();
     if (range === undefined) return;

@@ -40,7 +40,7 @@ async function withFile<T>(
   }
 }
 
-/** Its line, if the file is a shared cache that can be read. */
+/** The file's line in the list: none, unless it is a shared cache that can be read. */
 function describeCache(path: string): string[] {
   try {
     if (readHeader(path).kind !== 'shared') return [];

@@ -32,7 +32,10 @@ export interface Contents {
   entries(): Iterable<[unknown, unknown]>;
 }
 
-/** Stands in for any codec, as a custom one may. */
+/**
+ * A codec that changes nothing. It counts as custom, and a custom codec may open a file of any
+ * other.
+ */
 const AS_STORED: Codec<unknown> = {
   encode: (stored) => stored as string,
   decode: (stored) => stored,

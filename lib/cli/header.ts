@@ -6,7 +6,7 @@ import { type CodecKind, codecKind } from '../codecs/codecs';
 import { isReadonly } from '../readonly/store';
 import { withRegularFile } from '../snapshot/files';
 
-/** docs/shared-layout.md, docs/snapshot-format.md and docs/readonly-format.md have these numbers. */
+/** The three formats in docs/internals/ specify these numbers. */
 const SHARED_MAGIC = '\x89CUCKSH\n';
 const SNAPSHOT_MAGIC = '\x89CUCKOO\n';
 const FORMAT_AT = 8;

@@ -7,7 +7,10 @@ import { Limit } from './object/format';
 // Enough to see what a value is made of, and to keep the error quick.
 const MOST_ITEMS = 10_000;
 
-/** What only `codecs.v8` gives back as it was, and has nothing inside that it might not. */
+/**
+ * Objects that only `codecs.v8` gives back as they were. They hold no other values that need a
+ * look.
+ */
 const V8_LEAVES = [
   types.isRegExp,
   types.isArrayBuffer,
@@ -17,7 +20,7 @@ const V8_LEAVES = [
 
 const OF_YOUR_OWN = 'of your own, since no built-in one gives this value back as it is';
 
-/** Each takes precedence over those before it. */
+/** The advice for a value is the last of these that any of its parts calls for. */
 const ADVICE = [
   'such as codecs.object',
   'such as codecs.v8',
@@ -26,7 +29,7 @@ const ADVICE = [
 ];
 const [OBJECT, V8, INSTANCE, NONE] = ADVICE.keys();
 
-/** Of any realm. */
+/** Whether it is an array or a plain object, of any realm. */
 function isPlain(item: object): boolean {
   const prototype: object | null = Object.getPrototypeOf(item);
   if (prototype === null || Array.isArray(item)) return true;

@@ -25,7 +25,10 @@ export function peekProperty(object: object, key: PropertyKey): unknown {
   return undefined;
 }
 
-/** A polyfill or a spy may have come before this library did. Proxies and bound functions have no name here. */
+/**
+ * Whether the function is the engine's own, rather than a polyfill or a spy that was installed
+ * before this library. Proxies and bound functions also print as native code, but without a name.
+ */
 function isBuiltIn(method: unknown): boolean {
   return (
     typeof method === 'function' &&
@@ -36,7 +39,10 @@ function isBuiltIn(method: unknown): boolean {
 const returnsItself = ownValue(baseOfIterators, Symbol.iterator);
 const iteratorsWereIntact = isBuiltIn(returnsItself);
 
-/** Returns a test of whether a loop over iterators of this prototype calls only today's `next`. */
+/**
+ * Returns a test of whether a `for...of` over an iterator with this prototype would call only the
+ * `next` that it has now.
+ */
 function watchIterators(prototype: object): () => boolean {
   const next = ownValue(prototype, 'next');
   return () =>
@@ -62,7 +68,7 @@ export function isBuiltInKeys(method: unknown): boolean {
   return builtInKeys.get(method)?.() === true;
 }
 
-/** Methods by what they do. `entries` is a map's alone. */
+/** A class's original methods. Only a map has `entries` here. */
 type Methods = Partial<Record<'has' | 'keys' | 'entries', unknown>>;
 
 interface OwnClass {
@@ -73,7 +79,10 @@ interface OwnClass {
 
 const ownClasses: OwnClass[] = [];
 
-/** For our classes of maps and sets, as they are defined. */
+/**
+ * Each of our classes of maps and sets calls this as it is defined, before user code can replace a
+ * method.
+ */
 export function registerOwnClass(
   storeOf: OwnClass['storeOf'],
   methods: Methods,

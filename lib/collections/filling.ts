@@ -1,5 +1,6 @@
-// What a constructor does with its argument if `add` or `set` is our own, and no getter. Nobody holds
-// the collection yet, so nobody can tell when an item goes in.
+// How a constructor fills its collection when `add` or `set` is our own method, and not behind a
+// getter. No user code has the collection yet, so items can go in by batches without anyone seeing
+// the difference.
 import { Limit } from '../../types/addon';
 import { setList } from '../batch/batch';
 import { applyNatively, UnobservedKeys } from '../batch/bulk-operation';

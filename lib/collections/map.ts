@@ -160,7 +160,8 @@ export class CuckooMap<K = unknown, V = unknown> {
     const found = store.get(rawKey);
     if (found !== MISSING) return store.values.decode(found) as V;
     const rawValue = store.values.encodeCopy(compute(canonical(key)));
-    // What a hit would give. It is decoded first, since that may throw.
+    // The caller gets a decoded copy, as from a hit. Decoding may throw, so it comes before the
+    // store changes.
     const value = store.values.decodeCopy(rawValue) as V;
     store.set(rawKey, rawValue);
     return value;
@@ -216,7 +217,7 @@ export class CuckooMap<K = unknown, V = unknown> {
     return wrap(CuckooMap<K, V>, CuckooMap.#of(this, 'clone').clone());
   }
 
-  /** As defined here, whatever the prototype has later. */
+  /** The original method, even if the prototype's is replaced later. */
   static readonly #set = CuckooMap.prototype.set;
 
   static readonly #expose = exposeEntries(CuckooMap.prototype, {

@@ -10,11 +10,14 @@ import { type SetLike, SetRecord } from './set-like';
 /** An operand that only its own methods can read. */
 interface Foreign extends Probe {
   readonly size: number;
-  /** Starts now. Each key is good until the next is asked for. */
+  /** Calls the operand's `keys` now. Each raw key is valid until the next is asked for. */
   keys(): Keys;
 }
 
-/** A store is one with the receiver's encoding of keys, and reading it runs no user code. */
+/**
+ * An operand is a `Store` only if it encodes keys as the receiver does, and reading it would run no
+ * user code.
+ */
 export type Operand = Store | Foreign;
 
 export function keysOf(operand: Operand): Keys {

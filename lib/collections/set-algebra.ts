@@ -15,7 +15,10 @@ function areDistinctAndUnobserved(keys: Keys): boolean {
   return keys instanceof Store || keys instanceof UnobservedKeys;
 }
 
-/** Acts on each key that both have, in the order of the smaller. False if that stopped it. */
+/**
+ * Applies the action to each key that both sets have, in the order of the smaller. Returns false if
+ * the action stopped it.
+ */
 function applyToCommonKeys(store: Store, other: Operand, action: Action, target: Store): boolean {
   const rule = { present: action, absent: Action.Skip };
   return store.size <= other.size
@@ -44,7 +47,8 @@ export function difference(store: Store, other: Operand): Store {
 export function symmetricDifference(store: Store, other: Operand): Store {
   const keys = keysOf(other);
   const result = store.clone();
-  // For settled keys the copy answers as the receiver would, which spares a lookup.
+  // If no key repeats and no user code runs, the copy still answers for each key as the receiver
+  // would. Using it as the probe spares a lookup.
   applyRule(keys, areDistinctAndUnobserved(keys) ? result : store, TOGGLE, result);
   return result;
 }
@@ -73,7 +77,8 @@ export function equals(store: Store, other: Operand): boolean {
   return store.size === other.size && isSupersetOf(store, other);
 }
 
-// The rest finish with any user code before they change anything. It may throw, or use the receiver.
+// The in-place operations below run all the operand's code before they change anything, since that
+// code may throw or use the receiver.
 
 function applyInPlace(store: Store, other: Operand, rule: Rule): void {
   const keys = keysOf(other);

@@ -238,7 +238,7 @@ export class CuckooSet<T = unknown> {
     return wrap(CuckooSet<T>, CuckooSet.#of(this, 'clone').clone());
   }
 
-  /** As defined here, whatever the prototype has later. */
+  /** The original method, even if the prototype's is replaced later. */
   static readonly #add = CuckooSet.prototype.add;
 
   static readonly #expose = exposeEntries(CuckooSet.prototype, {

@@ -9,7 +9,7 @@ function isOurs(loaded: unknown): loaded is Addon {
 // node-gyp-build looks for this file, to choose between glibc and musl.
 const ALPINE_MARK = '/etc/alpine-release';
 
-/** Those that Node's permission model wants, where it is on. */
+/** The flags that are missing for the addon to load, if Node's permission model is on. */
 function missingFlags(cause: unknown): string[] {
   const { permission } = process as { permission?: { has(scope: string, path: string): boolean } };
   if (permission === undefined) return [];

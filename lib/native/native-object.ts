@@ -1,4 +1,4 @@
-// How each public class reaches its native half.
+// How a public class, such as `CuckooMap`, reaches the native collection behind it.
 import { type Owner, Register } from '../../types/addon';
 import { SnapshotError, type SnapshotErrorCode } from '../snapshot/error';
 import { globalState } from '../util/global-state';
@@ -7,9 +7,10 @@ import { root } from './load';
 
 const { registers } = channel;
 
-// Sweeping on allocation covers a busy program. This covers one that drops a table and goes idle:
-// a throwaway object tells when a full collection has run. The watcher outlives this copy of the
-// library, which may be dropped along with its tables.
+// The addon frees dropped collections whenever it allocates, which is enough in a busy program. For
+// one that drops a table and goes idle, the finalizer of a throwaway object tells us when a full
+// garbage collection has run. The watcher is global, since this copy of the library may be dropped
+// along with its tables.
 const watcher = globalState<{ registry?: FinalizationRegistry<undefined> }>(
   `watcher ${root}`,
   () => ({}),
@@ -40,7 +41,7 @@ export class NativeObject implements Owner {
     registers[Register.Handle] = this.handle;
   }
 
-  /** For a call that is about more than one collection. */
+  /** As `select`, for the other collections of a bulk operation. */
   selectAs(register: Register.Probe | Register.Source): void {
     registers[register] = this.handle;
   }
@@ -61,7 +62,7 @@ export class NativeObject implements Owner {
     return new SnapshotError(code as SnapshotErrorCode, message);
   }
 
-  /** For a new half that is a copy of this one. */
+  /** Makes a native copy of this collection, for the constructor of another `NativeObject`. */
   protected copier(): CreateNative {
     return (owner) => {
       this.select();
@@ -70,10 +71,13 @@ export class NativeObject implements Owner {
   }
 }
 
-// A constructor's parameters are public, so a half that exists already goes around them.
+// A constructor's parameters are public API, so `wrap` passes existing contents to it through this
+// variable.
 let handedOver: object | undefined;
 
-/** An instance of the class around `contents`. */
+/**
+ * An instance of a public class around contents that already exist, as after `restore` or `clone`.
+ */
 export function wrap<T>(Class: new (...args: never[]) => T, contents: object): T {
   handedOver = contents;
   try {
@@ -83,7 +87,7 @@ export function wrap<T>(Class: new (...args: never[]) => T, contents: object): T
   }
 }
 
-/** What a constructor does first: takes the half from `wrap`, or else makes one. */
+/** What a public constructor does first: takes the contents from `wrap`, or else creates them. */
 export function adoptOrCreate<H extends object>(create: () => H): H {
   const contents = handedOver as H | undefined;
   handedOver = undefined;

@@ -25,8 +25,9 @@ function settingsOf(kind: ReadonlyKind, options: ReadonlyOptions | undefined): S
 }
 
 /**
- * `fill` puts the entries in an ordinary map or set, which settles repeated keys and the order. That
- * one has a secret seed, so that keys cannot be chosen to slow it.
+ * Builds a table. `fill` first puts the entries in an ordinary map or set, which removes repeated
+ * keys and fixes the order. That collection has a secret seed, so that keys cannot be chosen to
+ * slow it.
  */
 export function build(
   kind: ReadonlyKind,

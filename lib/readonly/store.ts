@@ -25,14 +25,14 @@ function closedError(): Error {
 export class ReadonlyStore extends Store {
   closed = false;
 
-  /** Itself, unless it has been closed. */
+  /** Throws if the table has been closed, and otherwise returns it. */
   checkOpen(): this {
     if (this.closed) throw closedError();
     return this;
   }
 
-  // A codec or an iterator can close the table in the middle of any call, hence a check for each
-  // crossing.
+  // A codec or an iterator can close the table in the middle of any method, so each native call
+  // checks.
   override select(): void {
     this.checkOpen();
     super.select();

@@ -9,7 +9,8 @@ const upperCase = (argument: Argument | undefined): string => String(argument).t
 
 /**
  * Whether the client has left the database of its options, or is otherwise not as it was made.
- * node-redis shows that only by warning and resetting it, so here both are turned aside.
+ * node-redis shows that only in `resetIfDirty`, which warns and resets the client. So that is
+ * called on a stand-in, with the warning silenced.
  */
 function hasBeenSwitched(client: Client): boolean {
   const { warn } = console;
@@ -79,8 +80,9 @@ export class Connection {
   }
 
   /**
-   * The options of the call that `send` would make, found by calling it and sending nothing. A promise
-   * is that of the reply, should it have gone out by another way than `sendCommand`.
+   * The options of the call that `send` would make, found by calling it while `sendCommand` is
+   * intercepted. If the command went out by another way after all, this gives the promise of its
+   * reply.
    */
   optionsOf(send: Send): CallOptions | PromiseLike<unknown> {
     let found: CallOptions | undefined;
@@ -126,7 +128,8 @@ export class Connection {
       this.tracked = false;
       return true;
     }
-    // Such a provider renews the same user's token from time to time.
+    // AUTH may change the user, except under a streaming provider, which only renews the same
+    // user's token.
     if (name === 'AUTH')
       return this.client.options?.credentialsProvider?.type !== 'streaming-credentials-provider';
     return name === 'SELECT' || name === 'SWAPDB' || name === 'HELLO';
@@ -153,7 +156,7 @@ export class Connections implements Owner {
 
   constructor(readonly forget: () => void) {}
 
-  /** `undefined` if its reads must go to node-redis untouched. */
+  /** The client's connection, or `undefined` if its reads must bypass the cache just now. */
   usable(client: Client): Connection | undefined {
     // A read under WATCH must be no older than that, and one made by another connection may be.
     if (!client.isReady || !client.isOpen || client.isWatching) return undefined;
@@ -161,7 +164,10 @@ export class Connections implements Owner {
     return connection.mayCache ? connection : undefined;
   }
 
-  /** The first is empty, since most caches have no other and each reply is charged for its name. */
+  /**
+   * A new prefix for the names of replies. The first is empty, since most caches need no other and
+   * each reply is charged for its name.
+   */
   newScope(): string {
     return this.scopes++ === 0 ? '' : `@${this.scopes};`;
   }

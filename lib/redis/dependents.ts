@@ -3,8 +3,8 @@ import { sizeOf } from './replies';
 
 // What a map takes for an entry, beside its key and its value.
 const ENTRY_BYTES = 24;
-// A map starts to reclaim dead space when that is half as much as the rest, and gains up to a quarter
-// more before it has finished. Its last chunks are partly empty too.
+// The factor that allows for a map's dead space. It starts to reclaim that at half its live bytes,
+// and gains up to a quarter more before it has finished. Its last chunks are partly empty too.
 const WITH_DEAD_SPACE = 2;
 
 const keysOf = (name: string): string => `k${name}`;

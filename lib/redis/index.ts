@@ -104,7 +104,10 @@ export class CuckooClientSideCache extends Provider {
 
   // The rest is for node-redis to call. When a connection fails or closes, it calls `clear`.
 
-  /** Only a cluster calls this, as it looks for its nodes. Each has its own replies, so reads go on. */
+  /**
+   * Only a cluster calls this, as it looks for its nodes. Each node's connection has its own
+   * replies, so caching can go on meanwhile.
+   */
   protected disable(): void {
     this.#servesCluster = true;
   }
@@ -170,7 +173,10 @@ export class CuckooClientSideCache extends Provider {
     return sent;
   }
 
-  /** When a slot moves, its old node announces the keys that leave, and nothing for absent ones. */
+  /**
+   * Whether the server will announce a change to this reply. When a cluster's slot moves, its old
+   * node announces the keys that leave, but nothing for absent ones.
+   */
   #staysTracked(reply: unknown, typeMapping: object | undefined): boolean {
     return !this.#servesCluster || !mayBeOfAbsentKeys(reply, NUMBER in (typeMapping ?? {}));
   }

@@ -1,4 +1,5 @@
-// node-redis's side of the bargain. It takes a cache only if that is an instance of its own class.
+// The parts of node-redis that the cache uses. It accepts a cache only if that is an instance of
+// its own class.
 
 export type Argument = string | Uint8Array;
 
@@ -84,7 +85,10 @@ function findProvider(): ProviderClass {
 
 export const Provider: ProviderClass = findProvider();
 
-/** A node-redis that does not know the class takes the instance for the options of its own cache. */
+/**
+ * Another copy of node-redis would not recognize our class, and would take the instance for the
+ * options of its own cache. It reads `evictPolicy` from those, so a getter there can refuse it.
+ */
 export function refuseOtherCopies(prototype: object): void {
   Object.defineProperty(prototype, 'evictPolicy', {
     get(): never {

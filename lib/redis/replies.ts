@@ -4,7 +4,7 @@ import { Buffer } from 'node:buffer';
 
 export type Packed = string | number | bigint | boolean | null;
 
-// A string that starts with neither stands for itself.
+// A packed string starts with one of these marks. One that starts with neither is the reply itself.
 const TREE = '\0';
 const BYTES = '\x01';
 
@@ -46,7 +46,10 @@ function fromTree(tree: Tree): unknown {
   return type === 'bare' ? Object.setPrototypeOf(object, null) : object;
 }
 
-/** `undefined` for one that could not be given back as it is, as with an error among its items. */
+/**
+ * Packs a reply. Gives `undefined` for one that could not be given back as it is, as with an error
+ * among its items.
+ */
 export function pack(reply: unknown): Packed | undefined {
   if (typeof reply === 'string' ? !(reply[0] <= BYTES) : Object(reply) !== reply)
     return reply as Packed;

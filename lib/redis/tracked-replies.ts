@@ -50,7 +50,7 @@ export class TrackedReplies {
     return this.requests.get(name)?.request;
   }
 
-  /** For a command that has neither. */
+  /** Records a request for a command that has neither a reply nor a request. */
   start(name: string, keys: string[], request: Request): void {
     this.requests.set(name, { request, indexBytes: this.dependents.add(name, keys) });
   }
@@ -79,7 +79,8 @@ export class TrackedReplies {
   }
 
   clear(): void {
-    // The store's own, since the cache's would call `dispose` for each.
+    // Clear the native store directly, since the cache's `clear` would call `dispose` for each
+    // reply.
     this.replies.store.clear();
     this.requests.clear();
     this.dependents.clear();

@@ -37,12 +37,12 @@ function cannotShare(role: 'key' | 'value', item: unknown): TypeError {
   );
 }
 
-/** One instance's hold on a shared cache. Keys and values are raw, as in `Store`. */
+/** One instance's connection to a shared cache. Keys and values are raw, as in `Store`. */
 export class Attachment extends NativeObject implements Entries {
   readonly references: undefined = undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
-  /** Of a call with no options. */
+  /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
   closed = false;
@@ -126,12 +126,15 @@ export class Attachment extends NativeObject implements Entries {
     addon.sharedDeleteExpired(key);
   }
 
-  /** Takes the user's value. Throws what `set` would. */
+  /** Throws if `set` would refuse this value of the user's. */
   checkValue(value: unknown): void {
     if (isReference(value, this.values.codec)) throw cannotShare('value', value);
   }
 
-  /** `expected` is a raw value or a ticket. */
+  /**
+   * Writes if the condition holds. `expected` is the raw value or the ticket that the condition
+   * compares with.
+   */
   set(
     key: unknown,
     value: unknown,
@@ -184,7 +187,7 @@ export class Attachment extends NativeObject implements Entries {
     return addon.sharedClaim(key, forced, keepsExpired);
   }
 
-  /** Unless it has lapsed, or its owner has died. */
+  /** The key's claim, unless it has lapsed or its owner has died. */
   claimOn(key: unknown): { ticket: number; owner: number } | undefined {
     this.putKey(key);
     const ticket = addon.sharedClaimOn(key);

@@ -9,16 +9,17 @@ import { inBackground, warn } from '../util/background';
 import { type Attachment, closedError } from './attachment';
 import { Waits } from './waits';
 
-// A tenth of the time after which a claim lapses, as when its process is stopped.
+// Claims are renewed this often, which is a tenth of the time after which one lapses.
 const RENEWAL_MS = 1000;
 const RETRY_MS = 5;
-// The loader that has just ended is the likeliest to claim the key again. So a caller who has waited
-// for this many loads that stored nothing runs its own, beside the next.
+// When a load fails, its own process is the likeliest to claim the key again, and a waiter could
+// wait for ever. So one who has waited for this many loads that stored nothing runs its own, beside
+// the next.
 const MOST_WAITS = 2;
 
 interface Ticketed {
   readonly rawKey: unknown;
-  /** Without one, the key could not be claimed, and nothing is stored. */
+  /** `undefined` if the key could not be claimed. The load then runs, but nothing is stored. */
   readonly ticket: number | undefined;
 }
 
@@ -26,7 +27,10 @@ export class SharedClaims implements Claims<Load> {
   readonly storesAtOnce = true;
   private readonly running = new Map<Claim<Load>, Ticketed>();
   private readonly byTicket = new Map<number | undefined, Claim<Load>>();
-  /** The last writes of loads that found their shard busy. Others wait until they are made. */
+  /**
+   * Writes that end a claim, and found their shard busy. They are retried, since other processes
+   * wait until they are made.
+   */
   private readonly unwritten = new Set<() => void>();
   private readonly waits: Waits;
   private renewal: ReturnType<typeof setInterval> | undefined = undefined;
@@ -52,7 +56,8 @@ export class SharedClaims implements Claims<Load> {
     if (ours !== undefined) return ours;
     if (found < 0 && waits < MOST_WAITS)
       return { ended: (signal) => this.waits.until(rawKey, ticket, signal) };
-    // Under another's ticket, whichever result comes first is stored.
+    // This may be another process's ticket, after MOST_WAITS. Whichever result then comes first is
+    // stored.
     return this.add({ rawKey, ticket });
   }
 
@@ -93,7 +98,7 @@ export class SharedClaims implements Claims<Load> {
     return claim;
   }
 
-  /** Apart from `add`, so that the timer does not keep the first load alive. */
+  /** This is not part of `add`, so that the timer's closure does not keep the first load alive. */
   private startRenewing(): void {
     this.renewal = inBackground(() => setInterval(() => this.renew(), RENEWAL_MS).unref());
   }

@@ -12,14 +12,17 @@ import type { Place } from './location';
 import type { SharedSettings } from './options';
 import { putSizes, type Sizes } from './sizes';
 
-/** As an error names it. */
+/** The name of a codec in an error message. */
 function codecName(number: number): string {
   const kind = codecKind(number);
   if (kind === 'custom') return number === CodecId.Custom ? kind : 'unknown';
   return kind === 'none' ? kind : `codecs.${kind}`;
 }
 
-/** Whether it is worth trying again. Another process may have made them meanwhile. */
+/**
+ * Makes the parents of the directory after a failed opening, and returns whether to try again. It
+ * does even if they exist, since another process may have just made them.
+ */
 function madeParents(directory: string, failure: NodeJS.ErrnoException): boolean {
   if (failure.code !== 'ERR_SHARED_CACHE_SYSTEM') return false;
   try {
@@ -51,7 +54,8 @@ export function opener(settings: SharedSettings): CreateNative {
   };
   if (sizes === undefined) return open;
   // The addon makes the folder itself, so that it is private on every system, but not its parents.
-  // Those come second, since a runtime may forbid JavaScript even to look at them.
+  // Those are made only after a first attempt has failed, since a runtime may forbid JavaScript
+  // even to look at them.
   return (owner) => {
     try {
       return open(owner);

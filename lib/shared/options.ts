@@ -57,7 +57,7 @@ export type SharedCacheOpenOptions<K = unknown, V = unknown, C = undefined> = Sh
 /** Options that have been read once and checked. */
 export interface SharedSettings extends Place, Staleness {
   readonly access: Access;
-  /** Only for one who may create the cache. */
+  /** `undefined` for an opener that may not create the cache. */
   readonly sizes: Sizes | undefined;
   readonly keyCodec: Codec<unknown> | undefined;
   readonly valueCodec: Codec<unknown> | undefined;

@@ -25,7 +25,7 @@ function mostEntries(maxBytes: number, bytesEach: number): number {
   return Math.min(Math.floor(maxBytes / bytesEach), MAX_ENTRIES);
 }
 
-/** For the next native call. */
+/** Writes the sizes to the channel, for the next native call. */
 export function putSizes({ maxBytes, max, maxEntrySize }: Sizes): void {
   channel.figures[Figure.MaxBytes] = maxBytes;
   channel.figures[Figure.Max] = max ?? mostEntries(maxBytes, USUAL_ENTRY_BYTES);
@@ -38,7 +38,8 @@ function checkRoomForEntry(sizes: Sizes, maxEntrySize: number): void {
     return addon.sharedLargestEntry() >= maxEntrySize;
   };
   if (fits(sizes.maxBytes)) return;
-  // One size after another, since the index doubles now and then, and a larger cache can have less room.
+  // The sizes are tried in turn rather than by bisection, since the index doubles now and then, and
+  // a larger cache can have less room.
   let needed = Math.ceil(sizes.maxBytes / LEAST_BYTES) * LEAST_BYTES;
   while (needed < MOST_BYTES && !fits(needed)) needed += LEAST_BYTES;
   throw new RangeError(

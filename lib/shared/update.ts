@@ -8,7 +8,8 @@ import type { Attachment } from './attachment';
 // A write that has already expired removes its key.
 const REMOVAL = { ttl: -1, noUpdateTTL: false };
 // A change that writes its own key, or is far slower than others' writes of it, would run for ever.
-// It is given up after both this many runs and this long, so that no pause can end a sound one.
+// It is given up once it has both run this often and taken this long, so that a mere pause of the
+// process cannot end it.
 const MOST_RUNS = 100;
 const GIVE_UP_AFTER_MS = 5000;
 

@@ -10,7 +10,7 @@ import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.
 const RENAME_DELAYS_MS = process.platform === 'win32' ? [10, 50, 200, 800] : [];
-// What making the new file and renaming it give, where only the old file is ours to write.
+// The errors of each system call that suggest that we may write the old file, but not its folder.
 const MOUNT_ERRORS: Record<string, string[] | undefined> = {
   open: ['EROFS', 'EACCES', 'EPERM'],
   rename: ['EBUSY', 'EXDEV'],
@@ -71,7 +71,10 @@ async function writeAndRename(
   }
 }
 
-/** A file that is mounted alone into a container can be written, but not replaced. */
+/**
+ * Adds advice to such an error. A file that is mounted alone into a container can be written, but
+ * not replaced.
+ */
 function explain(error: NodeJS.ErrnoException, target: string): Error {
   const { syscall, code = '' } = error;
   if (process.platform !== 'win32' && MOUNT_ERRORS[syscall ?? '']?.includes(code)) {
@@ -123,7 +126,8 @@ export async function replaceFile(path: string, pieces: Iterable<Uint8Array>): P
     void settled.then(() => queues.get(target) === settled && queues.delete(target));
     return { written };
   });
-  // It is kept until the next save, however far off.
+  // This promise is kept until the next save, however far off, so it must not keep the current
+  // request alive.
   saves.lastJoin = inBackground(() => joined.then(ignore, ignore));
   await (await joined).written;
 }

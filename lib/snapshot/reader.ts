@@ -4,7 +4,7 @@ import { addon } from '../native/channel';
 import type { CreateNative, NativeObject } from '../native/native-object';
 import { checkBytes } from '../util/checks';
 
-/** How a class takes part in reading. */
+/** What a class supplies to be restored from a snapshot. */
 export interface Restorer<O extends NativeObject, T> {
   kind: CollectionKind;
   createOwner(make: CreateNative): O;

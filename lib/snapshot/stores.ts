@@ -1,4 +1,5 @@
-// What maps, sets and caches add to the general snapshot machinery.
+// What maps, sets, caches and read-only tables add to the reading and writing that all collections
+// share.
 import { type CollectionKind, Figure } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
 import { builtInName, type CodecKind, codecId, codecKind, codecNumber } from '../codecs/codecs';
@@ -13,7 +14,10 @@ import { storeLayout } from './layout';
 import type { Snapshottable } from './members';
 import type { Restorer } from './reader';
 
-/** `target` is what the entries are meant for, such as "a snapshot". */
+/**
+ * Throws if any entry is held by reference. `target` is what the entries are meant for, such as "a
+ * snapshot".
+ */
 export function refuseReferences(store: Store, kind: CollectionKind, target: string): void {
   if (!store.holdsReferences) return;
   for (const cursor = everyEntry(store, kind); cursor.advance(); ) {

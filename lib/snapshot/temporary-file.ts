@@ -11,8 +11,9 @@ import { addon, nativePath } from '../native/channel';
 export const MAX_TRANSFER = 2 ** 30;
 // Leaves room for the suffix within the usual 255 bytes, at up to four bytes a character.
 const MAX_STEM = 56;
-// Left to the end, the flush of a large file takes the processors from the event loop for longer
-// the larger it is, and a container is charged meanwhile for pages that it cannot reclaim.
+// The file is synced after every this many bytes. One sync at the end would take the processors
+// from the event loop for longer the larger the file is, and a container is charged meanwhile for
+// pages that it cannot reclaim.
 const SYNC_EVERY = 2 ** 26;
 // A file has this ending only once its writer holds a lock on it. So one with this ending and no
 // lock was left by a process that has died, while any other may be of a save that is running.
@@ -51,12 +52,13 @@ export async function removeAbandoned(target: string): Promise<void> {
   }
 }
 
-// After `process.exit()` no promise settles, and the addon is not told that the thread ends.
+// The number of temporary files that exist. While there are any, an exit listener removes them:
+// after `process.exit()` no promise settles, and the addon is not told that the thread ends.
 let unfinished = 0;
 
 export class TemporaryFile {
   path: string;
-  /** Without the lock, and with it. */
+  /** Its name before it is locked, and its name afterwards. */
   private readonly paths: [string, string];
   private readonly descriptor: number;
 
@@ -101,7 +103,7 @@ export class TemporaryFile {
     }
   }
 
-  /** It has been renamed or removed. */
+  /** Stops guarding the file, once it has been renamed or removed. */
   forget(): void {
     for (const path of this.paths) addon.forgetTemporary(nativePath(path));
     if (--unfinished === 0) process.off('exit', addon.removeTemporaries);
@@ -124,13 +126,17 @@ export class TemporaryFile {
     );
   }
 
-  /** Takes on what writing in place would have kept, as far as the process may. */
+  /**
+   * Gives the file the owner, mode and attributes that writing in place would have kept, as far as
+   * the process may.
+   */
   private async copyOwnerAndMode({ uid, gid, mode }: fs.Stats): Promise<void> {
     await this.setOwner(uid, gid)
       .catch(() => this.setOwner(-1, gid))
       .catch(ignore);
     addon.copyFileAttributes(nativePath(this.target), nativePath(this.path));
-    // Another owner or group must gain nothing from the old one's rights.
+    // If the owner or the group could not be kept, the new one must gain nothing from the old one's
+    // rights.
     const owner = await stat(this.path);
     let bits = mode & 0o7777;
     if (owner.uid !== uid) bits &= ~SET_USER_ID;

@@ -13,9 +13,9 @@ export interface Source {
 // Holds a frame of the usual size, which ends just past 1 MiB.
 const PIECE_ROOM = 2 ** 20 + 2 ** 16;
 
-/** The state of a collection at one moment, to be written once and then released. */
+/** Writes the state that a collection had when this was made. It is used once and then released. */
 export class Writer extends NativeObject {
-  /** Nothing may change `data`, which is a table's, until then. */
+  /** `data` is a table's bytes, which nothing may change until the writer is released. */
   constructor(
     source: Source,
     private readonly data: Uint8Array | undefined = source.data,
@@ -32,7 +32,7 @@ export class Writer extends NativeObject {
     return addon.snapshotNext(target, offset, this.data);
   }
 
-  /** Each is valid until the next is asked for. */
+  /** The pieces of the snapshot. Each is valid until the next is asked for. */
   *pieces(): Generator<Uint8Array, void> {
     let buffer = new Uint8Array(0);
     for (;;) {

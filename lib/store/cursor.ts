@@ -31,24 +31,30 @@ export interface Expiry {
 }
 
 /**
- * A live position in a store: only a sequence number, so it holds no native resource and pins
- * nothing. It reads ahead, and starts again if the store changed or another cursor ran.
+ * A live position in a store. It is only a sequence number, so it holds no native resource and pins
+ * nothing. It reads entries ahead in one native call, a scan, and scans again if the store has
+ * changed or another cursor has run.
  */
 export class Cursor {
   protected queue = 0;
-  /** One past that of the entry last visited. It can outgrow a small integer, so starts as none. */
+  /**
+   * One past the sequence number of the entry last visited. That can outgrow a small integer, so it
+   * starts as -0, which makes V8 store it as a double from the first.
+   */
   protected sequence = -0;
   /** What is read, which may be more than `take` gives. */
   protected reads: Want;
-  /** The channel holds one scan at a time, and counts them. */
+  /**
+   * The number of this cursor's last scan. The channel holds one scan at a time, and counts them.
+   */
   private lastScan = Number.NaN;
   private readonly text: results.Text = { string: '', bytes: scanBytes };
   private version = 0;
-  /** Of the entry last visited, within the scan. */
+  /** The position of the entry last visited, within the scan. */
   private index = 0;
   private count = 0;
 
-  /** `expiry` marks a cache, which has a second queue. */
+  /** `expiry` is given only for a cache, which also has a second queue. */
   constructor(
     readonly store: Store,
     readonly want: Want,

@@ -23,7 +23,9 @@ export class Encoding {
     this.pooled = name === 'buffer' || name === 'v8';
   }
 
-  /** The raw form, good only until user code next runs. */
+  /**
+   * The raw form. If that is bytes, they are the user's, and valid only until user code next runs.
+   */
   encode(item: unknown): unknown {
     return this.codec === undefined ? item : this.checked(this.codec.encode(item));
   }
@@ -37,7 +39,7 @@ export class Encoding {
     return raw;
   }
 
-  /** The raw form, good for ever. */
+  /** The raw form, with any bytes copied, so that it stays valid. */
   encodeCopy(item: unknown): unknown {
     const raw = this.encode(item);
     return this.isBytes(raw) ? Buffer.from(raw) : raw;
@@ -48,7 +50,10 @@ export class Encoding {
     return this.pooled ? allocateBuffer(size) : new Uint8Array(size);
   }
 
-  /** Gives `raw` away. It must have come out of the store, and have no further use. */
+  /**
+   * Decodes a raw form that has come out of the store. The codec may keep it, so it must have no
+   * further use.
+   */
   decode(raw: unknown): unknown {
     return this.codec === undefined ? raw : this.codec.decode(raw as string | Uint8Array);
   }
@@ -58,12 +63,15 @@ export class Encoding {
     return raw === MISSING ? undefined : this.decode(raw);
   }
 
-  /** Leaves `raw` as it is. */
+  /** As `decode`, but on a copy, so that `raw` can be used again. */
   decodeCopy(raw: unknown): unknown {
     return this.decode(this.isBytes(raw) ? new Uint8Array(raw) : raw);
   }
 
-  /** The item, for user code that runs later. Bytes are copied, and a `Buffer` stays one. */
+  /**
+   * A key that is safe to pass to user code later. If it is bytes they are copied, and a `Buffer`
+   * stays one.
+   */
   detach(item: unknown): unknown {
     return this.isBytes(item) ? Uint8Array.prototype.slice.call(item) : item;
   }

@@ -16,7 +16,7 @@ import {
 export const MAX_EVICTIONS = 500;
 
 export const MAX_ENTRIES: number = Limit.Entries;
-// Native code checks both again, against native/core/settings.h.
+// Native code checks both again, against native/core/base/settings.h.
 const MIN_LOAD_FACTOR = 0.01;
 export const DEFAULT_DEPTH = 8;
 

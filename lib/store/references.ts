@@ -14,7 +14,10 @@ const NO_ID = -1;
 export class References {
   /** Keys and values held. */
   count = 0;
-  /** Not one array: V8 refuses about 2^27 elements, and copying a long one to grow it would stall. */
+  /**
+   * The objects by id, in pages. V8 refuses an array of about 2^27 elements, and copying a long one
+   * to grow it would stall.
+   */
   private pages: SlotPage[] = [];
   private keyIds: Map<unknown, number>[] = [];
   private firstFree = NO_ID;

@@ -1,13 +1,14 @@
 export const PAGE_BITS = 16;
 const SLOTS = 1 << PAGE_BITS;
-// An entry of a Map takes about five slots of an array, so these are well apart from the break-even
-// point and from each other.
+// A page turns sparse when it is down to SPARSE_AT objects, and dense again at DENSE_AT. An entry
+// of a Map takes about five slots of an array, so both are well away from the break-even point and
+// from each other.
 const SPARSE_AT = SLOTS / 32;
 const DENSE_AT = SLOTS / 8;
 
 /**
- * A run of numbered slots. Each holds an object, or if it is free, a number that links it to the
- * next free one. When few objects are left, it gives its array back to the JS heap.
+ * One page of the slots of `References`. Each holds an object or, if it is free, the id of the next
+ * free one. When few objects are left, they move to a Map and the array goes back to the JS heap.
  */
 export class SlotPage {
   private count = 0;

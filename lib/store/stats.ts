@@ -53,7 +53,7 @@ export interface SharedCacheStats extends CacheStats {
   recoveries: number;
 }
 
-/** Follows `addon.describe()`. */
+/** Reads the figures that the collection's `describe()` has just written, as the next three do. */
 export function readStats(): Stats {
   const size = figure(Figure.Size);
   const capacity = figure(Figure.Capacity);
@@ -67,7 +67,7 @@ export function readStats(): Stats {
   };
 }
 
-/** Follows `addon.describe()` of a store. */
+/** For a map or a set. */
 export function readStoreStats(): StoreStats {
   return {
     ...readStats(),
@@ -76,7 +76,7 @@ export function readStoreStats(): StoreStats {
   };
 }
 
-/** Follows the describing of a cache. */
+/** For a cache. */
 export function readCacheStats(): CacheStats {
   return {
     ...readStoreStats(),
@@ -88,7 +88,7 @@ export function readCacheStats(): CacheStats {
   };
 }
 
-/** Follows the describing of a shared cache. */
+/** For a shared cache. */
 export function readSharedStats(): SharedCacheStats {
   return {
     ...readCacheStats(),

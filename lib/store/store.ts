@@ -24,10 +24,10 @@ export interface Placement
 }
 
 /**
- * The native store of a map, set or cache, with the objects that it holds by reference.
- *
- * Most methods take and return raw keys and values. Codecs can re-enter, so callers run them before
- * and after, never in between.
+ * The native store of a map, set or cache, with the objects that it holds by reference. Most
+ * methods take and return raw keys and values: what the codec made of them, or with no codec the
+ * values themselves. A codec can call back into the store, so callers run codecs before and after
+ * these methods, never in between.
  */
 export class Store extends NativeObject {
   /** Changes whenever an entry that was read ahead may have changed. */
@@ -126,7 +126,8 @@ export class Store extends NativeObject {
 
   set(key: unknown, value: unknown): void {
     const copied = this.putEntry(key, value);
-    // Where an overwrite may free an id, we need to hear of it now.
+    // A set can be buffered only if it cannot overwrite an object, whose id we would have to free
+    // now.
     if (copied && !this.holdsReferences) {
       addon.setBuffered(key, value);
       return;
@@ -144,8 +145,8 @@ export class Store extends NativeObject {
   }
 
   /**
-   * Follows `putEntry`: gives ids to the objects and makes the call. Takes the ids back if it
-   * throws, or returns false, as this then does.
+   * Follows a `putEntry` that returned false: gives ids to the objects, and makes the native call.
+   * If that throws or returns false, the ids are taken back. Returns whether the entry was stored.
    */
   setByReference(
     key: unknown,

@@ -5,7 +5,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { show } from './checks';
 
-// What Node calls the properties in which a resource keeps the stores: before 24, and from then on.
+// The names of the symbols under which a resource keeps those stores: before Node 24, and from then
+// on.
 const STORES = /^(kResourceStore|context_frame)$/;
 
 const background = new AsyncResource('cuckoo-collections', { requireManualDestroy: true });
@@ -23,7 +24,10 @@ export function inBackground<T>(start: () => T): T {
 /** The name of the library's process warnings. */
 export const WARNING = 'CuckooCacheWarning';
 
-/** For an error in work that nobody waits for, which must neither vanish nor end the process. */
+/**
+ * Emits a process warning for an error in work that nobody waits for. It must neither vanish nor
+ * end the process.
+ */
 export function warn(cause: unknown): void {
   const what = cause instanceof Error ? cause.message : show(cause);
   const warning = new Error(`A cache met an error in the background: ${what}`, { cause });

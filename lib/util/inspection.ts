@@ -17,8 +17,9 @@ export interface View<T> {
    */
   unordered?: 'KEYED' | 'SET';
   /**
-   * Given a mark, they check the sizes and that the second has the first's entries. That is sound
-   * only if `size` counts no more than iteration gives, so the mark shows only then. Default: always.
+   * Given such a mark, Jest and Vitest check only that the sizes are equal and that the second has
+   * the first's entries. That is sound only if `size` counts no more than iteration gives, so the
+   * mark is hidden when this returns false. Default: always true.
    */
   sizeIsExact?(self: T): boolean;
   /** A name for the getter. Without one of those marks, Jest and Vitest skip a symbol key. */

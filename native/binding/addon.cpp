@@ -37,7 +37,8 @@ napi_value makeChannel(napi_env env, State& state) {
 }
 
 void fillExports(Napi::Env env, Napi::Object object) {
-  // A thread's first exception allocates, and aborts if it cannot. Have that done with now.
+  // The first exception in a thread allocates, and aborts the process if it cannot. This call makes
+  // that allocation now, while there is memory.
   [[maybe_unused]] const volatile int warmUp = std::uncaught_exceptions();
 
   auto* state = new State(env);

@@ -1,4 +1,4 @@
-// Many keys in one crossing, so that their cache misses overlap.
+// Many keys in one call, so that their cache misses overlap.
 #include "binding/readers.h"
 #include "binding/results.h"
 
@@ -79,8 +79,8 @@ napi_value runBulk(const Call& call, Run run) {
   const BulkOperation::Rule rule{action(Register::IfPresent), action(Register::IfAbsent)};
   Instance& target = call.instance();
   BulkOperation operation(rule, rule.changesTarget() ? &Call::as<Store>(target) : nullptr);
-  const bool finished =
-      Call::read(call.instance(Register::Probe), [&](const auto& probe) { return run(operation, probe); });
+  const bool finished = Call::read(call.instance(Register::Probe),
+                                   [&](const auto& probe) { return run(operation, probe); });
   call.countMemory(target);
   return call.makeFlag(finished);
 }

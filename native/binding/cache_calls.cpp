@@ -21,8 +21,8 @@ CUCKOO_INLINE void finish(const CacheCall& keyed) {
 }
 
 CUCKOO_INLINE napi_value get(const CacheCall& keyed) {
-  const auto [record, expired] =
-      keyed.collection.get(keyed.key, keyed.call.isSet(Register::Renews), reporting(keyed.call, keyed.instance));
+  const auto [record, expired] = keyed.collection.get(keyed.key, keyed.call.isSet(Register::Renews),
+                                                      reporting(keyed.call, keyed.instance));
   if (!record.found()) keyed.call.channel.registers[Register::Expired] = expired ? 1 : 0;
   if (keyed.collection.config().policy == Policy::Lru) finish(keyed);
   return returnValue(keyed.call, keyed.collection.store(), record, keyed.key);
@@ -45,15 +45,15 @@ napi_value timeLeft(const CacheCall& keyed) {
 }
 
 CUCKOO_INLINE napi_value set(const CacheCall& keyed) {
-  // The value is read meanwhile.
+  // The value is read while these loads are on their way.
   keyed.collection.prefetchForSet(keyed.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
   const Field value = keyed.value(scratch);
   auto& inputs = keyed.call.channel.inputs;
   const Cache::WriteOptions options{inputs[Input::Ttl], inputs[Input::Start],
-                           Call::toWhole<uint64_t>(inputs[Input::Weight]),
-                           keyed.call.isSet(Register::KeepsDeadline)};
+                                    Call::toWhole<uint64_t>(inputs[Input::Weight]),
+                                    keyed.call.isSet(Register::KeepsDeadline)};
   bool stored = false;
   try {
     stored = keyed.collection.set(keyed.key, value, options, reporting(keyed.call, keyed.instance));
@@ -74,12 +74,12 @@ CUCKOO_INLINE napi_value erase(const CacheCall& keyed) {
 napi_value configure(const Call& call) {
   Instance& instance = call.instance();
   const CacheConfig config{call.whole(0),
-                         call.whole<uint64_t>(1),
-                         call.number(2),
-                         call.whole<uint8_t>(3),
-                         static_cast<Policy>(call.whole<uint8_t>(4)),
-                         call.whole<uint64_t>(5),
-                         call.whole<uint64_t>(6)};
+                           call.whole<uint64_t>(1),
+                           call.number(2),
+                           call.whole<uint8_t>(3),
+                           static_cast<Policy>(call.whole<uint8_t>(4)),
+                           call.whole<uint64_t>(5),
+                           call.whole<uint64_t>(6)};
   const double grace = call.number(7);
   expect(config.valid() && grace >= 0, "A cache option is out of range");
   Call::as<Cache>(instance).setGrace(grace);

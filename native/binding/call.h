@@ -62,15 +62,15 @@ struct Call {
   const napi_value* args;
   Channel& channel;
 
-  // The collection with the handle in that register. Every call gets its collection here, so this
-  // is the one place where sets that wait in its backlog are done.
+  // The collection whose handle is in that register. Every call gets its collection here, so this
+  // is the one place where buffered sets are flushed.
   [[nodiscard]] CUCKOO_INLINE Instance& instance(Register handle = Register::Handle) const {
     Instance& instance = unflushedInstance(handle);
     if (!instance.writeBuffer.idle()) instance.writeBuffer.flush(as<Store>(instance));
     return instance;
   }
 
-  // Only for adding to the backlog.
+  // As `instance`, for the one call that adds to the write buffer.
   [[nodiscard]] CUCKOO_INLINE Instance& unflushedInstance(Register handle) const {
     Instance* instance = state.registry.find(channel.registers[handle]);
     expect(instance != nullptr, "No such collection");
@@ -145,7 +145,7 @@ struct Call {
 
   [[nodiscard]] Buffer buffer(size_t i) const { return bufferOf(env, args[i]); }
 
-  // From a Uint8Array of UTF-8.
+  // A path, which is passed as a Uint8Array of UTF-8.
   [[nodiscard]] std::string path(size_t i) const {
     const Buffer bytes = buffer(i);
     return {bytes.data, bytes.data + bytes.size};
@@ -190,16 +190,20 @@ struct Call {
         env, args[0], std::make_unique<Instance>(std::in_place, std::forward<Contents>(contents)));
   }
 
-  // Call last in anything that may have changed the size of `instance`: it can free other collections.
-  void countMemory(Instance& instance) const { state.registry.countMemory(instance, instance.bytes()); }
+  // Tells the registry the instance's new size. Call it last in anything that may have changed
+  // that, since it can free other collections.
+  void countMemory(Instance& instance) const {
+    state.registry.countMemory(instance, instance.bytes());
+  }
 };
 
 using Function = napi_value (*)(const Call&);
 
-// Defined with the results that it copies.
+// In results.cpp. It is declared here because `callback` must know it.
 napi_value copyResult(const Call& call);
 
-// A plain callback: Napi::ObjectWrap and Napi::CallbackInfo would triple the cost of a crossing.
+// Wraps a function as a plain Node-API callback. Napi::ObjectWrap and Napi::CallbackInfo would
+// triple the cost of each call.
 template <Function Body, size_t ArgCount>
 napi_value callback(napi_env env, napi_callback_info info) {
   std::array<napi_value, ArgCount> args;
@@ -208,7 +212,7 @@ napi_value callback(napi_env env, napi_callback_info info) {
   try {
     check(napi_get_cb_info(env, info, &count, args.data(), nullptr, &data));
     auto& state = *static_cast<State*>(data);
-    // Any other call may free the bytes that it views.
+    // A result can be copied out only by the very next call, since any other may free its bytes.
     if (Body != copyResult) state.unread.size = 0;
     return Body({env, state, args.data()});
   } catch (...) {

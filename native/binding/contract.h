@@ -164,7 +164,8 @@ static_assert(agree(
     pair(Kind::Integer, cuckoo::Kind::Int32), pair(Kind::Float, cuckoo::Kind::Float64),
     pair(Kind::String, cuckoo::Kind::Latin1), pair(Kind::BigInt, cuckoo::Kind::PositiveBigInt),
     pair(Kind::Binary, cuckoo::Kind::Binary), pair(Kind::Reference, cuckoo::Kind::Reference)));
-static_assert(agree(pair(Action::Skip, BulkOperation::Action::Skip), pair(Action::Add, BulkOperation::Action::Add),
+static_assert(agree(pair(Action::Skip, BulkOperation::Action::Skip),
+                    pair(Action::Add, BulkOperation::Action::Add),
                     pair(Action::Delete, BulkOperation::Action::Delete),
                     pair(Action::Stop, BulkOperation::Action::Stop)));
 static_assert(agree(pair(Event::Evict, Reason::Evict), pair(Event::Expire, Reason::Expire),

@@ -19,7 +19,9 @@ struct KeyedCall {
     return readValue({call.env, call.channel, Cell::Value, call.args[1]}, scratch);
   }
 
-  CUCKOO_INLINE void countMemory() const { call.state.registry.countMemory(instance, collection.bytes()); }
+  CUCKOO_INLINE void countMemory() const {
+    call.state.registry.countMemory(instance, collection.bytes());
+  }
 };
 
 template <class Contents, napi_value (*Operation)(const KeyedCall<Contents>&),
@@ -34,8 +36,8 @@ class WithKey {
     Instance& instance = instanceOf(call);
     auto& collection = Call::as<Contents>(instance);
     std::array<uint8_t, 4> bytes;
-    return Operation(
-        {call, instance, collection, collection.hasher().key(sourceOf(call).integer(bytes.data()))});
+    return Operation({call, instance, collection,
+                      collection.hasher().key(sourceOf(call).integer(bytes.data()))});
   }
 
  private:
@@ -48,13 +50,15 @@ class WithKey {
   }
 
   template <Key (*Read)(const Source&, const KeyHasher&, Scratch&)>
-  CUCKOO_NOINLINE static napi_value withScratch(napi_env env, State& state, const napi_value* args) {
+  CUCKOO_NOINLINE static napi_value withScratch(napi_env env, State& state,
+                                                const napi_value* args) {
     const Call call(env, state, args);
     Instance& instance = instanceOf(call);
     auto& collection = Call::as<Contents>(instance);
     SmallMemory memory;
     Scratch scratch(memory);
-    return Operation({call, instance, collection, Read(sourceOf(call), collection.hasher(), scratch)});
+    return Operation(
+        {call, instance, collection, Read(sourceOf(call), collection.hasher(), scratch)});
   }
 };
 

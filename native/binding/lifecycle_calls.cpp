@@ -23,7 +23,9 @@ napi_value createStore(const Call& call) {
 
 napi_value createEmpty(const Call& call) { return call.makeNumber(call.create(Settings{})); }
 
-napi_value clone(const Call& call) { return call.makeNumber(call.create(call.instance().collection)); }
+napi_value clone(const Call& call) {
+  return call.makeNumber(call.create(call.instance().collection));
+}
 
 napi_value release(const Call& call) {
   Instance& instance = call.instance();

@@ -13,11 +13,12 @@ constexpr int64_t kReportStep = int64_t{4} << 20;
 // A sweep visits every collection, so it waits for this much growth for each one.
 constexpr size_t kSweepBytesEach = 256;
 
-// V8 starts a full collection whenever this much more has been reported.
+// V8 starts a full garbage collection whenever this much more has been reported.
 constexpr double kBytesPerCollection = 64 << 20;
 
-// What the engine is told of a total: enough for one collection each time that it doubles. That
-// frees dropped collections before they outweigh the live ones, and spares a table that only grows.
+// What the engine is told, for this much native memory. It grows with the logarithm, which causes
+// one garbage collection each time that the total doubles. So dropped tables are freed before they
+// outweigh the live ones, and a table that only grows causes few.
 int64_t reportable(int64_t total) {
   return static_cast<int64_t>(kBytesPerCollection *
                               std::log2(1 + static_cast<double>(total) / kBytesPerCollection));

@@ -30,18 +30,20 @@ struct Shared {
 // What most small collections never need.
 struct Extras {
   std::array<Cursors, kQueues> cursors;
-  // Which reports a cache makes beyond the ids.
+  // A cache always reports the ids of the objects that it lets go of. These ask for whole entries,
+  // and for moves.
   bool reportsEntries = false;
   bool reportsMoves = false;
-  // Each of these is in place of a collection.
+  // An instance that has one of these stands for that, and its collection is an unused empty map.
   std::unique_ptr<snapshot::Writer> writer;
   std::unique_ptr<snapshot::Reader> reader;
   std::unique_ptr<Shared> shared;
 };
 
+// What a handle in JavaScript stands for: a collection, and what the binding keeps with it.
 class Instance {
  public:
-  // From anything that a Collection is made from, so that it need not be moved.
+  // Constructs the Collection in place, so that it need not be moved.
   template <class Contents>
   Instance(std::in_place_t /*unused*/, Contents&& contents)
       : collection(std::forward<Contents>(contents)) {}

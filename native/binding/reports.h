@@ -1,4 +1,4 @@
-// What cache calls have to tell JavaScript, kept until it has heard.
+// The removals and moves that cache calls have to report, kept until JavaScript has read them.
 #pragma once
 
 #include <deque>
@@ -18,7 +18,7 @@ struct Report {
   Kind keyKind;
   Kind valueKind;
   uint32_t keySize;
-  uint64_t position;  // that it moved from: the sequence number * kQueues + the queue
+  uint64_t position;  // of a move: the old sequence number * kQueues + the old queue
   std::string bytes;  // the key's, then the value's
 
   [[nodiscard]] Field key() const { return {keyKind, {data(), keySize}}; }
@@ -36,7 +36,8 @@ struct Report {
 // which would not all fit on the JS heap, so JavaScript takes them one at a time.
 class Reports final : public CacheListener {
  public:
-  // What a call on this cache passes to it. `publish` or `retract` must follow if it may report.
+  // Makes this the listener for one call on the cache. If the call may report, `publish` or
+  // `retract` must follow.
   Cache::Call listenTo(const Instance& instance, double now) {
     instances_ = &instance;
     return {now, this};
@@ -53,7 +54,7 @@ class Reports final : public CacheListener {
     channel.registers[Register::Reports] = static_cast<int32_t>(items_.size() - published_);
     published_ = items_.size();
   }
-  // For a call that has thrown, and so has removed nothing.
+  // Drops the reports of a call that has thrown, and so has removed nothing.
   void retract() { truncate(published_); }
 
   [[nodiscard]] const Report& at(size_t index) const;

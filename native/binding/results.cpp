@@ -7,7 +7,8 @@ namespace {
 // JavaScript allocates for bytes, and for strings of more bytes than this, which Node then keeps
 // off the heap.
 constexpr size_t kLongString = size_t{1} << 21;
-// The bytes that are fetched while it does so: as many cache lines as a core can wait for at once.
+// While JavaScript allocates, this much of the result is prefetched: as many cache lines as a core
+// can wait for at once.
 constexpr size_t kFetchedAhead = 2048;
 
 // Records pack their fields, so wider units need a copy to be aligned. Never empty, since some

@@ -30,10 +30,11 @@ inline napi_value makeLatin1(napi_env env, Bytes bytes) {
   return string;
 }
 
-// For a string, a bigint or bytes.
+// As returnField, for a string, a bigint or bytes.
 napi_value returnPayload(napi_env env, State& state, Kind kind, Bytes bytes);
 
-// Leaves the field in the result cell, and returns its payload.
+// Describes the field in the result cell. Returns it as a JavaScript value if it is a string or a
+// bigint, and otherwise null.
 CUCKOO_INLINE napi_value returnField(const Call& call, const Field& field) {
   if (fillCell(call.channel, Cell::Result, field)) return nullptr;
   return returnPayload(call.env, call.state, field.kind, field.bytes);
@@ -47,9 +48,9 @@ CUCKOO_INLINE napi_value returnValue(const Call& call, const Table& table, Found
   return nullptr;
 }
 
-// Collects the short strings and bytes of a batch or a scan. JavaScript slices the strings from
-// one: a third of the cost of making each through Node-API. A slice can keep the whole text alive,
-// so the text stays small.
+// Collects the short strings and bytes of a batch or a scan in one text. JavaScript slices each
+// string from that, at a third of the cost of making it through Node-API. A slice can keep the
+// whole text alive, so the text stays small.
 class Text {
  public:
   Text(Channel& channel, TextBytes& bytes) : channel_(channel), bytes_(bytes) {}
@@ -78,7 +79,7 @@ class Text {
   }
 
  private:
-  // Copying a longer string twice would cost more than the crossing that it saves.
+  // Copying a longer string twice would cost more than the native call that it saves.
   static constexpr size_t kLongest = 256;
 
   Channel& channel_;

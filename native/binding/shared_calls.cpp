@@ -63,10 +63,10 @@ CUCKOO_INLINE napi_value set(const SharedCall& keyed) {
   const auto condition = static_cast<uint32_t>(call.channel.registers[Register::Condition]);
   expect(condition <= number(shared::Condition::Claimed), "No such condition");
   shared::WriteOptions options{call.channel.inputs[Input::Ttl],
-                      call.channel.inputs[Input::Start],
-                      call.isSet(Register::KeepsDeadline),
-                      static_cast<shared::Condition>(condition),
-                      {}};
+                               call.channel.inputs[Input::Start],
+                               call.isSet(Register::KeepsDeadline),
+                               static_cast<shared::Condition>(condition),
+                               {}};
   if (options.condition >= shared::Condition::Holds)
     options.expected = readCell(call, Cell::Expected, 2, keyed.scratch);
   call.channel.registers[Register::Outcome] =
@@ -135,11 +135,11 @@ napi_value attach(const Call& call) {
   request.seed = call.word(7);
   request.grace = call.number(9);
   auto opened = std::make_unique<Shared>(shared::OpenOptions{{call.path(1), call.path(2)},
-                                                         request,
-                                                         static_cast<shared::Access>(access),
-                                                         call.flag(4),
-                                                         call.word(8),
-                                                         call.now()});
+                                                             request,
+                                                             static_cast<shared::Access>(access),
+                                                             call.flag(4),
+                                                             call.word(8),
+                                                             call.now()});
   const SharedCache& cache = opened->attachment.cache();
   const shared::Header& header = cache.header();
   call.channel.setFigure(Figure::MaxBytes, header.maxBytes);

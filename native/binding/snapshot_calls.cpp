@@ -4,7 +4,7 @@
 namespace cuckoo::binding {
 namespace {
 
-// The third argument, if there is a table.
+// A table's data, which is the third argument. Null for any other collection.
 uint8_t* dataFor(const Call& call, const FixedTable* table) {
   return table != nullptr ? call.tableData(2, *table) : nullptr;
 }
@@ -29,7 +29,9 @@ std::unique_ptr<snapshot::Writer>& writerOf(Instance& instance) {
   return instance.extras().writer;
 }
 
-napi_value size(const Call& call) { return call.makeNumber(writerOf(call.instance())->totalSize()); }
+napi_value size(const Call& call) {
+  return call.makeNumber(writerOf(call.instance())->totalSize());
+}
 
 napi_value next(const Call& call) {
   Instance& instance = call.instance();

@@ -36,8 +36,10 @@ CUCKOO_INLINE napi_value set(const StoreCall& keyed) {
 }
 
 CUCKOO_INLINE napi_value setBuffered(const StoreCall& keyed) {
-  // A backlog loads the buckets of all its sets together, which is quicker than one by one.
-  if (keyed.instance.writeBuffer.size() == 0) keyed.collection.index().prefetchBuckets(keyed.key.tag);
+  // The write buffer prefetches the buckets of all its sets together, which is quicker than one by
+  // one.
+  if (keyed.instance.writeBuffer.size() == 0)
+    keyed.collection.index().prefetchBuckets(keyed.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
   keyed.instance.writeBuffer.set(keyed.collection, keyed.key, keyed.value(scratch));

@@ -1,4 +1,4 @@
-// A sieve, beside a loop that does one key at a time.
+// Bulk operations, beside a loop that does one key at a time.
 #include "core/batch/bulk_operation.h"
 
 #include "test/allocator.h"
@@ -54,7 +54,8 @@ Store mapOf(const Pairs& pairs) {
 TEST(aBulkOperationAgreesWithALoopForEveryRuleAndAnyStoresThatAreTheSame) {
   Prng prng{21};
   for (unsigned round = 0; round < 16 * 27; ++round) {
-    const BulkOperation::Rule rule{static_cast<Action>(round % 4), static_cast<Action>(round / 4 % 4)};
+    const BulkOperation::Rule rule{static_cast<Action>(round % 4),
+                                   static_cast<Action>(round / 4 % 4)};
     const unsigned source = round / 16 % 3;
     const unsigned probe = round / 48 % 3;
     const unsigned target = round / 144;
@@ -109,7 +110,8 @@ TEST(aBulkOperationThatRunsOutOfMemoryHasDoneTheKeysUpToSomePoint) {
     for (long allowed = 0, failed = 1; failed != 0; ++allowed) {
       Store store = original;
       failAllocationsAfter(allowed);
-      const bool threw = throws<NoMemory>([&] { BulkOperation(kToggle, &store).runAll(source, store); });
+      const bool threw =
+          throws<NoMemory>([&] { BulkOperation(kToggle, &store).runAll(source, store); });
       failed = stopFailingAllocations() ? 1 : 0;
       thrown += threw ? 1 : 0;
 

@@ -169,7 +169,7 @@ class CacheRun final : CacheListener {
     const std::string key = Program::key(number);
     if (op < 120) {
       const Cache::WriteOptions options{op % 3 == 0 ? op : 0.0, op % 5 == 0 ? now_ - 20 : now_,
-                               op % 7 < 2 ? number : 0, op % 11 == 0};
+                                        op % 7 < 2 ? number : 0, op % 11 == 0};
       put(key, program_.value(), options);
     } else if (op < 210) {
       get(key, op % 4 == 0);
@@ -255,7 +255,7 @@ class CacheRun final : CacheListener {
     const auto old = entries_.find(key);
     const bool keeps = options.keepsDeadline && old != entries_.end();
     const Instance held{value, keeps ? old->second.ttl : options.ttl,
-                    keeps ? old->second.start : options.start, ++uses_};
+                        keeps ? old->second.start : options.start, ++uses_};
     // The sweep may find the new entry expired, before the model has it.
     if (held.ttl != 0 && now_ > held.start + held.ttl) born_ = key;
     const bool stored = cache_.set(keyIn(cache_, key), text(value), options, {now_, this});

@@ -91,9 +91,15 @@ size_t exerciseTable(Buffer bytes) {
     });
   }
   Store copy(tinySettings());
-  attempt([&] { BulkOperation({BulkOperation::Action::Add, BulkOperation::Action::Add}, &copy).runAll(table, table); });
+  attempt([&] {
+    BulkOperation({BulkOperation::Action::Add, BulkOperation::Action::Add}, &copy)
+        .runAll(table, table);
+  });
   CHECK(contents(copy).size() <= table.size());
-  attempt([&] { BulkOperation({BulkOperation::Action::Skip, BulkOperation::Action::Stop}, nullptr).runAll(copy, table); });
+  attempt([&] {
+    BulkOperation({BulkOperation::Action::Skip, BulkOperation::Action::Stop}, nullptr)
+        .runAll(copy, table);
+  });
   return refused;
 }
 

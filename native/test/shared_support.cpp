@@ -63,7 +63,7 @@ Result perform(shared::SharedCache& cache, const Step& step) {
   const shared::ShardedKey key = cache.key(text(step.key));
   const auto setIf = [&](Condition condition, Field expected = {}) -> Result {
     const shared::WriteOptions options{step.ttl, step.now, condition == Condition::Holds, condition,
-                              expected};
+                                       expected};
     return {cache.set(key, text(step.value), options, step.now) == Outcome::Stored, {}};
   };
   const shared::ClaimOptions claiming{false, step.value.size() % 2 == 0};

@@ -148,7 +148,7 @@ TEST(aRefreshThatEvictsItsOwnEntryTakesItsPlace) {
     const double ticket = cache.claim(key, {true, false}, 0).value_or(0);
     takenPlaces += cache.read(key, {}, 0).fresh ? 0 : 1;
     const shared::WriteOptions options{0, 0, false, shared::Condition::Claimed,
-                              numberField(ticket, Role::Value, bytes.data())};
+                                       numberField(ticket, Role::Value, bytes.data())};
     CHECK(cache.set(key, text(name), options, 0) == shared::Outcome::Stored);
     CHECK(headOf(cache, subject.memory.data(), 0).claims == 0);
   }

@@ -64,7 +64,8 @@ Buffer sampleCache(const CacheConfig& config) {
   for (unsigned i = 0; i < 70; ++i) {
     const Cache::Call call{1.0 * i};
     const Cache::WriteOptions options{i % 3 * 40.0, call.now, i % 4 == 0 ? 100U : 1U};
-    cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), options, call);
+    cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), options,
+              call);
     cache.get(keyIn(cache, keyFor(i % 5)), true, call);
   }
   return snapshotOf(cache);

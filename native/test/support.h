@@ -45,7 +45,8 @@ inline void set(Store& store, const std::string& key, const std::string& value) 
   store.set(store.find(text(key)), {text(key), text(value), {}});
 }
 
-inline void set(WriteBuffer& writeBuffer, Store& store, const std::string& key, const std::string& value) {
+inline void set(WriteBuffer& writeBuffer, Store& store, const std::string& key,
+                const std::string& value) {
   writeBuffer.set(store, store.hasher().key(text(key)), text(value));
 }
 

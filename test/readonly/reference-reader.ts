@@ -1,4 +1,4 @@
-// A second reader, which shares no code with the product and follows docs/readonly-format.md.
+// A second reader, which shares no code with the product and follows docs/internals/readonly-format.md.
 import assert from 'node:assert';
 import { GOLDEN, Input, show, tagOf } from '../snapshots/reference-reader';
 

@@ -21,7 +21,7 @@ function openGolden(more) {
   return open(options);
 }
 
-/** The live records of each queue, by docs/shared-layout.md alone. */
+/** The live records of each queue, by docs/internals/shared-layout.md alone. */
 function* recordsOf(file) {
   const [slotBits, pageSize] = [file[14], 2 ** file[15]];
   const [max, shards] = [file.readUInt32LE(32), file.readUInt32LE(36)];

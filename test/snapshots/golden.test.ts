@@ -1,5 +1,5 @@
 // A failure here means that the format has changed. Old files must still open: see
-// docs/snapshot-format.md before touching anything in test/golden.
+// docs/internals/snapshot-format.md before touching anything in test/golden.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as library from 'cuckoo-collections';

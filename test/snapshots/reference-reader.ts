@@ -1,4 +1,4 @@
-// A second reader, which shares no code with the product and follows docs/snapshot-format.md.
+// A second reader, which shares no code with the product and follows docs/internals/snapshot-format.md.
 import assert from 'node:assert';
 
 export const GOLDEN = 0x9e3779b97f4a7c15n;

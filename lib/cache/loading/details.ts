@@ -3,8 +3,9 @@ import type { FetchMethodOptions, ResultOptions } from '../call-options';
 
 const CONTROLLER = Symbol('controller');
 
-// Making a signal takes longer than all the rest of a load, so a getter does it. All loads share this
-// one. V8 would keep a getter of their own, and through it their values, until a full collection.
+// Making a signal takes longer than all the rest of a load, so a getter does it on demand. All
+// loads share this one getter. If each had its own, V8 would keep it, and through it the load's
+// values, until a full garbage collection.
 const LAZY_SIGNAL: PropertyDescriptor = {
   enumerable: true,
   configurable: true,

@@ -4,7 +4,10 @@
 import type { Encoding } from '../../store/encoding';
 import type { FetchRequest, ResultOptions, WriteOptions } from '../call-options';
 
-/** A cache's entries. A `time` before now lets a lookup see what has expired since. */
+/**
+ * A cache's entries. Each lookup is as of a given time, so an earlier one finds what has expired
+ * since.
+ */
 export interface Entries {
   readonly keys: Encoding;
   readonly values: Encoding;
@@ -54,8 +57,8 @@ export interface Cancellable {
 }
 
 /**
- * The right to store the result of one load. A `set`, `delete` or `clear` takes it away, and the
- * three methods that end it then change nothing.
+ * The right to store the result of one load. The load ends it by `store`, `release` or `remove`. A
+ * `set`, `delete` or `clear` of the key takes it away first, and those three then change nothing.
  */
 export interface Claim<Load> {
   /** The load that runs under it in this instance. The loader fills it in. */
@@ -63,9 +66,9 @@ export interface Claim<Load> {
   /** How the value will be stored, with its weight as the `size`. Throws if it cannot be. */
   writeOptionsFor(value: unknown, options: ResultOptions): WriteOptions;
   store(raw: unknown, writeOptions: WriteOptions): void;
-  /** Leaves the old value. */
+  /** Ends the claim, and leaves the old value. */
   release(): void;
-  /** Removes the old value. */
+  /** Ends the claim, and removes the old value. */
   remove(): void;
 }
 
@@ -79,8 +82,11 @@ export interface RemoteLoad {
 export interface Claims<Load extends Cancellable> {
   /** Whether a result that is no promise is stored before `fetch` returns, or just after. */
   readonly storesAtOnce: boolean;
-  /** This instance's claim on the key, if that still counts. */
+  /** This instance's claim on the key, unless a write has taken it away. */
   find(rawKey: unknown): Claim<Load> | undefined;
-  /** The key's claim, which is made if it has none. `undefined` if a fresh value has just come. */
+  /**
+   * The key's claim, which is made if it has none; or the load of another process that holds it.
+   * Gives `undefined` if there is nothing to load, since a fresh value has just been stored.
+   */
   take(miss: Miss): Claim<Load> | RemoteLoad | undefined;
 }

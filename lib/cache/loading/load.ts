@@ -17,7 +17,10 @@ type Failure = { kind: 'error'; error: unknown };
 /** How `fetchMethod` has ended. */
 type Ending =
   { kind: 'value'; raw: unknown; writeOptions: WriteOptions } | { kind: 'nothing' } | Failure;
-/** What the callers get. It is never a rejection, since there may be no caller. */
+/**
+ * What the callers get. The promise of it always resolves, even with an error, since a rejection
+ * with no caller would be unhandled.
+ */
 type Answer = Ending | { kind: 'old value' };
 
 const failure = (error: unknown): Failure => ({ kind: 'error', error });
@@ -58,14 +61,14 @@ export class Load implements Cancellable {
       this.end(ending);
       return;
     }
-    // The detour takes two microtasks, in which a caller who was given the old value gets to use it
-    // before it is disposed of.
+    // Resolving one promise with another takes two more microtasks. In those, a caller who was
+    // given the old value gets to use it before it is disposed of.
     void new Promise<Ending>((resolve) => resolve(Promise.resolve(ending))).then((result) =>
       this.end(result),
     );
   }
 
-  /** Each caller gets what a hit would give. */
+  /** Resolves to the load's result. Each caller gets a decoded copy of its own, as from a hit. */
   wait(caller: Miss): Promise<unknown> {
     const { entries, miss } = this;
     // As in lru-cache, only the call that started the load is told that it got the old value.
@@ -78,7 +81,10 @@ export class Load implements Cancellable {
     });
   }
 
-  /** Its callers get what `fetchMethod` makes of that, unless they have asked for the old value. */
+  /**
+   * Aborts the signal, since the result will not be stored. The callers still get whatever
+   * `fetchMethod` then gives, unless they have asked for the old value.
+   */
   cancel(reason: Error): void {
     const { allowStaleOnFetchAbort, allowStaleOnFetchRejection, ignoreFetchAbort } =
       this.miss.request;
@@ -102,7 +108,7 @@ export class Load implements Cancellable {
       return;
     }
     this.over = true;
-    // Not from within `abort()`, which is in the middle of the user's code.
+    // Fail in a later microtask, since `abort()` was called in the middle of the user's code.
     void Promise.resolve().then(() => this.fail(this.controller.signal.reason));
   }
 
@@ -123,7 +129,8 @@ export class Load implements Cancellable {
     try {
       const details = loadDetails(controller, request.context, options);
       const result = fetchMethod(key, old && values.decodeCopy(old.raw), details);
-      // Without waiting, if it can: the next call may fill the same array.
+      // A result that is no promise is encoded at once, since the next call may fill the same
+      // array.
       return isThenable(result)
         ? Promise.resolve(result).then(capture).catch(failure)
         : capture(result);
@@ -167,7 +174,10 @@ export class Load implements Cancellable {
     );
   }
 
-  /** Ends the claim, which can throw, since `dispose` can. `onFetchError` hears one error at most. */
+  /**
+   * Ends the claim and answers the callers. Ending it can throw, since `dispose` can.
+   * `onFetchError` is called once at most: with the load's own failure, or else with that error.
+   */
   private settle(endClaim: () => void, answer: Answer, loadFailure?: Failure): void {
     const { onFetchError } = this.origin;
     let reported = loadFailure;

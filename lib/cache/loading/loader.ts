@@ -39,7 +39,7 @@ function settles(promise: Promise<unknown>, signal: AbortSignal | undefined): Pr
 }
 
 export class Loader {
-  /** Until a refresh has been forced, a fresh value needs no second look. */
+  /** Whether any refresh was ever forced. Until then, a hit need not check for one in flight. */
   private hasForced = false;
 
   constructor(
@@ -68,7 +68,7 @@ export class Loader {
 
   private handle(miss: Miss): unknown {
     const { old, request } = miss;
-    // A status tells what the call found at first.
+    // A status records what the call found at first, not after waiting for another process.
     const status = miss.waits === 0 ? request.status : undefined;
     const turn = this.claims.take(miss);
     if (turn === undefined) {
@@ -77,7 +77,8 @@ export class Loader {
     }
     const inFlight = 'ended' in turn || turn.load !== undefined;
     const load = 'ended' in turn ? turn : (turn.load ?? this.start(turn, miss));
-    // After the start, so that a status which refuses it cannot leave a claim with no load.
+    // This comes after the load has started. Assigning to the user's object can throw, which must
+    // not leave a claim with no load.
     if (status !== undefined) status.fetch = outcomeOf(miss, inFlight);
     if (!request.allowStale || old === undefined) {
       if (!(load instanceof Load)) return this.waitFor(load, miss);
@@ -103,14 +104,18 @@ export class Loader {
     const deadline = (): number => entries.timeLeft(rawKey, 0);
     const before = miss.forced ? deadline() : undefined;
     if (await remote.ended(request.signal)) {
-      // The other's refresh will do, unless the deadline shows that it has stored nothing.
+      // A forced call is satisfied by the other process's load. It forces one of its own only if
+      // the deadline has not moved, which shows that nothing was stored.
       const forced = Number.isFinite(before) && deadline() === before;
       return this.lookAgain({ ...miss, forced, waits: miss.waits + 1 });
     }
     return this.giveUp(miss);
   }
 
-  /** After waiting for another process. The load may be a later call's, with a later timeout. */
+  /**
+   * Joins a load of this instance, after having waited for another process. That load may belong to
+   * a later call with a later timeout, so this call's own signal must still end its wait.
+   */
   private async joinLate(load: Load, miss: Miss): Promise<unknown> {
     const answer = load.wait(miss);
     return (await settles(answer, miss.request.signal)) ? answer : this.giveUp(miss);
@@ -123,7 +128,7 @@ export class Loader {
     throw request.signal?.reason;
   }
 
-  /** This counts as no use. */
+  /** Looks at the cache again after a wait, without counting a hit or a miss. */
   private lookAgain(call: Call): unknown {
     const { entries } = this;
     const now = entries.now();

@@ -48,7 +48,7 @@ export function wantsStale(request: FetchRequest): boolean {
 
 /** What follows from a cache's options. */
 export interface Staleness {
-  /** Of a call with no options. */
+  /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
   /** For how long past its deadline the sweep that each write makes leaves an entry. */

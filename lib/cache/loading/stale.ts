@@ -7,13 +7,16 @@ import type { Entries, OldValue } from './entries';
 
 const MISSING: symbol = native.MISSING;
 
-/** The time at which to look for a value that may be stale. Without a limit it reads no clock. */
+/**
+ * The time as of which a lookup finds stale values too, but none past `maxStale`. With no such
+ * limit it does not read the clock.
+ */
 export function staleTime(entries: Entries, now?: number): number {
   const { maxStale } = entries;
   return maxStale === Number.POSITIVE_INFINITY ? BEFORE_ALL : (now ?? entries.now()) - maxStale;
 }
 
-/** The raw value, or MISSING. */
+/** The `get` of both caches. Gives the raw value, or MISSING. */
 export function get(entries: Entries, key: unknown, getOptions: GetOptions): unknown {
   const now = entries.now();
   const fresh = entries.use(key, getOptions.updateAgeOnGet, now);
@@ -64,7 +67,7 @@ export function has(
   return found;
 }
 
-/** What a write would be, if it is stored. `time` is from `staleTime`. */
+/** The `status.set` of a write, should it be stored. `time` is from `staleTime`. */
 export function kindOfWrite(
   entries: Entries,
   key: unknown,
@@ -76,13 +79,19 @@ export function kindOfWrite(
   return entries.values.same(old, value) ? 'update' : 'replace';
 }
 
-/** For `noUpdateTTL`. An entry past `maxStale` counts as absent, and so has no deadline to pass on. */
+/**
+ * Whether a write under `noUpdateTTL` keeps the old deadline. It does not if the entry is past
+ * `maxStale`, since that counts as absent.
+ */
 export function keepsDeadline(entries: Entries, key: unknown, now: number): boolean {
   const time = staleTime(entries, now);
   return time === BEFORE_ALL || entries.has(key, false, time);
 }
 
-/** The key's value, unless it is past `maxStale`. Only with `mayBeFresh` can it be unexpired. */
+/**
+ * The value that a load will replace, unless it is past `maxStale`. Without `mayBeFresh`, the
+ * caller knows that it has expired.
+ */
 export function findOld(
   entries: Entries,
   key: unknown,
@@ -99,7 +108,10 @@ export function findOld(
   };
 }
 
-/** The old value in place of a load's, for a caller. It may have passed `maxStale` meanwhile. */
+/**
+ * The decoded old value, for a caller whose load has failed. Gives `undefined` if it has passed
+ * `maxStale` meanwhile.
+ */
 export function giveOld(
   entries: Entries,
   old: OldValue | undefined,

@@ -11,7 +11,7 @@ const MOST_PREALLOCATED = 256;
 const LONGEST_ARRAY = 2 ** 32 - 1;
 
 class Decoder extends Reader {
-  /** Of the key lists so far. Most values have few, and need no longer array than this. */
+  /** The shape of each key list so far. Most values have no more than four. */
   private readonly shapes = new Array<Shape>(4);
   private shapeCount = 0;
   private depth = 0;
@@ -73,13 +73,16 @@ class Decoder extends Reader {
     return array;
   }
 
-  /** An array that starts with a number. V8 leaves them unboxed only in code that is theirs alone. */
+  /**
+   * Reads an array that starts with a number. It has its own code, since V8 stores numbers unboxed
+   * only in arrays from a site that has made no other kind.
+   */
   private numbers(length: number): unknown[] {
     const array = new Array<unknown>(Math.min(length, MOST_PREALLOCATED));
     let i = 0;
     for (; i < length && isNumberTag(this.peek()); i++) array[i] = this.number(this.byte());
     if (i === length) return array;
-    // A copy, or V8 would make every later array here one of boxes.
+    // Go on in a copy. Otherwise V8 would box the numbers of every later array from this site.
     const mixed = array.slice();
     for (; i < length; i++) mixed[i] = this.value();
     return mixed;
@@ -89,7 +92,7 @@ class Decoder extends Reader {
     const length = this.number(this.byte());
     const properties = this.shape(this.byte()).build(this);
     if (length !== length >>> 0 || Object.hasOwn(properties, 'length')) throw this.damaged();
-    // It has no prototype meanwhile, so that no key meets one.
+    // The array has no prototype meanwhile, so that no key can reach a setter on it.
     const array: unknown[] = Object.setPrototypeOf([], null);
     // At this length V8 keeps the items in a table, and allocates nothing for the holes.
     array.length = LONGEST_ARRAY;

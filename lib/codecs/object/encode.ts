@@ -76,7 +76,8 @@ class Encoder extends Writer {
 
   private array(array: readonly unknown[]): void {
     const { length } = array;
-    // This has its other properties too. Object.keys would make a string of every index.
+    // Object.values also has an array's other properties, so its length shows whether there are
+    // any. Object.keys would too, but would make a string of every index.
     const items = Object.values(array);
     if (items.length === length && !hasHoles(array, length)) {
       refuseSymbolKeys(array);

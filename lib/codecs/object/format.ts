@@ -1,4 +1,4 @@
-// The encoding of codecs.object, which docs/object-format.md specifies. It is a string whose
+// The encoding of codecs.object, which docs/internals/object-format.md specifies. It is a string whose
 // characters are bytes, so that a hit makes one string and each text in the value is a slice of it.
 
 /** No JSON text starts with this byte. */
@@ -50,5 +50,8 @@ export const enum Limit {
   Depth = 500,
 }
 
-/** By decimal places. With more, a float is no longer than the JSON. */
+/**
+ * The scale for each number of decimal places. A number with more is written as a float, which is
+ * then no longer than its JSON.
+ */
 export const SCALES: readonly number[] = [1, 10, 100, 1e3, 1e4, 1e5, 1e6];

@@ -15,7 +15,9 @@ export function builtInTag(value: object): Tag | undefined {
   return undefined;
 }
 
-/** For a subclass of `Date`, that would be `Date.prototype`. */
+/**
+ * The last prototype before `Object.prototype`. For a subclass of `Date`, that is `Date.prototype`.
+ */
 function basePrototype(value: object): object {
   let base = value;
   for (let next = value; Object.getPrototypeOf(next) !== null; next = Object.getPrototypeOf(next))
@@ -31,7 +33,7 @@ export function customToJson(value: object, isBuiltIn: boolean): (() => unknown)
   return method as () => unknown;
 }
 
-/** These keep their contents elsewhere than in enumerable properties, whichever of those they have. */
+/** Built-ins whose contents are not in their enumerable properties, even if they have some. */
 const OPAQUE = [
   types.isNativeError,
   types.isRegExp,
@@ -49,7 +51,7 @@ export function isPromise(value: object): boolean {
 // Listing the keys of a longer array of bytes takes longer than comparing it.
 const FEW_BYTES = 16;
 
-/** For a date, map, set or array of bytes. */
+/** Whether a date, map, set or array of bytes has enumerable properties besides its contents. */
 export function hasAddedProperties(value: object): boolean {
   if (!isBytes(value)) return Object.keys(value).length > 0;
   const { buffer, byteOffset, length } = value;
@@ -60,7 +62,8 @@ export function hasAddedProperties(value: object): boolean {
 
 /** Whether its enumerable properties would not be its contents. */
 export function isOpaque(value: object): boolean {
-  // The rest, from iterators to `Headers`, have a name and no such property.
+  // Other built-ins, from iterators to `Headers`, are known by having a type name and no enumerable
+  // property.
   return (
     OPAQUE.some((is) => is(value)) ||
     (typeName(value) !== 'Object' && Object.keys(value).length === 0)

@@ -21,6 +21,7 @@ interface Entry {
   readonly hash: number;
   readonly bytes: string;
   readonly shape: Shape;
+  /** How many more offers it survives. Each use tops that up. */
   credit: number;
 }
 
@@ -42,7 +43,7 @@ function readKeys(reader: Reader): string[] {
   return keys;
 }
 
-/** Where a new entry may go, or -1. */
+/** The place in the bucket for a new entry, or -1. Entries that are passed over lose one credit. */
 function makeRoom(bucket: Entry[]): number {
   return bucket.length < WAYS ? bucket.length : bucket.findIndex((entry) => entry.credit-- === 0);
 }

@@ -108,7 +108,8 @@ export class Reader {
       // A symbol or an emoji is often all the wide text that there is.
       if (length === 1) return String.fromCharCode(this.unitAt(start));
       if (length === 2) return String.fromCharCode(this.unitAt(start), this.unitAt(start + 2));
-      // Only keys start at odd offsets, and what follows them is of no use.
+      // Text at an even offset may be followed by more, so a whole window is converted. Only keys
+      // start at odd offsets, and what follows those is of no use.
       const size = start % 2 === 0 ? Math.max(2 * length, WINDOW_SIZE) : 2 * length;
       this.window = transcode(source.slice(start, start + size), 'utf16le');
       this.windowStart = start;

@@ -4,7 +4,10 @@ import { show } from '../../util/checks';
 // Of a longer path, the message has this many steps from each end.
 const STEPS_SHOWN = 8;
 
-/** Thrown from that part. Each object on the way out adds its step to the path. */
+/**
+ * Thrown where the encoder meets such a part. Each enclosing object adds its step to the path as
+ * the exception passes.
+ */
 export class Refusal {
   readonly steps: string[] = [];
 

@@ -9,7 +9,7 @@ export interface Values {
 type Key = string | number;
 type Build = (values: Values) => object;
 
-/** Of a compiled shape, whose code grows with them. */
+/** The most keys in a shape that is compiled, since its code grows with them. */
 export const MOST_KEYS = 256;
 // Compiling takes about as long as it saves over this many objects.
 const COMPILE_AT = 128;
@@ -82,12 +82,13 @@ export class Shape {
   private buildByKey(values: Values): object {
     const { keys, hasPrototype } = this;
     this.built++;
-    // Most shapes that come once never come again, and are not worth the test.
+    // Most shapes are used only once, so the test for setters waits for the second use.
     if (this.built === 2)
       this.assignsSafely = hasPrototype && !keys.some((key) => key in Object.prototype);
     if (this.built === COMPILE_AT && keys.length <= MOST_KEYS)
       this.compiled = compile(keys, hasPrototype);
-    // Otherwise the prototype comes last, so that no key meets it.
+    // Unless that is known to be safe, the prototype is set last, so that no key can reach a setter
+    // on it.
     const { assignsSafely } = this;
     const object = this.newObject(assignsSafely);
     for (let i = 0; i < keys.length; i++) object[keys[i]] = values.value();
@@ -98,8 +99,9 @@ export class Shape {
 
   private newObject(withPrototype: boolean): Record<Key, unknown> {
     if (this.largestIndex === -1) return withPrototype ? {} : Object.create(null);
-    // An index that is assigned gets from V8 a slot for every integer below it. JSON.parse starts a
-    // table instead. An object lists its indexes in rising order, whichever came first.
+    // Assigning an index makes V8 allocate a slot for every integer below it, while JSON.parse
+    // makes a hash table. So the object starts with its largest index, parsed. That keeps the
+    // order, since an object always lists its indexes in rising order.
     const object = JSON.parse(`{"${this.largestIndex}":0}`);
     return withPrototype ? object : Object.setPrototypeOf(object, null);
   }

@@ -13,7 +13,10 @@ const MOST_HEAD_BYTES = 9;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 const float = new DataView(new ArrayBuffer(8));
 
-/** Absent while a writer has it, since a getter or `toJSON` may start another. */
+/**
+ * The buffer for the next writer. It is absent while one has it, since a getter or `toJSON` may
+ * start another.
+ */
 let spare: Buffer | undefined;
 
 export class Writer {
@@ -147,7 +150,7 @@ export class Writer {
     }
   }
 
-  /** Returns its size. */
+  /** Writes a key list, and returns its size. */
   keyList(tag: Tag, keys: readonly string[]): number {
     const start = this.end;
     this.tag(tag);

@@ -15,8 +15,9 @@ inline bool hasWideUnit(Bytes text) {
   return false;
 }
 
-// A key in any other form could never be found, and might equal another once it is read. A
-// number must have its size.
+// Whether the field is in the one form that we would have written. A key in any other form could
+// never be found, and might equal another once it is read. The caller has checked that a number has
+// the size of its kind.
 inline bool isCanonical(const Field& field, Role role) {
   const Bytes bytes = field.bytes;
   switch (field.kind) {
@@ -36,6 +37,7 @@ inline bool isCanonical(const Field& field, Role role) {
   }
 }
 
+// Whether a field of this kind can occur under the codec. A codec gives only text or bytes.
 inline bool matchesCodec(Kind kind, CodecId codec) {
   if (codec == CodecId::None) return kind < Kind::Binary;
   return kind == Kind::Latin1 || kind == Kind::Utf16 || kind == Kind::Binary;

@@ -37,10 +37,10 @@ constexpr uint32_t MAX_EVICTIONS = 500;
 constexpr uint32_t kEvictionCapLimit = 1000000;
 // Below this an index would be nearly all empty slots.
 constexpr double kMinLoadFactor = 0.01;
-// The smallest records would fill the 16 GiB that a record reference can address a little later.
+// A little past this many, even the smallest records would fill the 16 GiB that a Ref can address.
 constexpr uint32_t kMaxEntries = uint32_t{1} << 30;
 
-// The default, at which a bucket is one cache line.
+// At this depth a bucket is one cache line.
 constexpr unsigned kDefaultDepth = 8;
 // 2^18 slots are 2 MiB, one huge page, and split in well under a millisecond.
 constexpr unsigned kSegmentBits = 18;
@@ -48,14 +48,16 @@ constexpr unsigned kSegmentBits = 18;
 constexpr unsigned kChunkBits = 21;
 // A snapshot's frame ends with the entry that brings it to this size: a millisecond or two of work.
 constexpr uint32_t kFrameTarget = uint32_t{1} << 20;
-// A smaller map's index fits the processor's cache, and leaves a backlog no misses to overlap.
+// Sets are buffered from this size on. A smaller map's index fits the processor's cache, so there
+// are no misses to overlap.
 constexpr uint32_t kWriteBufferFrom = uint32_t{1} << 15;
 
 // The most keys whose cache misses are overlapped at once: in a batch, a scan or a snapshot.
 constexpr size_t kBatchLimit = 64;
 
-// Loads past which inserts slow down sharply; see docs/performance.md. Snapshots depend on them
-// through the growth floor, so a new default needs a new name.
+// The load factors past which inserts slow down sharply; see docs/performance.md. They also decide
+// when an index grows (Index::setSlotBits), and so the bytes of snapshots. A new default therefore
+// needs a new function, with this one kept for that.
 constexpr double defaultMaxLoad(unsigned depth) {
   if (depth == 1) return 0.45;
   if (depth == 2) return 0.8;

@@ -18,9 +18,10 @@
 
 namespace cuckoo {
 
-// The offset may reach past the end of the allocation: a prefetch never faults. One that misses
-// the TLB holds up retirement, so only those that are a few instructions apart overlap. Hence many
-// are issued by a loop that does nothing else, over addresses worked out beforehand.
+// The offset may reach past the end of the allocation: a prefetch never faults. A prefetch that
+// misses the TLB holds up the instructions after it, so two overlap only if they are a few
+// instructions apart. That is why batches work out all their addresses first, and then prefetch
+// them in a loop that does nothing else.
 CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
   const uintptr_t number = reinterpret_cast<uintptr_t>(base) + offset;
   // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic must stay within bounds
@@ -32,7 +33,7 @@ CUCKOO_INLINE void prefetch(const void* base, size_t offset = 0) {
 #endif
 }
 
-// For each turn of a loop that waits for another processor.
+// Tells the processor that this is a turn of a spin loop.
 CUCKOO_INLINE void relax() {
 #if defined(CUCKOO_SSE2)
   _mm_pause();
@@ -67,7 +68,7 @@ class SetBits {
   uint32_t mask_;
 };
 
-// For a condition that is a coin toss, which compilers would otherwise branch on.
+// `condition ? ifTrue : ifFalse` without a branch, for a condition that cannot be predicted.
 CUCKOO_INLINE uint32_t choose(bool condition, uint32_t ifTrue, uint32_t ifFalse) {
   uint32_t mask = 0U - static_cast<uint32_t>(condition);
 #if defined(__GNUC__)

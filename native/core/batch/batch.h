@@ -8,7 +8,8 @@
 
 namespace cuckoo {
 
-// Views of fields. Their parts lie apart because an array of Fields would be initialized whole.
+// An array of Fields, which only view their bytes. It keeps each member in an array of its own,
+// because a std::array<Field> would be initialized whole each time that a batch is made.
 class Fields {  // NOLINT(*-member-init): only what is written is read
  public:
   CUCKOO_INLINE Field operator[](size_t i) const { return {kinds_[i], {data_[i], sizes_[i]}}; }
@@ -41,7 +42,7 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
     return table_->hasher().keyed() == keyed_ ? Key{keys_[i], tags_[i]} : rehashed(i);
   }
 
-  // The tag must be from the table's hasher, and the batch below kBatchLimit.
+  // The key's tag must come from this table's hasher, and the batch must not be full.
   CUCKOO_INLINE void add(const Key& key) {
     keys_.put(size_, key.field);
     tags_[size_++] = key.tag;
@@ -58,24 +59,27 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
     asked_.reset();
   }
 
-  // Only while the table is as it was at `prefetch`.
+  // The record of key `i`. The table must not have changed since `prefetch`.
   [[nodiscard]] CUCKOO_INLINE auto recordOf(size_t i) const {
     return table_->recordOf({keys_[i], tags_[i]}, candidates_[i]);
   }
 
-  // For changing the entries one after another. Since `prefetch`, the store may have gained only
-  // keys that were passed here.
+  // Looks key `i` up, for a caller that changes the entries one after another. Since `prefetch`,
+  // the store may have gained only keys that were first passed to this function.
   [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) {
     const Key wanted = key(i);
     auto mayRepeat = asked_[tags_[i] % asked_.size()];
-    // Most keys in a fill are new, and need no second look.
+    // A key is absent if `prefetch` found no slot with its tag, and no earlier key of the batch can
+    // be the same. That holds for most keys in a fill, which then need no second lookup.
     const bool isAbsent = !candidates_[i].found() && !mayRepeat;
     mayRepeat = true;
     return isAbsent ? Lookup{wanted.tag, {}} : table_->find(wanted);
   }
 
  private:
-  [[nodiscard]] CUCKOO_NOINLINE Key rehashed(size_t i) const { return table_->hasher().key(keys_[i]); }
+  [[nodiscard]] CUCKOO_NOINLINE Key rehashed(size_t i) const {
+    return table_->hasher().key(keys_[i]);
+  }
 
   const Table* table_;
   bool keyed_;
@@ -83,7 +87,8 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   Fields keys_;
   std::array<Tag, kBatchLimit> tags_;
   std::array<typename Table::Candidates, kBatchLimit> candidates_;
-  std::bitset<32 * kBatchLimit> asked_;  // by tag: the keys that `find` has had, and a few others
+  // A filter by tag. It has every key that `find` was asked about, and by chance a few others.
+  std::bitset<32 * kBatchLimit> asked_;
 };
 
 }  // namespace cuckoo

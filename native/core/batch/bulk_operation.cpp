@@ -16,7 +16,8 @@ bool sameValue(const Field& a, const Field& b) {
 
 }  // namespace
 
-// First what to do is decided for all, so that the target's misses overlap as the probe's do.
+// It first chooses the action for every key, and only then applies them. That way the target's
+// cache misses overlap, as the probe's do.
 template <class Probe>
 bool BulkOperation::run(Batch<Probe>& keys, const Fields* values) {
   const Probe& probe = keys.table();
@@ -43,12 +44,13 @@ template bool BulkOperation::run(Batch<Store>& keys, const Fields* values);
 template bool BulkOperation::run(Batch<readonly::Table>& keys, const Fields* values);
 
 template <class Probe>
-void BulkOperation::apply(const Choice* choices, size_t count, Batch<Probe>& keys, const Fields* values) {
+void BulkOperation::apply(const Choice* choices, size_t count, Batch<Probe>& keys,
+                          const Fields* values) {
   Store& target = *target_;
   const bool addsValues = values != nullptr && isMap(target.kind());
   // `find` takes the number of a choice, and looks its key up in the target.
   const auto applyEach = [&](auto find) {
-    // The keys may lie in the target's own records.
+    // The keys may view the target's own records, which therefore must not move meanwhile.
     const Store::CompactionPause pause(target, count);
     for (size_t i = 0; i < count; ++i) {
       const auto [action, position] = choices[i];

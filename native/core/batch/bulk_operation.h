@@ -5,9 +5,10 @@
 
 namespace cuckoo {
 
-// Looks keys up in one table, the probe. For each, in order, it then does one thing to a target if
-// the key is present and another if it is absent. The probe may be the target. A probe or a source
-// is a Store or a readonly::Table.
+// Looks keys up in one table, called the probe. For each key, in order, it then does one thing to a
+// target if the probe has the key, and another if not. An intersection, for example, adds the keys
+// that are present and skips the rest. The probe may be the target. A probe or a source is a Store
+// or a readonly::Table.
 class BulkOperation {
  public:
   enum class Action : uint8_t {
@@ -32,14 +33,17 @@ class BulkOperation {
   // The target may be null if the rule does not change it.
   BulkOperation(Rule rule, Store* target) : target_(target), rule_(rule) {}
 
-  // These return false if they stopped. If they throw, the keys up to some point have been done.
+  // Both of these return false if the rule stopped them. If they throw, the keys up to some point
+  // have been done.
 
-  // For a batch of the probe's. A key's lookup does not see what is done for others in the batch.
+  // Runs on a batch that was made for the probe. A key's lookup does not see what is done for
+  // others in the batch.
   template <class Probe>
   bool run(Batch<Probe>& keys, const Fields* values = nullptr);
 
-  // For the keys of a map or set, which may be the probe or the target. A map's values count
-  // too: another map gets them with the keys, or as the probe must have them.
+  // Runs on all keys of `source`, which may be the probe or the target. If it is a map its values
+  // count too: a target that is a map gets them with the keys, and in a probe that is a map a key
+  // is present only if it has the same value.
   template <class Source, class Probe>
   bool runAll(const Source& source, const Probe& probe) {
     Batch keys(probe);

@@ -15,7 +15,7 @@ bool WriteBuffer::tryToBuffer(Store& store, const Key& key, const Field& value) 
            store.index().takesWithoutGrowing(key.tag, size() + 1);
   };
   if (!(waiting_ && fits()) && !(makeRoom(store) && fits())) {
-    // The set that is now done instead uses room too.
+    // The caller now does this set directly, which uses up room that was counted on.
     if (waiting_) waiting_->room = {};
     return false;
   }

@@ -7,9 +7,9 @@
 
 namespace cuckoo {
 
-// A set returns nothing, so in a run of them each can start its buckets loading and then wait, to
-// be done with the next few. A set waits only if it is sure to succeed, and they are done in
-// order. So after `flush` the store is just as if none had waited.
+// A set returns nothing, so in a run of them each can be put off and done together with the next
+// few. A set is buffered only if it is sure to succeed, and they are done in order. So after
+// `flush` the store is just as if each had been done at once.
 //
 // Always pass the same map or set, and call `flush` before any other use of it.
 class WriteBuffer {
@@ -23,7 +23,7 @@ class WriteBuffer {
     store.set(store.find(key), {key.field, value, {}});
   }
 
-  // Whether there has been no call of `set` that `flush` need know of.
+  // Whether there has been no `set` since the last `flush`, which then has nothing to do.
   [[nodiscard]] bool idle() const { return run_ == 0; }
   // How many sets are waiting.
   [[nodiscard]] size_t size() const { return waiting_ ? waiting_->keys.size() : 0; }
@@ -34,9 +34,11 @@ class WriteBuffer {
   }
 
  private:
-  // Waiting only slows down a program that reads between every few sets.
+  // Buffering starts after this many sets in a row. It would only slow down a program that reads
+  // between every few sets.
   static constexpr uint32_t kLongRun = 8;
-  // Any of them might have to go to the stash. The bytes are those of their records.
+  // The most sets to buffer, and the most bytes in their records. Every one of them might have to
+  // go to the stash, so its limit bounds their number.
   static constexpr Store::Room kMostWaiting{Index::kStashLimit, 4096};
 
   struct Waiting {  // NOLINT(*-member-init): only what is written is read
@@ -44,12 +46,12 @@ class WriteBuffer {
 
     Batch<Store> keys;
     Fields values;
-    Store::Room room;  // what the store can take beside them
+    Store::Room room;  // what more the store is sure to take, after these
     size_t used = 0;
     std::array<uint8_t, kMostWaiting.bytes> bytes;
   };
 
-  // False, with none left waiting, if this one cannot wait.
+  // Buffers the set. If it cannot, it does all that are waiting and returns false.
   bool tryToBuffer(Store& store, const Key& key, const Field& value) noexcept;
   bool makeRoom(Store& store) noexcept;
   void applyWaiting(Store& store) noexcept;

@@ -7,22 +7,27 @@ namespace {
 
 // Each queue remembers about this many evictions for each entry of the cache.
 constexpr double kMemory = 0.75;
-// A miss among this many of the latest moves the share by one entry.
+// A miss on a key that was evicted recently moves the share by one entry. Recently means within
+// this many evictions for each entry of the cache.
 constexpr double kRecent = 0.1;
-// An older one is weaker evidence, and moves it by this much of one.
+// A miss on a key that was evicted earlier is weaker evidence, and moves it by this part of an
+// entry.
 constexpr double kOldStep = 0.05;
-// When every miss agrees, each moves it by this many entries more. A miss that the wrong share
-// causes can bring a write that pushes out another key, so one would only keep pace.
+// When all recent misses point the same way, each moves the share by this many entries more. A miss
+// that the wrong share causes can bring a write that pushes out another key, so a step of one entry
+// would only keep pace.
 constexpr double kTrendStep = 2;
-// The trend spans this many misses and this part of the cache, so that a short burst is no trend.
+// The trend averages over this many misses plus this part of the cache, so that a short burst is no
+// trend.
 constexpr double kTrendMisses = 16;
 constexpr double kTrendPart = 0.01;
 constexpr double kNoTrend = 1e-12;
-// Below this the main queue is going round a loop that it cannot hold. Taking back what it has
-// evicted would then flush the part of the loop that it could.
+// A trend below this means that the traffic loops over more keys than the main queue can hold.
+// Taking back the keys that it has evicted would then flush the part of the loop that it does hold.
 constexpr double kThrashing = -0.25;
 
-// Never 0, which is an empty place. The line took the tag's high bits.
+// A fingerprint is never 0, which marks an empty place. The tag is mixed first, since its high bits
+// have chosen the line.
 uint16_t fingerprint(Tag tag) { return std::max<uint16_t>(static_cast<uint16_t>(mix64(tag)), 1); }
 
 // With no early exit, so that it compiles to a few vector instructions.

@@ -1,4 +1,5 @@
-// The adaptive policy's memory of evictions, and the share that it gives to probation.
+// The adaptive policy's history of evictions, and the share of the cache that it gives to
+// probation.
 #pragma once
 
 #include "core/base/simd.h"
@@ -13,9 +14,10 @@ namespace cuckoo {
 // larger. So each such miss enlarges its share: the more so the more recent the eviction, and the
 // more of the latest misses have said the same.
 //
-// The tag picks a line, in which each queue has a short list of fingerprints, the newest first.
-// A place in that list is the key's age, in units of one eviction for every line. That needs no
-// clock and no cleaning, and touches one cache line. `Memory` is a Block or a Span.
+// The history is an array of cache lines, and a key's tag picks one. In it each queue has a short
+// list of fingerprints of evicted keys, the newest first. A key's place in that list tells its age:
+// each step down is about one eviction for every line. That needs no clock and no cleaning.
+// `Memory` is a Block or a Span.
 template <class Memory>
 struct AdaptiveIn {
   static constexpr double kLeastShare = 0.1;
@@ -29,8 +31,8 @@ struct AdaptiveIn {
 
   Memory lines;
   double share = kLeastShare;
-  // A moving average over misses: 1 for a key that probation evicted, -1 for the main queue, else
-  // 0.
+  // A moving average over misses. Each counts as 1 if probation had evicted its key, as -1 if the
+  // main queue had, and otherwise as 0.
   double trend = 0;
   Tag missed = 0;  // the last miss, if it has yet to be looked up
 
@@ -46,15 +48,16 @@ struct AdaptiveIn {
            lineCount() <= kMaxLines;
   }
 
-  // By any measure of probation and of the whole cache.
+  // `part` is the size of probation and `whole` that of the cache, both in entries or both in
+  // bytes.
   [[nodiscard]] bool probationIsFull(uint64_t part, uint64_t whole) const {
     return static_cast<double>(part) > static_cast<double>(whole) * share;
   }
 
   CUCKOO_INLINE void prefetchLine(Tag tag) const { prefetch(lineOf(tag)); }
 
-  // Throughout, `entries` is how many the cache holds.
-  // The lookup waits for the next call, by when the line has come from memory at no cost.
+  // In all of these, `entries` is how many the cache holds. A miss is looked up in the history only
+  // at the next call, by when its line has been prefetched.
   void noteMiss(Tag tag, uint32_t entries) noexcept {
     if (lines.size() == 0) return;
     prefetchLine(tag);
@@ -63,9 +66,9 @@ struct AdaptiveIn {
   }
   void noteEviction(Tag tag, unsigned queue, uint32_t entries) noexcept;
   void noteInsert(Tag tag, uint32_t entries) noexcept;
-  // A key that is back so soon counts as used once, and so reaches the main queue by way of
-  // probation. That way no new key can be evicted ahead of older ones, even if its fingerprint
-  // misleads.
+  // The flags of a new entry. A key that is in the history starts with one use, which takes it to
+  // the main queue when it reaches the front of probation. It does not go there at once, where a
+  // false match of fingerprints could get it evicted ahead of older keys.
   [[nodiscard]] uint8_t flagsOfNewKey(Tag tag) const;
 
  private:
@@ -77,6 +80,7 @@ struct AdaptiveIn {
   };
 
   [[nodiscard]] PastEviction find(Tag tag) const;
+  // Moves the share according to `missed`.
   void processLastMiss(uint32_t entries) noexcept;
   [[nodiscard]] size_t offsetOf(Tag tag) const { return scaleTo(tag, lineCount()) * sizeof(Line); }
   [[nodiscard]] Line* lineOf(Tag tag) const {
@@ -86,6 +90,7 @@ struct AdaptiveIn {
     lines.willWrite(offsetOf(tag), sizeof(Line));
     return *lineOf(tag);
   }
+  // Gives the history the size that suits this many entries, if it is far from that.
   void fit(uint32_t entries) noexcept;
 };
 

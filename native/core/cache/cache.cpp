@@ -26,7 +26,8 @@ void Cache::account(const Meta& meta, uint64_t cost, int sign) {
   if (meta.timed()) timed_ += static_cast<uint32_t>(sign);
 }
 
-// For an entry that has a deadline. False if that has passed.
+// For an entry that has a deadline. Returns false if that has passed, and otherwise starts the TTL
+// again if `renews`.
 bool Cache::checkDeadline(Ref ref, bool renews, double now) noexcept {
   Meta meta = Meta::read(store_.meta(ref));
   if (meta.expired(now)) return false;
@@ -139,7 +140,8 @@ bool Cache::purge(Purge& purge, int effort, Call call) noexcept {
 }
 
 void Cache::sweep(Call call) noexcept {
-  // Under LRU the room that a sweep made would keep entries that lru-cache evicts.
+  // There is no sweep under LRU, which must evict exactly what lru-cache does. The room that a
+  // sweep made would keep entries that lru-cache evicts.
   if (config().policy == Policy::Lru || grace_ == HUGE_VAL) return;
   call.now -= grace_;
   for (int step = 0; step < kSweepSteps; ++step) {

@@ -31,28 +31,30 @@ struct CacheCounters {
   uint64_t expirations = 0;
 };
 
-// Under S3-FIFO and the adaptive policy, new keys wait in a probation queue. Those used there, or
-// evicted lately, go to the main queue, whose entries go round again for each use. So a scan passes
-// through probation alone. Under LRU each use moves the entry to the back of the main queue, and
-// probation holds only what another policy left there.
+// Under S3-FIFO and the adaptive policy, new keys wait in a probation queue. Those that are used
+// there, or were evicted lately, go to the main queue. There each use gives an entry a second
+// chance: at the front it moves to the back, rather than being evicted. So a scan passes through
+// probation alone. Under LRU each use moves the entry to the back of the main queue, and probation
+// holds only what another policy left there.
 class Cache {
  public:
-  // The record's header and padding, an index slot at average load, and the ghost's share.
+  // What an entry is charged beyond its key, value and meta. It covers the record's header and
+  // padding, an index slot at average load, and the policy's history.
   static constexpr uint64_t kEntryOverhead = 28;
 
   // A search of one queue for expired entries.
   struct Purge {
     unsigned queue = 0;
     Cursor cursor;
-    double earliest = HUGE_VAL;  // of the deadlines that it has left
+    double earliest = HUGE_VAL;  // the earliest deadline that it has passed and kept
   };
 
   // Everything beside the entries that a snapshot must keep.
   struct State {
     CacheConfig config;
     CacheCounters counters;
-    Ghost ghost;        // empty but under S3-FIFO
-    Adaptive adaptive;  // and this but under the adaptive policy
+    Ghost ghost;        // used only under S3-FIFO
+    Adaptive adaptive;  // used only under the adaptive policy
     Purge sweep;        // the search that each write takes a few steps of
   };
 
@@ -64,15 +66,17 @@ class Cache {
 
   // What a set gives beside the key and the value.
   struct WriteOptions {
-    double ttl = 0;  // negative for one that has passed
+    double ttl = 0;  // 0 for none; negative if already expired
     double start = 0;
-    uint64_t weight = 0;         // in bytes, it counts only if it is above the value's own size
-    bool keepsDeadline = false;  // of the key's old entry, if it has one
+    // The size that the user has given, or 0. Under maxBytes it counts only if it is above the
+    // value's own.
+    uint64_t weight = 0;
+    bool keepsDeadline = false;  // keep the deadline of the key's old entry, if it has one
   };
 
   struct Found {
     Record record;
-    bool expired = false;  // the key is there, but there is no record for that reason
+    bool expired = false;  // the record is missing because the entry has expired
   };
 
   Cache(Store store, State state) : store_(std::move(store)), state_(std::move(state)) {
@@ -119,7 +123,8 @@ class Cache {
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
 
-  // Starts all the loads that a set of this key will wait for, so that they overlap.
+  // Prefetches all that a set of this key will read, for it and for the entry that it will probably
+  // evict.
   CUCKOO_INLINE void prefetchForSet(Tag tag) const {
     for (const Tag wanted : {tag, likelyVictim_}) {
       store_.index().prefetchBuckets(wanted);
@@ -129,18 +134,21 @@ class Cache {
   }
   // False if the entry is too large or its `ttl` is negative, in which case the key is now absent.
   bool set(const Key& key, const Field& value, const WriteOptions& options, Call call);
-  // Whether an unexpired entry was there.
+  // Removes the key, and returns whether it had an unexpired entry.
   bool erase(const Key& key, Call call) noexcept;
-  // Does about as much work as looking at `effort` entries. False at the end of the queue.
+  // Removes expired entries, with about as much work as looking at `effort` entries. Returns false
+  // at the end of the queue.
   bool purge(Purge& purge, int effort, Call call) noexcept;
-  // Evicts what no longer fits.
+  // Takes new options, and evicts what no longer fits.
   void configure(const CacheConfig& config, Call call) noexcept;
-  // For how long past its deadline the sweep of each write leaves an entry. No snapshot keeps it.
+  // The grace is for how long past its deadline the sweep of each write leaves an entry, so that it
+  // can still be served stale. No snapshot keeps it.
   void setGrace(double grace) { grace_ = grace; }
   void clear() noexcept;
   // As clear, but hands the entries over rather than free them.
   Cache take();
 
+  // Counts an entry that is already in the store.
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
   void resumeSweepAt(Sequence sequence) { state_.sweep.cursor.moveTo(sequence); }
   [[nodiscard]] bool overBudget() const {
@@ -175,6 +183,7 @@ class Cache {
   Record makeNewest(Lookup lookup, Call call) noexcept;
   [[nodiscard]] bool overCount() const { return config().max != 0 && store_.size() > config().max; }
   [[nodiscard]] bool probationIsFull() const;
+  // `protectedKey` is the key that has just been set, which is never evicted, or null.
   Ref front(unsigned queue, const Field* protectedKey) const;
   [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* protectedKey) const;
   Lookup chooseVictim(const Field* protectedKey, Call call) noexcept;
@@ -186,7 +195,7 @@ class Cache {
   std::array<QueueTotals, kQueues> totals_{};
   uint32_t timed_ = 0;
   double grace_ = 0;
-  // These save time and decide nothing.
+  // These are hints that save time. No result depends on them.
   std::array<ExpiredRuns, kQueues> expiredRuns_;
   unsigned lastVictimQueue_ = 0;
   Tag likelyVictim_ = 1;

@@ -1,4 +1,4 @@
-// What a cache is told to do. A snapshot keeps all of it.
+// A cache's options. A snapshot keeps all of them.
 #pragma once
 
 #include "core/base/settings.h"
@@ -9,7 +9,8 @@ namespace cuckoo {
 // The numbers of both enums are written to snapshots.
 enum class Policy : uint8_t { S3Fifo = 0, Adaptive = 1, Lru = 2 };
 
-// The core only keeps these. They are its caller's defaults.
+// A cache's boolean options, as bits. The core only stores them for snapshots; JavaScript applies
+// them to each call.
 enum class Switch : uint8_t {
   UpdateAgeOnGet = 1,
   UpdateAgeOnHas = 2,
@@ -31,10 +32,14 @@ struct CacheConfig {
   uint64_t maxEntrySize = 0;
 
   // Whether an entry's size is its weight, in the caller's units, rather than its bytes.
-  [[nodiscard]] bool usesCustomSizes() const { return maxBytes == 0 && (maxSize | maxEntrySize) != 0; }
+  [[nodiscard]] bool usesCustomSizes() const {
+    return maxBytes == 0 && (maxSize | maxEntrySize) != 0;
+  }
   // The limits on the sum of the sizes, and on each.
   [[nodiscard]] uint64_t budget() const { return maxBytes | maxSize; }
-  [[nodiscard]] uint64_t largestEntry() const { return maxEntrySize != 0 ? maxEntrySize : budget(); }
+  [[nodiscard]] uint64_t largestEntry() const {
+    return maxEntrySize != 0 ? maxEntrySize : budget();
+  }
 
   [[nodiscard]] bool valid() const {
     return max <= kMaxEntries && (budget() | maxEntrySize) <= Meta::kMaxWeight && ttl >= 0 &&

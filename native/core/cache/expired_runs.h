@@ -7,11 +7,12 @@
 
 namespace cuckoo {
 
-// Iterating may not remove an expired entry, since that would change the digest. These notes let it
-// pass over each only once. They save time and decide nothing, so one that cannot be made is lost.
+// Iterating may not remove an expired entry, since that would change the digest. So it remembers
+// the runs of expired entries that it has stepped over, and jumps them next time. They only save
+// time, so one for which there is no memory is simply not kept.
 class ExpiredRuns {
  public:
-  // Stepping over fewer entries costs less than the note.
+  // Stepping over fewer entries costs less than remembering them.
   static constexpr Sequence kShortest = 64;
 
   // No entry from `start` to before `end` has a deadline later than `deadline`.
@@ -27,7 +28,7 @@ class ExpiredRuns {
   [[nodiscard]] const Run* around(Sequence sequence) const;
   // Joins the run with those that it overlaps.
   void add(Run run) noexcept;
-  // For an entry that gets a new deadline.
+  // Takes an entry out of its run, when it gets a new deadline.
   void exclude(Sequence sequence) noexcept;
   void clear() noexcept { byEnd_.clear(); }
 

@@ -65,14 +65,15 @@ struct Meta {
   [[nodiscard]] uint8_t flagsInMain(unsigned usesLeft) const {
     return static_cast<uint8_t>((flags & ~kUsesMask) | kInMain | usesLeft);
   }
-  // Of the entry that overwrites this one, which counts as a use.
+  // The flags of the entry that overwrites this one. It keeps the queue, and overwriting counts as
+  // a use.
   [[nodiscard]] uint8_t flagsAfterOverwrite() const {
     Meta next{static_cast<uint8_t>(flags & (kUsesMask | kInMain))};
     next.countUse();
     return next.flags;
   }
 
-  // Whether that changed anything.
+  // Returns false if the count was already at its most.
   bool countUse() {
     if (uses() == kUsesMask) return false;
     ++flags;

@@ -7,9 +7,10 @@ namespace {
 
 // Under S3-FIFO probation's share of the cache is one part in this many, as in the paper.
 constexpr uint64_t kProbationShare = 10;
-// Slots searched for another victim when the rounds run out, at about the cost of those rounds.
+// When an eviction has run out of second chances, S3-FIFO searches this many slots for an unused
+// entry. That takes about as long as the chances did.
 constexpr uint32_t kSampledSlots = 256;
-// Bytes past the next victim at which the ones after it are likely to lie.
+// The prefetch for later evictions goes this many bytes past the next victim's record.
 constexpr size_t kVictimLookahead = 256;
 
 }  // namespace
@@ -46,7 +47,8 @@ Record Cache::makeNewest(Lookup lookup, Call call) noexcept {
   return store_.records().at(moved != kNoRef ? moved : lookup.place.ref);
 }
 
-// By the measure that is over its limit.
+// Whether probation has more than its share: of the entries if there are too many of those, and
+// otherwise of the size.
 bool Cache::probationIsFull() const {
   const QueueTotals& probation = totals_[kProbationQueue];
   if (config().policy == Policy::Lru) return probation.count != 0;
@@ -59,7 +61,8 @@ bool Cache::probationIsFull() const {
 Ref Cache::front(unsigned queue, const Field* protectedKey) const {
   Cursor cursor;
   const Ref ref = store_.next(queue, cursor);
-  const bool skip = ref != kNoRef && protectedKey != nullptr && store_.entry(ref).key == *protectedKey;
+  const bool skip =
+      ref != kNoRef && protectedKey != nullptr && store_.entry(ref).key == *protectedKey;
   return skip ? store_.next(queue, cursor) : ref;
 }
 
@@ -80,7 +83,8 @@ Lookup Cache::sampleUnused(Tag tag, const Field* protectedKey) const {
   return {};
 }
 
-// The cache is over a limit that `protectedKey` alone is within, so there is another entry.
+// The entry to evict. There always is one, since the cache is over a limit and `protectedKey` alone
+// is within it.
 Lookup Cache::chooseVictim(const Field* protectedKey, Call call) noexcept {
   struct Candidate {
     Lookup lookup;
@@ -97,8 +101,11 @@ Lookup Cache::chooseVictim(const Field* protectedKey, Call call) noexcept {
   const Candidate victim = findVictim(call.now, oldest, [&](const Candidate& used, unsigned uses) {
     return config().policy != Policy::Lru && moveToBack(used.lookup, uses, call) != kNoRef;
   });
-  // The unused entries are most likely the newest, which the adaptive policy will not take.
-  if (config().policy != Policy::S3Fifo || !victim.meta.hasSecondChance(call.now)) return victim.lookup;
+  // If the second chances ran out, the victim is a used entry. S3-FIFO then prefers an unused one.
+  // The adaptive policy does not, since that is probably among the newest keys, which it promises
+  // to keep.
+  if (config().policy != Policy::S3Fifo || !victim.meta.hasSecondChance(call.now))
+    return victim.lookup;
   const Lookup unused = sampleUnused(victim.lookup.tag, protectedKey);
   return unused.found() ? unused : victim.lookup;
 }

@@ -40,7 +40,7 @@ class Block {
     return reinterpret_cast<T*>(data_);
   }
 
-  // Starts again with this many zeroes. If it throws, nothing has changed.
+  // Replaces the contents with `size` zeroes. If it throws, nothing has changed.
   void renew(size_t size) { *this = Block(size); }
 
   // Whether a BlockReader still reads it.

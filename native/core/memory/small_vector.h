@@ -28,8 +28,8 @@ class RawItems<T, 0> {
 };
 
 // A small map has one segment, one log and one chunk. An allocation for each list of them would
-// take more time and memory than its entries do. Moving a T must not throw. A copy has the
-// same room.
+// take more time and memory than its entries do. Moving a T must not throw. A copy has the same
+// capacity.
 template <class T, uint32_t Inline>
 class SmallVector : RawItems<T, Inline> {
  public:
@@ -48,7 +48,7 @@ class SmallVector : RawItems<T, Inline> {
 
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] size_t size() const { return size_; }
-  // What it has allocated.
+  // The bytes that it has on the heap.
   [[nodiscard]] size_t bytes() const { return capacity_ == Inline ? 0 : capacity_ * sizeof(T); }
 
   T& operator[](size_t i) { return items_[i]; }
@@ -81,7 +81,7 @@ class SmallVector : RawItems<T, Inline> {
     items_[--size_].~T();
   }
 
-  // Keeps the room.
+  // Keeps the capacity.
   void clear() noexcept {
     std::destroy(begin(), end());
     size_ = 0;
@@ -105,7 +105,7 @@ class SmallVector : RawItems<T, Inline> {
     capacity_ = capacity;
   }
 
-  // This one must be as new, and the other then is.
+  // Moves the other's items here. This vector must be empty and inline, and the other is left so.
   void take(SmallVector& other) noexcept {
     size_ = other.size_;
     if (other.capacity_ == Inline) {

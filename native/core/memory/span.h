@@ -1,4 +1,5 @@
-// Bytes that something else owns, for the code that works on a Block just as well.
+// Bytes that something else owns, with the interface of a Block. Code that is written for either
+// can then run on a private cache's memory or on a shared cache's file.
 #pragma once
 
 #include <algorithm>

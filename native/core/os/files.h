@@ -25,8 +25,9 @@ struct Unmap {
 };
 using Mapping = std::unique_ptr<uint8_t, Unmap>;
 
-// A mapping's memory is not this process's to give back. But counted as this much, those that were
-// dropped are collected before they use up the descriptors or the addresses.
+// What the garbage collector is told that a mapping takes. Its memory is not this process's to give
+// back, but mappings that were dropped must be collected before they use up the descriptors or the
+// addresses.
 constexpr size_t kMappingCountsAs = size_t{1} << 20;
 
 struct MappedFile {
@@ -53,7 +54,8 @@ class File {
   // Null if there is none. With `create`, makes the directory and the file, for this user alone.
   // Refuses links, and whatever another user owns or can write.
   static std::unique_ptr<File> open(const Location& location, bool create);
-  // Any file but a link, whoever owns it, to lock or to look at its locks. Null if that fails.
+  // Opens any file but a link, whoever owns it, to lock it or to look at its locks. Null if that
+  // fails.
   static std::unique_ptr<File> openForLocks(const std::string& path, bool toLock);
   // Frees the name, even while others have the file open. False if there was none.
   static bool remove(const Location& location);
@@ -68,9 +70,9 @@ class File {
 
   [[nodiscard]] std::pair<uint64_t, uint64_t> identity() const;
   [[nodiscard]] uint64_t size() const;
-  // From the start. Returns how many bytes there were.
+  // Reads from the start of the file, and returns how many bytes there were.
   size_t read(void* to, size_t size) const;
-  // At the start, and through to the disk.
+  // Writes at the start of the file, and syncs it.
   void write(const void* from, size_t size) const;
   void empty() const;
   // Takes away others' right to read a file that was copied or made beforehand, where it can.
@@ -79,7 +81,7 @@ class File {
   void checkRoom(uint64_t size) const;
   // Extends it with zeroes, and makes sure that every byte has its memory or its place on disk.
   void reserve(uint64_t size) const;
-  // It outlives this object.
+  // Maps the file for reading and writing. The mapping outlives this object.
   [[nodiscard]] Mapping map(size_t size) const;
 
   // Bytes to lock lie from here on, far past the end, since Windows lets nobody else read them.
@@ -89,7 +91,7 @@ class File {
   // and goes when either does.
   [[nodiscard]] bool tryLock(uint64_t byte, uint64_t count = 1) const;
   void unlock(uint64_t byte, uint64_t count = 1) const noexcept;
-  // Any of `count` bytes, by another object. True if in doubt.
+  // Whether another File has locked any of these bytes. True if in doubt.
   [[nodiscard]] bool isLocked(uint64_t byte, uint64_t count = 1) const noexcept;
 
  private:

@@ -38,7 +38,8 @@ constexpr int kSetLock = 37;
 constexpr int kGetLock = 36;
 #endif
 
-// A signal undoes the step in progress, so one step for the whole might never end.
+// A file is reserved in steps of this size. A signal undoes the step in progress, so one step for
+// the whole might never end.
 constexpr uint64_t kReserveStep = uint64_t{16} << 20;
 constexpr size_t kHugePage = size_t{2} << 20;
 
@@ -153,7 +154,7 @@ int lockCall(intptr_t handle, int command, int type, uint64_t byte, uint64_t cou
 }
 
 // Random lookups miss the TLB on small pages, and a huge one must be aligned to its size. So the
-// file goes into a larger stretch of addresses, of which the rest is given back. Null if it fails,
+// file goes into a larger range of addresses, of which the rest is given back. Null if it fails,
 // with errno set.
 Mapping mapAligned(int descriptor, size_t size, int protection) {
   const size_t whole = (size + kHugePage - 1) / kHugePage * kHugePage;
@@ -276,7 +277,8 @@ void File::write(const void* from, size_t size) const {
   const std::string path = location_.path();
   const int descriptor = descriptorOf(handle_);
   int error = writeAll(descriptor, {static_cast<const uint8_t*>(from), size}, 0);
-  // Where syncing is forbidden or unknown, only a power cut could tell.
+  // Other errors mean that syncing is forbidden or unknown here. They are ignored, since that
+  // matters only after a power cut.
   if (error == 0 && retried([&] { return fsync(descriptor); }) < 0 &&
       (errno == EIO || meansNoRoom(errno)))
     error = errno;
@@ -292,7 +294,8 @@ void File::empty() const {
 void File::hide() const noexcept { fchmod(descriptorOf(handle_), 0600); }
 
 void File::checkRoom(uint64_t size) const {
-  const uint64_t room = allocatedBytes(statusOf(handle_, location_)) + freeBytes(descriptorOf(handle_));
+  const uint64_t room =
+      allocatedBytes(statusOf(handle_, location_)) + freeBytes(descriptorOf(handle_));
   if (room < size) throwNoSpace(location_, size, room);
 }
 

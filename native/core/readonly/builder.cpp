@@ -9,7 +9,7 @@ namespace {
 // By chance an attempt fails now and then. This many failures mean keys that collide under FNV
 // whatever its seed, and the later attempts use SipHash.
 constexpr unsigned kFnvAttempts = 4;
-// Each attempt has one part in this many more buckets than the one before.
+// Each attempt has 1/32 more buckets than the one before.
 constexpr uint64_t kGrowthShare = 32;
 // The loops over the entries start loading memory for the one this far ahead.
 constexpr uint32_t kAhead = 16;
@@ -71,7 +71,7 @@ class Builder {
     uint64_t largeBytes = 0;
     forEachEntry([&](const Entry& entry, uint32_t index) {
       const size_t size = recordSize(entry);
-      // Until the shape is known, this is the record's size as it is counted.
+      // For now this is the record's size, capped. It becomes its cost once the shape is known.
       costs[index] = static_cast<uint8_t>(std::min(size, counts.size() - 1));
       ++counts[costs[index]];
       largeBytes += size;
@@ -88,8 +88,9 @@ class Builder {
     header_.bucketBits = static_cast<uint8_t>(shape.bits);
   }
 
-  // The seed is usually known, so keys can be chosen to collide with it, and with any that follows
-  // from it alone. They cannot be chosen for a seed that changes whenever one of them does.
+  // The hash seed for the next attempt. The user's seed is usually known, so an attacker can choose
+  // keys that collide under it, and under any seed that follows from it alone. But keys cannot be
+  // chosen for a seed that changes whenever one of them does.
   [[nodiscard]] uint64_t seedFromKeys() const {
     uint64_t seed = header_.hashSeed;
     forEachEntry([&](const Entry& entry, uint32_t /*index*/) {
@@ -176,7 +177,7 @@ class Builder {
     link.u8(static_cast<unsigned>(std::min<uint64_t>(lines, kMostLinesFetched)));
   }
 
-  // Of a bucket: how many records it will have, and the end of those that have been written.
+  // How many records a bucket will have, and where those that have been written so far end.
   struct Progress {
     uint8_t count;
     uint8_t end;

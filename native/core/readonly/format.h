@@ -1,4 +1,5 @@
-// Where everything lies in a read-only table's file. docs/readonly-format.md specifies it.
+// Where everything lies in a read-only table's file. docs/internals/readonly-format.md specifies
+// it.
 //
 //   header, buckets, order, large records, checksum
 #pragma once
@@ -20,7 +21,7 @@ constexpr size_t kHeaderRoom = 256;
 constexpr unsigned kLeastBucketBits = 6;
 constexpr unsigned kMostBucketBits = 8;
 constexpr size_t kCacheLine = 64;
-// The count and the fingerprints then fit one vector.
+// With at most this many records in a bucket, its count and fingerprints fit one vector.
 constexpr unsigned kMostSlots = 15;
 // What a record takes of a bucket besides its own bytes: a fingerprint and an offset.
 constexpr unsigned kSlotBytes = 2;
@@ -43,10 +44,10 @@ constexpr uint8_t fingerprintOf(Tag tag) { return static_cast<uint8_t>(tag); }
 // A file is written and copied in pieces of a huge page, so that the system can cache it in those.
 constexpr size_t kPieceSize = size_t{2} << 20;
 
-// It follows the preamble.
+// The header follows the preamble, byte for byte as it is here.
 struct Header {
-  uint64_t seed = 0;      // as it was given
-  uint64_t hashSeed = 0;  // the same, unless the keys did not fit with that
+  uint64_t seed = 0;      // the user's
+  uint64_t hashSeed = 0;  // the same, unless the first attempt to build failed
   uint64_t largeBytes = 0;
   uint64_t slotBytes = 0;  // what the entries take of the buckets
   uint64_t displacements = 0;
@@ -55,7 +56,7 @@ struct Header {
   uint32_t longestChain = 0;
   uint8_t bucketBits = 0;
   uint8_t keyed = 0;     // 1 if the hash is SipHash
-  uint8_t keyCodec = 0;  // JavaScript's number for it, like the next, or 0 for none
+  uint8_t keyCodec = 0;  // these two are as codecIdOf takes them
   uint8_t valueCodec = 0;
 
   // `start` is the file's first bytes, up to kHeaderRoom. Throws a snapshot::Error unless they are

@@ -18,8 +18,9 @@ Placement::Item Placement::take(uint32_t bucket, unsigned slot) {
   return item;
 }
 
-// One that fits its other bucket adds nothing to the chain. Failing that, the smaller of two at
-// random, since a large item has to push out several in its turn.
+// The slot to push out. The best is an item that fits its other bucket, which ends the chain.
+// Failing that, it is the smaller of two at random, since a large item has to push out several in
+// its turn.
 unsigned Placement::chooseVictim(uint32_t bucket) {
   const Item* residents = items(bucket);
   const unsigned count = fill(bucket).count;

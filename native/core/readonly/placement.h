@@ -9,8 +9,8 @@
 
 namespace cuckoo::readonly {
 
-// Cuckoo hashing for items of different sizes. It differs from core/eviction.h in that one item can
-// push out several, and in that a failed chain is not undone: the build starts again.
+// Cuckoo hashing for items of different sizes. It differs from store/index/eviction.h in that one
+// item can push out several, and in that a failed chain is not undone: the build starts again.
 class Placement {
  public:
   // `costs` has what each entry takes of a bucket, by its index.
@@ -24,7 +24,7 @@ class Placement {
            tryToPut(item, geometry_.secondBucket(tag)) || addByEviction(item);
   }
 
-  // For an `add` that will follow soon.
+  // Prefetches for an `add` that will follow soon.
   CUCKOO_INLINE void expect(Tag tag) const {
     prefetch(&fill(geometry_.firstBucket(tag)));
     prefetch(&fill(geometry_.secondBucket(tag)));
@@ -49,12 +49,14 @@ class Placement {
     uint32_t index;
   };
 
-  // Apart from the items, so that these stay in the processor's cache.
+  // How full a bucket is. These are kept apart from the items, so that they stay in the processor's
+  // cache.
   struct Fill {
     uint8_t count;
     uint8_t bytes;
   };
 
+  // An item that has been pushed out, and has yet to be placed again.
   struct Homeless {
     Item item;
     uint32_t bucket;  // that it is heading for

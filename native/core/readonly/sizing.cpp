@@ -9,7 +9,8 @@ namespace {
 
 // With fewer records in each, too much of the buckets stays empty.
 constexpr double kEnoughDepth = 4.5;
-// Fewer lines to fetch are worth a second wait for memory in one lookup out of this many.
+// A smaller bucket sends more records to the large area, where a hit waits for memory twice. That
+// is accepted for at most one record in this many.
 constexpr uint64_t kRareShare = 20;
 // Enough to know the mean depth to about a hundredth.
 constexpr uint32_t kMostSamples = 8192;
@@ -20,8 +21,8 @@ uint32_t countInBuckets(const SizeCounts& counts, BucketShape shape) {
   return held;
 }
 
-// The mean number of records in a bucket, if buckets are filled one after another with records
-// drawn at random. Real ones would do, but their order can make them fit unusually well.
+// The mean number of records in a bucket, if buckets are filled one after another with sizes drawn
+// at random. The real records are not used, since their order can make them fit unusually well.
 double meanDepth(const SizeCounts& counts, BucketShape shape) {
   SizeCounts atMost;
   std::partial_sum(counts.begin(), counts.end(), atMost.begin());
@@ -57,7 +58,8 @@ Sizing chooseSizing(const SizeCounts& counts) {
   const uint32_t mostInBuckets = countInBuckets(counts, {kMostBucketBits});
   for (BucketShape shape;; ++shape.bits) {
     const bool isLargest = shape.bits == kMostBucketBits;
-    if (!isLargest && (mostInBuckets - countInBuckets(counts, shape)) * kRareShare > entries) continue;
+    if (!isLargest && (mostInBuckets - countInBuckets(counts, shape)) * kRareShare > entries)
+      continue;
     const double depth = meanDepth(counts, shape);
     if (!isLargest && depth < kEnoughDepth) continue;
     // Slots take memory while the table is built, and a bucket seldom has use for more than these.

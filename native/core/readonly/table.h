@@ -21,9 +21,9 @@ struct Image {
   [[nodiscard]] Bytes bytes() const { return {data.get(), size}; }
 };
 
-// It has the members of Store that only read, so that batches, scans and the sieve serve both.
-// Only the header has been checked. Every other offset is bounded when it is used, and a call that
-// meets an impossible record throws a snapshot::Error.
+// It has the members of Store that only read, so that batches, scans and bulk operations serve
+// both. Only the header has been checked. Every other offset is bounded when it is used, and a call
+// that meets an impossible record throws a snapshot::Error.
 class Table {
  public:
   // A record whose key has been read.
@@ -49,7 +49,7 @@ class Table {
   [[nodiscard]] uint32_t size() const { return header_.entries; }
   // How many entries like its own would fill every byte of the buckets.
   [[nodiscard]] double capacity() const;
-  // For the garbage collector's accounts. A mapped file is not this process's memory.
+  // The memory to report to the garbage collector. A mapped file is not this process's own.
   [[nodiscard]] size_t bytes() const;
 
   [[nodiscard]] CUCKOO_INLINE Record recordOf(const Key& key) const {

@@ -8,10 +8,12 @@
 namespace cuckoo::shared {
 namespace {
 
-// It is held while the header is written or the cache resized. The bytes after it are the ids.
+// The lock on this byte is held while the header is written or the cache resized. The bytes after
+// it are those of the ids.
 constexpr uint64_t kOpeningByte = File::kFirstLockByte;
 constexpr uint64_t kIds = (uint64_t{1} << Locker::kIdBits) - 1;
-// A random id is as good as never taken, but for the moment in which another opener looks at all.
+// A random id is almost never taken. But all ids are locked for a moment when another opener makes
+// sure that it is alone, hence the retries.
 constexpr int kIdAttempts = 500;
 // Reserving or copying tens of gigabytes can take this long.
 constexpr std::chrono::seconds kOpeningTimeout{60};
@@ -23,7 +25,8 @@ constexpr std::chrono::milliseconds kTimeToJoin{25};
   throw CodedError(kAbsent, "There is no shared cache " + location.path());
 }
 
-// The file that `locks` has open, once more. Null if it no longer has this name.
+// Opens the file that `locks` has open a second time. Null if the name now leads to another file,
+// or to none.
 std::unique_ptr<File> openAgain(const File& locks, const Location& location) {
   std::unique_ptr<File> file = File::open(location, false);
   if (file && file->identity() != locks.identity()) file.reset();
@@ -41,7 +44,8 @@ void prepare(const File& file, const Header& header, const Location& location) {
 
 }  // namespace
 
-Attachment::Attachment(OpenOptions options) : options_(std::move(options)), prng_{options_.entropy} {
+Attachment::Attachment(OpenOptions options)
+    : options_(std::move(options)), prng_{options_.entropy} {
   if (mayCreate()) {
     wanted_ = Header::of(options_.request);
     if (!wanted_.valid())
@@ -128,7 +132,8 @@ bool Attachment::openUnderLock() {
   const bool sameBootAfterAll = isOfAnotherBoot(header) && inUse;
   if (isOfAnotherBoot(header) && !sameBootAfterAll && options_.access != Access::Inspect)
     cache_->clear();
-  // Its users' id stays, or the next of them to open it could take it for another boot's.
+  // Record our boot id, unless the cache is in use under another. Changing it then could make the
+  // next of those users take the cache for one from before a restart, and empty it.
   if (!sameBootAfterAll && wanted_.boot != 0 && options_.access != Access::Inspect &&
       std::exchange(header.boot, wanted_.boot) != wanted_.boot)
     file->write(&header, sizeof header);
@@ -136,12 +141,12 @@ bool Attachment::openUnderLock() {
   return true;
 }
 
-// Takes every id, if nobody has one.
+// Locks every id, so that nobody can attach. Returns false if someone has the cache open.
 bool Attachment::keepOthersOut(const File& file, Header& header) {
   if (isInUse(*locks_)) return false;
-  // Release 95cccb7 would wait for an id, and then use a file that has lost its name. An unknown
-  // boot makes it wait for the opening byte instead, after which it looks at the name again. If we
-  // die, whoever comes next writes the boot back and keeps the entries.
+  // An opener of release 95cccb7 would wait for an id, and then use a file that has lost its name.
+  // Writing an unknown boot id makes it wait for the opening byte instead, after which it looks at
+  // the name again. If we die, whoever comes next writes the boot id back and keeps the entries.
   if (!isOfAnotherBoot(header)) {
     header.boot = 0;
     file.write(&header, sizeof header);
@@ -205,7 +210,8 @@ uint64_t Attachment::takeId(bool givesWay) {
   for (int attempt = 0; attempt < kIdAttempts; ++attempt) {
     const uint64_t id = prng_.next() >> (64 - Locker::kIdBits);
     if (id != 0 && locks_->tryLock(kOpeningByte + id)) return id;
-    // Another program's lock would cover the byte before too.
+    // A resizer holds the opening byte. A foreign lock on the whole file would also cover the byte
+    // before that.
     if (givesWay && locks_->isLocked(kOpeningByte) && !locks_->isLocked(kOpeningByte - 1)) return 0;
     std::this_thread::sleep_for(kOpeningSleep);
   }

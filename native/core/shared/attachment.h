@@ -8,10 +8,12 @@ namespace cuckoo::shared {
 
 // What an opener may do to the cache.
 enum class Access : uint8_t {
-  Create = 0,    // if there is none. One that is there is opened whatever was requested
-  Resize = 1,    // the same, but one of other sizes that nobody has open is rebuilt first
-  Existing = 2,  // there must be one
-  Inspect = 3,   // the same, and it is neither emptied for being of another boot nor given a grace
+  Create = 0,  // create it if absent; open one that exists at any size
+  // As Create, but first rebuild one of other sizes that nobody has open.
+  Resize = 1,
+  Existing = 2,  // never create it
+  // As Existing, but change nothing: neither empty a cache of another boot nor set its grace.
+  Inspect = 3,
 };
 
 struct OpenOptions {
@@ -23,8 +25,9 @@ struct OpenOptions {
   double now = 0;
 };
 
-// It is alive to the others for as long as it holds the lock on the byte that its id names. A pid
-// would not do: it can be used again, and means nothing in another container.
+// One instance's connection to a shared cache. It has a random id, and others take it to be alive
+// for as long as it holds the file lock on the byte with that number. A pid would not do: it can be
+// used again, and means nothing in another container.
 class Attachment final : private Liveness {
  public:
   explicit Attachment(OpenOptions options);
@@ -52,11 +55,13 @@ class Attachment final : private Liveness {
   bool keepOthersOut(const File& file, Header& header);
   Replacing replace(const File& old, const Header& oldHeader);
   void attach(const File& file, const Header& header, uint64_t id, bool alone);
-  // With `givesWay`, 0 if another process is resizing the cache.
+  // Picks a free id and locks its byte. With `givesWay`, returns 0 if another process is resizing
+  // the cache.
   uint64_t takeId(bool givesWay = false);
 
   OpenOptions options_;
-  Header wanted_;  // only its boot, for an opener that may not create
+  // The header that was asked for. If this opener may not create the cache, only its `boot` is set.
+  Header wanted_;
   Prng prng_;
   bool lostEntries_ = false;
   std::unique_ptr<File> locks_;  // never mapped, since a mapping would keep its locks

@@ -63,7 +63,7 @@ void discard(const File& file, const Location& location) {
   attempt([&] { File::remove(location); });
 }
 
-// By a hash, since the name itself may already be as long as a name can be.
+// It is named by a hash, since the cache's own name may already be as long as a name can be.
 Location replacementOf(const Location& location) {
   const Bytes name{reinterpret_cast<const uint8_t*>(location.name.data()), location.name.size()};
   return {location.directory, ".resizing-" + std::to_string(xxh64(name, 0))};

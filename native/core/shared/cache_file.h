@@ -21,7 +21,7 @@ void discard(const File& file, const Location& location);
 
 // Where a cache is rebuilt at other sizes, before that file takes its name.
 Location replacementOf(const Location& location);
-// For what a process that was killed meanwhile has left there.
+// Removes the file that a process has left there, if it was killed while resizing.
 void removeReplacement(const Location& location);
 
 }  // namespace cuckoo::shared

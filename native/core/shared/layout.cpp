@@ -10,11 +10,13 @@ namespace {
 
 // The index of a full cache stays at this load for good, where chains are still rare.
 constexpr double kLoad = 0.9;
-// Enough that a machine's processes seldom meet in one, unless they would be smaller than this.
+// With this many shards, a machine's processes seldom meet in one. There are fewer only if each
+// would be smaller than kSmallShard.
 constexpr uint64_t kUsualShards = 32;
 constexpr uint64_t kSmallShard = uint64_t{128} << 10;
-// A crash costs a shard, and some calls hold its lock for a time in proportion to it. But `size`
-// and `clear` visit them all.
+// A large cache gets more shards, to keep each near kLargeShard: a crash costs a shard, and some
+// calls hold its lock for a time in proportion to it. But `size` and `clear` visit them all, hence
+// kManyShards.
 constexpr uint64_t kLargeShard = uint64_t{8} << 20;
 constexpr uint64_t kManyShards = 512;
 // Each shard evicts for itself, and with fewer entries would be much worse at it than the whole.
@@ -39,8 +41,8 @@ unsigned floorLog2(uint64_t number) {
   return bits;
 }
 
-// The buckets of a shard are a power of two. So it is the number of shards that makes the index fit
-// `max`, and there are up to twice as many as wanted.
+// The header for about `wanted` shards. A shard's buckets are a power of two, so the number of
+// shards is what makes the index fit `max`. There can be up to twice as many as wanted.
 Header withShards(const Request& request, uint64_t wanted) {
   const uint64_t bytes = request.maxBytes;
   const auto slots = static_cast<uint64_t>(request.max / kLoad) + 1;
@@ -72,7 +74,8 @@ Header Header::of(const Request& request) {
   wanted = std::max(std::min(wanted, request.max / kFewEntries), fewest);
   Header header = withShards(request, wanted);
   // An entry must fit half a shard, so large ones need fewer shards.
-  while (wanted > fewest && header.valid() && ShardLayout(header).largestEntry < request.maxEntrySize)
+  while (wanted > fewest && header.valid() &&
+         ShardLayout(header).largestEntry < request.maxEntrySize)
     header = withShards(request, --wanted);
   return header;
 }
@@ -88,7 +91,8 @@ bool Header::valid() const {
   return magic == kMagic && version == kLayoutVersion && checksum == sum() && slotBits >= 4 &&
          slotBits <= kMostSlotBits && pageBits >= 6 && pageBits <= kMostPageBits && shards >= 1 &&
          shards <= 4 * kManyShards && max >= shards && divideUp(max, shards) < 1U << slotBits &&
-         maxBytes > kHeaderRoom && maxBytes / shards <= kLargestShard && ShardLayout(*this).largestEntry != 0;
+         maxBytes > kHeaderRoom && maxBytes / shards <= kLargestShard &&
+         ShardLayout(*this).largestEntry != 0;
 }
 
 ShardLayout::ShardLayout(const Header& header)

@@ -1,4 +1,4 @@
-// Where everything lies in a shared cache's file. docs/shared-layout.md specifies it.
+// Where everything lies in a shared cache's file. docs/internals/shared-layout.md specifies it.
 #pragma once
 
 #include <array>
@@ -25,7 +25,7 @@ constexpr size_t kShardHeadRoom = 256;
 using Grace = std::atomic<double>;
 constexpr size_t kGraceAt = 64;
 
-// What an opener asks for. The codecs are JavaScript's numbers, with 0 for none.
+// What an opener asks for. The codecs are as codecIdOf takes them.
 struct Request {
   uint64_t maxBytes = 0;
   uint32_t max = 0;
@@ -48,10 +48,10 @@ struct Header {
   uint32_t max = 0;
   uint32_t shards = 0;
   uint64_t checksum = 0;
-  uint64_t boot = 0;  // when the machine that last used the file started, or 0 if unknown
+  uint64_t boot = 0;  // the bootId() under which the file was last used, or 0
 
-  // Chooses the geometry. The result is not valid if `maxBytes` cannot go with `max`, and has as
-  // much as it can of a `maxEntrySize` that is too large.
+  // Chooses the numbers of shards, slots and pages. The result is not valid if `maxBytes` cannot go
+  // with `max`. If `maxEntrySize` cannot be met, it comes as close as it can.
   static Header of(const Request& request);
 
   [[nodiscard]] uint64_t sum() const;
@@ -71,7 +71,8 @@ struct Queue {
   uint32_t unused = 0;
 };
 
-// A new file is all zeroes, and so Blank.
+// Whether a shard can be trusted. A new file is all zeroes, and so Blank. A shard that is found
+// Changing belonged to a process that died while it wrote.
 enum class Phase : uint32_t { Blank = 0, Whole = 1, Changing = 2 };  // NOLINT(*-enum-size)
 
 struct Counters {
@@ -91,7 +92,7 @@ struct ShardHead {
   uint32_t claims;
   uint32_t timed;  // records with a deadline
   std::array<Queue, 2> queues;
-  // The adaptive policy's.
+  // The next four are the members of the adaptive policy; see AdaptiveIn.
   double share;
   double trend;
   Tag missed;
@@ -108,7 +109,8 @@ static_assert(sizeof(Header) == 56 && offsetof(ShardHead, overdue) == 192 &&
 static_assert(std::atomic<uint64_t>::is_always_lock_free && Grace::is_always_lock_free &&
               std::atomic<Phase>::is_always_lock_free);
 
-// What follows from a header. Each process keeps its own, and checks the file's numbers against it.
+// The sizes and offsets within each shard, which follow from the header. Each process works them
+// out for itself, and checks the file's numbers against them.
 struct ShardLayout {
   // The header's bits and shards must be within range.
   explicit ShardLayout(const Header& header);
@@ -128,8 +130,8 @@ struct ShardLayout {
   uint32_t linksAt;
   uint32_t pagesAt = 0;
   uint32_t pages = 0;
-  uint32_t capacity = 0;  // the most bytes in both queues
-  uint32_t largestEntry = 0;   // the most bytes in a key and its value
+  uint32_t capacity = 0;      // the most bytes in both queues
+  uint32_t largestEntry = 0;  // the most bytes in a key and its value
 };
 
 }  // namespace cuckoo::shared

@@ -12,19 +12,23 @@ namespace {
 using std::chrono::microseconds;
 using std::chrono::milliseconds;
 
-// Some tens of microseconds, which is longer than most calls hold a lock.
+// Spinning this often takes some tens of microseconds, which is longer than most calls hold a lock.
 constexpr int kSpins = 1500;
-// Long enough to copy a megabyte. A holder that takes longer may be waiting for our processor.
+// A waiter starts to yield after this, which is long enough to copy a megabyte. A holder that takes
+// longer may be waiting for our processor.
 constexpr microseconds kYieldAfter{400};
-// A nap can last 16 ms, as on Windows, so it is only for a holder that shows no sign of running.
+// A short sleep can last 16 ms, as on Windows, so it is only for a holder that shows no sign of
+// running.
 constexpr milliseconds kSleepAfter{10};
 constexpr microseconds kSleep{50};
-// After a longer pause than this we were held back ourselves, and so perhaps was the holder.
+// One pause counts for at most this much waiting. After a longer one we were held back ourselves,
+// and so perhaps was the holder.
 constexpr milliseconds kLongestPause{20};
-// The highest rank, in microseconds. It outlasts a nap, and is the most that others lose to a
-// waiter that has died.
+// The highest rank (see takeInTurn), in microseconds. It outlasts a sleep, and is the most that
+// others lose to a waiter that has died.
 constexpr uint32_t kHighestRank = 50'000;
-// For a lock that keeps changing hands among processes that do not take turns.
+// Any wait ends after this, even for a lock that keeps changing hands among processes that do not
+// take turns.
 constexpr milliseconds kLongestWait{2000};
 
 // A scheduler sets a thread of low priority aside for a multiple of the time that it has just run.
@@ -38,13 +42,13 @@ uint32_t rankOf(Duration waited) {
   return static_cast<uint32_t>(std::min<int64_t>(micros, kHighestRank));
 }
 
-// Only damage puts a higher one there.
+// The rank of the longest waiter. One above kHighestRank can only be damage, and is ignored.
 uint32_t rankAhead(const ShardHead& head) {
   const uint32_t rank = head.longestWait.load(std::memory_order_relaxed);
   return rank <= kHighestRank ? rank : 0;
 }
 
-// The other waiters give their ranks again when they next look.
+// Withdraws our rank. The other waiters write theirs again when they next look.
 void leaveLine(ShardHead& head, uint32_t rank) {
   if (rankAhead(head) <= rank) head.longestWait.store(0, std::memory_order_relaxed);
 }
@@ -62,7 +66,7 @@ bool Locker::takeInTurn(ShardHead& head, uint64_t from, uint64_t mine, uint32_t 
 bool Locker::wait(ShardHead& head, uint64_t mine) const {
   Clock::time_point lookedAt = Clock::now();
   Clock::duration waited{};
-  Clock::duration unchanged{};  // for how much of that the lock has been `awaited`
+  Clock::duration unchanged{};  // how long the lock has had the value `awaited`
   uint64_t awaited = head.lock.load(std::memory_order_relaxed);
   for (uint32_t rank = 0;;) {
     for (int spin = 0; spin < kSpins; ++spin) {

@@ -22,7 +22,8 @@ class Liveness {
 class Locker {
  public:
   static constexpr unsigned kIdBits = 48;
-  // Longer than a container that has used up its share of processor time is held back.
+  // A holder that keeps a lock for this long counts as stuck. It is longer than a container is held
+  // back after using up its share of processor time.
   static constexpr int kStuckAfterMs = 250;
 
   Locker(uint64_t id, const Liveness& liveness) : id_(id), liveness_(liveness) {}
@@ -30,7 +31,8 @@ class Locker {
   [[nodiscard]] uint64_t id() const { return id_; }
   [[nodiscard]] bool isAlive(uint64_t id) const { return id == id_ || liveness_.isAlive(id); }
 
-  // False if live holders have kept it for too long. It is taken from a dead one.
+  // Returns false if live holders have kept the lock for too long. A dead holder's lock is taken
+  // over.
   CUCKOO_INLINE bool acquire(ShardHead& head) {
     if (starved_) yieldNowAndThen();
     // The count above the id tells a holder that is stuck from one that has come again.

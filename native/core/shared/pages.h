@@ -26,12 +26,12 @@ class Pages {
     return data_ + ref;
   }
 
-  // Calls visit(bytes, how many came before, size) for each page's part. Like the next three, it
-  // returns where the bytes end.
+  // Calls visit(bytes, how many came before, size) for the part in each page. Like `skip`, `read`
+  // and `write`, it returns the ref at which the bytes end.
   template <class Visit>
   CUCKOO_INLINE Ref walk(Ref ref, size_t size, Visit visit) const {
     size_t done = 0;
-    // Apart, so that a constant size stays one in the usual case.
+    // The usual case has a call of its own, so that the compiler can use a constant `size`.
     if (size < leftInPage(ref)) {
       visit(address(ref), 0, size);
       return ref + static_cast<Ref>(size);
@@ -103,7 +103,8 @@ class Pages {
     queue.front = front + size;
   }
 
-  // From the front of one queue to the back of either. A page at a time, so that it needs no room.
+  // Moves bytes from the front of one queue to the back of either, and returns where they start. It
+  // goes a page at a time, and so needs no free room beyond one page.
   Ref move(Queue& from, Queue& to, uint32_t size) {
     const Ref start = to.back;
     while (size != 0) {

@@ -6,7 +6,8 @@
 
 namespace cuckoo::shared {
 
-// A checked copy of the start of one. In the pages that is, with no padding:
+// A checked copy of a record's head. In the pages a record is these fields, with their sizes in
+// bytes and no padding:
 //   tag 4, key size 3, value size 3, kinds 1, checksum 4, Meta 1 or 17, key, value
 struct Record {
   static constexpr uint32_t kMetaAt = 15;
@@ -14,7 +15,7 @@ struct Record {
   static constexpr uint32_t kLongestField = (1U << 24) - 1;
   // No value is shared by reference, which leaves that kind to mark a claim.
   static constexpr Kind kClaim = Kind::Reference;
-  // Its value is its ticket and its owner's id.
+  // A claim's value is its ticket and its owner's id.
   static constexpr uint32_t kClaimSize = 16;
 
   Ref ref = kNoRef;
@@ -34,7 +35,7 @@ struct Record {
     return kMetaAt + static_cast<uint32_t>(Meta::sizeFor(meta.flags)) + keySize + valueSize;
   }
 
-  // One that has yet to be written. The fields must be no longer than kLongestField.
+  // The head of a record that has yet to be written. Neither field may exceed kLongestField.
   static Record of(const Key& key, const Field& value, const Meta& meta) {
     return {kNoRef,
             kNoRef,
@@ -62,7 +63,8 @@ struct Record {
                         Meta::read(&head[kMetaAt]),
                         load<uint32_t>(&head[11])};
     require(record.keySize + record.valueSize <= layout.largestEntry && record.keyKind != kClaim &&
-            isValidSize(record.keyKind, record.keySize) && isValidSize(record.valueKind, record.valueSize));
+            isValidSize(record.keyKind, record.keySize) &&
+            isValidSize(record.valueKind, record.valueSize));
     return record;
   }
 
@@ -77,7 +79,8 @@ struct Record {
     pages.write(ref, {head.data(), kMetaAt + meta.write(&head[kMetaAt]).size});
   }
 
-  // The sum is of the stored bytes, since another thread may be changing the given ones.
+  // Writes the whole record. The checksum is of the stored bytes, since another thread may be
+  // changing the given ones.
   void write(Pages& pages, const Field& key, const Field& value) {
     const Ref start = pages.write(pages.skip(ref, size() - keySize - valueSize), key.bytes);
     pages.write(start, value.bytes);
@@ -96,7 +99,7 @@ struct Record {
     return value;
   }
 
-  // One byte, which no crash can tear.
+  // The flags are one byte, which no crash can tear, so this needs no Shard::willChange.
   CUCKOO_INLINE void writeFlags(Pages& pages) const {
     *pages.address(pages.skip(ref, kMetaAt)) = meta.flags;
   }

@@ -4,8 +4,8 @@
 
 namespace cuckoo::shared {
 
-// The mark must be in memory before any change, but only for whoever comes after this thread has
-// died. So it is the compiler that needs the fence.
+// Marks the shard as being changed. The mark must be stored before any change. But it is read only
+// by whoever takes the lock after this thread has died, so a compiler fence is enough.
 void Shard::willChange() {
   head_.phase.store(Phase::Changing, std::memory_order_relaxed);
   std::atomic_signal_fence(std::memory_order_seq_cst);
@@ -29,7 +29,8 @@ void Shard::clear() {
 CUCKOO_INLINE Record Shard::findInline(const Key& key) const {
   for (Matches match = index_.matches(key.tag); match.any(); match.next()) {
     const Ref ref = match.ref();
-    // The rest of a usual record, whose cache lines would be fetched one after another.
+    // Prefetch the rest of a typical record, whose cache lines would otherwise come one after
+    // another.
     pages_.prefetchAt(ref, 64);
     pages_.prefetchAt(ref, 128);
     const Record record = at(ref);
@@ -92,7 +93,7 @@ void Shard::account(const Record& record, int sign) {
   if (record.meta.timed()) head_.timed += factor;
 }
 
-// Its bytes stay in their queue until they reach the front.
+// Marks the record dead. Its bytes stay in their queue until they reach the front.
 void Shard::remove(Record record) {
   willChange();
   repoint(record, {});
@@ -133,7 +134,7 @@ Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& optio
   return Outcome::Stored;
 }
 
-// For a key that has no record.
+// Appends a record for a key that has none.
 void Shard::add(const Key& key, const Field& value, const Meta& meta) {
   willChange();
   Record record = Record::of(key, value, meta);

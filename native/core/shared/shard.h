@@ -13,6 +13,7 @@ namespace cuckoo::shared {
 
 struct ReadOptions {
   bool uses = false;  // counts as a hit or a miss
+  // Whether to copy the value out, and whether to start its TTL again.
   bool copies = false;
   bool renews = false;
 };
@@ -32,12 +33,13 @@ enum class Condition : uint8_t {
   Claimed = 3,  // the key has the claim whose ticket is the expected number
 };
 
-// Unfit is an entry that is too large or already expired, and leaves its key absent unless it was
-// too large and the condition was Holds.
+// What became of a write. Refused means that its condition did not hold. Dropped means that the
+// entry is too large or already expired. That leaves the key absent, unless it was too large and
+// the condition was Holds.
 enum class Outcome : uint8_t { Stored = 0, Refused = 1, Dropped = 2 };
 
 struct WriteOptions {
-  double ttl = 0;  // negative for one that has passed
+  double ttl = 0;  // 0 for none; negative if already expired
   double start = 0;
   bool keepsDeadline = false;
   Condition condition = Condition::Always;
@@ -57,6 +59,7 @@ struct Claim {
 // A claim lapses this long after it was last renewed.
 constexpr double kLeaseMs = 10000;
 
+// A claim as it is found in a shard.
 struct Lease {
   Claim claim;
   bool lapsed = false;
@@ -84,7 +87,7 @@ class Shard {
   using Index = Buckets<Span>;
   using Policy = AdaptiveIn<Span>;
 
-  // `limit` is its part of `max`.
+  // `limit` is this shard's part of the cache's `max`.
   CUCKOO_INLINE Shard(uint8_t* start, const ShardLayout& layout, uint32_t limit, double now,
                       const Grace& grace)
       : head_(*reinterpret_cast<ShardHead*>(start)),
@@ -106,7 +109,8 @@ class Shard {
     prefetch(index.words(index.secondBucket(tag)));
   }
 
-  // These bracket each call. One that never ends leaves the shard marked, if it was changing it.
+  // These bracket each call. If a process dies between them after willChange, the next `begin`
+  // finds the shard marked and empties it.
   CUCKOO_INLINE void begin() {
     if (head_.phase.load(std::memory_order_relaxed) != Phase::Whole) recover();
   }
@@ -118,11 +122,12 @@ class Shard {
   Outcome set(const Key& key, const Field& value, const WriteOptions& options);
   // Gives an unexpired entry a new TTL, and returns whether there was one. `buffer` is scratch.
   bool touch(const Key& key, double ttl, std::vector<uint8_t>& buffer);
-  // Whether an unexpired entry was there.
+  // Removes the key, and returns whether it had an unexpired entry.
   bool erase(const Key& key);
   void eraseIfExpired(const Key& key);
   void clear();
-  // Those whose tags lie in one of `parts` equal ranges. No move changes a tag.
+  // Copies the keys whose tags lie in one of `parts` equal ranges. No move changes a tag, so a key
+  // stays in its part.
   void copyKeys(uint32_t part, uint32_t parts, Keys& keys) const;
 
   // Calls `visit` for each entry that a sweep would leave, from the front of each queue.
@@ -146,15 +151,18 @@ class Shard {
   [[nodiscard]] uint32_t live() const { return head_.queues[0].live + head_.queues[1].live; }
 
  private:
-  [[nodiscard]] CUCKOO_INLINE Record at(Ref ref) const { return Record::read(pages_, ref, layout_); }
+  [[nodiscard]] CUCKOO_INLINE Record at(Ref ref) const {
+    return Record::read(pages_, ref, layout_);
+  }
   [[nodiscard]] Record find(const Key& key) const;
   [[nodiscard]] Record findInline(const Key& key) const;  // for reads and writes
-  // Whatever the file holds, it is not negative.
+  // The grace in the file, or 0 if damage has made that negative or NaN.
   [[nodiscard]] double grace() const {
     const double grace = grace_.load(std::memory_order_relaxed);
     return grace > 0 ? grace : 0;
   }
-  [[nodiscard]] bool conditionHolds(const Key& key, const Record& old, const WriteOptions& options) const;
+  [[nodiscard]] bool conditionHolds(const Key& key, const Record& old,
+                                    const WriteOptions& options) const;
   void willChange();
   void account(const Record& record, int sign);
   void remove(Record record);
@@ -196,7 +204,7 @@ class Shard {
   uint32_t limit_;
   double now_;
   const Grace& grace_;
-  uint64_t bytesPassed_ = 0;  // bytes of the records that this call has seen at a front
+  uint64_t bytesPassed_ = 0;  // the records that this call has met at the front of a queue
 };
 
 }  // namespace cuckoo::shared

@@ -1,16 +1,16 @@
 // Claims: each is the right to store the result of a load, and ends when its key is written.
 //
-// A claim usually lies in its key's place. A refresh leaves the old entry there for others to read,
-// so its claim lies beside that: under a derived key with the same tag, and so in the same buckets.
-// It counts only while the entry is the one that it saw, since older releases write without
-// looking for it.
+// A claim is a record, usually under the key itself. But a refresh leaves the old entry there for
+// others to read. Its claim therefore lies under a derived key that has the same tag, and so the
+// same buckets. Such a claim is valid only while the entry is the one that it saw, since older
+// releases overwrite an entry without looking for it.
 #include "core/shared/shard.h"
 
 namespace cuckoo::shared {
 namespace {
 
-// Older releases list it among the keys and then look it up in vain, so it is of a kind that any
-// key can have.
+// The derived key of a refresh's claim. Older releases list it among the keys and then look it up
+// in vain, so it is Latin-1 text, which any codec's keys can be.
 class RefreshKey {
  public:
   explicit RefreshKey(const Key& key) : tag_(key.tag) {
@@ -26,7 +26,8 @@ class RefreshKey {
   Tag tag_;
 };
 
-// A whole number that a double holds exactly. A refresh's claim has it in the place of a TTL.
+// Identifies the entry that a refresh saw. The claim keeps it in the field for a TTL, so it is a
+// whole number that a double holds exactly.
 double fingerprintOf(const Record& entry) {
   std::array<uint8_t, 16> bytes{};
   store(bytes.data(), entry.checksum);
@@ -45,14 +46,14 @@ bool Shard::hasClaimTagged(Tag tag) const {
   return false;
 }
 
-// Whether or not it still counts.
+// The claim of a refresh of this key, whether or not it is still valid.
 Record Shard::findRefresh(const Key& key) const {
   if (!hasClaimTagged(key.tag)) return {};
   const Record record = find(RefreshKey(key).key());
   return record.isClaim() ? record : Record{};
 }
 
-// The one that counts, in either place.
+// The key's valid claim, of a first load or of a refresh.
 Record Shard::findClaim(const Key& key) const {
   const Record record = find(key);
   if (!record.found() || record.isClaim()) return record;
@@ -88,7 +89,7 @@ bool Shard::claim(const Key& key, const Claim& claim, bool keepsEntry) {
   const Record entry = find(key);
   if (entry.found() && !entry.isClaim() && (keepsEntry || grace() > 0)) {
     if (!putClaim(RefreshKey(key).key(), claim, fingerprintOf(entry))) return false;
-    // Unless making room for it has evicted that very entry.
+    // Making room for the claim may have evicted that very entry. An ordinary claim is then needed.
     if (find(key).found()) return true;
   }
   endRefresh(key);
@@ -121,7 +122,8 @@ void Shard::endRefresh(const Key& key) {
   if (const Record refresh = findRefresh(key); refresh.found()) remove(refresh);
 }
 
-// A new deadline leaves the entry the one that its refresh saw.
+// Starts the entry's TTL again. That changes its fingerprint, so the claim of any refresh is
+// updated to stay valid.
 void Shard::renewEntry(const Key& key, Record entry) {
   if (!entry.meta.timed()) return;
   Record refresh = hasClaimTagged(key.tag) ? findClaim(key) : Record{};

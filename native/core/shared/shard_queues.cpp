@@ -5,12 +5,12 @@
 namespace cuckoo::shared {
 namespace {
 
-// Dead bytes are reclaimed by moving the live ones ahead of them, once they are one part in this
-// many. Less would cost more moves, and more would cost entries.
+// Dead bytes are reclaimed by moving the live records ahead of them to the back, once they are 1/32
+// of the shard. Starting sooner would cost more moves, and later would cost entries.
 constexpr uint32_t kDeadShare = 32;
 // Records moved together, so that the cache misses on their buckets overlap.
 constexpr size_t kMoveBatch = 12;
-// Claims may take the slots that `max` leaves, but for one in this many.
+// Claims may use the slots that `max` leaves over, but 1/20 of all slots stays free.
 constexpr uint32_t kFreeSlotShare = 20;
 // Records of each queue that a write checks for expiry.
 constexpr int kSweepSteps = 2;
@@ -32,7 +32,8 @@ Shard::Policy Shard::policy() const {
   return policy;
 }
 
-// Each of these numbers is good beside the others' old values, so a miss need not mark the shard.
+// Writes the policy's numbers back to the file. Each is valid beside the old values of the others,
+// so a miss need not mark the shard as changing.
 void Shard::savePolicy(const Policy& policy) {
   head_.share = policy.share;
   head_.trend = policy.trend;
@@ -47,7 +48,7 @@ void Shard::noteMiss(Tag tag) {
   ++head_.counters.misses;
 }
 
-// Returns its flags.
+// Tells the policy of a new key, and returns the flags for its entry.
 uint8_t Shard::noteNewKey(Tag tag) {
   Policy adaptive = policy();
   const uint8_t flags = adaptive.flagsOfNewKey(tag);
@@ -95,7 +96,7 @@ bool Shard::dropDead(Queue& queue) {
   return true;
 }
 
-// For a record at the front of its queue.
+// Moves the record at the front of its queue to the back of the queue that `flags` names.
 void Shard::moveToBack(const Record& record, uint8_t flags) {
   Record moved = record;
   moved.meta.flags = flags;
@@ -126,8 +127,9 @@ void Shard::moveLiveAheadOfDead(Queue& queue) {
   }
 }
 
-// The oldest entry of the queue whose turn it is. A claim only if it has lapsed, or nothing else is
-// left: a load that lost its claim would not be stored.
+// The next candidate for eviction: the oldest entry of the queue whose turn it is. A claim is one
+// only if it has lapsed or nothing else is left, since a load that lost its claim would not be
+// stored.
 Record Shard::candidate(bool byCount) {
   const Queue& probation = head_.queues[kProbationQueue];
   const bool full = byCount ? policy().probationIsFull(probation.entries, entries())
@@ -167,8 +169,8 @@ void Shard::evictOne(bool byCount) {
   Queue& queue = head_.queues[victim.meta.queue()];
   pages_.drop(queue, victim.size());
   if (queue.length == 0) return;
-  // The next to go, most likely. Its buckets will have come by the time that this shard is full
-  // again, and so will the record after it.
+  // Prefetch for the record that will most likely be evicted next: its buckets, its line of the
+  // history, and the head of the record after it.
   std::array<uint8_t, sizeof(Tag)> bytes{};
   pages_.read(queue.front, bytes.data(), bytes.size());
   const auto tag = load<Tag>(bytes.data());
@@ -197,6 +199,7 @@ void Shard::makeRoom(const Record& record) {
   }
 }
 
+// Whether a sweep should remove the record.
 bool Shard::isDue(const Record& record) const {
   if (record.isClaim()) return record.meta.expired(now_ - kLapsedClaimKeptMs);
   return record.meta.expired(now_ - grace()) && !hasClaimTagged(record.tag);

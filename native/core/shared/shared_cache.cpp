@@ -27,13 +27,15 @@ struct Release {
 
 }  // namespace
 
-// False if the shard is stuck. If it proves damaged, the body runs again once it has been emptied.
+// Runs `body` with the shard locked, or returns false if it is stuck. If the shard proves damaged,
+// it is emptied and the body runs again.
 template <class Body>
 CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) {
   ShardHead& head = *reinterpret_cast<ShardHead*>(startOf(number));
   if (!locker_.acquire(head)) return false;
   const Release release{locker_, head};
-  Shard shard(startOf(number), layout_, leastLimit_ + (number < largerShards_ ? 1 : 0), now, grace());
+  Shard shard(startOf(number), layout_, leastLimit_ + (number < largerShards_ ? 1 : 0), now,
+              grace());
   shard.begin();
   try {
     body(shard);
@@ -137,7 +139,8 @@ bool SharedCache::isLive(const std::optional<Lease>& lease) const {
 }
 
 std::optional<double> SharedCache::claim(const ShardedKey& key, ClaimOptions how, double now) {
-  // One who opened the cache at the same moment may have thought itself alone.
+  // Another process that opened the cache at the same moment may have thought itself alone, and
+  // lowered the grace.
   askForGrace(ownGrace_, false);
   Claim mine{static_cast<double>(tickets_.next() >> 11 | kLeastTicket), locker_.id()};
   std::optional<double> ticket;
@@ -148,7 +151,8 @@ std::optional<double> SharedCache::claim(const ShardedKey& key, ClaimOptions how
     } else if (lease && isLive(lease)) {
       ticket = -lease->claim.ticket;
     } else {
-      // Its owner may only be slow. With one ticket between them, the first result is stored.
+      // The owner of a lapsed claim may only be slow. We keep its ticket, so that whichever result
+      // comes first is stored.
       if (lease && lease->claim.ticket >= kLeastTicket) mine.ticket = lease->claim.ticket;
       if (shard.claim(key, mine, how.forced || how.keepsEntry)) ticket = mine.ticket;
     }

@@ -20,7 +20,7 @@ struct Totals {
 
 struct ClaimOptions {
   bool forced = false;      // even if the key has a fresh entry, which then stays
-  bool keepsEntry = false;  // an expired one too
+  bool keepsEntry = false;  // an expired entry stays too
 };
 
 // Each call locks one shard at a time, and copies out what it gives. If a shard is stuck, reads
@@ -39,8 +39,8 @@ class SharedCache {
   [[nodiscard]] const Header& header() const { return header_; }
   [[nodiscard]] const ShardLayout& layout() const { return layout_; }
 
-  // Makes sweeps leave entries for at least so long past their deadlines. With `alone`, what those
-  // who had the cache before asked for is forgotten.
+  // Makes sweeps leave entries for at least `grace` past their deadlines. `alone` says that nobody
+  // else has the cache open, so that what earlier users asked for is forgotten.
   void askForGrace(double grace, bool alone);
 
   // The hash is keyed from the start, since nothing could rehash later. This also starts loading
@@ -58,7 +58,7 @@ class SharedCache {
   Outcome set(const ShardedKey& key, const Field& value, const WriteOptions& options, double now);
   bool touch(const ShardedKey& key, double ttl, double now);
   bool erase(const ShardedKey& key, double now);
-  // Unless it is being refreshed, or its shard is stuck.
+  // Does nothing if the entry is being refreshed, or its shard is stuck.
   void eraseIfExpired(const ShardedKey& key, double now);
   // Clears every shard that it can before it throws.
   void clear();
@@ -69,14 +69,16 @@ class SharedCache {
   // fit.
   void copyFrom(SharedCache& other, double now);
 
-  // Between them, these parts have each key that stays exactly once, and some that have no entry.
+  // Iteration copies the keys of one part at a time. A key that stays in the cache is in exactly
+  // one part. A part may also have keys with no live entry, which the caller must look up.
   [[nodiscard]] uint32_t parts() const { return header_.shards * partsEach(); }
   void copyKeys(uint32_t part, Keys& keys);
 
-  // The ticket of a claim that is now ours; or minus that of a live one that the key has; or 0 if
-  // it has a fresh entry. None if the shard is stuck or the key too long.
+  // Tries to claim the key for a load. Returns the ticket of a claim that is now ours; or minus the
+  // ticket of someone's live claim; or 0 if the key has a fresh entry. Returns none if the shard is
+  // stuck or the key too long.
   std::optional<double> claim(const ShardedKey& key, ClaimOptions how, double now);
-  // Unless it has lapsed, or its owner has died.
+  // The key's claim, unless it has lapsed or its owner has died.
   std::optional<Claim> claimOn(const ShardedKey& key, double now);
   void renewClaim(const ShardedKey& key, double ticket, double now);
   void releaseClaim(const ShardedKey& key, double ticket, bool removesEntry, double now);

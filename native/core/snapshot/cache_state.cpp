@@ -49,7 +49,8 @@ Adaptive readAdaptive(In& in) {
 }  // namespace
 
 uint32_t formatFor(const CacheConfig& config) {
-  const bool plain = config.policy == Policy::S3Fifo && (config.maxSize | config.maxEntrySize) == 0 &&
+  const bool plain = config.policy == Policy::S3Fifo &&
+                     (config.maxSize | config.maxEntrySize) == 0 &&
                      config.switches <= static_cast<uint8_t>(Switch::UpdateAgeOnGet);
   return plain ? 1 : 2;
 }

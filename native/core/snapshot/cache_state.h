@@ -6,7 +6,7 @@
 
 namespace cuckoo::snapshot {
 
-// The oldest format that can express the rules.
+// The oldest format that can express these options.
 uint32_t formatFor(const CacheConfig& config);
 
 void writeCacheState(LazyBytes& out, const Cache::State& state);

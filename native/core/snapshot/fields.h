@@ -19,7 +19,8 @@ CUCKOO_INLINE void writeField(Out& out, const Field& field) {
   out.bytes(field.bytes);
 }
 
-// For a field that will only be compared with a canonical one.
+// Reads a field without checking its form. That is safe if it will only be compared with a
+// canonical one.
 CUCKOO_INLINE Field readUnchecked(In& in, Kind kind) {
   uint64_t size = 0;
   if (kind == Kind::Int32) size = 4;
@@ -31,7 +32,8 @@ CUCKOO_INLINE Field readUnchecked(In& in, Kind kind) {
 CUCKOO_INLINE Field readField(In& in, unsigned kindBits, Role role, CodecId codec) {
   const auto kind = static_cast<Kind>(kindBits);
   require(matchesCodec(kind, codec), "an entry has a type that it cannot have");
-  // The commonest kind has nothing more to check, and a lookup is short enough for that to tell.
+  // An integer needs no more checks. A lookup in a read-only table is short enough to feel the
+  // difference.
   if (kind == Kind::Int32) return {kind, in.bytes(4)};
   const Field field = readUnchecked(in, kind);
   require(isCanonical(field, role), "a key or value is not in its canonical form");

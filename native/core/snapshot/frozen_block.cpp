@@ -7,10 +7,11 @@ namespace cuckoo {
 
 namespace {
 
-// The least that comes straight from the system, and so goes back to it.
+// Copies are carved from slabs. This is the smallest Block that is mapped from the system, and so
+// goes back to it when the save ends.
 constexpr size_t kSlabSize = size_t{64} << 10;
-// The first few come from the heap. Traffic reaches every block in the first moments of a save, and
-// a system call or several page faults for each would add up to a stall.
+// The first few slabs are small, and come from the heap. Traffic reaches every block in the first
+// moments of a save, and a system call or several page faults for each would add up to a stall.
 constexpr size_t kSmallSlabs = 16;
 constexpr size_t kSmallSlabSize = size_t{2} << 10;
 

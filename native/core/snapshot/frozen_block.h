@@ -10,14 +10,13 @@
 
 namespace cuckoo {
 
-// It reads the block's own memory, but for the small units that have changed since, whose old bytes
-// it keeps. If the block is freed first, the memory stays until its last reader goes. All of them
-// belong to one thread.
+// A copy-on-write view. It reads the block's own memory, except for the small units that have
+// changed since, of which it keeps the old bytes.
 class FrozenBlock final : private BlockReader {
  public:
   using Scratch = std::vector<uint8_t>;
-  // Those that are of use only together. If one finds no memory, all give back what they have kept,
-  // so that the process can go on. It must outlive them.
+  // The frozen blocks of one snapshot. If one of them runs out of memory the snapshot is lost, so
+  // all free their copies and let the process go on. The group must outlive them.
   using Group = std::list<FrozenBlock*>;
 
   // A cache's get changes one byte of a random record, so a unit is small.
@@ -29,7 +28,7 @@ class FrozenBlock final : private BlockReader {
   ~FrozenBlock();
 
   [[nodiscard]] size_t size() const { return size_; }
-  // For prefetching, and for a block that never changes.
+  // The block's current bytes. They are the old ones only if it never changes.
   [[nodiscard]] const uint8_t* liveData() const { return data_; }
 
   // The old bytes, good until the block or `scratch` next changes. Throws std::bad_alloc if there
@@ -39,7 +38,8 @@ class FrozenBlock final : private BlockReader {
   }
 
  private:
-  // The kept units of one stretch of the block. It is itself a unit, made when the first is kept.
+  // Points to the copied units of one region of the block. A table is the size of a unit, and is
+  // made when the first unit of its region is copied.
   using Table = std::array<uint8_t*, kUnitSize / sizeof(uint8_t*)>;
   static constexpr size_t kRegionSize = std::tuple_size_v<Table> * kUnitSize;
 
@@ -52,9 +52,10 @@ class FrozenBlock final : private BlockReader {
   Group& group_;
   Group::iterator membership_;
   bool changed_ = false;
-  std::vector<Table*> tables_;  // if it has changed and this is empty, all is lost
-  std::vector<Block> slabs_;    // that all units lie in
-  size_t room_ = 0;             // in the last slab
+  // One for each region. Empty though `changed_` is set means that memory ran out.
+  std::vector<Table*> tables_;
+  std::vector<Block> slabs_;  // the memory of all units and tables
+  size_t room_ = 0;           // unused bytes in the last slab
 };
 
 }  // namespace cuckoo

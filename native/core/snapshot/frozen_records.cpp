@@ -19,7 +19,7 @@ FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
   if (obsoleteStub_ != kNoRef) finish(obsoleteStub_, Record::kStubSize);
 }
 
-// All of a live record, and the header of a dead one.
+// The old bytes of a whole live record, or of just the header of a dead one.
 CUCKOO_INLINE Record FrozenRecords::at(Ref ref) {
   const FrozenBlock& block = *chunks_[ChunkTable::idOf(ref)].block;
   const uint32_t offset = ChunkTable::offsetOf(ref);

@@ -14,20 +14,20 @@ class FrozenRecords {
     uint32_t offset = 0;
   };
 
-  // It holds until the next is asked for, or the store changes.
+  // An entry, valid until `next` is called again or the store changes.
   struct Item {
     Record record;
     Entry entry;
     Ref ref = kNoRef;
-    Ref inQueue = kNoRef;  // the same, or its stub's
+    Ref inQueue = kNoRef;  // its stub's ref, or `ref` if it has no stub
     Sequence sequence = 0;
   };
 
   FrozenRecords(const Records& records, FrozenBlock::Group& group);
 
-  // False after the last. Otherwise `position.queue` is the item's.
+  // Reads the next entry, or returns false after the last. `position.queue` is then its queue.
   bool next(Position& position, Item& item);
-  // The item will not be read again. Lets go of each block that has no other left.
+  // Says that the item will not be read again, and lets go of each block that is now fully read.
   void finish(const Item& item) noexcept;
 
  private:

@@ -1,5 +1,6 @@
-// A descriptor whose large parts have yet to be read. Those grow with the collection, so they are
-// written a piece at a time, as its entries are.
+// Bytes that are listed now and produced later. A snapshot's descriptor has parts that grow with
+// the collection, such as a policy's tables. Here those are only frozen, and are copied out a piece
+// at a time, so that starting a save does not stall.
 #pragma once
 
 #include "core/snapshot/frozen_index.h"
@@ -18,12 +19,15 @@ class LazyBytes : public Encoder<LazyBytes> {
 
   [[nodiscard]] size_t size() const { return size_; }
 
+  // Appends `size` bytes for the caller to fill in.
   uint8_t* skip(size_t size);
+  // Appends the block as it is now.
   void block(const Block& block);
-  // The index must outlive this.
+  // Appends the bitmap of the index's used slots. The index must outlive this object.
   void occupancy(const FrozenIndex& index);
 
-  // Does about as much work as copying `effort` bytes. False once it has written all.
+  // Writes the next part, doing about as much work as copying `effort` bytes. Returns false once
+  // everything has been written.
   bool write(Position& position, Out& out, size_t effort);
 
  private:

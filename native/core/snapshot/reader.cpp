@@ -110,7 +110,7 @@ void Reader::readEntries(In& in, Collection& collection) {
   }
 }
 
-// Returns the entry's queue.
+// Checks a cache entry and counts it in the cache's totals. Returns its queue.
 unsigned Reader::admitToCache(Cache& cache, const Parsed& parsed) {
   const Meta meta = Meta::read(parsed.entry.meta.data);
   require(meta.valid() && meta.queue() >= queue_, "an entry has impossible cache data");

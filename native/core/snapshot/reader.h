@@ -26,7 +26,7 @@ class Reader {
     if (copier_) return copier_->bytes();
     return descriptor_ ? bytesOf(descriptor_->collection) : 0;
   }
-  // The table so far, if it is one and its descriptor has been read.
+  // The FixedTable being read, once its descriptor has been. Null for any other collection.
   [[nodiscard]] const FixedTable* table() const {
     return descriptor_ ? descriptor_->collection.as<FixedTable>() : nullptr;
   }
@@ -49,7 +49,7 @@ class Reader {
   unsigned admitToCache(Cache& cache, const Parsed& parsed);
   void readSlots(In& in, FixedTable& table, uint8_t* data);
 
-  std::optional<readonly::Copier> copier_;  // for a read-only table, in place of all the rest
+  std::optional<readonly::Copier> copier_;  // reads a read-only table, which needs nothing below
   CollectionKind kind_;
   uint64_t left_;
   uint64_t wanted_;

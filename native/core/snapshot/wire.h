@@ -1,4 +1,4 @@
-// The primitives of the snapshot format, which docs/snapshot-format.md specifies.
+// The primitives of the snapshot format, which docs/internals/snapshot-format.md specifies.
 #pragma once
 
 #include "core/base/bytes.h"
@@ -17,7 +17,7 @@ constexpr uint8_t kSecondBucket = 8;
 constexpr uint8_t kStashed = 16;
 constexpr uint8_t kAwaitsSweep = 32;
 
-// With a code of SnapshotError's.
+// Its code is one of those of JavaScript's SnapshotError.
 using Error = CodedError;
 
 [[noreturn]] CUCKOO_NOINLINE inline void damaged(const char* what) {
@@ -28,7 +28,8 @@ CUCKOO_INLINE void require(bool holds, const char* otherwise) {
   if (!holds) damaged(otherwise);
 }
 
-// The ways to write, for a class whose skip(size) returns the place to fill in, or null.
+// The writing functions, as a mixin. `Sink::skip(size)` returns the place to fill in, or null if
+// the sink only counts.
 template <class Sink>
 class Encoder {
  public:

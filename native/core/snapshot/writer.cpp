@@ -8,7 +8,8 @@
 namespace cuckoo::snapshot {
 namespace {
 
-// Placement bytes are filled in a batch later, when their buckets have reached the CPU's cache.
+// Each entry has a byte that says which slot it is in. Those bytes are filled in a batch at a time,
+// so that the cache misses on their buckets overlap.
 class PlacementWriter {
  public:
   explicit PlacementWriter(const FrozenIndex& index) : index_(index) {}

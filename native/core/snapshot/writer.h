@@ -10,9 +10,9 @@
 
 namespace cuckoo::snapshot {
 
-// It writes the state that the collection had when it was made, whatever becomes of the collection.
-// It shares a store's memory, and lets go of each part once that is written. A table it copies.
-// After an exception it is of no use.
+// Writes the state that the collection had when the writer was made, whatever becomes of the
+// collection. A store's memory is frozen rather than copied, and each part is let go once it is
+// written. A FixedTable is copied. After an exception the writer is of no use.
 class Writer {
  public:
   explicit Writer(const Store& store);
@@ -38,7 +38,7 @@ class Writer {
     return write(ahead, nullptr, nullptr);
   }
 
-  // Of the pieces that are left.
+  // The size of all the pieces that are left.
   uint64_t totalSize() {
     Position ahead = position_;
     uint64_t total = 0;
@@ -54,7 +54,7 @@ class Writer {
     LazyBytes::Position descriptor;
     FrozenRecords::Position records;
     uint32_t slot = 0;
-    size_t copied = 0;  // of an image
+    size_t copied = 0;  // bytes, of a read-only table
   };
 
   struct FrozenStore {

@@ -8,7 +8,7 @@ namespace cuckoo {
 // A chunk id and an offset in it; see ChunkTable. Placement never depends on its value.
 using Ref = uint32_t;
 
-// The last four bytes of the last chunk, where no record fits.
+// No record. It names the last four bytes of the last chunk, where none fits.
 constexpr Ref kNoRef = UINT32_MAX;
 
 }  // namespace cuckoo

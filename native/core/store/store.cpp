@@ -9,11 +9,11 @@ static_assert(kMoveBatch <= kBatchLimit);
 
 // See limitDeadSpace.
 constexpr uint64_t kDeadBytesEach = 4;
-// Below one part in this many, reclaiming dead space is not worth its moves at any price.
+// Dead space below 1/64 of the live bytes is never worth the moves to reclaim it.
 constexpr uint64_t kLeastDeadShare = 64;
-// What a policy's memory of evictions takes for each entry, about.
+// About what a policy's history of evictions takes for each entry.
 constexpr uint64_t kPolicyBytesEach = 4;
-// Nor is it worth them to save less than this.
+// A small cache may exceed its budget by this much, since staying closer is not worth the moves.
 constexpr uint64_t kLeastHeadroom = uint64_t{8} << 20;
 
 [[noreturn]] void throwTooManyEntries() {
@@ -26,7 +26,8 @@ void Store::prefetchEntries(const Tag* tags, size_t count, Record* candidates) c
   index_.prefetchBuckets(tags, count);
   for (size_t i = 0; i < count; ++i)
     candidates[i] = index_.find(tags[i], [this](Place first) { return records_.at(first.ref); });
-  // Absent keys are left out. No TLB holds address 0, so each prefetch of it would walk the tables.
+  // Absent keys are left out. Their address is null, which no TLB holds, so each prefetch of it
+  // would walk the page tables.
   std::array<const uint8_t*, kBatchLimit> starts;
   size_t found = 0;
   for (size_t i = 0; i < count; ++i) {
@@ -135,9 +136,11 @@ void Store::switchToKeyedHash() {
   });
 }
 
-// A cache allows an eighth of dead space, and for each entry a part of what it charges beyond the
-// record. That spares the smallest records most of their moves. But stubs, and an index that was
-// sized for more entries, can leave less room than that within its budget.
+// Speeds up a cache's compaction if it has too much dead space. Normally it may have an eighth of
+// its live bytes, plus kDeadBytesEach for each entry. That second part is covered by what an entry
+// is charged beyond its record, and spares the smallest records most of their moves. But stubs, or
+// an index that was sized for more entries, can leave less room than that under the ceiling of 1.25
+// times the budget. The allowance then shrinks to the room that is left.
 void Store::limitDeadSpace() noexcept {
   const uint64_t live = records_.live();
   const uint64_t dead = records_.dead();

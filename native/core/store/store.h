@@ -28,8 +28,8 @@ struct Located {
 // Entries passed in must not view the store's own memory.
 class Store {
  public:
-  // While it lives no record moves, but for one that is replaced. It then does the compaction that
-  // this many operations owe.
+  // While one of these lives no record moves, except one that is replaced. Its destructor catches
+  // up on the compaction for `operations` operations.
   class CompactionPause {
    public:
     CompactionPause(Store& store, size_t operations) : store_(store), operations_(operations) {
@@ -47,7 +47,7 @@ class Store {
     size_t operations_;
   };
 
-  // What prefetchEntries gives for a key.
+  // What prefetchEntries has found out about a key: the first record with its tag, if any.
   using Candidates = Record;
 
   // A number of sets, and the bytes of their records.
@@ -118,11 +118,11 @@ class Store {
   [[nodiscard]] CUCKOO_INLINE Tag tagOf(Ref ref) const { return records_.at(ref).tag(hasher_); }
   [[nodiscard]] Lookup locate(Slot item) const { return {item.tag, index_.findRef(item)}; }
 
-  // Starts loading all that lookups of up to kBatchLimit tags will read.
-  // Gives the first record with each tag, which is nearly always the key's.
+  // Starts loading all that lookups of up to kBatchLimit tags will read. For each tag it gives the
+  // first record that has it, which is nearly always the key's.
   void prefetchEntries(const Tag* tags, size_t count, Record* candidates) const;
 
-  // For a key that is absent.
+  // Adds an entry whose key is absent.
   void insert(const Entry& entry, Tag tag, unsigned queue = 0);
   // Gives the entry new contents. Returns its new ref; its bucket and slot stay the same.
   Ref replace(const Lookup& lookup, const Entry& entry);
@@ -130,7 +130,7 @@ class Store {
   // does.
   Ref requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte);
   void expectRequeues(bool expected) { records_.expectRequeues(expected); }
-  // Compaction then works harder whenever bytes() nears a quarter more than this. 0 is none.
+  // Makes compaction work harder whenever bytes() nears 1.25 times this. 0 means no budget.
   void setBudget(uint64_t bytes) { budget_ = bytes; }
   void erase(const Lookup& lookup) noexcept;
 
@@ -142,10 +142,11 @@ class Store {
     }
   }
 
-  // For a map or set. Returns as much of `wanted` as `setInRoom` can now take.
+  // For the WriteBuffer of a map or set. Allocates ahead, and returns how much of `wanted`
+  // `setInRoom` is now sure to take.
   Room makeRoom(Room wanted);
-  // As set, during a pause, with nothing else done since `makeRoom`, and for a key that the index
-  // takes without growing.
+  // As `set`, but it cannot fail. Compaction must be paused, nothing else may have changed the
+  // store since `makeRoom`, and the index must take the key without growing.
   CUCKOO_INLINE void setInRoom(const Lookup& lookup, const Entry& entry) noexcept {
     if (lookup.found()) {
       replace(lookup, entry);
@@ -170,8 +171,8 @@ class Store {
   }
 
  private:
-  // Gives a Place, a Record or a Located. Not a lambda, which could not be forced inline on every
-  // compiler.
+  // The check that Index::find makes of each slot with the right tag. `Result` is a Place, a Record
+  // or a Located. It is no lambda, since not every compiler can force those inline.
   template <class Result>
   struct HoldsKey {
     const Records& records;
@@ -194,7 +195,7 @@ class Store {
   // `followed` is afterwards, which spares its caller another lookup.
   Ref compactIfDue(size_t operations = 1, Ref followed = kNoRef) noexcept {
     if (settings_.kind == CollectionKind::Cache) limitDeadSpace();
-    // Whatever is owed, one operation stays within tens of microseconds.
+    // However much is due, one operation stays within tens of microseconds.
     constexpr size_t kMaxBatches = 32;
     for (size_t left = kMaxBatches * operations; left != 0 && records_.compactionIsDue(); --left)
       followed = compactSome(followed);

@@ -47,7 +47,8 @@ class FixedTable::Chain {
   }
 
  private:
-  // What does not fit belongs to the undoing of a failed chain.
+  // A chain that succeeds passes at most maxEvictions + 1 slots, for which there is room. Any more
+  // come from undoing a failed one, and are not needed.
   void note(uint32_t slot) {
     if (slots_.size() < slots_.capacity()) slots_.push_back(slot);
   }

@@ -55,10 +55,11 @@ class FixedTable {
   [[nodiscard]] std::optional<TableItem> at(uint32_t slot) const;
   [[nodiscard]] std::optional<uint32_t> find(const TableItem& item) const;
 
-  // For an item in range. `bytes` may lie inside `data`. A refusal changes nothing.
+  // Adds an item whose buckets are in range. `bytes` may lie inside `data`. Returns false, with
+  // nothing changed, if there is no room.
   bool insert(const TableItem& item, const uint8_t* bytes, uint8_t* data);
   void remove(uint32_t slot, uint8_t* data);
-  // Records an item in a free slot, whose bytes the caller sees to.
+  // Records an item in a free slot. The caller copies its bytes.
   void fill(uint32_t slot, const TableItem& item);
 
  private:

@@ -9,7 +9,7 @@
 namespace cuckoo {
 
 // A bucket is its tags followed by its refs, so at depth 8 it is one cache line. `Memory` is a
-// Block or a Span.
+// Block for a segment of the index, and a Span for a shard of a shared cache.
 template <class Memory>
 class Buckets : public Geometry {
  public:
@@ -92,7 +92,8 @@ class Buckets : public Geometry {
   }
 
   Memory memory_;
-  uint32_t count_ = 0;  // of the items that came through this object
+  // Items added less items removed through this object. Only a Segment lives long enough to use it.
+  uint32_t count_ = 0;
   uint8_t depth_;
 };
 

@@ -36,7 +36,8 @@ unsigned findMovable(const Buckets& buckets, uint32_t bucket) {
   return slot;
 }
 
-// Walks a failed chain backwards, from the homeless item and the bucket it was heading for.
+// Undoes a failed chain by walking it backwards. `item` is the one that was left without a slot,
+// and `bucket` the one that it was heading for.
 template <class Buckets, class Item>
 void undo(Buckets& buckets, Item item, uint32_t bucket, uint32_t length, Prng& prng) {
   for (; length > 0; --length) {

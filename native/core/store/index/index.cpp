@@ -20,11 +20,14 @@ Index::Index(const Settings& settings)
 void Index::setSlotBits(unsigned bits) {
   slotBits_ = static_cast<uint8_t>(bits);
   const auto slots = static_cast<double>(1U << bits);
-  const auto defaultLimit = static_cast<uint32_t>(slots * std::min(maxLoad_, defaultMaxLoad(depth_)));
+  const auto defaultLimit =
+      static_cast<uint32_t>(slots * std::min(maxLoad_, defaultMaxLoad(depth_)));
   growAt_ = static_cast<uint32_t>(slots * maxLoad_);
-  // A chain that fails below the floor means colliding keys, which growing would not separate.
+  // A failed chain makes a segment grow only if it holds more than this. In an emptier one the
+  // failure means colliding keys, which growing would not separate.
   growFloor_ = defaultLimit * 3 / 5;
-  // Under the load that growth at the floor leaves, so the two cannot alternate.
+  // This is below the load that is left by growing at growFloor_, so growing and shrinking cannot
+  // alternate.
   shrinkBelow_ = defaultLimit / 4;
 }
 
@@ -131,7 +134,8 @@ void Index::split(Tag tag) {
   directory_.assign(tag | lastPrefixBit(prefixBits), prefixBits, segments_.size() - 1);
 }
 
-// Halves a lone segment, or merges the tag's segment with its twin if that is as sparse.
+// Halves a lone segment, or merges the tag's segment with its sibling if that is sparse too.
+// Returns whether it did.
 bool Index::shrink(Tag tag) {
   const Segment& segment = segmentOf(tag);
   if (slotBits_ + segment.prefixBits() <= std::max<unsigned>(reservedBits_, kMinSlotBits))

@@ -14,11 +14,12 @@ namespace cuckoo {
 // of the tag, points to segments that split and merge on their own (extendible hashing).
 class Index {
  public:
-  // Two buckets at the greatest depth.
+  // The smallest segment has 16 slots: two buckets at the greatest depth.
   static constexpr unsigned kMinSlotBits = 4;
   // 2^13 full segments have twice as many slots as a store has entries at most.
   static constexpr unsigned kMaxPrefixBits = 13;
-  // Chance puts a few keys in the stash at depth 1. This many means that keys collide.
+  // The stash is a side list for items that find no slot. Chance puts a few there at depth 1. This
+  // many means that keys collide.
   static constexpr size_t kStashLimit = 32;
 
   // What a snapshot needs to rebuild the index empty.
@@ -67,7 +68,8 @@ class Index {
 
   [[nodiscard]] Place findRef(Slot item) const { return find(item.tag, HasRef{item.ref}); }
 
-  // False, with the item left out, if it needs the stash and that holds `stashLimit` already.
+  // Adds the item. Returns false, with the item left out, if it would have to go to the stash and
+  // that already holds `stashLimit` items.
   bool insert(Slot item, size_t stashLimit = SIZE_MAX);
   // Returns how many items the stash can take, with no allocation and within kStashLimit.
   uint32_t makeRoomInStash();
@@ -75,8 +77,9 @@ class Index {
   [[nodiscard]] bool takesWithoutGrowing(Tag tag, size_t count) const {
     return !segments_.empty() && occupancy(segmentOf(tag)) + count <= growAt_;
   }
-  // For an item that both of those allow. A chain can still fail and call for growth; if there is
-  // then no memory, the item goes to the stash.
+  // As `insert`, but it cannot fail. makeRoomInStash and takesWithoutGrowing must both have allowed
+  // the item. A chain can still fail and call for growth; if there is then no memory, the item goes
+  // to the stash.
   void insertInRoom(Slot item) noexcept;
   void erase(Tag tag, Place place) noexcept;
   void repoint(Tag tag, Place place, Ref ref);
@@ -96,7 +99,7 @@ class Index {
 
   [[nodiscard]] Shape shape() const;
   [[nodiscard]] bool allows(const Shape& shape) const;
-  // For an index that has no segments yet, and a shape that it allows.
+  // Gives a new index the empty segments of a snapshot. `allows` must have accepted the shape.
   void adopt(const Shape& shape, const EvictionState& evictions);
   // Puts an item exactly where a snapshot says. False if the slot is taken.
   bool fill(Slot item, uint32_t bucket, unsigned slot);
@@ -148,7 +151,8 @@ class Index {
   double maxLoad_;
   uint32_t maxEvictions_;
   uint32_t size_ = 0;
-  uint32_t growAt_ = 0;  // entries in a segment, like the next two
+  // These three are numbers of entries in one segment; see setSlotBits.
+  uint32_t growAt_ = 0;
   uint32_t growFloor_ = 0;
   uint32_t shrinkBelow_ = 0;
   uint8_t depth_;

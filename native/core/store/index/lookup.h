@@ -38,7 +38,7 @@ class Matches {
   [[nodiscard]] CUCKOO_INLINE bool any() const { return mask_ != 0; }
   CUCKOO_INLINE void next() { mask_ &= mask_ - 1; }
 
-  // These need `any`.
+  // These three describe the current match, so `any` must be true.
   [[nodiscard]] CUCKOO_INLINE bool inFirst() const { return lowestBit(mask_) < 8; }
   [[nodiscard]] CUCKOO_INLINE unsigned slot() const { return lowestBit(mask_) % 8; }
   [[nodiscard]] CUCKOO_INLINE Ref ref() const {

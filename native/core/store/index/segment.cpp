@@ -13,7 +13,8 @@ Segment Segment::doubled() const {
 
 Segment Segment::splitOff() {
   Segment upper(slotBits_, depth_, prefixBits_ + 1U);
-  // Every bucket changes, and one copy is quicker than keeping each.
+  // During a save: every bucket is about to change, so one copy of the whole is quicker than
+  // copy-on-write.
   if (count_ != 0 && memory_.frozen()) memory_ = Block(memory_);
   const unsigned shift = 31U - prefixBits_++;
   if (count_ == 0) return upper;

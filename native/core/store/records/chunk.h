@@ -12,7 +12,8 @@ namespace cuckoo {
 using Sequence = uint64_t;
 
 struct Chunk {
-  // A record boundary about this often lets a search by sequence number skip most of the chunk.
+  // A chunk notes where a record starts about every this many bytes, so that a search by sequence
+  // number can skip most of it.
   static constexpr uint32_t kMarkStride = 2048;
 
   struct Mark {
@@ -22,8 +23,8 @@ struct Chunk {
 
   Block block;
   SmallVector<Mark, 0> marks;  // with room for all that the block can need
-  Sequence base = 0;           // what the stamps are relative to
-  Sequence limit = 0;          // past the last record ever put here
+  Sequence base = 0;           // a record's sequence number is this plus its stamp
+  Sequence limit = 0;          // one past the last sequence number ever put here
   uint32_t begin = 0;          // the first live record, or `end`
   uint32_t end = 0;
   uint32_t live = 0;  // bytes
@@ -100,7 +101,8 @@ class ChunkTable {
   [[nodiscard]] bool prefersSmall() const { return prefersSmall_; }
   void preferSmall(bool preferred) noexcept { prefersSmall_ = preferred; }
 
-  // The caller keeps count() below kMaxChunks. `spare` is used if it has that size.
+  // Adds a chunk for a log, and returns its id. The caller keeps count() below kMaxChunks. The
+  // block `spare` is used if it has the right size.
   uint32_t open(size_t size, uint8_t log, Block spare = {}) {
     Chunk chunk;
     chunk.block = spare.size() == size ? std::move(spare) : Block(size);

@@ -11,12 +11,13 @@ constexpr size_t kFirstChunk = 64;
 constexpr size_t kMinChunk = 256;
 // Less dead space than this is not worth a pass.
 constexpr uint64_t kMinDead = 512;
-// A log's spare block is at most one part in this many.
+// A log keeps a spare block only if that is at most 1/16 of its live bytes.
 constexpr uint64_t kSpareShare = 16;
 // Appends leave these chunk ids to compaction, so that a full store can still be reclaimed.
 constexpr uint32_t kSpareChunks = 8;
 
-// Chunks that dwarf what is left in them, as after nearly everything was deleted from the front.
+// Whether chunks of `reserved` bytes are far too large for what is left in them, as after nearly
+// everything was deleted from the front.
 bool oversized(uint64_t reserved, uint64_t live) { return reserved > 16 * live + 16 * kMinChunk; }
 
 bool nearLimit(const ChunkTable& chunks) { return chunks.count() > ChunkTable::kMaxChunks / 8 * 7; }
@@ -36,7 +37,8 @@ Log Log::emptied() const {
   return empty;
 }
 
-// In proportion to the log, so that the unused end of the last chunk is within the slack.
+// A chunk's size is in proportion to the log, so that the unused end of the last one is a small
+// part of the dead space to expect.
 size_t Log::chunkSizeFor(const ChunkTable& chunks, uint32_t recordSize) const {
   const uint64_t wanted =
       std::max(live_ >> (slackShift() + (chunks.prefersSmall() ? 4 : 2)), uint64_t{recordSize} * 4);
@@ -129,7 +131,8 @@ void Log::startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcep
 
 void Log::speedUpCompaction(const ChunkTable& chunks, uint64_t bytes) noexcept {
   startPassIfDue(chunks, 0);
-  if (source_ != kNoPass) bytesToMove_ = std::max({bytesToMove_, kWorkUnit, static_cast<int64_t>(bytes)});
+  if (source_ != kNoPass)
+    bytesToMove_ = std::max({bytesToMove_, kWorkUnit, static_cast<int64_t>(bytes)});
 }
 
 void Log::scheduleFullPass() {
@@ -138,8 +141,9 @@ void Log::scheduleFullPass() {
   bytesToMove_ = kFullPass;
 }
 
-// Emptying a chunk that a save has yet to write frees nothing, and takes its size again. The wait
-// ends when the dead space would cost as much.
+// Whether to pause the pass for a save. Emptying a chunk that the save has yet to write frees
+// nothing, and the copies take as much again. The pause ends once the dead space would cost as
+// much.
 bool Log::waitsForSave(const ChunkTable& chunks) const {
   return chunks[order_[source_]].block.frozen() && dead_ < live_ && bytesToMove_ < kFullPass / 2 &&
          !nearLimit(chunks);

@@ -9,10 +9,12 @@ namespace cuckoo {
 
 // A map or set keeps its entries in queue 0. A cache has two queues.
 constexpr unsigned kQueues = 2;
-// The log after the queues holds, in no order, the entries that a stub stands for in a queue.
+// A third log holds entries that do not lie in their queue, such as those that outgrew their
+// record. It has no order: a stub in the queue keeps each one's place.
 constexpr unsigned kOverflowLog = kQueues;
 
-// A position in one log. Only `sequence` has meaning: the rest saves a search while it is fresh.
+// A position in one log. Only `sequence` has meaning. The rest remembers where that was, and saves
+// a search for as long as `epoch` matches the log's.
 struct Cursor {
   Sequence sequence = 0;  // the next record is the first live one at or after this
   uint64_t epoch = 0;
@@ -33,11 +35,13 @@ struct Move {
 };
 
 // Compaction is a pass from front to back that copies each live record to the end of the chunk
-// before its own. Appends and releases pay for it in proportion to their size.
+// before its own, and frees the chunks that this empties. It is spread over later calls: each
+// append and release during a pass adds to the bytes that are due to be moved, in proportion to its
+// size.
 class Log {
  public:
-  // A map's log starts a pass when it needs another chunk and a third of it is dead: two moves for
-  // each deletion. A cache's logs share a tighter allowance, and are told when to hurry.
+  // A map's log starts a pass when it needs another chunk and a third of it is dead, which costs
+  // two moves for each deletion. A cache's logs start theirs when Store::limitDeadSpace says so.
   Log(bool ofCache, unsigned chunkBits)
       : ofCache_(ofCache), chunkBits_(static_cast<uint8_t>(chunkBits)) {}
 
@@ -61,7 +65,7 @@ class Log {
     return ChunkTable::ref(order_.back(), chunks[order_.back()].claim(size, next_++));
   }
 
-  // The bytes that up to `records` appends can claim with no new chunk.
+  // How many bytes can be appended, in up to `records` records, without a new chunk.
   [[nodiscard]] uint32_t room(const ChunkTable& chunks, uint32_t records) const {
     if (order_.empty()) return 0;
     const Chunk& tail = chunks[order_.back()];
@@ -104,15 +108,16 @@ class Log {
   }
 
   [[nodiscard]] bool compactionIsDue() const { return bytesToMove_ >= kWorkUnit; }
-  // Starts a pass if there is none, and owes at least this many bytes of it.
+  // Starts a pass if there is none, and makes at least this many bytes of it due.
   void speedUpCompaction(const ChunkTable& chunks, uint64_t bytes) noexcept;
-  // Starts a pass over everything, and owes all of it.
+  // Starts a pass over the whole log, and makes all of it due.
   void scheduleFullPass();
-  // Moves one record. Moves none, and owes nothing more, when paid up or out of memory.
+  // Moves one record. If no more is due, or memory has run out, it returns an empty Move and
+  // nothing is due afterwards.
   Move compactOne(ChunkTable& chunks) noexcept;
 
  private:
-  // Work waits until this many bytes are owed, so that its index updates can be prefetched.
+  // Compaction waits until this many bytes are due, so that its index updates can be prefetched.
   static constexpr int64_t kWorkUnit = 2048;
   static constexpr int64_t kFullPass = INT64_MAX / 2;
   static constexpr uint32_t kNoPass = UINT32_MAX;
@@ -124,14 +129,15 @@ class Log {
   void close(ChunkTable& chunks, uint32_t id) noexcept;
   void markDead(ChunkTable& chunks, Ref ref, uint32_t size) noexcept;
   void startPassIfDue(const ChunkTable& chunks, uint64_t deadAllowed) noexcept;
-  // At this rate a pass ends before the dead space has grown by another quarter.
+  // Makes more of the running pass due, for an append or release of `size` bytes. At this rate a
+  // pass ends before the dead space has grown by another quarter.
   void addWork(uint32_t size) { bytesToMove_ += int64_t{size} << (slackShift() + 2); }
   [[nodiscard]] bool waitsForSave(const ChunkTable& chunks) const;
   void seek(const ChunkTable& chunks, Cursor& cursor) const;
 
   SmallVector<uint16_t, 4> order_;  // chunk ids; only the last may be without live records
-  // A cache's last closed block. A queue opens a chunk for each that it closes, and the system
-  // takes longer to provide fresh pages than we take to fill them.
+  // The block of a cache's last closed chunk, kept for the next. A queue opens a chunk for each
+  // that it closes, and the system takes longer to provide fresh pages than we take to fill them.
   Block spare_;
   Sequence next_ = 0;
   uint64_t epoch_ = 1;  // changes whenever a cursor's position or offset could mislead
@@ -139,7 +145,7 @@ class Log {
   uint64_t dead_ = 0;
   uint64_t reserved_ = 0;
   int64_t bytesToMove_ = 0;
-  uint32_t source_ = kNoPass;  // the position that the pass is emptying
+  uint32_t source_ = kNoPass;  // in order_, of the chunk that the pass is emptying
   uint8_t id_ = 0;
   bool ofCache_;
   uint8_t chunkBits_;

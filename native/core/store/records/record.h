@@ -17,7 +17,8 @@ namespace cuckoo {
 //   Stub      header, stamp, ref    keeps the place in line of an entry that lies elsewhere
 //   Dead      header                whose other bits are its size
 //
-// The stamp orders the records of a log. A record that a stub points to has the stub's ref there.
+// The stamp is the record's sequence number, less the base of its chunk. A record in the overflow
+// log has its stub's ref there instead.
 class Record {
  public:
   enum class Form : uint8_t { Short = 0, Wide = 1, Stub = 2, Dead = 3 };
@@ -60,7 +61,8 @@ class Record {
     return (header() & kMask) == wanted;
   }
 
-  // As shortEntry, for a record of that shape. Its addresses need not wait for the header.
+  // As shortEntry, for a record that isShortWith has accepted. The addresses then follow from the
+  // arguments, and need not wait for the header to be loaded.
   [[nodiscard]] CUCKOO_INLINE Entry shortEntryWith(const Field& key, uint32_t metaSize) const {
     return entryAt(start_ + kShortHead + metaSize, key.bytes.size, shortValueSize());
   }

@@ -3,8 +3,8 @@
 namespace cuckoo {
 namespace {
 
-// Beyond its allowance, each dead byte has this many moved, up to a fraction of a millisecond's
-// worth.
+// For each dead byte beyond a cache's allowance, this many bytes are moved. The cap keeps one call
+// within a fraction of a millisecond.
 constexpr uint64_t kMovesPerExcess = 16;
 constexpr uint64_t kMostExtraWork = uint64_t{2} << 20;
 
@@ -78,7 +78,8 @@ void Records::releaseAfter(Ref ref, uint32_t kept, uint32_t size) noexcept {
 }
 
 void Records::releaseObsoleteStub() noexcept {
-  if (obsoleteStub_ != kNoRef) releaseAfter(std::exchange(obsoleteStub_, kNoRef), 0, Record::kStubSize);
+  if (obsoleteStub_ != kNoRef)
+    releaseAfter(std::exchange(obsoleteStub_, kNoRef), 0, Record::kStubSize);
 }
 
 void Records::releaseWithStub(Ref ref) noexcept {
@@ -161,8 +162,9 @@ size_t Records::compact(Move* moves, size_t room) noexcept {
   return count;
 }
 
-// Points the counterparts of moved stubs and records to them again. Keeps the moves of records
-// only, and returns how many those are.
+// A stub and its record point to each other, so when either moves the other is updated here. The
+// index knows only records, so the moves of stubs are then dropped from the list. Returns how many
+// are left.
 size_t Records::relink(unsigned log, Move* moves, size_t count) noexcept {
   for (size_t i = 0; i < count; ++i) {
     const Record moved = at(moves[i].to);

@@ -6,12 +6,13 @@
 
 namespace cuckoo {
 
-// Every Ref that comes out is that of a Short or Wide record. Stubs and blobs stay inside.
-// A call that throws has changed nothing.
+// Every Ref that this class returns is that of a Short or Wide record: callers never see a stub or
+// a blob. A call that throws has changed nothing.
 class Records {
  public:
   explicit Records(const Settings& settings);
-  // For new records. Their sequence numbers go on from the other's, for open iterators.
+  // For an empty object. Its sequence numbers go on from the other's, so that open iterators can go
+  // on.
   void continueFrom(const Records& other);
 
   [[nodiscard]] size_t bytes() const { return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes(); }
@@ -24,8 +25,8 @@ class Records {
   }
 
   [[nodiscard]] CUCKOO_INLINE bool holdsKey(Record record, const Field& key) const {
-    // Most likely it does, and the rest of the record is about to be read. Its cache lines
-    // would otherwise be fetched one after another.
+    // The tag has matched, so most likely this is the key's record and all of it is about to be
+    // read. Its cache lines would otherwise be fetched one after another.
     prefetch(record.start(), reach_ / 2);
     prefetch(record.start(), reach_);
     if (!record.isShortWith(key, metaSize_)) return holdsKeyInAnyForm(record, key.kind, key.bytes);
@@ -35,7 +36,8 @@ class Records {
 
   // The value of a record that holds this key.
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
-    return (record.isShortWith(key, metaSize_) ? record.shortEntryWith(key, metaSize_) : entry(record))
+    return (record.isShortWith(key, metaSize_) ? record.shortEntryWith(key, metaSize_)
+                                               : entry(record))
         .value;
   }
 
@@ -72,8 +74,8 @@ class Records {
     return chunks_[ChunkTable::idOf(inQueue)].base + at(inQueue).stamp();
   }
 
-  // Whether most entries will be requeued, again and again. Larger ones then lie in the overflow
-  // log from the start, where they stay while their stubs move.
+  // Says whether most entries will be requeued again and again, as under LRU. All but the smallest
+  // then go to the overflow log from the start, and stay there while only their stubs move.
   void expectRequeues(bool expected) { stubFrom_ = expected ? kWorthAStub : UINT32_MAX; }
 
   CUCKOO_INLINE Ref append(unsigned queue, const Entry& entry, Tag tag) {
@@ -91,31 +93,34 @@ class Records {
   // Moves the entry to the back of a queue, and returns its new ref.
   Ref requeue(Ref ref, unsigned queue);
   void erase(Ref ref) noexcept;
-  // For a map or set. Returns how many bytes, up to `bytes`, that many records can take in all
-  // with no allocation, whether they are appended or replace others, until compaction next runs.
+  // For a map or set. Allocates ahead, and returns how many bytes, up to `bytes`, can now be
+  // written in `records` records without allocating. They may be appended or replace others. That
+  // holds until compaction next runs.
   uint32_t makeRoom(uint32_t records, uint32_t bytes);
   void clear() noexcept;
 
-  // While it is paused, the work that is owed waits.
+  // While it is paused, compactionIsDue is false and the work piles up.
   void pauseCompaction(bool paused) noexcept { paused_ = paused; }
   [[nodiscard]] bool compactionIsDue() const { return !paused_ && sum(&Log::compactionIsDue) != 0; }
   [[nodiscard]] uint64_t live() const { return sum(&Log::live); }
   [[nodiscard]] uint64_t dead() const { return sum(&Log::dead); }
-  // There are this many dead bytes too many. Makes the log that has the most owe some work.
+  // Reacts to `excess` dead bytes too many, by making more compaction due in the log that has the
+  // most.
   void speedUpCompaction(uint64_t excess) noexcept;
   [[nodiscard]] bool prefersSmallChunks() const { return chunks_.prefersSmall(); }
   void preferSmallChunks(bool preferred) noexcept { chunks_.preferSmall(preferred); }
   void scheduleFullPass();
-  // Does the work owed on at most `room` records. Lists the entries that moved, for the caller to
-  // apply to the index in that order, and returns how many.
+  // Does the compaction that is due, on at most `room` records. Lists the entries that moved, for
+  // the caller to apply to the index in that order, and returns how many.
   size_t compact(Move* moves, size_t room) noexcept;
 
  private:
   friend class FrozenRecords;
 
-  // Two lines: past that, the processor sees the pattern for itself.
+  // Two cache lines. Past that, the processor sees the pattern and prefetches by itself.
   static constexpr uint32_t kMostPrefetched = 128;
-  // Beside a shorter record, a stub would take too much of the memory that the entry is charged.
+  // The smallest record that gets a stub under LRU. Beside a shorter one, the stub would take too
+  // much of the memory that the entry is charged.
   static constexpr uint32_t kWorthAStub = 64;
 
   template <class Figure>
@@ -130,7 +135,7 @@ class Records {
   }
   void addOtherLogs();
 
-  // Room for a record at the back of a log.
+  // Claims room for a record at the back of a log, or in the overflow log behind a stub.
   CUCKOO_INLINE Ref claim(unsigned log, uint32_t size) {
     if (size < stubFrom_ || log == kOverflowLog) return logToAppendTo(log).append(chunks_, size);
     return claimWithStub(log, size);
@@ -152,14 +157,17 @@ class Records {
   void releaseWithStub(Ref ref) noexcept;
 
   ChunkTable chunks_;
-  SmallVector<Log, 1> logs_;  // the first, which is all that many maps ever need, or all three
+  // The first log alone, which is all that many maps ever need, or else all three.
+  SmallVector<Log, 1> logs_;
   Blobs blobs_;
   uint32_t inlineLimit_;
   uint32_t stubFrom_ = UINT32_MAX;
-  // The stub that the last requeue left behind. Marking it dead at once would wait for memory.
+  // The stub that the last requeue has replaced. It is marked dead one call later, since doing so
+  // at once would wait for a cache miss.
   Ref obsoleteStub_ = kNoRef;
-  // The newest record's last byte and meta size, as guesses at the others'. With them a lookup
-  // fetches no more than it needs, and need not wait for a header to find the key.
+  // The offset of the newest record's last byte, and its meta size, as guesses at those of other
+  // records. With them a lookup prefetches no more than it needs, and need not wait for a header to
+  // find the key.
   uint8_t reach_ = 0;
   uint8_t metaSize_ = 0;
   bool paused_ = false;
