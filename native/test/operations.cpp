@@ -261,7 +261,7 @@ class CacheRun final : CacheListener {
     const bool stored = cache_.set(keyIn(cache_, key), text(value), options, {now_, this});
     twin_.set(keyIn(twin_, key), text(value), options, {now_});
     const bool present = cache_.store().find(text(key)).found();
-    CHECK(entries_.count(key) == 0 && (stored || rules_.largest() != 0));
+    CHECK(entries_.count(key) == 0 && (stored || rules_.largestEntry() != 0));
     CHECK(present == stored || (stored && key == born_));
     if (present) entries_[key] = held;
     born_.clear();

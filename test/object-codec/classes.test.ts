@@ -18,7 +18,7 @@ test.each(Object.entries(golden))('the encoding of the sample "%s" is pinned', (
 });
 
 test("the specification's example is what is written", () => {
-  const page = readFileSync(join(root, 'docs', 'object-format.md'), 'utf8');
+  const page = readFileSync(join(root, 'docs', 'internals', 'object-format.md'), 'utf8');
   const [, bytes] = /```\n(CB .*)\n```/.exec(page);
   const value = [
     { id: 7, price: 0.5 },
