@@ -12,12 +12,14 @@ import {
   rowOf,
   type Suite,
   suite,
+  together,
 } from './suite.mjs';
 import { TRACE_PERCENTS, TRACES } from './workloads/caches.mjs';
 import { RECENCY } from './workloads/patterns.mjs';
 import { RESIZINGS } from './workloads/resizing.mjs';
 
 const CACHES = [OURS, 'lru-cache', 'mnemonist'];
+const REDIS_CACHES = [OURS, "node-redis's own"];
 
 /** Bytes in a value, and how many such values are cached. */
 const VALUE_SIZES: [length: number, label: string, count: number][] = [
@@ -39,17 +41,21 @@ export const CACHE_SUITES: Suite[] = [
     'caches.cache',
     5 * M,
     [...CACHES, S3_FIFO],
-    [
-      ns('hit', 'hit', 2),
-      ns('evict', 'insert that evicts', 2),
-      ns('refill', 'miss, then insert'),
-      beside(S3_FIFO, 1.1, memory(0.65)),
-    ],
+    [ns('hit', 'hit', 2), ns('evict', 'insert that evicts', 2), ns('refill', 'miss, then insert')],
+    together,
+  ),
+  suite(
+    'cache-memory',
+    'Cache of 5M, 100-byte values',
+    'memory.cache',
+    5 * M,
+    [...CACHES, S3_FIFO],
+    [beside(S3_FIFO, 1.1, memory(0.65))],
   ),
   suite(
     'cache-policies',
     "Its time over that of 's3-fifo', interleaved",
-    'calls.policies',
+    'caches.policies',
     5 * M,
     [OURS],
     [
@@ -65,12 +71,16 @@ export const CACHE_SUITES: Suite[] = [
     'caches.cache',
     5 * M,
     [LRU, 'lru-cache'],
-    [
-      ns('hit', 'hit', 1.5),
-      ns('evict', 'insert that evicts'),
-      ns('refill', 'miss, then insert'),
-      memory(),
-    ],
+    [ns('hit', 'hit', 1.5), ns('evict', 'insert that evicts'), ns('refill', 'miss, then insert')],
+    { ...together, oursOnly: true, variant: 'steady' },
+  ),
+  suite(
+    'cache-lru-memory',
+    "Under 'lru', each key read before",
+    'memory.cache',
+    5 * M,
+    [LRU, 'lru-cache'],
+    [memory()],
     { oursOnly: true, variant: 'steady' },
   ),
   ...VALUE_SIZES.map(([length, label, count]) =>
@@ -83,10 +93,12 @@ export const CACHE_SUITES: Suite[] = [
       [
         ns('buffer', 'hit, codecs.buffer', length === 200 ? 0.9 : undefined),
         ns('bytes', 'hit, codecs.bytes', length === 200 ? 0.9 : undefined),
-        own('bufferOverText', 'codecs.buffer over a string hit', length === 200 ? undefined : 1.3),
-        own('bytesOverText', 'codecs.bytes over a string hit', length === 200 ? undefined : 1.3),
+        ...['buffer', 'bytes'].map((name) => ({
+          ...own(name, `codecs.${name} over a string hit`, length === 200 ? undefined : 1.3),
+          over: 'text',
+        })),
       ],
-      { variant: String(length) },
+      { ...together, variant: String(length) },
     ),
   ),
   ...VALUE_SIZES.map(([length, label, count]) =>
@@ -97,7 +109,7 @@ export const CACHE_SUITES: Suite[] = [
       count / 5,
       [OURS, 'lru-cache'],
       [ns('hit', 'hit, codecs.json'), ns('v8', 'hit, codecs.v8')],
-      { variant: String(length) },
+      { ...together, variant: String(length) },
     ),
   ),
   suite(
@@ -166,15 +178,19 @@ export const CACHE_SUITES: Suite[] = [
   suite(
     'redis',
     '2M replies of 100 bytes',
-    'redis.clientSide',
+    'redis.calls',
     2 * M,
-    [OURS, "node-redis's own"],
-    [
-      ns('hit', 'hit', 1),
-      ns('miss', 'miss, 1,000 in flight'),
-      memory(0.6),
-      ms('pause', 'full GC pause', 20),
-    ],
+    REDIS_CACHES,
+    [ns('hit', 'hit', 1), ns('miss', 'miss, 1,000 in flight')],
+    { ...together, oursOnly: true },
+  ),
+  suite(
+    'redis-memory',
+    '2M replies of 100 bytes',
+    'redis.memory',
+    2 * M,
+    REDIS_CACHES,
+    [memory(0.6), ms('gc', 'full GC pause', 20)],
     { oursOnly: true },
   ),
   suite(

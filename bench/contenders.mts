@@ -3,6 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type CachePolicy, CuckooCache, CuckooMap, CuckooSet } from 'cuckoo-collections';
+import { LRUCache } from 'lru-cache';
+import { LRUMap } from 'mnemonist';
 import { isInstalled, root } from '../scripts/shell.mjs';
 
 export interface Table<K, V> {
@@ -97,4 +99,23 @@ export function makeTable<K extends string | number>(
 ): Table<K, number> {
   if (contender === 'megahash') return new (requirePeer(contender) as new () => Table<K, number>)();
   return contender === '@ronomon/hash-table' ? ronomon(keySize, size) : makeMap(contender);
+}
+
+// What maxBytes charges for an integer key and value.
+const INTEGER_ENTRY_BYTES = 37;
+
+type Plain = string | number;
+interface Cache {
+  readonly size: number;
+  get(key: Plain): Plain | undefined;
+  set(key: Plain, value: Plain): unknown;
+}
+
+/** Ours has the adaptive policy, unless the contender names another. */
+export function makeCache(contender: string, max: number, variant?: string): Cache {
+  // mnemonist's LRUCache keeps keys in an object, which is slower than its LRUMap at this size.
+  if (contender === 'mnemonist') return new LRUMap<Plain, Plain>(max);
+  if (contender === 'lru-cache') return new LRUCache<Plain, Plain>({ max });
+  const limit = variant === 'maxBytes' ? { maxBytes: max * INTEGER_ENTRY_BYTES } : { max };
+  return new CuckooCache<Plain, Plain>({ ...limit, seed: 1, ...policyOf(contender) });
 }

@@ -9,18 +9,20 @@ export interface Pairing {
   workload: string;
   size: number;
   variant?: string;
+  /** The folder with the public data. */
+  data?: string;
   /** Each has a package, and its own copy of the workload so that V8 optimizes them apart. */
   rivals: { folder: string; contender?: string }[];
 }
 
-type Sliced = (size: number, contender?: string, variant?: string) => Slices;
+type Sliced = (size: number, contender?: string, variant?: string, data?: string) => Slices;
 
-const { workload, size, variant, rivals }: Pairing = JSON.parse(process.argv[2]);
+const { workload, size, variant, data, rivals }: Pairing = JSON.parse(process.argv[2]);
 const [file, name] = workload.split('.');
 const runs: Slices[] = [];
 for (const [i, { folder, contender }] of rivals.entries()) {
   const url = pathToFileURL(join(folder, 'out', 'bench', 'workloads', `${file}.mjs`));
   const workloads: Record<string, Sliced> = await import(`${url.href}?${i}`);
-  runs.push(workloads[name](size, contender, variant));
+  runs.push(workloads[name](size, contender, variant, data));
 }
 console.log(JSON.stringify(await interleave(runs)));

@@ -19,6 +19,24 @@ export function randomSource(seed: number): (bound: number) => number {
   };
 }
 
+/** The lookups in one timed phase of a workload that is not in slices. */
+export const LOOKUPS = 1_000_000;
+
+export function randomIndexes(size: number): Uint32Array {
+  const random = randomSource(1);
+  return Uint32Array.from({ length: LOOKUPS }, () => random(size));
+}
+
+/** The key of rank r comes with a chance in proportion to 1/r, near enough. Ranks are shuffled. */
+export function zipfIndexes(size: number, seed = 2): Uint32Array {
+  const random = randomSource(seed);
+  const byRank = shuffled(size);
+  return Uint32Array.from(
+    { length: LOOKUPS },
+    () => byRank[Math.floor((size + 1) ** (random(2 ** 30) / 2 ** 30)) - 1],
+  );
+}
+
 export function shuffled(count: number): Uint32Array {
   const order = new Uint32Array(count);
   const random = randomSource(0x9e3779b9);
@@ -55,6 +73,8 @@ export const KEY_SHAPES = {
   long: stringsLike(`https://example.com/${'catalogue/'.repeat(16)}####################`),
   cyrillic: stringsLike('ключ:###########:ещё', 'utf16le'),
 };
+
+export const VALUE_OF_100 = stringsLike('########'.padEnd(100, 'v'));
 
 /** From Debian's package wamerican-insane: 663,473 words of 1 to 60 letters. */
 export const WORD_LIST = '/usr/share/dict/american-english-insane';

@@ -1,5 +1,5 @@
 // npm run bench -- [--quick] [--large] [--only id,id] [--rounds N] [--data DIR] [--out FILE]
-//                  [--against COMMIT] [--node PATH]
+//                  [--against COMMIT] [--node PATH] [--without peer,peer]
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -29,6 +29,7 @@ const { values: flags } = parseArgs({
     quick: { type: 'boolean', default: false },
     large: { type: 'boolean', default: false },
     only: { type: 'string' },
+    without: { type: 'string', default: '' },
     rounds: { type: 'string' },
     data: { type: 'string', default: process.env.CUCKOO_DATA },
     out: { type: 'string' },
@@ -40,6 +41,7 @@ const rounds = Number(flags.rounds ?? (flags.quick ? 1 : 3));
 if (!Number.isInteger(rounds) || rounds < 1)
   throw new RangeError('--rounds must be a whole number, 1 or more');
 
+const data = flags.data && resolve(flags.data);
 const commit: Commit | undefined =
   flags.against === undefined ? undefined : checkOut(flags.against);
 const known = commit === undefined ? SUITES : [...PAIRED_SUITES, ...SUITES];
@@ -62,7 +64,8 @@ function reasonToSkip(suite: Suite): string | undefined {
   if (suite.baseline !== undefined && commit !== undefined && !descendsFrom(commit, suite.baseline))
     return `it needs ${suite.baseline} or a later commit`;
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
-  if (suite.id === 'redis' && !isInstalled('redis-server')) return 'redis-server is not installed';
+  if (suite.id.startsWith('redis') && !isInstalled('redis-server'))
+    return 'redis-server is not installed';
   if (['cluster', 'readonly-open'].includes(suite.id) && process.platform !== 'linux')
     return 'it needs Linux';
   if (['words', 'urls'].includes(suite.variant ?? '') && !existsSync(WORD_LIST))
@@ -95,6 +98,7 @@ function runScript<T>(
 /** `rivals` are by name. */
 function runTogether(
   suite: Suite,
+  node: string,
   rivals: Record<string, Pairing['rivals'][number]>,
 ): Results['suites'][string] {
   const { workload, variant } = suite;
@@ -105,10 +109,11 @@ function runTogether(
     const pairing = {
       workload,
       variant,
+      data,
       size: sizeOf(suite),
       rivals: names.map((name) => rivals[name]),
     };
-    const figures = runScript<Figures[]>([flags.node], root, 'interleave.mjs', pairing);
+    const figures = runScript<Figures[]>([node], root, 'interleave.mjs', pairing);
     for (const [i, name] of names.entries()) samples[name] = [...(samples[name] ?? []), figures[i]];
   }
   return samples;
@@ -116,18 +121,26 @@ function runTogether(
 
 function runSuite(suite: Suite): Results['suites'][string] {
   if (commit !== undefined && PAIRED_SUITES.includes(suite))
-    return runTogether(suite, {
+    return runTogether(suite, flags.node, {
       [OURS]: { folder: root },
       [commit.name]: { folder: commit.folder },
     });
   const node = suite.node === undefined ? flags.node : nodeBinary(suite.node);
-  const contenders = suite.contenders.filter((name) => !missing.has(name));
-  if (suite.together) {
-    const rivals = contenders.map((contender) => [contender, { folder: root, contender }]);
-    return runTogether(suite, Object.fromEntries(rivals));
-  }
+  const contenders = suite.contenders.filter(
+    (name) => !missing.has(name) && !flags.without.split(',').includes(name),
+  );
   // Next to ours, so that the two meet much the same noise.
   if (commit !== undefined && !suite.oursOnly) contenders.splice(1, 0, commit.name);
+  const rivalOf = (name: string): { folder: string; contender: string } =>
+    name === commit?.name
+      ? { folder: commit.folder, contender: OURS }
+      : { folder: root, contender: name };
+  if (suite.together)
+    return runTogether(
+      suite,
+      node,
+      Object.fromEntries(contenders.map((name) => [name, rivalOf(name)])),
+    );
   const samples: Results['suites'][string] = Object.fromEntries(
     contenders.map((name) => [name, []]),
   );
@@ -135,16 +148,16 @@ function runSuite(suite: Suite): Results['suites'][string] {
     for (const contender of round % 2 === 0 ? contenders : contenders.toReversed()) {
       if (round > 0 && contender === suite.once) continue;
       console.error(`${suite.id}, round ${round + 1}: ${contender}`);
-      const folder = contender === commit?.name ? commit.folder : root;
+      const rival = rivalOf(contender);
       const order: Order = {
         workload: suite.workload,
         variant: suite.variant,
-        data: flags.data && resolve(flags.data),
-        contender: folder === root ? contender : OURS,
+        data,
+        contender: rival.contender,
         size: sizeOf(suite),
       };
       samples[contender].push(
-        runScript([node, ...(suite.flags ?? [])], folder, 'worker.mjs', order),
+        runScript([node, ...(suite.flags ?? [])], rival.folder, 'worker.mjs', order),
       );
     }
   }

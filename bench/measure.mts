@@ -24,28 +24,52 @@ export function expect(actual: unknown, expected: unknown, what: string): void {
 }
 
 /**
- * Nanoseconds for each call of `operation`. Its inputs are made outside the timed part. It returns
- * whether the result was right, and all must be. An input may stand for `width` keys.
+ * Nanoseconds for each call of `operation`, which is called once for each of the indexes. Its inputs
+ * are made outside the timed part. It returns whether the result was right, and all must be. An input
+ * may stand for `width` keys.
  */
-export function timeEach<T>(
-  count: number,
-  make: (i: number) => T,
-  operation: (input: T, i: number) => boolean,
+export function timeAt<T>(
+  indexes: Int32Array,
+  make: (index: number) => T,
+  operation: (input: T, index: number) => boolean,
   width = 1,
 ): number {
   const atOnce = Math.ceil(INPUTS_AT_ONCE / width);
+  const count = indexes.length;
   const inputs: T[] = [];
   let total = 0;
   let right = 0;
   for (let start = 0; start < count; start += atOnce) {
     const length = Math.min(atOnce, count - start);
-    for (let i = 0; i < length; i++) inputs[i] = make(start + i);
+    for (let i = 0; i < length; i++) inputs[i] = make(indexes[start + i]);
     const began = performance.now();
-    for (let i = 0; i < length; i++) if (operation(inputs[i], start + i)) right++;
+    for (let i = 0; i < length; i++) if (operation(inputs[i], indexes[start + i])) right++;
     total += performance.now() - began;
   }
   expect(right, count, operation.toString());
   return (total * 1e6) / count;
+}
+
+/** `count` indexes, each of which is `at(position)`. */
+export function indexesOf(count: number, at: (position: number) => number): Int32Array {
+  const indexes = new Int32Array(count);
+  for (let i = 0; i < count; i++) indexes[i] = at(i);
+  return indexes;
+}
+
+/** As `timeAt`, for the indexes below `count`. */
+export function timeEach<T>(
+  count: number,
+  make: (index: number) => T,
+  operation: (input: T, index: number) => boolean,
+  width = 1,
+): number {
+  return timeAt(
+    indexesOf(count, (i) => i),
+    make,
+    operation,
+    width,
+  );
 }
 
 export function milliseconds(body: () => void): number {

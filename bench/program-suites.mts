@@ -1,6 +1,6 @@
 // Ordinary programs. Each runs beside the built-in, and paired with another commit.
 import { OURS } from './contenders.mjs';
-import { M, ns, type Row, type Suite, suite, withoutTargets } from './suite.mjs';
+import { M, ns, type Row, type Suite, suite, together, withoutTargets } from './suite.mjs';
 
 const ALGEBRA_ROWS: Row[] = [
   ...['isSubsetOf', 'equals'].map((name) => ns(name, name, 2.8)),
@@ -19,9 +19,9 @@ const ALGEBRA_ROWS: Row[] = [
   ),
 ];
 
-/** The variant is an export of workloads/programs.mts. The targets are for the paired run. */
-function program(id: string, title: string, variant: string, size: number, rows: Row[]): Suite {
-  return suite(id, title, 'programs.alone', size, [OURS, 'built-in'], rows, { variant });
+/** `name` is an export of workloads/programs.mts. The targets are for the paired run. */
+function program(id: string, title: string, name: string, size: number, rows: Row[]): Suite {
+  return suite(id, title, `programs.${name}`, size, [OURS, 'built-in'], rows, together);
 }
 
 const PROGRAMS: Suite[] = [
@@ -51,6 +51,6 @@ const PROGRAMS: Suite[] = [
 
 export const PROGRAM_SUITES: Suite[] = PROGRAMS.map(withoutTargets);
 
-export const PAIRED_PROGRAM_SUITES: Suite[] = PROGRAMS.map(({ id, title, variant, size, rows }) =>
-  suite(`calls-${id}`, title, `programs.${variant}`, size, [OURS], rows, { baseline: '95cccb7' }),
+export const PAIRED_PROGRAM_SUITES: Suite[] = PROGRAMS.map(({ id, title, workload, size, rows }) =>
+  suite(`calls-${id}`, title, workload, size, [OURS], rows, { baseline: '95cccb7' }),
 );

@@ -1,7 +1,7 @@
 // codecs.object beside codecs.json and lru-cache, and the targets.
 import { OURS } from './contenders.mjs';
 import { IRREGULAR, PARTLY_WIDE, REAL } from './records.mjs';
-import { M, own, type Row, type Suite, suite } from './suite.mjs';
+import { M, ns, own, type Row, type Suite, suite, together } from './suite.mjs';
 
 const ENTRIES = 20_000;
 
@@ -49,11 +49,11 @@ export const RECORD_SUITES: Suite[] = [
   ),
   suite(
     'records-1m',
-    "1M objects of 400 B: time of a hit over lru-cache's",
+    '1M objects of 400 B',
     'records.besideLruCache',
     M,
-    [OURS],
-    [own('object', 'codecs.object', 1.43), own('json', 'codecs.json')],
-    { oursOnly: true },
+    [OURS, 'lru-cache'],
+    [ns('object', 'hit, codecs.object', 0.7), ns('json', 'hit, codecs.json')],
+    { ...together, oursOnly: true },
   ),
 ];

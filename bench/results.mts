@@ -29,9 +29,8 @@ export function summarize(
   row: Row,
   contender: string,
 ): Summary | undefined {
-  const samples = results.suites[suite.id]?.[contender]?.map((figures) => figures[row.metric]);
-  // A peer has no figure for a row that compares ours with ours.
-  if (samples?.[0] === undefined) return undefined;
+  const samples = samplesOf(results, suite, row, contender);
+  if (samples.length === 0) return undefined;
   return {
     median: median(samples),
     spread:
@@ -39,19 +38,38 @@ export function summarize(
   };
 }
 
-/** Our median against another contender's, by default the baseline's. */
-export function compare(
+/** A contender's figure in each round. It has none for what it does not do. */
+export function samplesOf(results: Results, suite: Suite, row: Row, contender: string): number[] {
+  const rounds = results.suites[suite.id]?.[contender] ?? [];
+  return rounds
+    .filter((figures) => row.metric in figures)
+    .map((figures) => figures[row.metric] / (row.over === undefined ? 1 : figures[row.over]));
+}
+
+/** Ours against another contender, by default the baseline, within each round that both have. */
+export function ratiosOf(
   results: Results,
   suite: Suite,
   row: Row,
   other = suite.contenders[1],
+): number[] {
+  const ours = samplesOf(results, suite, row, suite.contenders[0]);
+  if (row.comparison === 'own' || ours.length === 0) return ours;
+  return samplesOf(results, suite, row, other).map((theirs, round) => {
+    if (row.comparison === 'points') return ours[round] - theirs;
+    return row.comparison === 'speed' ? theirs / ours[round] : ours[round] / theirs;
+  });
+}
+
+/** The median of those. */
+export function compare(
+  results: Results,
+  suite: Suite,
+  row: Row,
+  other?: string,
 ): number | undefined {
-  const ours = summarize(results, suite, row, suite.contenders[0])?.median;
-  const theirs = summarize(results, suite, row, other)?.median;
-  if (row.comparison === 'own' || ours === undefined) return ours;
-  if (theirs === undefined) return undefined;
-  if (row.comparison === 'points') return ours - theirs;
-  return row.comparison === 'speed' ? theirs / ours : ours / theirs;
+  const ratios = ratiosOf(results, suite, row, other);
+  return ratios.length === 0 ? undefined : median(ratios);
 }
 
 export function isCeiling(row: Row): boolean {

@@ -2,9 +2,9 @@
 // that it reads makes a million calls, a tenth of them writes, and prints how many.
 import { createInterface } from 'node:readline';
 import { SharedCuckooCache } from 'cuckoo-collections';
+import { zipfIndexes } from './keys.mjs';
 import { expect } from './measure.mjs';
 import { key, value } from './workloads/shared.mjs';
-import { zipfIndexes } from './workloads/traffic.mjs';
 
 const { options, size, seed } = JSON.parse(process.argv[2]);
 const cache = new SharedCuckooCache<string, string>(options);

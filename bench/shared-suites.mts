@@ -1,6 +1,6 @@
 // What is measured of the shared cache, against whom, and the targets.
 import { OURS, REDIS } from './contenders.mjs';
-import { beside, M, ms, ns, points, rowOf, type Suite, suite } from './suite.mjs';
+import { beside, M, ms, ns, points, rowOf, type Suite, suite, together } from './suite.mjs';
 import { TRACES } from './workloads/caches.mjs';
 import { DRIFT, TRACE_ENTRIES } from './workloads/shared.mjs';
 
@@ -20,7 +20,7 @@ export const SHARED_SUITES: Suite[] = [
       beside('lmdb', 2, beside(REDIS, 8, ns('hit', 'hit', 0.75))),
       beside('lmdb', 8, ns('evict', 'set that evicts', 0.6)),
     ],
-    oursOnly,
+    { ...oursOnly, ...together },
   ),
   suite(
     'shared-traces',

@@ -9,6 +9,8 @@ export type Comparison = 'speed' | 'rate' | 'share' | 'points' | 'own';
 
 export interface Row {
   metric: string;
+  /** Another metric of the same contender, by which this one is divided. */
+  over?: string;
   label: string;
   unit: string;
   comparison: Comparison;
@@ -33,7 +35,10 @@ export interface Suite {
   node?: number;
   /** More flags for Node. */
   flags?: string[];
-  /** Its workload is in slices, and its contenders take turns at them in one process. */
+  /**
+   * Its workload is in slices, and its contenders take turns at them in one process. Otherwise each
+   * has a process of its own, as figures on memory and on pauses need.
+   */
   together?: boolean;
   /** Its figures involve no timing, so one round is enough. */
   exact?: boolean;
@@ -69,6 +74,7 @@ export const beside = (peer: string, target: number, row: Row): Row => ({
 });
 export const own = rowOf('', 'own');
 export const points = rowOf('%', 'points');
+export const together = { together: true };
 export const memory = (target?: number): Row =>
   rowOf('B', 'share')('memory', 'resident memory for each', target);
 

@@ -5,8 +5,20 @@ import { PAIRED_PROGRAM_SUITES, PROGRAM_SUITES } from './program-suites.mjs';
 import { READONLY_SUITES } from './readonly-suites.mjs';
 import { RECORD_SUITES } from './record-suites.mjs';
 import { SHARED_SUITES } from './shared-suites.mjs';
-import { beside, M, memory, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
-import { BATCH_LENGTHS } from './workloads/traffic.mjs';
+import {
+  beside,
+  M,
+  memory,
+  ms,
+  ns,
+  own,
+  type Row,
+  rowOf,
+  type Suite,
+  suite,
+  together,
+} from './suite.mjs';
+import { BATCH_LENGTHS } from './workloads/maps.mjs';
 
 const MAPS = [OURS, 'Map'];
 const SETS = [OURS, 'Set'];
@@ -26,7 +38,7 @@ export const PAIRED_SUITES: Suite[] = [
   suite(
     'calls-hot',
     '1,000 keys',
-    'calls.hot',
+    'hot.hot',
     1000,
     [OURS],
     [
@@ -39,7 +51,7 @@ export const PAIRED_SUITES: Suite[] = [
     suite(
       `calls-${kind}`,
       `10M ${kind}`,
-      `calls.${kind}`,
+      `maps.${kind}`,
       10 * M,
       [OURS],
       [
@@ -54,10 +66,19 @@ export const PAIRED_SUITES: Suite[] = [
   suite(
     'calls-cache',
     'Cache of 5M',
-    'calls.cache',
+    'caches.cache',
     5 * M,
     [OURS],
     [ns('insert', 'insert'), ns('hit', 'hit'), ns('evict', 'insert that evicts')],
+  ),
+  suite(
+    'calls-lru',
+    "Cache of 1M under 'lru'",
+    'caches.lruCache',
+    M,
+    [OURS],
+    [ns('hit', 'hit'), ns('evict', 'insert that evicts')],
+    { baseline: '95cccb7' },
   ),
   ...[1000, M].map((size) =>
     suite(
@@ -82,19 +103,40 @@ export const SUITES: Suite[] = [
   suite(
     'strings',
     '10M string keys',
-    'strings.strings',
+    'maps.strings',
     10 * M,
     [...MAPS, ...NATIVE_PEERS],
-    [...atScale, memory(0.55), ms('gc', 'full GC pause', 50)],
+    [...atScale, ns('batch', 'getBatch against a loop', 8)],
+    { ...together, once: 'megahash' },
+  ),
+  suite(
+    'strings-memory',
+    '10M string keys',
+    'memory.strings',
+    10 * M,
+    [...MAPS, ...NATIVE_PEERS],
+    [memory(0.55), ms('gc', 'full GC pause', 50), ms('slowest', 'longest stall while growing')],
     { once: 'megahash' },
   ),
-  suite('traffic', '10M string keys', 'traffic.traffic', 10 * M, MAPS, [
-    ns('zipf', 'hit, Zipf'),
-    ns('mixed', '9 reads to 1 write'),
-    ...BATCH_LENGTHS.map((length) =>
-      ns(`batch${length}`, `getBatch of ${length} against a loop`, length === 1000 ? 8 : undefined),
-    ),
-  ]),
+  suite(
+    'traffic',
+    '10M string keys',
+    'maps.traffic',
+    10 * M,
+    MAPS,
+    [
+      ns('zipf', 'hit, Zipf'),
+      ns('mixed', '9 reads to 1 write'),
+      ...BATCH_LENGTHS.map((length) =>
+        ns(
+          `batch${length}`,
+          `getBatch of ${length} against a loop`,
+          length === 1000 ? 8 : undefined,
+        ),
+      ),
+    ],
+    together,
+  ),
   suite(
     'limit',
     "The machine's limit at 10M",
@@ -115,78 +157,107 @@ export const SUITES: Suite[] = [
     [OURS],
     [own('collections', 'full collections', 4), rowOf('ms', 'own')('time', 'time')],
   ),
-  suite('set', '10M strings in a set', 'strings.stringSet', 10 * M, SETS, [
-    ...atScale,
-    memory(0.55),
-  ]),
+  suite('set', '10M strings in a set', 'maps.stringSet', 10 * M, SETS, atScale, together),
+  suite('set-memory', '10M strings in a set', 'memory.stringSet', 10 * M, SETS, [memory(0.55)]),
   suite(
     'strings-1m',
     '1M string keys',
-    'strings.strings',
+    'maps.strings',
     M,
     [...MAPS, ...NATIVE_PEERS],
     basics(1.5, 1.5),
+    together,
   ),
   suite(
     'strings-10k',
     '10k string keys',
-    'strings.strings',
+    'maps.strings',
     10_000,
     [...MAPS, ...NATIVE_PEERS],
     [call('hit', 1)],
+    together,
   ),
   suite(
     'integers',
     '10M integer keys',
-    'integers.integers',
+    'maps.integers',
     10 * M,
     [...MAPS, '@ronomon/hash-table'],
     [
       ns('insert', 'insert', 1.3),
       ns('dependent', 'dependent lookups', 1.2),
-      ns('independent', 'independent lookups', 0.5),
+      ns('hit', 'independent lookups', 0.5),
       ns('batch', 'getBatch against a loop', 3.3),
-      memory(0.7),
     ],
+    together,
   ),
-  suite('pairs', '5M string pairs', 'whole.pairs', 5 * M, MAPS, [
-    ns('iterate', 'iterate', 0.25),
-    ms('snapshot', 'snapshot against v8.serialize', 0.5),
-    ms('restore', 'restore against v8.deserialize', 6),
-    ms('saveStall', 'longest stall in save'),
-    ms('loadStall', 'longest stall in load'),
+  suite(
+    'integers-memory',
+    '10M integer keys',
+    'memory.integers',
+    10 * M,
+    [...MAPS, '@ronomon/hash-table'],
+    [memory(0.7)],
+  ),
+  suite(
+    'pairs',
+    '5M string pairs',
+    'snapshots.inMemory',
+    5 * M,
+    MAPS,
+    [
+      ns('iterate', 'iterate', 0.25),
+      ns('snapshot', 'snapshot against v8.serialize', 0.5),
+      ns('restore', 'restore against v8.deserialize', 6),
+    ],
+    together,
+  ),
+  suite('pairs-stalls', '5M string pairs', 'snapshots.stalls', 5 * M, MAPS, [
+    ms('save', 'longest stall in save'),
+    ms('load', 'longest stall in load'),
   ]),
-  suite('stalls', 'Grow to 10M, churn, drain', 'strings.stalls', 10 * M, MAPS, [
+  suite('stalls', 'Grow to 10M, churn, drain', 'scale.stalls', 10 * M, MAPS, [
     ms('slowest', 'slowest operation', 50),
   ]),
-  suite('uuid', '2M UUID keys', 'strings.strings', 2 * M, MAPS, basics(), { variant: 'uuid' }),
-  suite('long', '2M keys of 200 characters', 'strings.strings', 2 * M, MAPS, basics(), {
-    variant: 'long',
-  }),
-  suite('cyrillic', '2M Cyrillic keys', 'strings.strings', 2 * M, MAPS, basics(), {
-    variant: 'cyrillic',
-  }),
-  suite('same-10k', '10k keys, the same string objects', 'strings.sameStrings', 10_000, MAPS, [
-    ns('hit', 'hit'),
-  ]),
-  suite('same-5m', '5M keys, the same string objects', 'strings.sameStrings', 5 * M, MAPS, [
-    ns('hit', 'hit'),
-  ]),
+  ...Object.entries({
+    uuid: '2M UUID keys',
+    long: '2M keys of 200 characters',
+    cyrillic: '2M Cyrillic keys',
+  }).map(([variant, title]) =>
+    suite(variant, title, 'maps.strings', 2 * M, MAPS, basics(), { ...together, variant }),
+  ),
+  suite(
+    'same-10k',
+    '10k keys, the same string objects',
+    'maps.sameStrings',
+    10_000,
+    MAPS,
+    [ns('hit', 'hit')],
+    together,
+  ),
+  suite(
+    'same-5m',
+    '5M keys, the same string objects',
+    'maps.sameStrings',
+    5 * M,
+    MAPS,
+    [ns('hit', 'hit')],
+    together,
+  ),
   ...['keys', 'values'].flatMap((variant) =>
     [1, 5].map((millions) =>
       suite(
         `object-${variant}-${millions}m`,
         `${millions}M object ${variant}`,
-        'objects.objects',
+        'maps.objects',
         millions * M,
         MAPS,
         [ns('insert', 'insert'), ns('hit', 'hit')],
-        { variant },
+        { ...together, variant },
       ),
     ),
   ),
-  suite('tiny', '200k maps of three entries', 'objects.tiny', 200_000, MAPS, [
-    ns('create', 'create and fill'),
+  suite('small-memory', '200k maps of three entries', 'memory.tiny', 200_000, MAPS, [
     memory(),
     rowOf('B', 'own')('memory', 'the same, against its ceiling', 1200),
   ]),
@@ -194,16 +265,16 @@ export const SUITES: Suite[] = [
   suite(
     'node24',
     '10M string keys on Node 24',
-    'strings.strings',
+    'maps.strings',
     10 * M,
     MAPS,
-    [...basics(), ns('delete', 'delete'), memory()],
-    { node: 24 },
+    [...basics(), ns('delete', 'delete')],
+    { ...together, node: 24 },
   ),
   suite(
     'huge',
     '100M string keys',
-    'strings.huge',
+    'scale.huge',
     100 * M,
     [OURS],
     [

@@ -1,9 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import { median } from 'simple-statistics';
 import type { Run } from '../profile/sweep.mjs';
-import { compare, type Profile, type Results } from '../results.mjs';
-import { SUITES } from '../suites.mjs';
-import { round } from './tables.mjs';
+import type { Profile } from '../results.mjs';
+import type { Headline } from './overview.mjs';
+import { steadyRatio } from './steady.mjs';
 
 const { document } = parseHTML('<html></html>');
 const STYLE = { fontFamily: 'Helvetica, Arial, sans-serif', fontSize: '13px' };
@@ -20,69 +21,66 @@ function canvas(width: number, height: number, body: string): string {
   return `${open}<rect width="${width}" height="${height}" fill="#fff"/>${body}</svg>\n`;
 }
 
-const HEADLINES: [suite: string, ...metrics: string[]][] = [
-  ['strings', 'insert', 'hit', 'miss', 'delete'],
-  ['strings-1m', 'insert', 'hit'],
-  ['strings-10k', 'hit'],
-  ['integers', 'insert', 'dependent', 'independent', 'batch'],
-  ['pairs', 'iterate'],
-  ['same-5m', 'hit'],
-  ['object-keys-1m', 'hit'],
-];
+// Pauses are hundreds of times shorter, and would leave the other bars no room.
+const LONGEST_BAR = 16;
 
-export function speedChart(results: Results): string {
-  const bars = HEADLINES.flatMap(([id, ...metrics]) =>
-    SUITES.filter((suite) => suite.id === id).flatMap((suite) =>
-      suite.rows
-        .filter((row) => metrics.includes(row.metric))
-        .map((row) => ({
-          name: `${suite.title}: ${row.label}`,
-          ratio: compare(results, suite, row) ?? 1,
-        })),
-    ),
-  );
+/** A line for each part's name, and then a bar for each of its measures. */
+export function speedChart(headlines: Headline[]): string {
+  const plain = (text: string): string => text.replaceAll('`', '');
+  const lines = headlines
+    .flatMap(({ part, label, ratios }, i) => [
+      ...(part === headlines[i - 1]?.part ? [] : [{ name: plain(part), ratios: [] }]),
+      { name: plain(label), ratios },
+    ])
+    .map((line, y) => ({ ...line, y }));
+  const bars = lines
+    .filter(({ ratios }) => ratios.length !== 0)
+    .map(({ ratios, y }) => ({
+      y,
+      x: Math.min(median(ratios), LONGEST_BAR),
+      text: steadyRatio(ratios),
+    }));
   type Bar = (typeof bars)[number];
-  const labels = (wins: boolean): Plot.Markish =>
+  const figures = (wins: boolean): Plot.Markish =>
     Plot.text(
-      bars.filter((bar) => bar.ratio >= 1 === wins),
+      bars.filter((bar) => bar.x >= 1 === wins),
+      { x: 'x', y: 'y', text: 'text', textAnchor: wins ? 'start' : 'end', dx: wins ? 5 : -5 },
+    );
+  const names = (ofParts: boolean): Plot.Markish =>
+    Plot.text(
+      lines.filter(({ ratios }) => (ratios.length === 0) === ofParts),
       {
-        x: 'ratio',
-        y: 'name',
-        text: (bar: Bar) => `${round(bar.ratio)}x`,
-        textAnchor: wins ? 'start' : 'end',
-        dx: wins ? 5 : -5,
+        y: 'y',
+        text: 'name',
+        frameAnchor: 'left',
+        dx: ofParts ? -330 : -318,
+        fontWeight: ofParts ? 'bold' : 'normal',
       },
     );
-  const size = { width: 820, height: 26 * bars.length + 60 };
+  const size = { width: 860, height: 20 * lines.length + 60 };
   const chart = render({
     ...size,
-    marginLeft: 300,
+    marginLeft: 340,
     marginTop: 50,
     marginBottom: 10,
     x: {
       type: 'log',
       base: 2,
-      domain: [1 / 10, 7],
-      ticks: [0.125, 0.25, 0.5, 1, 2, 4],
+      domain: [1 / 24, 3 * LONGEST_BAR],
+      ticks: [0.125, 0.25, 0.5, 1, 2, 4, 8],
       tickFormat: (x: number) => `${x}x`,
       axis: 'top',
       grid: true,
-      label: 'Speed of CuckooMap relative to Map (log scale; right is faster)',
+      label: 'Times faster, smaller or shorter than the peer, on Node 26 (log scale)',
       labelAnchor: 'center',
       labelArrow: 'none',
       labelOffset: 42,
     },
-    y: { domain: bars.map((bar) => bar.name), label: null, tickSize: 0 },
+    y: { type: 'band', domain: lines.map(({ y }) => y), axis: null },
     marks: [
-      Plot.barX(bars, {
-        x1: 1,
-        x2: 'ratio',
-        y: 'name',
-        fill: (bar: Bar) => (bar.ratio >= 1 ? WIN : LOSS),
-      }),
+      Plot.barX(bars, { x1: 1, x2: 'x', y: 'y', fill: (bar: Bar) => (bar.x >= 1 ? WIN : LOSS) }),
       Plot.ruleX([1]),
-      labels(true),
-      labels(false),
+      ...[true, false].flatMap((which) => [figures(which), names(which)]),
     ],
   });
   return canvas(size.width, size.height, chart);

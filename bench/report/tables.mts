@@ -1,4 +1,4 @@
-// Results as Markdown tables, for the terminal and the docs.
+// Results as tables for the terminal, with every figure and target.
 import { compare, isCeiling, type Profile, type Results, summarize } from '../results.mjs';
 import type { Row, Suite } from '../suite.mjs';
 
@@ -67,40 +67,6 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
         head.filter(used),
         rows.map((cells) => cells.filter(used)),
       );
-}
-
-/** Figures side by side. The suites' contenders are ours, an LRU and S3-FIFO. */
-export function policyTable(results: Results, suites: Suite[]): string {
-  const rows = suites.flatMap((suite) =>
-    suite.rows.map((row, i) => [
-      i === 0 ? suite.title : '',
-      row.label,
-      ...suite.contenders.map((name) => figureCell(results, suite, row, name)),
-    ]),
-  );
-  return markdownTable(['Workload', 'Traffic', "`'adaptive'`", 'LRU', "`'s3-fifo'`"], rows);
-}
-
-/** The suites are codecs.object's, with and without code generation. A cell has a figure for each run. */
-export function recordTable(runs: Results[], [compiled, uncompiled]: Suite[]): string {
-  const cell = (suite: Suite, metric: string, from: Results[] = runs): string => {
-    const row = suite.rows.find((each) => each.metric === metric) as Row;
-    return from.map((results) => figureCell(results, suite, row, suite.contenders[0])).join(' / ');
-  };
-  const rows = uncompiled.rows.map(({ metric }) => {
-    const name = metric.slice('hit '.length);
-    return [
-      name === 'mean' ? '**geometric mean of those**' : name,
-      cell(compiled, metric),
-      cell(uncompiled, metric),
-      cell(compiled, `set ${name}`),
-      cell(compiled, `size ${name}`, runs.slice(0, 1)).replace(' ±0%', ''),
-    ];
-  });
-  return markdownTable(
-    ['Records', 'Hit', 'Hit, code generation disallowed', '`set`', 'Size'],
-    rows,
-  );
 }
 
 export function profileTables(profile: Profile): string {

@@ -1,32 +1,12 @@
 import { join } from 'node:path';
 import { CuckooCache } from 'cuckoo-collections';
-import { LRUCache } from 'lru-cache';
-import { LRUMap } from 'mnemonist';
 import { output } from '../../scripts/shell.mjs';
-import { policyOf } from '../contenders.mjs';
-import { KEY_SHAPES, randomSource, shuffled, stringsLike } from '../keys.mjs';
-import { expect, type Figures, type Job, settledRss, timeEach } from '../measure.mjs';
+import { LRU, makeCache, OURS, S3_FIFO } from '../contenders.mjs';
+import { KEY_SHAPES, randomSource, shuffled, VALUE_OF_100 } from '../keys.mjs';
+import { atRandom, eachInTurn } from '../lookups.mjs';
+import { expect, type Figures, type Job, settledRss } from '../measure.mjs';
+import { interleave, SLICED_LOOKUPS, type Slice } from '../slices.mjs';
 import { PATTERNS, replay } from './patterns.mjs';
-import { LOOKUPS, randomIndexes } from './strings.mjs';
-
-// What maxBytes charges for an integer key and value.
-const INTEGER_ENTRY_BYTES = 37;
-
-type Plain = string | number;
-interface Cache {
-  readonly size: number;
-  get(key: Plain): Plain | undefined;
-  set(key: Plain, value: Plain): unknown;
-}
-
-/** Ours has the adaptive policy, unless the contender names another. */
-function makeCache(contender: string, max: number, variant?: string): Cache {
-  // mnemonist's LRUCache keeps keys in an object, which is slower than its LRUMap at this size.
-  if (contender === 'mnemonist') return new LRUMap<Plain, Plain>(max);
-  if (contender === 'lru-cache') return new LRUCache<Plain, Plain>({ max });
-  const limit = variant === 'maxBytes' ? { maxBytes: max * INTEGER_ENTRY_BYTES } : { max };
-  return new CuckooCache<Plain, Plain>({ ...limit, seed: 1, ...policyOf(contender) });
-}
 
 export function patterns({ contender, size, variant }: Job): Figures {
   const ratios = Object.entries(PATTERNS).map(([name, pattern]) => [
@@ -61,37 +41,40 @@ export function traces({ contender, data = '' }: Job): Figures {
   return figures;
 }
 
-export async function cache({ contender, size, variant }: Job): Promise<Figures> {
-  const key = KEY_SHAPES.short;
-  const value = stringsLike(`########${'v'.repeat(92)}`);
-  const picks = randomIndexes(size);
-  const before = await settledRss();
+/** A full cache of `size` 100-byte values. With the variant `steady`, each key is read once first. */
+export function* cache(
+  size: number,
+  contender: string = S3_FIFO,
+  variant?: string,
+): Generator<Slice, void> {
   const subject = makeCache(contender, size);
-  const fill = (first: number, count: number): number =>
-    timeEach(
-      count,
-      (i) => [key(first + i), value(i)],
-      ([k, v]) => subject.set(k, v) !== null,
-    );
-  fill(0, size);
-  const hits = (indexes: ArrayLike<number>): number =>
-    timeEach(
-      indexes.length,
-      (i) => key(indexes[i]),
-      (k) => (subject.get(k) as string).length === 100,
-    );
+  const key = KEY_SHAPES.short;
+  const entriesFrom = (first: number) => (i: number) => [key(first + i), VALUE_OF_100(i)];
+  const set = ([k, v]: string[]): boolean => subject.set(k, v) !== null;
+  const hit = (k: string): boolean => (subject.get(k) as string).length === 100;
+  yield* eachInTurn('insert', size, entriesFrom(0), set);
   // Under 'lru' a hit leaves dead space, and the first ones would not yet pay for reclaiming it.
-  if (variant === 'steady') hits(shuffled(size));
-  const hit = hits(picks);
-  const evict = fill(size, size);
-  const refill = timeEach(
-    LOOKUPS,
-    (i) => [key(2 * size + i), value(i)],
-    ([k, v]) => subject.get(k) === undefined && subject.set(k, v) !== null,
+  if (variant === 'steady') for (const i of shuffled(size)) hit(key(i));
+  yield* atRandom('hit', size, key, hit);
+  yield* eachInTurn('evict', size, entriesFrom(size), set);
+  yield* eachInTurn(
+    'refill',
+    SLICED_LOOKUPS,
+    entriesFrom(2 * size),
+    (entry) => subject.get(entry[0]) === undefined && set(entry),
   );
   expect(subject.size, size, 'size');
-  // After the evictions, so that what they leave behind counts.
-  return { hit, evict, refill, memory: ((await settledRss()) - before) / size };
+}
+
+/** The same under 'lru', for a paired suite, which names no contender. */
+export function lruCache(size: number): Generator<Slice, void> {
+  return cache(size, LRU, 'steady');
+}
+
+/** The adaptive policy's times, over those of S3-FIFO. */
+export async function policies({ size }: Job): Promise<Figures> {
+  const [adaptive, fixed] = await interleave([cache(size, OURS), cache(size, S3_FIFO)]);
+  return Object.fromEntries(Object.keys(fixed).map((name) => [name, adaptive[name] / fixed[name]]));
 }
 
 /** `size` is the budget. Values drift from 16 bytes to 256 KiB, amid reads, overwrites and deletes. */

@@ -3,9 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { CuckooMap } from 'cuckoo-collections';
 import { root } from '../../scripts/shell.mjs';
-import { KEY_SHAPES, scramble } from '../keys.mjs';
+import { KEY_SHAPES, LOOKUPS, randomIndexes, scramble } from '../keys.mjs';
 import { expect, type Figures, type Job, milliseconds, timeEach } from '../measure.mjs';
-import { LOOKUPS, randomIndexes } from './strings.mjs';
 
 const WORDS_PER_LINE = 16;
 const SLOT_BYTES = 8;

@@ -4,10 +4,10 @@ import { Agent, createServer, get, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { max } from 'simple-statistics';
+import { zipfIndexes } from '../keys.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
 import { inMemoryFolder } from '../shared-stores.mjs';
 import { nextLine, start } from './processes.mjs';
-import { zipfIndexes } from './traffic.mjs';
 
 type Phase = 'healthy' | 'failing' | 'hanging';
 

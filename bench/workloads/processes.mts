@@ -9,10 +9,10 @@ import { SharedCuckooCache } from 'cuckoo-collections';
 import { median, sum } from 'simple-statistics';
 import { root } from '../../scripts/shell.mjs';
 import { OURS } from '../contenders.mjs';
+import { zipfIndexes } from '../keys.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
 import { inMemoryFolder } from '../shared-stores.mjs';
 import { key, roomFor, value } from './shared.mjs';
-import { zipfIndexes } from './traffic.mjs';
 
 type Child = ChildProcessByStdio<Writable, Readable, null>;
 

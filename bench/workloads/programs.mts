@@ -2,26 +2,29 @@
 import { CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { makeMap, makeSet, OURS } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, scramble } from '../keys.mjs';
-import {
-  collectGarbage,
-  expect,
-  type Figures,
-  type Job,
-  milliseconds,
-  timeEach,
-} from '../measure.mjs';
-import { interleave, type Slice, sliced } from '../slices.mjs';
+import { collectGarbage, expect, milliseconds, timeEach } from '../measure.mjs';
+import { type Slice, sliced, timeOnce } from '../slices.mjs';
 import { type Operation, operate } from './set-operations.mjs';
 
 type Program = (size: number, contender?: string) => Generator<Slice, void>;
 
-const REPEATS = 3;
+// Consecutive slices, so that each side goes first once.
+const REPEATS = 2;
+// Iterating is quick, so it is timed more often.
+const PASSES = 8;
 
-/** Times one run over `count` keys, which must give `expected`. */
-function timed<T>(metric: string, count: number, expected: T, run: () => T): Slice {
-  collectGarbage();
-  const time = milliseconds(() => expect(run(), expected, metric));
-  return { metric, count, nanoseconds: (time * 1e6) / count };
+/** Times runs over `count` keys, each of which must give `expected`. `prepare` is not timed. */
+function* timed<T, Input = undefined>(
+  metric: string,
+  count: number,
+  expected: T,
+  run: (input: Input) => T,
+  prepare?: () => Input,
+): Generator<Slice, void> {
+  for (let repeat = 0; repeat < REPEATS; repeat++) {
+    const input = prepare?.() as Input;
+    yield timeOnce(metric, count, () => expect(run(input), expected, metric));
+  }
 }
 
 /** Two sets that have half their keys in common, or for the comparisons all. */
@@ -51,16 +54,13 @@ function* algebra<K>(
     ['formSymmetricDifference', size],
   ];
   const sizeOf = (result: unknown): number => (result as Set<K>).size;
-  for (let repeat = 0; repeat < REPEATS; repeat++) {
-    for (const name of ['isSubsetOf', 'equals'] as const)
-      yield timed(name, size, true, () => operate(name, set, reversed));
-    for (const [name, expected] of sizes) {
-      const receiver = set instanceof CuckooSet ? set.clone() : new Set(set);
-      yield timed(name, size, expected, () => sizeOf(operate(name, receiver, other)));
-    }
-    for (const [name, expected] of sizes.slice(0, 4))
-      yield timed(`${name}WithSet`, size, expected, () => sizeOf(operate(name, set, builtIn)));
-  }
+  const copy = (): Set<K> => (set instanceof CuckooSet ? set.clone() : new Set(set));
+  for (const name of ['isSubsetOf', 'equals'] as const)
+    yield* timed(name, size, true, () => operate(name, set, reversed));
+  for (const [name, expected] of sizes)
+    yield* timed(name, size, expected, (receiver) => sizeOf(operate(name, receiver, other)), copy);
+  for (const [name, expected] of sizes.slice(0, 4))
+    yield* timed(`${name}WithSet`, size, expected, () => sizeOf(operate(name, set, builtIn)));
 }
 
 export const stringAlgebra: Program = (size, contender = OURS) =>
@@ -83,17 +83,18 @@ export function* wholes(size: number, contender: string = OURS): Generator<Slice
     reversed.set(KEY_SHAPES.short(size - 1 - i), size - 1 - i);
   }
   const sum = (size * (size - 1)) / 2;
-  for (let repeat = 0; repeat < REPEATS; repeat++) {
-    const strings = Array.from({ length: size }, (_, i) => KEY_SHAPES.short(i));
-    yield timed('strings', size, size, () => makeSet(contender, strings).size);
-    const integers = Array.from({ length: size }, (_, i) => scramble(i));
-    yield timed('integers', size, size, () => makeSet(contender, integers).size);
-    yield timed('copy', size, size, () => makeMap(contender, map).size);
-    yield timed('equals', size, true, () => mapsEqual(map, reversed));
-    for (let pass = 0; pass < REPEATS; pass++) {
-      yield timed('entries', size, sum + 20 * size, () => sumOfEntries(map));
-      yield timed('values', size, sum, () => sumOfValues(map));
-    }
+  const arrayOf =
+    <K,>(key: (index: number) => K) =>
+    (): K[] =>
+      Array.from({ length: size }, (_, i) => key(i));
+  const sizeOfSet = (keys: unknown[]): number => makeSet(contender, keys).size;
+  yield* timed('strings', size, size, sizeOfSet, arrayOf(KEY_SHAPES.short));
+  yield* timed('integers', size, size, sizeOfSet, arrayOf(scramble));
+  yield* timed('copy', size, size, () => makeMap(contender, map).size);
+  yield* timed('equals', size, true, () => mapsEqual(map, reversed));
+  for (let pass = 0; pass < PASSES; pass += REPEATS) {
+    yield* timed('entries', size, sum + 20 * size, () => sumOfEntries(map));
+    yield* timed('values', size, sum, () => sumOfValues(map));
   }
 }
 
@@ -175,18 +176,4 @@ export function* tiny(size: number, contender: string = OURS): Generator<Slice, 
       (i) => make(i).get('x') === i,
     ),
   );
-}
-
-const PROGRAMS: Record<string, Program> = {
-  stringAlgebra,
-  integerAlgebra,
-  wholes,
-  words,
-  fill,
-  tiny,
-};
-
-/** The program that the variant names, in a process of its own. */
-export async function alone({ contender, size, variant = '' }: Job): Promise<Figures> {
-  return (await interleave([PROGRAMS[variant](size, contender)]))[0];
 }

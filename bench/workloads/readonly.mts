@@ -5,12 +5,12 @@ import { CuckooMap, ReadonlyCuckooMap } from 'cuckoo-collections';
 import { median, sum } from 'simple-statistics';
 import { CUCKOO_MAP, makeTable, OURS, openLmdb, type Table } from '../contenders.mjs';
 import { KEY_SHAPES, randomSource, scramble, stringsLike, wordShapes } from '../keys.mjs';
-import { expect, type Figures, type Job, milliseconds, settledRss, timeEach } from '../measure.mjs';
+import { atRandom } from '../lookups.mjs';
+import { expect, type Figures, type Job, milliseconds, settledRss } from '../measure.mjs';
 import { temporaryFolder } from '../shared-stores.mjs';
-import { SLICE, type Slice, type Slices, sliced } from '../slices.mjs';
+import { SLICE, SLICED_LOOKUPS, type Slice, type Slices, sliced } from '../slices.mjs';
 import { nextLine, procBytes, proportionalBytes, start } from './processes.mjs';
 
-const LOOKUPS = 40 * SLICE;
 const OPENINGS = 101;
 const READERS = 4;
 
@@ -65,21 +65,12 @@ function* hitsAndMisses<V>(
   key: (index: number) => string,
   isValueOf: (value: V | undefined, index: number) => boolean,
 ): Generator<Slice, void> {
-  const random = randomSource(1);
-  yield* sliced('hit', LOOKUPS, (_, count) => {
-    const picks = Uint32Array.from({ length: count }, () => random(size));
-    return timeEach(
-      count,
-      (i) => key(picks[i]),
-      (k, i) => isValueOf(table.get(k), picks[i]),
-    );
-  });
-  yield* sliced('miss', LOOKUPS, (_, count) =>
-    timeEach(
-      count,
-      () => key(size + random(size)),
-      (k) => table.get(k) === undefined,
-    ),
+  yield* atRandom('hit', size, key, (k, i) => isValueOf(table.get(k), i));
+  yield* atRandom(
+    'miss',
+    size,
+    (i) => key(size + i),
+    (k) => table.get(k) === undefined,
   );
 }
 
@@ -110,7 +101,7 @@ export async function* integers(size: number, contender: string): Slices {
   const loop = (keys: Int32Array): void => {
     for (let i = 0; i < keys.length; i++) out[i] = table.get(keys[i]) as number;
   };
-  yield* sliced('hit', LOOKUPS, (_, count) => {
+  yield* sliced('hit', SLICED_LOOKUPS, (_, count) => {
     const picks = Int32Array.from({ length: count }, () => random(size));
     const keys = picks.map(scramble);
     const time = milliseconds(() => loop(keys));

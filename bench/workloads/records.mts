@@ -2,9 +2,11 @@
 import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
 import { geometricMean, median } from 'simple-statistics';
-import { KEY_SHAPES, randomSource } from '../keys.mjs';
+import { KEY_SHAPES, LOOKUPS, randomSource } from '../keys.mjs';
+import { atRandom } from '../lookups.mjs';
 import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
 import { IRREGULAR, REAL } from '../records.mjs';
+import type { Slice } from '../slices.mjs';
 
 interface Cache {
   get(key: string): object | undefined;
@@ -86,22 +88,30 @@ export function besideJson({ size, data = '' }: Job): Figures {
   return figures;
 }
 
-/** Each entry of lru-cache has an object of its own. */
-export function besideLruCache({ size, data = '' }: Job): Figures {
+/** In slices. Each entry of lru-cache has an object of its own, and ours go through each codec. */
+export function* besideLruCache(
+  size: number,
+  contender: string,
+  _variant?: string,
+  data = '',
+): Generator<Slice, void> {
   const [least, most] = ABOUT_400_BYTES;
   const texts = Object.values(REAL)
     .flatMap((records) => records(data).map((record) => JSON.stringify(record)))
     .filter(({ length }) => length >= least && length <= most);
-  const caches: Cache[] = [
-    new CuckooCache<string, object>({ max: size, valueCodec: codecs.object }),
-    new CuckooCache<string, object>({ max: size, valueCodec: codecs.json }),
-    new LRUCache<string, object>({ max: size }),
-  ];
-  for (let i = 0; i < size; i++) {
-    const record = JSON.parse(texts[i % texts.length]);
-    for (const cache of caches) cache.set(KEY_SHAPES.short(i), record);
+  const lastKeys = texts.map((text) => Object.keys(JSON.parse(text)).at(-1) as string);
+  const key = KEY_SHAPES.short;
+  const filled = (cache: Cache): Cache => {
+    for (let i = 0; i < size; i++) cache.set(key(i), JSON.parse(texts[i % texts.length]));
+    return cache;
+  };
+  const peer =
+    contender === 'lru-cache' ? filled(new LRUCache<string, object>({ max: size })) : undefined;
+  for (const name of ['object', 'json'] as const) {
+    const cache =
+      peer ?? filled(new CuckooCache<string, object>({ max: size, valueCodec: codecs[name] }));
+    const hit = (k: string, i: number): boolean =>
+      Reflect.get(cache.get(k) as object, lastKeys[i % texts.length]) !== undefined;
+    yield* atRandom(name, size, key, hit, LOOKUPS);
   }
-  const records = texts.map((text) => JSON.parse(text));
-  const [object, json, lru] = timeHits(caches, size, records, 50_000);
-  return { object: object / lru, json: json / lru };
 }

@@ -2,44 +2,83 @@
 import { CuckooClientSideCache } from 'cuckoo-collections/redis';
 import { BasicClientSideCache, createClient } from 'redis';
 import { OURS } from '../contenders.mjs';
+import { randomSource } from '../keys.mjs';
 import { expect, type Figures, fullGcPause, type Job, settledRss } from '../measure.mjs';
-import { withRedis } from '../shared-stores.mjs';
+import { startRedis } from '../shared-stores.mjs';
+import { SLICE, type Slice } from '../slices.mjs';
 import { key, value } from './shared.mjs';
-import { randomIndexes } from './strings.mjs';
 
 const AT_ONCE = 1000;
 
-export function clientSide({ contender, size }: Job): Promise<Figures> {
-  return withRedis(async (path) => {
-    const clientSideCache =
-      contender === OURS
-        ? new CuckooClientSideCache({ maxBytes: 1000 * size })
-        : new BasicClientSideCache();
-    const client = await createClient({
-      RESP: 3,
-      socket: { path, tls: false },
-      clientSideCache,
-    }).connect();
-    // Past this many, Redis invalidates keys in order to forget them.
-    await client.configSet('tracking-table-max-keys', '0');
-    const inBatches = async (call: (indexes: number[]) => Promise<unknown>): Promise<void> => {
-      for (let first = 0; first < size; first += AT_ONCE)
-        await call(Array.from({ length: Math.min(AT_ONCE, size - first) }, (_, i) => first + i));
-    };
-    await inBatches((indexes) => client.mSet(indexes.flatMap((i) => [key(i), value(i)])));
-    const before = await settledRss();
-    let began = performance.now();
-    await inBatches((indexes) => Promise.all(indexes.map((i) => client.get(key(i)))));
-    const miss = ((performance.now() - began) * 1e6) / size;
-    const memory = ((await settledRss()) - before) / size;
-    const pause = fullGcPause();
+interface Client {
+  get(key: string): Promise<string | null>;
+  /** Reads these keys for the first time, AT_ONCE in flight. */
+  miss(first: number, end: number): Promise<void>;
+  close(expectedHits: number): void;
+}
 
-    const keys = Array.from(randomIndexes(size).subarray(0, size / 4), (i) => key(i));
-    began = performance.now();
-    for (const each of keys) expect((await client.get(each))?.length, 100, 'a hit');
-    const hit = ((performance.now() - began) * 1e6) / keys.length;
-    expect(clientSideCache.stats().hitCount, keys.length, 'the hits');
-    client.destroy();
-    return { hit, miss, memory, pause };
-  });
+/** A client of a new server that has `size` keys. */
+async function connect(contender: string, size: number): Promise<Client> {
+  const clientSideCache =
+    contender === OURS
+      ? new CuckooClientSideCache({ maxBytes: 1000 * size })
+      : new BasicClientSideCache();
+  const client = await createClient({
+    RESP: 3,
+    socket: { path: await startRedis(), tls: false },
+    clientSideCache,
+  }).connect();
+  // Past this many, Redis invalidates keys in order to forget them.
+  await client.configSet('tracking-table-max-keys', '0');
+  const inBatches = async (
+    from: number,
+    end: number,
+    call: (indexes: number[]) => Promise<unknown>,
+  ): Promise<void> => {
+    for (let first = from; first < end; first += AT_ONCE)
+      await call(Array.from({ length: Math.min(AT_ONCE, end - first) }, (_, i) => first + i));
+  };
+  await inBatches(0, size, (indexes) => client.mSet(indexes.flatMap((i) => [key(i), value(i)])));
+  return {
+    get: (each) => client.get(each),
+    miss: (first, end) =>
+      inBatches(first, end, (indexes) => Promise.all(indexes.map((i) => client.get(key(i))))),
+    close(expectedHits: number): void {
+      expect(clientSideCache.stats().hitCount, expectedHits, 'the hits');
+      client.destroy();
+    },
+  };
+}
+
+async function timed(metric: string, count: number, run: () => Promise<void>): Promise<Slice> {
+  const began = performance.now();
+  await run();
+  return { metric, count, nanoseconds: ((performance.now() - began) * 1e6) / count };
+}
+
+/** In slices. */
+export async function* calls(size: number, contender: string): AsyncGenerator<Slice, void> {
+  const client = await connect(contender, size);
+  for (let first = 0; first < size; first += SLICE) {
+    const end = Math.min(first + SLICE, size);
+    yield timed('miss', end - first, () => client.miss(first, end));
+  }
+  const random = randomSource(1);
+  let hits = 0;
+  for (; hits < size / 4; hits += SLICE) {
+    const keys = Array.from({ length: SLICE }, () => key(random(size)));
+    yield timed('hit', SLICE, async () => {
+      for (const each of keys) expect((await client.get(each))?.length, 100, 'a hit');
+    });
+  }
+  client.close(hits);
+}
+
+export async function memory({ contender, size }: Job): Promise<Figures> {
+  const client = await connect(contender, size);
+  const before = await settledRss();
+  await client.miss(0, size);
+  const figures = { memory: ((await settledRss()) - before) / size, gc: fullGcPause() };
+  client.close(0);
+  return figures;
 }

@@ -2,17 +2,18 @@
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import { createClient } from 'redis';
 import { type Lmdb, OURS, openLmdb, REDIS } from '../contenders.mjs';
-import { KEY_SHAPES, randomSource, stringsLike } from '../keys.mjs';
-import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
-import { inMemoryFolder, withRedis } from '../shared-stores.mjs';
+import { KEY_SHAPES, LOOKUPS, randomSource, VALUE_OF_100 } from '../keys.mjs';
+import { atRandom, eachInTurn } from '../lookups.mjs';
+import { expect, type Figures, type Job } from '../measure.mjs';
+import { inMemoryFolder, memoryFolder, startRedis, temporaryFolder } from '../shared-stores.mjs';
+import { SLICE, type Slice } from '../slices.mjs';
 import { readTrace, TRACES } from './caches.mjs';
 import { replay } from './patterns.mjs';
-import { randomIndexes } from './strings.mjs';
 
 type Limits = { maxBytes: number; max?: number };
 
 export const key = KEY_SHAPES.short;
-export const value = stringsLike(`########${'v'.repeat(92)}`);
+export const value = VALUE_OF_100;
 const IN_FLIGHT = 64;
 
 /** With room for every one of `entries` such keys and values, however they fall among the shards. */
@@ -37,38 +38,26 @@ function withCache<K, V, T>(
   });
 }
 
-function timeCalls(size: number, get: Lmdb['get'], set: Lmdb['putSync'], writes: number): Figures {
-  const fill = (first: number, count: number): number =>
-    timeEach(
-      count,
-      (i) => [key(first + i), value(i)],
-      ([k, v]) => set(k, v) !== false,
-    );
-  fill(0, size);
-  const picks = randomIndexes(size);
-  const hit = timeEach(
-    picks.length,
-    (i) => key(picks[i]),
-    (k) => get(k)?.length === 100,
-  );
+function* hitsAndWrites(
+  size: number,
+  get: Lmdb['get'],
+  set: Lmdb['putSync'],
+  writes: number,
+): Generator<Slice, void> {
+  for (let i = 0; i < size; i++) set(key(i), value(i));
+  yield* atRandom('hit', size, key, (k) => get(k)?.length === 100, LOOKUPS);
   // These fill what room a cache has left.
-  fill(size, size / 5);
-  return { hit, evict: fill(2 * size, writes) };
-}
-
-/** It has no eviction, so its writes only insert. */
-function lmdb(size: number, folder: string): Figures {
-  const db = openLmdb(folder);
-  return timeCalls(
-    size,
-    (k) => db.get(k),
-    (k, v) => db.putSync(k, v),
-    size / 5,
+  for (let i = 0; i < size / 5; i++) set(key(size + i), value(i));
+  yield* eachInTurn(
+    'evict',
+    writes,
+    (i) => [key(2 * size + i), value(i)],
+    ([k, v]) => set(k, v) !== false,
   );
 }
 
-async function redis(size: number, path: string): Promise<Figures> {
-  const client = await createClient({ socket: { path, tls: false } }).connect();
+async function* redis(size: number): AsyncGenerator<Slice, void> {
+  const client = await createClient({ socket: { path: await startRedis(), tls: false } }).connect();
   const time = async (count: number, call: (i: number) => Promise<boolean>): Promise<number> => {
     let next = 0;
     const lane = async (): Promise<void> => {
@@ -79,25 +68,40 @@ async function redis(size: number, path: string): Promise<Figures> {
     return ((performance.now() - began) * 1e6) / count;
   };
   await time(size, async (i) => (await client.set(key(i), value(i))) === 'OK');
-  const keys = Array.from(randomIndexes(size).subarray(0, size / 2), (i) => key(i));
-  const hit = await time(keys.length, async (i) => (await client.get(keys[i]))?.length === 100);
+  const random = randomSource(1);
+  for (let done = 0; done < LOOKUPS; done += SLICE) {
+    const keys = Array.from({ length: SLICE }, () => key(random(size)));
+    const nanoseconds = await time(SLICE, async (i) => (await client.get(keys[i]))?.length === 100);
+    yield { metric: 'hit', count: SLICE, nanoseconds };
+  }
   client.destroy();
-  return { hit };
 }
 
-export function calls({ contender, size }: Job): Figures | Promise<Figures> {
-  if (contender === REDIS) return withRedis((path) => redis(size, path));
-  if (contender === 'lmdb') return inMemoryFolder((folder) => lmdb(size, folder));
-  return withCache<string, string, Figures>(contender, roomFor(size), (cache) => {
-    const figures = timeCalls(
+/** In slices. */
+export async function* calls(size: number, contender: string): AsyncGenerator<Slice, void> {
+  if (contender === REDIS) return yield* redis(size);
+  const directory = temporaryFolder(memoryFolder);
+  if (contender === 'lmdb') {
+    // It has no eviction, so its writes only insert. They are slow, so there are fewer.
+    const db = openLmdb(directory);
+    return yield* hitsAndWrites(
       size,
-      (k) => cache.get(k),
-      (k, v) => cache.set(k, v),
-      size,
+      (k) => db.get(k),
+      (k, v) => db.putSync(k, v),
+      size / 5,
     );
-    expect(cache.stats().evictions > size, true, 'the evictions');
-    return figures;
-  });
+  }
+  const cache =
+    contender === OURS
+      ? new SharedCuckooCache<string, string>({ name: 'cache', directory, ...roomFor(size) })
+      : new CuckooCache<string, string>(roomFor(size));
+  yield* hitsAndWrites(
+    size,
+    (k) => cache.get(k),
+    (k, v) => cache.set(k, v),
+    size,
+  );
+  expect(cache.stats().evictions > size, true, 'the evictions');
 }
 
 /** `web07` has only about 20,000 distinct keys. */

@@ -1,9 +1,9 @@
-// Hits on values of the kinds that a server caches. The variant is a kind and a size in bytes.
+// Hits on values of the kinds that a server caches, in slices. The variant is their size in bytes.
 import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
-import { KEY_SHAPES } from '../keys.mjs';
-import { type Figures, type Job, timeEach } from '../measure.mjs';
-import { randomIndexes } from './strings.mjs';
+import { KEY_SHAPES, LOOKUPS } from '../keys.mjs';
+import { atRandom } from '../lookups.mjs';
+import type { Slice } from '../slices.mjs';
 
 // Decoding 20 KB of JSON a million times would take minutes, so lookups stop at this many bytes.
 const BYTES_READ = 1e9;
@@ -14,83 +14,67 @@ interface Product {
   lines: object[];
 }
 
-interface Cache<V> {
-  get(key: string): V | undefined;
-  set(key: string, value: V): unknown;
+/** How the values of one kind are made and checked, and how many hits on them are timed. */
+interface Values<V> {
+  make(index: number): V;
+  idOf(value: V): number;
+  count: number;
 }
 
-function timeHits<V>(
-  cache: Cache<V>,
+/** Fills a cache and times its hits. lru-cache keeps each value as it is, and ignores the codec. */
+function* hits<V extends object | string>(
+  metric: string,
+  contender: string,
   size: number,
-  count: number,
-  make: (i: number) => V,
-  idOf: (value: V) => number,
-): number {
-  for (let i = 0; i < size; i++) cache.set(KEY_SHAPES.short(i), make(i));
-  const picks = randomIndexes(size);
-  return timeEach(
-    Math.min(count, picks.length),
-    (i) => KEY_SHAPES.short(picks[i]),
-    (key, i) => idOf(cache.get(key) as V) === picks[i] % 256,
+  { make, idOf, count }: Values<V>,
+  valueCodec?: Codec<V>,
+): Generator<Slice, void> {
+  const key = KEY_SHAPES.short;
+  const cache =
+    contender === 'lru-cache'
+      ? new LRUCache<string, V>({ max: size })
+      : new CuckooCache<string, V>({ max: size, valueCodec });
+  for (let i = 0; i < size; i++) cache.set(key(i), make(i));
+  yield* atRandom(
+    metric,
+    size,
+    key,
+    (k, i) => idOf(cache.get(k) as V) === i % 256,
+    Math.min(count, LOOKUPS),
   );
+  cache.clear();
 }
 
-/** Beside lru-cache, which keeps each Buffer, and beside our own hit on a string of that size. */
-export function buffers({ contender, size, variant }: Job): Figures {
+/** Through both codecs for bytes, and as strings of the same size. */
+export function* buffers(size: number, contender: string, variant: string): Generator<Slice, void> {
   const length = Number(variant);
   const count = BYTES_READ / length;
   const make = (i: number): Buffer => Buffer.alloc(length, i % 256);
-  if (contender === 'lru-cache') {
-    const hit = timeHits<Buffer>(
-      new LRUCache<string, Buffer>({ max: size }),
-      size,
-      count,
-      make,
-      (bytes) => bytes[length - 1],
-    );
-    return { buffer: hit, bytes: hit };
-  }
-  const hitsOf = <V,>(
-    cache: CuckooCache<string, V>,
-    from: (i: number) => V,
-    idOf: (value: V) => number,
-  ): number => {
-    const time = timeHits(cache, size, count, from, idOf);
-    cache.clear();
-    return time;
+  const bytes: Values<Uint8Array> = { make, idOf: (value) => value[length - 1], count };
+  const texts: Values<string> = {
+    make: (i) => make(i).toString('latin1'),
+    idOf: (value) => value.charCodeAt(length - 1),
+    count,
   };
-  const text = hitsOf(
-    new CuckooCache<string, string>({ max: size }),
-    (i) => make(i).toString('latin1'),
-    (value) => value.charCodeAt(length - 1),
-  );
+  yield* hits('text', contender, size, texts);
   // A commit from before codecs.buffer has only codecs.bytes.
-  const [buffer, bytes] = [codecs.buffer ?? codecs.bytes, codecs.bytes].map((valueCodec) =>
-    hitsOf(
-      new CuckooCache<string, Uint8Array>({ max: size, valueCodec }),
-      make,
-      (value) => value[length - 1],
-    ),
-  );
-  return { buffer, bytes, bufferOverText: buffer / text, bytesOverText: bytes / text };
+  yield* hits('buffer', contender, size, bytes, codecs.buffer ?? codecs.bytes);
+  yield* hits('bytes', contender, size, bytes, codecs.bytes);
 }
 
-/** Through codecs.json and codecs.v8, beside lru-cache, which keeps each object and decodes nothing. */
-export function objects({ contender, size, variant }: Job): Figures {
+/** Through codecs.json and codecs.v8. */
+export function* objects(size: number, contender: string, variant: string): Generator<Slice, void> {
   const length = Number(variant);
   const line = { sku: 'A-1024', count: 3, gift: false };
   const text = JSON.stringify(
     new Array(Math.round(length / (JSON.stringify(line).length + 1))).fill(line),
   );
-  const make = (i: number): Product => ({ id: i % 256, lines: JSON.parse(text) });
-  const hitsOf = (cache: Cache<Product>): number =>
-    timeHits(cache, size, JSON_BYTES_READ / length, make, ({ id }) => id);
-  if (contender === 'lru-cache') {
-    const hit = hitsOf(new LRUCache<string, Product>({ max: size }));
-    return { hit, v8: hit };
-  }
-  const through = (valueCodec: Codec<Product>): number =>
-    hitsOf(new CuckooCache<string, Product>({ max: size, valueCodec }));
+  const products: Values<Product> = {
+    make: (i) => ({ id: i % 256, lines: JSON.parse(text) }),
+    idOf: ({ id }) => id,
+    count: JSON_BYTES_READ / length,
+  };
+  yield* hits<Product>('hit', contender, size, products, codecs.json);
   // Another commit may be from before codecs.v8.
-  return { hit: through(codecs.json), ...(codecs.v8 && { v8: through(codecs.v8) }) };
+  if (codecs.v8) yield* hits<Product>('v8', contender, size, products, codecs.v8);
 }
