@@ -10,65 +10,65 @@ using CacheCall = KeyedCall<Cache>;
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
 
-CUCKOO_INLINE Cache::Call reporting(const Call& call, const Instance& instance) {
+CUCKOO_INLINE Cache::Context reporting(const Call& call, const Instance& instance) {
   return call.state.reports.listenTo(instance, call.now());
 }
 
 // Ends a call that may have removed or moved entries.
-CUCKOO_INLINE void finish(const CacheCall& keyed) {
-  keyed.call.state.reports.publish(keyed.call.channel);
-  keyed.countMemory();
+CUCKOO_INLINE void finish(const CacheCall& op) {
+  op.call.state.reports.publish(op.call.channel);
+  op.countMemory();
 }
 
-CUCKOO_INLINE napi_value get(const CacheCall& keyed) {
-  const auto [record, expired] = keyed.collection.get(keyed.key, keyed.call.isSet(Register::Renews),
-                                                      reporting(keyed.call, keyed.instance));
-  if (!record.found()) keyed.call.channel.registers[Register::Expired] = expired ? 1 : 0;
-  if (keyed.collection.config().policy == Policy::Lru) finish(keyed);
-  return returnValue(keyed.call, keyed.collection.store(), record, keyed.key);
+CUCKOO_INLINE napi_value get(const CacheCall& op) {
+  const auto [record, expired] =
+      op.collection.get(op.key, op.call.isSet(Register::Renews), reporting(op.call, op.instance));
+  if (!record.found()) op.call.channel.registers[Register::Expired] = expired ? 1 : 0;
+  if (op.collection.config().policy == Policy::Lru) finish(op);
+  return returnValue(op.call, op.collection.store(), record, op.key);
 }
 
-CUCKOO_INLINE napi_value peek(const CacheCall& keyed) {
-  const Record record = keyed.collection.peek(keyed.key, false, keyed.call.now());
-  return returnValue(keyed.call, keyed.collection.store(), record, keyed.key);
+CUCKOO_INLINE napi_value peek(const CacheCall& op) {
+  const Record record = op.collection.peek(op.key, false, op.call.now());
+  return returnValue(op.call, op.collection.store(), record, op.key);
 }
 
-CUCKOO_INLINE napi_value has(const CacheCall& keyed) {
-  const bool renews = keyed.call.isSet(Register::Renews);
-  return keyed.call.makeFlag(keyed.collection.peek(keyed.key, renews, keyed.call.now()).found());
+CUCKOO_INLINE napi_value has(const CacheCall& op) {
+  const bool renews = op.call.isSet(Register::Renews);
+  return op.call.makeFlag(op.collection.peek(op.key, renews, op.call.now()).found());
 }
 
-napi_value timeLeft(const CacheCall& keyed) {
-  const double now = keyed.call.now();
-  const Record record = keyed.collection.peek(keyed.key, false, now);
-  return keyed.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
+napi_value timeLeft(const CacheCall& op) {
+  const double now = op.call.now();
+  const Record record = op.collection.peek(op.key, false, now);
+  return op.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
 }
 
-CUCKOO_INLINE napi_value set(const CacheCall& keyed) {
+CUCKOO_INLINE napi_value set(const CacheCall& op) {
   // The value is read while these loads are on their way.
-  keyed.collection.prefetchForSet(keyed.key.tag);
+  op.collection.prefetchForSet(op.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  const Field value = keyed.value(scratch);
-  auto& inputs = keyed.call.channel.inputs;
+  const Field value = op.value(scratch);
+  auto& inputs = op.call.channel.inputs;
   const Cache::WriteOptions options{inputs[Input::Ttl], inputs[Input::Start],
                                     Call::toWhole<uint64_t>(inputs[Input::Weight]),
-                                    keyed.call.isSet(Register::KeepsDeadline)};
+                                    op.call.isSet(Register::KeepsDeadline)};
   bool stored = false;
   try {
-    stored = keyed.collection.set(keyed.key, value, options, reporting(keyed.call, keyed.instance));
+    stored = op.collection.set(op.key, value, options, reporting(op.call, op.instance));
   } catch (...) {
-    keyed.call.state.reports.retract();
+    op.call.state.reports.retract();
     throw;
   }
-  finish(keyed);
-  return keyed.call.makeFlag(stored);
+  finish(op);
+  return op.call.makeFlag(stored);
 }
 
-CUCKOO_INLINE napi_value erase(const CacheCall& keyed) {
-  const bool found = keyed.collection.erase(keyed.key, reporting(keyed.call, keyed.instance));
-  finish(keyed);
-  return keyed.call.makeFlag(found);
+CUCKOO_INLINE napi_value erase(const CacheCall& op) {
+  const bool found = op.collection.erase(op.key, reporting(op.call, op.instance));
+  finish(op);
+  return op.call.makeFlag(found);
 }
 
 napi_value configure(const Call& call) {
@@ -92,7 +92,7 @@ napi_value purge(const Call& call) {
   Instance& instance = call.instance();
   auto& cache = Call::as<Cache>(instance);
   Cache::Purge search{call.queue(0), {call.whole<Sequence>(1)}};
-  const Cache::Call listening = reporting(call, instance);
+  const Cache::Context listening = reporting(call, instance);
   const bool more = cache.timedCount() != 0 && cache.purge(search, kPurgeEffort, listening);
   call.channel.setFigure(Figure::Earliest, search.earliest);
   call.state.reports.publish(call.channel);

@@ -6,7 +6,8 @@
 
 namespace cuckoo::binding {
 
-// A call about a Store, a Cache or a read-only table, with its key read.
+// A call about a Store, a Cache or a read-only table, with its key read. It is what each
+// operation gets, as `op`.
 template <class Contents>
 struct KeyedCall {
   const Call& call;

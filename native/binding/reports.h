@@ -38,7 +38,7 @@ class Reports final : public CacheListener {
  public:
   // Makes this the listener for one call on the cache. If the call may report, `publish` or
   // `retract` must follow.
-  Cache::Call listenTo(const Instance& instance, double now) {
+  Cache::Context listenTo(const Instance& instance, double now) {
     instances_ = &instance;
     return {now, this};
   }

@@ -39,27 +39,27 @@ napi_value withKey(const Call& call) {
 }
 
 template <bool Uses>
-CUCKOO_INLINE napi_value get(const SharedCall& keyed) {
-  const Call& call = keyed.call;
-  const shared::Found found = keyed.read({Uses, true, Uses && call.isSet(Register::Renews)});
+CUCKOO_INLINE napi_value get(const SharedCall& op) {
+  const Call& call = op.call;
+  const shared::Found found = op.read({Uses, true, Uses && call.isSet(Register::Renews)});
   if (found.fresh) return returnField(call, found.value);
   call.channel.registers[Register::Expired] = found.expired ? 1 : 0;
   call.channel.setKind(Cell::Result, WireKind::Missing);
   return nullptr;
 }
 
-napi_value has(const SharedCall& keyed) {
-  return keyed.call.makeFlag(keyed.read({false, false, keyed.call.isSet(Register::Renews)}).fresh);
+napi_value has(const SharedCall& op) {
+  return op.call.makeFlag(op.read({false, false, op.call.isSet(Register::Renews)}).fresh);
 }
 
-napi_value timeLeft(const SharedCall& keyed) {
-  const shared::Found found = keyed.read({});
-  return keyed.call.makeNumber(found.fresh ? found.meta.timeLeft(keyed.call.now()) : 0);
+napi_value timeLeft(const SharedCall& op) {
+  const shared::Found found = op.read({});
+  return op.call.makeNumber(found.fresh ? found.meta.timeLeft(op.call.now()) : 0);
 }
 
-CUCKOO_INLINE napi_value set(const SharedCall& keyed) {
-  const Call& call = keyed.call;
-  const Field value = readCell(call, Cell::Value, 1, keyed.scratch);
+CUCKOO_INLINE napi_value set(const SharedCall& op) {
+  const Call& call = op.call;
+  const Field value = readCell(call, Cell::Value, 1, op.scratch);
   const auto condition = static_cast<uint32_t>(call.channel.registers[Register::Condition]);
   expect(condition <= number(shared::Condition::Claimed), "No such condition");
   shared::WriteOptions options{call.channel.inputs[Input::Ttl],
@@ -68,46 +68,46 @@ CUCKOO_INLINE napi_value set(const SharedCall& keyed) {
                                static_cast<shared::Condition>(condition),
                                {}};
   if (options.condition >= shared::Condition::Holds)
-    options.expected = readCell(call, Cell::Expected, 2, keyed.scratch);
+    options.expected = readCell(call, Cell::Expected, 2, op.scratch);
   call.channel.registers[Register::Outcome] =
-      static_cast<int32_t>(keyed.cache.set(keyed.key, value, options, call.now()));
+      static_cast<int32_t>(op.cache.set(op.key, value, options, call.now()));
   return nullptr;
 }
 
-napi_value touch(const SharedCall& keyed) {
-  return keyed.call.makeFlag(
-      keyed.cache.touch(keyed.key, keyed.call.channel.inputs[Input::Ttl], keyed.call.now()));
+napi_value touch(const SharedCall& op) {
+  return op.call.makeFlag(
+      op.cache.touch(op.key, op.call.channel.inputs[Input::Ttl], op.call.now()));
 }
 
-napi_value erase(const SharedCall& keyed) {
-  return keyed.call.makeFlag(keyed.cache.erase(keyed.key, keyed.call.now()));
+napi_value erase(const SharedCall& op) {
+  return op.call.makeFlag(op.cache.erase(op.key, op.call.now()));
 }
 
-napi_value eraseIfExpired(const SharedCall& keyed) {
-  keyed.cache.eraseIfExpired(keyed.key, keyed.call.now());
+napi_value eraseIfExpired(const SharedCall& op) {
+  op.cache.eraseIfExpired(op.key, op.call.now());
   return nullptr;
 }
 
-napi_value claim(const SharedCall& keyed) {
+napi_value claim(const SharedCall& op) {
   const std::optional<double> ticket =
-      keyed.cache.claim(keyed.key, {keyed.call.flag(1), keyed.call.flag(2)}, keyed.call.now());
-  return ticket ? keyed.call.makeNumber(*ticket) : nullptr;
+      op.cache.claim(op.key, {op.call.flag(1), op.call.flag(2)}, op.call.now());
+  return ticket ? op.call.makeNumber(*ticket) : nullptr;
 }
 
-napi_value claimOn(const SharedCall& keyed) {
-  const std::optional<shared::Claim> claim = keyed.cache.claimOn(keyed.key, keyed.call.now());
+napi_value claimOn(const SharedCall& op) {
+  const std::optional<shared::Claim> claim = op.cache.claimOn(op.key, op.call.now());
   if (!claim) return nullptr;
-  keyed.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
-  return keyed.call.makeNumber(claim->ticket);
+  op.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
+  return op.call.makeNumber(claim->ticket);
 }
 
-napi_value releaseClaim(const SharedCall& keyed) {
-  keyed.cache.releaseClaim(keyed.key, keyed.call.number(1), keyed.call.flag(2), keyed.call.now());
+napi_value releaseClaim(const SharedCall& op) {
+  op.cache.releaseClaim(op.key, op.call.number(1), op.call.flag(2), op.call.now());
   return nullptr;
 }
 
-napi_value renewClaim(const SharedCall& keyed) {
-  keyed.cache.renewClaim(keyed.key, keyed.call.number(1), keyed.call.now());
+napi_value renewClaim(const SharedCall& op) {
+  op.cache.renewClaim(op.key, op.call.number(1), op.call.now());
   return nullptr;
 }
 

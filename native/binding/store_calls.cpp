@@ -7,55 +7,54 @@ namespace {
 
 using StoreCall = KeyedCall<Store>;
 
-CUCKOO_INLINE void noteFreedId(const StoreCall& keyed, const Lookup& lookup) {
-  keyed.call.channel.registers[Register::FreedId] =
-      lookup.found() ? idOf(keyed.collection.entry(lookup.place.ref).value) : -1;
+CUCKOO_INLINE void noteFreedId(const StoreCall& op, const Lookup& lookup) {
+  op.call.channel.registers[Register::FreedId] =
+      lookup.found() ? idOf(op.collection.entry(lookup.place.ref).value) : -1;
 }
 
 template <class Table>
-CUCKOO_INLINE napi_value get(const KeyedCall<Table>& keyed) {
-  return returnValue(keyed.call, keyed.collection, keyed.collection.recordOf(keyed.key), keyed.key);
+CUCKOO_INLINE napi_value get(const KeyedCall<Table>& op) {
+  return returnValue(op.call, op.collection, op.collection.recordOf(op.key), op.key);
 }
 
 template <class Table>
-CUCKOO_INLINE napi_value has(const KeyedCall<Table>& keyed) {
-  return keyed.call.makeFlag(keyed.collection.recordOf(keyed.key).found());
+CUCKOO_INLINE napi_value has(const KeyedCall<Table>& op) {
+  return op.call.makeFlag(op.collection.recordOf(op.key).found());
 }
 
-CUCKOO_INLINE napi_value set(const StoreCall& keyed) {
+CUCKOO_INLINE napi_value set(const StoreCall& op) {
   // The value is read while the buckets are on their way.
-  keyed.collection.index().prefetchBuckets(keyed.key.tag);
+  op.collection.index().prefetchBuckets(op.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  const Entry entry{keyed.key.field, keyed.value(scratch), {}};
-  const Lookup lookup = keyed.collection.find(keyed.key);
-  noteFreedId(keyed, lookup);
-  keyed.collection.set(lookup, entry);
-  keyed.countMemory();
+  const Entry entry{op.key.field, op.value(scratch), {}};
+  const Lookup lookup = op.collection.find(op.key);
+  noteFreedId(op, lookup);
+  op.collection.set(lookup, entry);
+  op.countMemory();
   return nullptr;
 }
 
-CUCKOO_INLINE napi_value setBuffered(const StoreCall& keyed) {
+CUCKOO_INLINE napi_value setBuffered(const StoreCall& op) {
   // The write buffer prefetches the buckets of all its sets together, which is quicker than one by
   // one.
-  if (keyed.instance.writeBuffer.size() == 0)
-    keyed.collection.index().prefetchBuckets(keyed.key.tag);
+  if (op.instance.writeBuffer.size() == 0) op.collection.index().prefetchBuckets(op.key.tag);
   SmallMemory memory;
   Scratch scratch(memory);
-  keyed.instance.writeBuffer.set(keyed.collection, keyed.key, keyed.value(scratch));
+  op.instance.writeBuffer.set(op.collection, op.key, op.value(scratch));
   // The sizes change only when sets are done, which leaves at most this one waiting.
-  if (keyed.instance.writeBuffer.size() <= 1) keyed.countMemory();
+  if (op.instance.writeBuffer.size() <= 1) op.countMemory();
   return nullptr;
 }
 
-CUCKOO_INLINE napi_value erase(const StoreCall& keyed) {
-  const Lookup lookup = keyed.collection.find(keyed.key);
-  noteFreedId(keyed, lookup);
+CUCKOO_INLINE napi_value erase(const StoreCall& op) {
+  const Lookup lookup = op.collection.find(op.key);
+  noteFreedId(op, lookup);
   if (lookup.found()) {
-    keyed.collection.erase(lookup);
-    keyed.countMemory();
+    op.collection.erase(lookup);
+    op.countMemory();
   }
-  return keyed.call.makeFlag(lookup.found());
+  return op.call.makeFlag(lookup.found());
 }
 
 napi_value size(const Call& call) {

@@ -40,7 +40,7 @@ void use(Store& store, Buffer& /*data*/) {
 void use(Cache& cache, Buffer& /*data*/) {
   for (int i = 0; i < 80; ++i) {
     const std::string key = keyFor(i);
-    const Cache::Call call{i * 10.0, nullptr};
+    const Cache::Context call{i * 10.0, nullptr};
     cache.get(keyIn(cache, key), false, call);
     if (cache.set(keyIn(cache, key), text(key), {25, call.now, 1}, call))
       CHECK(cache.get(keyIn(cache, key), true, call).record.found());
@@ -62,7 +62,7 @@ Buffer sampleCache(const CacheConfig& config) {
   Cache cache(Store(tinySettings(8, CollectionKind::Cache)), {});
   cache.configure(config, {});
   for (unsigned i = 0; i < 70; ++i) {
-    const Cache::Call call{1.0 * i};
+    const Cache::Context call{1.0 * i};
     const Cache::WriteOptions options{i % 3 * 40.0, call.now, i % 4 == 0 ? 100U : 1U};
     cache.set(keyIn(cache, keyFor(i % 17)), text(std::string(i == 69 ? 60 : 2, 'v')), options,
               call);

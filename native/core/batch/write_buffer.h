@@ -23,7 +23,7 @@ class WriteBuffer {
     store.set(store.find(key), {key.field, value, {}});
   }
 
-  // Whether there has been no `set` since the last `flush`, which then has nothing to do.
+  // Whether `flush` has nothing to do.
   [[nodiscard]] bool idle() const { return run_ == 0; }
   // How many sets are waiting.
   [[nodiscard]] size_t size() const { return waiting_ ? waiting_->keys.size() : 0; }

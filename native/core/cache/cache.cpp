@@ -57,14 +57,14 @@ Ref Cache::nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept {
   return ref;
 }
 
-bool Cache::set(const Key& key, const Field& value, const WriteOptions& options, Call call) {
+bool Cache::set(const Key& key, const Field& value, const WriteOptions& options, Context context) {
   Lookup lookup = store_.find(key);
 
   Meta meta{0, options.start + options.ttl, options.ttl, options.weight};
   Reason reason = Reason::Set;
   if (lookup.found()) {
     const Meta old = Meta::read(store_.meta(lookup.place.ref));
-    if (old.expired(call.now)) reason = Reason::Expire;
+    if (old.expired(context.now)) reason = Reason::Expire;
     if (options.keepsDeadline) meta = {0, old.deadline, old.ttl, options.weight};
     meta.flags = old.flagsAfterOverwrite();
   } else {
@@ -77,29 +77,29 @@ bool Cache::set(const Key& key, const Field& value, const WriteOptions& options,
 
   const uint64_t largestEntry = config().largestEntry();
   if (meta.ttl < 0 || (largestEntry != 0 && sizeOf({cost(entry), meta.weight}) > largestEntry)) {
-    if (lookup.found()) remove(lookup, reason, call);
+    if (lookup.found()) remove(lookup, reason, context);
     return false;
   }
   // Storing comes first, as the one step that can fail.
   if (lookup.found()) {
-    lookup.place.ref = overwrite(lookup, entry, reason, call);
+    lookup.place.ref = overwrite(lookup, entry, reason, context);
   } else {
     store_.insert(entry, key.tag, meta.queue());
     state_.adaptive.noteInsert(key.tag, store_.size());
   }
   admit(entry);
-  if (lookup.found() && config().policy == Policy::Lru) makeNewest(lookup, call);
-  if (timed_ != 0) sweep(call);
-  makeRoom(&key.field, call);
+  if (lookup.found() && config().policy == Policy::Lru) makeNewest(lookup, context);
+  if (timed_ != 0) sweep(context);
+  makeRoom(&key.field, context);
   return true;
 }
 
 // Returns the entry's new ref.
-Ref Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call) {
+Ref Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Context context) {
   const Entry old = store_.entry(lookup.place.ref);
   const Meta oldMeta = Meta::read(old.meta.data);
   const uint64_t oldCost = cost(old);
-  if (call.listener != nullptr) call.listener->removing(old, reason, true);
+  if (context.listener != nullptr) context.listener->removing(old, reason, true);
   expiredRuns_[oldMeta.queue()].exclude(store_.sequenceOf(lookup.place.ref));
   const Ref ref = store_.replace(lookup, entry);
   account(oldMeta, oldCost, -1);
@@ -107,30 +107,30 @@ Ref Cache::overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Ca
   return ref;
 }
 
-void Cache::remove(const Lookup& lookup, Reason reason, Call call) noexcept {
+void Cache::remove(const Lookup& lookup, Reason reason, Context context) noexcept {
   const Entry entry = store_.entry(lookup.place.ref);
-  if (call.listener != nullptr) call.listener->removing(entry, reason, false);
+  if (context.listener != nullptr) context.listener->removing(entry, reason, false);
   account(Meta::read(entry.meta.data), cost(entry), -1);
   if (reason == Reason::Evict) ++state_.counters.evictions;
   if (reason == Reason::Expire) ++state_.counters.expirations;
   store_.erase(lookup);
 }
 
-bool Cache::erase(const Key& key, Call call) noexcept {
+bool Cache::erase(const Key& key, Context context) noexcept {
   const Lookup lookup = store_.find(key);
   if (!lookup.found()) return false;
-  const bool expired = Meta::read(store_.meta(lookup.place.ref)).expired(call.now);
-  remove(lookup, expired ? Reason::Expire : Reason::Delete, call);
+  const bool expired = Meta::read(store_.meta(lookup.place.ref)).expired(context.now);
+  remove(lookup, expired ? Reason::Expire : Reason::Delete, context);
   return !expired;
 }
 
-bool Cache::purge(Purge& purge, int effort, Call call) noexcept {
+bool Cache::purge(Purge& purge, int effort, Context context) noexcept {
   for (; effort > 0; --effort) {
     const Ref ref = store_.next(purge.queue, purge.cursor);
     if (ref == kNoRef) return false;
     const Meta meta = Meta::read(store_.meta(ref));
-    if (meta.expired(call.now)) {
-      remove(store_.locate({store_.tagOf(ref), ref}), Reason::Expire, call);
+    if (meta.expired(context.now)) {
+      remove(store_.locate({store_.tagOf(ref), ref}), Reason::Expire, context);
       effort -= kRemovalEffort;
     } else if (meta.timed()) {
       purge.earliest = std::min(purge.earliest, meta.deadline);
@@ -139,24 +139,24 @@ bool Cache::purge(Purge& purge, int effort, Call call) noexcept {
   return true;
 }
 
-void Cache::sweep(Call call) noexcept {
+void Cache::sweep(Context context) noexcept {
   // There is no sweep under LRU, which must evict exactly what lru-cache does. The room that a
   // sweep made would keep entries that lru-cache evicts.
   if (config().policy == Policy::Lru || grace_ == HUGE_VAL) return;
-  call.now -= grace_;
+  context.now -= grace_;
   for (int step = 0; step < kSweepSteps; ++step) {
-    if (!purge(state_.sweep, 1, call)) state_.sweep = {state_.sweep.queue ^ 1, {}};
+    if (!purge(state_.sweep, 1, context)) state_.sweep = {state_.sweep.queue ^ 1, {}};
   }
 }
 
-void Cache::configure(const CacheConfig& config, Call call) noexcept {
+void Cache::configure(const CacheConfig& config, Context context) noexcept {
   if (config.policy != state_.config.policy) {
     state_.ghost = {};
     state_.adaptive = {};
   }
   state_.config = config;
   tuneStore();
-  makeRoom(nullptr, call);
+  makeRoom(nullptr, context);
 }
 
 void Cache::clear() noexcept {

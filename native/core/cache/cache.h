@@ -59,7 +59,7 @@ class Cache {
   };
 
   // The clock, and who to tell of removals and moves, for one call.
-  struct Call {
+  struct Context {
     double now = 0;
     CacheListener* listener = nullptr;
   };
@@ -98,7 +98,7 @@ class Cache {
   [[nodiscard]] uint32_t timedCount() const { return timed_; }
 
   // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
-  CUCKOO_INLINE Found get(const Key& key, bool renews, Call call) noexcept {
+  CUCKOO_INLINE Found get(const Key& key, bool renews, Context context) noexcept {
     const auto [place, record] = store_.located(key);
     if (!record.found()) {
       ++state_.counters.misses;
@@ -106,12 +106,12 @@ class Cache {
       return {};
     }
     Meta meta{*record.meta()};
-    if (meta.timed() && !checkDeadline(place.ref, renews, call.now)) {
+    if (meta.timed() && !checkDeadline(place.ref, renews, context.now)) {
       ++state_.counters.misses;
       return {{}, true};
     }
     ++state_.counters.hits;
-    if (config().policy == Policy::Lru) return {makeNewest({key.tag, place}, call)};
+    if (config().policy == Policy::Lru) return {makeNewest({key.tag, place}, context)};
     if (meta.countUse()) *store_.editMeta(place.ref) = meta.flags;
     return {record};
   }
@@ -133,14 +133,14 @@ class Cache {
     }
   }
   // False if the entry is too large or its `ttl` is negative, in which case the key is now absent.
-  bool set(const Key& key, const Field& value, const WriteOptions& options, Call call);
+  bool set(const Key& key, const Field& value, const WriteOptions& options, Context context);
   // Removes the key, and returns whether it had an unexpired entry.
-  bool erase(const Key& key, Call call) noexcept;
+  bool erase(const Key& key, Context context) noexcept;
   // Removes expired entries, with about as much work as looking at `effort` entries. Returns false
   // at the end of the queue.
-  bool purge(Purge& purge, int effort, Call call) noexcept;
+  bool purge(Purge& purge, int effort, Context context) noexcept;
   // Takes new options, and evicts what no longer fits.
-  void configure(const CacheConfig& config, Call call) noexcept;
+  void configure(const CacheConfig& config, Context context) noexcept;
   // The grace is for how long past its deadline the sweep of each write leaves an entry, so that it
   // can still be served stale. No snapshot keeps it.
   void setGrace(double grace) { grace_ = grace; }
@@ -173,22 +173,22 @@ class Cache {
   }
   void account(const Meta& meta, uint64_t cost, int sign);
   bool checkDeadline(Ref ref, bool renews, double now) noexcept;
-  void remove(const Lookup& lookup, Reason reason, Call call) noexcept;
-  Ref overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Call call);
-  void sweep(Call call) noexcept;
+  void remove(const Lookup& lookup, Reason reason, Context context) noexcept;
+  Ref overwrite(const Lookup& lookup, const Entry& entry, Reason reason, Context context);
+  void sweep(Context context) noexcept;
 
   // The policies, in policies.cpp.
   [[nodiscard]] uint8_t flagsOfNewKey(Tag tag) const;
-  Ref moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept;
-  Record makeNewest(Lookup lookup, Call call) noexcept;
+  Ref moveToBack(const Lookup& lookup, unsigned uses, Context context) noexcept;
+  Record makeNewest(Lookup lookup, Context context) noexcept;
   [[nodiscard]] bool overCount() const { return config().max != 0 && store_.size() > config().max; }
   [[nodiscard]] bool probationIsFull() const;
   // `protectedKey` is the key that has just been set, which is never evicted, or null.
   Ref front(unsigned queue, const Field* protectedKey) const;
   [[nodiscard]] Lookup sampleUnused(Tag tag, const Field* protectedKey) const;
-  Lookup chooseVictim(const Field* protectedKey, Call call) noexcept;
-  void evictOne(const Field* protectedKey, Call call) noexcept;
-  void makeRoom(const Field* protectedKey, Call call) noexcept;
+  Lookup chooseVictim(const Field* protectedKey, Context context) noexcept;
+  void evictOne(const Field* protectedKey, Context context) noexcept;
+  void makeRoom(const Field* protectedKey, Context context) noexcept;
 
   Store store_;
   State state_;

@@ -22,14 +22,14 @@ uint8_t Cache::flagsOfNewKey(Tag tag) const {
 
 // Moves the entry to the back of the main queue, with this count of uses. Returns its new ref, or
 // kNoRef if there was no memory to move it.
-Ref Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept {
+Ref Cache::moveToBack(const Lookup& lookup, unsigned uses, Context context) noexcept {
   const Entry entry = store_.entry(lookup.place.ref);
   const Meta meta = Meta::read(entry.meta.data);
   const uint64_t entryCost = cost(entry);
   Meta moved = meta;
   moved.flags = meta.flagsInMain(uses);
-  if (call.listener != nullptr && call.listener->wantsMoves()) {
-    call.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
+  if (context.listener != nullptr && context.listener->wantsMoves()) {
+    context.listener->moving(entry.key, meta.queue(), store_.sequenceOf(lookup.place.ref));
   }
   try {
     const Ref ref = store_.requeue(lookup, kMainQueue, moved.flags);
@@ -42,8 +42,8 @@ Ref Cache::moveToBack(const Lookup& lookup, unsigned uses, Call call) noexcept {
 }
 
 // LRU's move on each use. Returns the entry's record, wherever that is afterwards.
-Record Cache::makeNewest(Lookup lookup, Call call) noexcept {
-  const Ref moved = moveToBack(lookup, 0, call);
+Record Cache::makeNewest(Lookup lookup, Context context) noexcept {
+  const Ref moved = moveToBack(lookup, 0, context);
   return store_.records().at(moved != kNoRef ? moved : lookup.place.ref);
 }
 
@@ -85,7 +85,7 @@ Lookup Cache::sampleUnused(Tag tag, const Field* protectedKey) const {
 
 // The entry to evict. There always is one, since the cache is over a limit and `protectedKey` alone
 // is within it.
-Lookup Cache::chooseVictim(const Field* protectedKey, Call call) noexcept {
+Lookup Cache::chooseVictim(const Field* protectedKey, Context context) noexcept {
   struct Candidate {
     Lookup lookup;
     Meta meta;
@@ -98,34 +98,35 @@ Lookup Cache::chooseVictim(const Field* protectedKey, Call call) noexcept {
     if (!lookup.found()) lookup = store_.locate({store_.tagOf(ref), ref});
     return Candidate{lookup, Meta::read(store_.meta(ref))};
   };
-  const Candidate victim = findVictim(call.now, oldest, [&](const Candidate& used, unsigned uses) {
-    return config().policy != Policy::Lru && moveToBack(used.lookup, uses, call) != kNoRef;
-  });
+  const Candidate victim =
+      findVictim(context.now, oldest, [&](const Candidate& used, unsigned uses) {
+        return config().policy != Policy::Lru && moveToBack(used.lookup, uses, context) != kNoRef;
+      });
   // If the second chances ran out, the victim is a used entry. S3-FIFO then prefers an unused one.
   // The adaptive policy does not, since that is probably among the newest keys, which it promises
   // to keep.
-  if (config().policy != Policy::S3Fifo || !victim.meta.hasSecondChance(call.now))
+  if (config().policy != Policy::S3Fifo || !victim.meta.hasSecondChance(context.now))
     return victim.lookup;
   const Lookup unused = sampleUnused(victim.lookup.tag, protectedKey);
   return unused.found() ? unused : victim.lookup;
 }
 
-void Cache::evictOne(const Field* protectedKey, Call call) noexcept {
-  const Lookup victim = chooseVictim(protectedKey, call);
+void Cache::evictOne(const Field* protectedKey, Context context) noexcept {
+  const Lookup victim = chooseVictim(protectedKey, context);
   const Meta meta = Meta::read(store_.meta(victim.place.ref));
   lastVictimQueue_ = meta.queue();
-  const bool expired = meta.expired(call.now);
+  const bool expired = meta.expired(context.now);
   if (!expired && config().policy == Policy::Adaptive) {
     state_.adaptive.noteEviction(victim.tag, meta.queue(), store_.size());
   } else if (!expired && config().policy == Policy::S3Fifo && meta.queue() == kProbationQueue) {
     state_.ghost.add(victim.tag, store_.size());
   }
-  remove(victim, expired ? Reason::Expire : Reason::Evict, call);
+  remove(victim, expired ? Reason::Expire : Reason::Evict, context);
 }
 
-void Cache::makeRoom(const Field* protectedKey, Call call) noexcept {
+void Cache::makeRoom(const Field* protectedKey, Context context) noexcept {
   if (!overCount() && !overBudget()) return;
-  while (overCount() || overBudget()) evictOne(protectedKey, call);
+  while (overCount() || overBudget()) evictOne(protectedKey, context);
   // A cache that has evicted will do so at its next insert, most likely from the same queue.
   const Ref next = front(lastVictimQueue_, nullptr);
   if (next == kNoRef) return;
