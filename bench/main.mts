@@ -106,6 +106,8 @@ function runTogether(
   for (let round = 0; round < rounds; round++) {
     console.error(`${suite.id}, round ${round + 1}`);
     const names = Object.keys(rivals).filter((name) => round === 0 || name !== suite.once);
+    // Whoever is first also allocates first, which can decide who gets huge pages.
+    if (round % 2 === 1) names.reverse();
     const pairing = {
       workload,
       variant,

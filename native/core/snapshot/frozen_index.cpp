@@ -15,35 +15,20 @@ FrozenIndex::FrozenIndex(const Index& index, FrozenBlock::Group& group)
   }
 }
 
-CUCKOO_INLINE const uint32_t* FrozenIndex::words(const FrozenBlock& segment,
-                                                 uint32_t bucket) const {
-  // A bucket lies within one unit, and so needs no scratch.
-  static_assert(FrozenBlock::kUnitSize % (sizeof(Slot) * kDefaultDepth) == 0);
-  FrozenBlock::Scratch unused;
-  const size_t size = sizeof(Slot) * depth_;
-  return reinterpret_cast<const uint32_t*>(segment.view(size * bucket, size, unused));
-}
-
 void FrozenIndex::writeOccupancy(size_t position, uint8_t* bitmap) const {
   std::memset(bitmap, 0, slotsEach() / 8);
   const FrozenBlock* segment = segments_[idsInTagOrder_[position]].get();
   if (segment == nullptr) return;
+  const OldBuckets wordsOf{*segment, depth_};
   for (uint32_t bucket = 0; bucket < geometry_.buckets(); ++bucket) {
     const uint32_t bit = bucket * depth_;
-    bitmap[bit / 8] |= static_cast<uint8_t>(usedMask(words(*segment, bucket), depth_) << bit % 8);
+    bitmap[bit / 8] |= static_cast<uint8_t>(usedMask(wordsOf(bucket), depth_) << bit % 8);
   }
 }
 
 void FrozenIndex::prefetchBuckets(const Tag* tags, size_t count) const {
   prefetchBucketsOf(geometry_, depth_, tags, count,
                     [this](Tag tag) { return liveData_[directory_[tag]]; });
-}
-
-Place FrozenIndex::findRef(Slot item) const {
-  const FrozenBlock* segment = segments_[directory_[item.tag]].get();
-  if (segment == nullptr) return {};
-  const auto wordsOf = [&](uint32_t bucket) { return words(*segment, bucket); };
-  return findInBuckets(geometry_, depth_, item.tag, wordsOf, HasRef{item.ref});
 }
 
 }  // namespace cuckoo

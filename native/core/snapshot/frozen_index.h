@@ -20,10 +20,27 @@ class FrozenIndex {
   // For up to kBatchLimit tags.
   void prefetchBuckets(const Tag* tags, size_t count) const;
   // As Index::findRef, except that an item in the stash is not found.
-  [[nodiscard]] Place findRef(Slot item) const;
+  [[nodiscard]] CUCKOO_INLINE Place findRef(Slot item) const {
+    const FrozenBlock* segment = segments_[directory_[item.tag]].get();
+    if (segment == nullptr) return {};
+    return findInBuckets(geometry_, depth_, item.tag, OldBuckets{*segment, depth_},
+                         HasRef{item.ref});
+  }
 
  private:
-  [[nodiscard]] const uint32_t* words(const FrozenBlock& segment, uint32_t bucket) const;
+  // Gives the words that a bucket of a segment had. As a lambda it would not be inlined.
+  struct OldBuckets {
+    const FrozenBlock& segment;
+    unsigned depth;
+
+    CUCKOO_INLINE const uint32_t* operator()(uint32_t bucket) const {
+      // A bucket lies within one unit, and so needs no scratch.
+      static_assert(FrozenBlock::kUnitSize % (sizeof(Slot) * kDefaultDepth) == 0);
+      FrozenBlock::Scratch unused;
+      const size_t size = sizeof(Slot) * depth;
+      return reinterpret_cast<const uint32_t*>(segment.view(size * bucket, size, unused));
+    }
+  };
 
   Geometry geometry_;
   unsigned depth_;
