@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -14,9 +15,17 @@ export default defineConfig({
     alias: { 'cuckoo-collections': fileURLToPath(new URL('dist/index.js', import.meta.url)) },
   },
   test: {
+    // The default leaves one core idle, which on two is half of them.
+    maxWorkers: availableParallelism(),
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project('unit', 'test/**/*.test.ts', ['test/{memory,large,install}/**'], 3),
+      project(
+        'unit',
+        'test/**/*.test.ts',
+        ['test/{memory,large,install}/**', '**/*.long.test.ts'],
+        3,
+      ),
+      project('long', 'test/**/*.long.test.ts', [], 3),
       project('memory', 'test/memory/*.test.ts', [], 3),
       project('large', 'test/large/*.test.ts', [], 30),
       project('install', 'test/install/*.test.ts', [], 8),

@@ -1,5 +1,6 @@
-// What the project's scripts share: its root, and running commands.
+// What the project's scripts share: its root, its cache, and running commands.
 import { type SpawnSyncOptions, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -7,6 +8,25 @@ import { fileURLToPath } from 'node:url';
 export const root: string = join(dirname(fileURLToPath(import.meta.url)), '..', '..');
 /** Downloads and build trees that can be made again. */
 export const cacheDir: string = join(root, '.cache');
+
+/**
+ * The path of a folder in the cache, which `fill` makes the first time. Two test files may ask at
+ * once, so it is filled under another name and appears only when it is complete.
+ */
+export function cachedFolder(name: string, fill: (staging: string) => void): string {
+  const folder = join(cacheDir, name);
+  if (existsSync(folder)) return folder;
+  mkdirSync(dirname(folder), { recursive: true });
+  const staging = mkdtempSync(`${folder}.partial-`);
+  try {
+    fill(staging);
+    renameSync(staging, folder);
+  } catch (error) {
+    rmSync(staging, { recursive: true, force: true });
+    if (!existsSync(folder)) throw error;
+  }
+  return folder;
+}
 
 /** Runs a command to its end, in view, and throws if it fails. */
 export function run(

@@ -25,11 +25,15 @@ const libraries = ['libasan.so', 'libstdc++.so'].map((name) =>
   output('g++', [`-print-file-name=${name}`]),
 );
 // Not the memory project, which would measure the sanitizer.
-run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit'], {
-  env: {
-    ...process.env,
-    CUCKOO_COLLECTIONS_PREBUILD: folder, // read by node-gyp-build
-    LD_PRELOAD: libraries.join(' '),
-    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+run(
+  process.execPath,
+  ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', '--project', 'long'],
+  {
+    env: {
+      ...process.env,
+      CUCKOO_COLLECTIONS_PREBUILD: folder, // read by node-gyp-build
+      LD_PRELOAD: libraries.join(' '),
+      ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    },
   },
-});
+);

@@ -34,6 +34,7 @@ jobs:
           node-version: 22
       - run: npm ci
       - run: npm test
+      - run: npm run test:long
 
   prebuilt:
     name: Prebuild on ${{ matrix.os }}, Node ${{ matrix.node }}
@@ -51,7 +52,7 @@ jobs:
       - run: npm ci
       - run: node test/support/platform-workload.cjs
       - name: The shared cache, between processes and threads
-        run: npx vitest run --project unit test/shared
+        run: npx vitest run --project unit --project long test/shared
 
   musl:
     name: Prebuild on Alpine, ${{ matrix.os }}

@@ -7,6 +7,9 @@ file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
 add_executable(core_tests main.cpp allocator.cpp races.cpp ${tests})
 find_package(Threads REQUIRED)
 target_link_libraries(core_tests PRIVATE core Threads::Threads)
+# Most of the time to compile a file is spent in these.
+target_precompile_headers(core PUBLIC <algorithm> <array> <chrono> <cmath> <functional> <list> <map>
+  <memory> <optional> <stdexcept> <string> <thread> <variant> <vector>)
 if(CUCKOO_SANITIZE)
   target_compile_definitions(core_tests PRIVATE CUCKOO_SANITIZED)
 endif()

@@ -16,7 +16,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sourceHash } from '../../out/scripts/prebuilds.mjs';
 import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
 import { output } from '../../out/scripts/shell.mjs';
-import { isLinuxX64, root } from '../support/child';
+import { inChild, isLinuxX64, root } from '../support/child';
+import { CLASSES, inputOf, useKeyv } from '../support/keyv';
 
 const work = mkdtempSync(join(tmpdir(), 'cuckoo-install-'));
 const tools = join(root, 'test', 'install', 'tools');
@@ -151,6 +152,41 @@ test.each(['typescript', 'typescript-newest-5'])(
     }
   },
 );
+
+// Keyv 6 needs Node 22, so it is among the tools, where `npm ci` of the checkout does not warn of it.
+const keyv6 = join(tools, 'node_modules', 'keyv');
+
+test.for(CLASSES)('%s works as a Keyv 6 store, on Node 22', (Class, { skip }) => {
+  skip(!isLinuxX64, 'Node 22 is fetched for linux-x64 only');
+  expect(inChild(useKeyv, { input: inputOf(6, keyv6, Class), node: nodeBinary(22) })).toEqual({
+    full: 100,
+    iterated: 100,
+    cleared: 0,
+  });
+});
+
+test("both caches have the type of Keyv 6's stores", () => {
+  const app = installed('keyv', {
+    'store.mts': `import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
+      import { Keyv, type KeyvMapType } from 'keyv';
+      const cache = new CuckooCache<string, string>({ max: 1 });
+      new Keyv({ store: cache });
+      // \`store\` takes anything, so this is the check with teeth.
+      export const stores: KeyvMapType[] = [cache, new SharedCuckooCache<string, string>({ name: 'a', maxBytes: 1e6 })];`,
+  });
+  symlinkSync(keyv6, join(app.cwd, 'node_modules', 'keyv'));
+  const tsc = join(tools, 'node_modules', 'typescript-newest-5', 'bin', 'tsc');
+  const flags = [
+    '--strict',
+    '--noEmit',
+    '--skipLibCheck',
+    '--module',
+    'node16',
+    '--lib',
+    'esnext,dom',
+  ];
+  expect(app.run('node', tsc, ...flags, 'store.mts')).toBe('');
+});
 
 test('works under Jest, whose matchers see the entries', () => {
   const spec = `const { CuckooCache, CuckooMap, SnapshotError, codecs } = require('cuckoo-collections');
