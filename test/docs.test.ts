@@ -1,38 +1,115 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+// The manual: its samples run, and its links lead somewhere.
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import GithubSlugger from 'github-slugger';
+import { describe, expect, test } from 'vitest';
 import { output } from '../out/scripts/shell.mjs';
-import { root } from './support/child';
+import { root, temporaryFolder } from './support/child';
+import { freePort, hasRedis, startRedis } from './support/redis';
 
-const pages = [
-  'README.md',
-  ...readdirSync(join(root, 'docs'))
+const pagesIn = (folder) =>
+  readdirSync(join(root, folder))
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
+    .map((name) => `${folder}/${name}`);
+const usersPages = pagesIn('docs');
+const pages = ['README.md', ...usersPages, ...pagesIn('docs/internals')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const samples = pages.flatMap((page) =>
-  Array.from(read(page).matchAll(/```js\n(.*?)```/gs), ([, code]) => [page, code]),
-);
+const withoutCode = (page) => read(page).replace(/```.*?```/gs, '');
 
-test('the README has samples', () => {
-  expect(samples.some(([page]) => page === 'README.md')).toBe(true);
-});
+describe('samples', () => {
+  const samplesOf = (language) =>
+    pages.flatMap((page) =>
+      Array.from(
+        read(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs')),
+        ([, code]) => [page, code],
+      ),
+    );
 
-test.each(samples)('a sample in %s prints what its arrows say (%#)', (_page, code) => {
-  const expected = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
-  const env = { ...process.env, FORCE_COLOR: '0' };
-  expect(
-    output(process.execPath, ['--input-type=module', '-e', code], { env }).split('\n'),
-  ).toEqual(expected);
-});
+  /** Runs a command in an empty project that has the package, and gives the lines that it prints. */
+  function linesOf(command, args, env = {}) {
+    const cwd = temporaryFolder();
+    mkdirSync(join(cwd, 'node_modules'));
+    symlinkSync(root, join(cwd, 'node_modules', 'cuckoo-collections'), 'junction');
+    symlinkSync(
+      join(root, 'node_modules', 'redis'),
+      join(cwd, 'node_modules', 'redis'),
+      'junction',
+    );
+    return output(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env } }).split(
+      '\n',
+    );
+  }
 
-test('links lead to files that exist', () => {
-  const links = pages.flatMap((page) =>
-    Array.from(read(page).matchAll(/\]\(([^)#:]+)[)#]/g), ([, link]) =>
-      join(root, dirname(page), link),
-    ),
+  // Performance opens with its table instead.
+  test.each(['README.md', ...usersPages.filter((page) => page !== 'docs/performance.md')])(
+    '%s has one before its first section',
+    (page) => expect(read(page).split('\n## ')[0]).toMatch(/```(js|console)\n/),
   );
-  expect(links.length).toBeGreaterThan(10);
-  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+
+  test.for(samplesOf('js'))(
+    'one in %s prints what its arrows say (%#)',
+    async ([, code], { skip }) => {
+      const env = {};
+      if (code.includes('REDIS_URL')) {
+        skip(!hasRedis, 'it needs redis-server');
+        const port = await freePort();
+        await startRedis(port);
+        env.REDIS_URL = `redis://127.0.0.1:${port}`;
+      }
+      const expected = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
+      expect(linesOf(process.execPath, ['--input-type=module', '-e', code], env)).toEqual(expected);
+    },
+  );
+
+  test.for(samplesOf('console'))(
+    'the commands in %s print what follows them (%#)',
+    ([, text], { skip }) => {
+      skip(process.platform === 'win32', 'they are for a POSIX shell');
+      const lines = text.trimEnd().split('\n');
+      const commands = lines.filter((line) => line.startsWith('$ ')).map((line) => line.slice(2));
+      // The install tests run the real npx.
+      const npx = 'npx() { shift; node node_modules/cuckoo-collections/dist/cli/main.js "$@"; }';
+      expect(linesOf('sh', ['-ec', [npx, ...commands].join('\n')])).toEqual(
+        lines.filter((line) => !line.startsWith('$ ')),
+      );
+    },
+  );
+});
+
+describe('links', () => {
+  const links = pages.flatMap((page) =>
+    Array.from(withoutCode(page).matchAll(/\]\(([^)]*)\)/g), ([, link]) => link)
+      .filter((link) => !link.startsWith('https://'))
+      .map((link) => {
+        const [path, anchor] = link.split('#');
+        return { page, target: path === '' ? page : join(dirname(page), path), anchor };
+      }),
+  );
+
+  function anchorsOf(page) {
+    const slugger = new GithubSlugger();
+    return Array.from(withoutCode(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
+      slugger.slug(heading),
+    );
+  }
+
+  test('each leads to a file that exists', () => {
+    expect(links.length).toBeGreaterThan(100);
+    expect(links.filter(({ target }) => !existsSync(join(root, target)))).toEqual([]);
+  });
+
+  test('each anchor is a heading of its page', () => {
+    const anchored = links.filter(({ anchor }) => anchor !== undefined);
+    expect(anchored.length).toBeGreaterThan(30);
+    expect(anchored.filter(({ target, anchor }) => !anchorsOf(target).includes(anchor))).toEqual(
+      [],
+    );
+  });
+
+  test('the README leads to every page', () => {
+    const reached = links
+      .filter(({ page }) => page === 'README.md')
+      .map(({ target }) => join(target));
+    expect(pages.slice(1).filter((page) => !reached.includes(join(page)))).toEqual([]);
+  });
 });
