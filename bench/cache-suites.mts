@@ -171,7 +171,7 @@ export const CACHE_SUITES: Suite[] = [
       beside(BASELINE, 40, ms('busyStall', 'the same at 20,000 operations a second')),
       own('stallGrowth', 'longest stall, over that at 256 MiB', 2),
       own('memory', 'extra memory, over maxBytes', 0.05),
-      own('busyMemory', 'the same at 20,000 operations a second', 0.35),
+      own('busyMemory', 'extra memory at 20,000 operations a second', 0.35),
       beside(BASELINE, 0.8, ms('time', 'time')),
     ],
   ),

@@ -84,8 +84,8 @@ export const READONLY_SUITES: Suite[] = [
     [
       rowOf('µs', 'own')('open', 'open'),
       rowOf('ms', 'own')('load', 'CuckooMap.load'),
-      own('overLoad', 'the first over the second', 0.01),
-      own('overSmall', 'open, over that of a file a hundredth the size'),
+      own('overLoad', 'time of open, over that of CuckooMap.load', 0.01),
+      own('overSmall', 'time of open, over that of a file a hundredth the size'),
       own('readers', 'memory of four processes that read it all, over the file', 1.15),
     ],
     oursOnly,

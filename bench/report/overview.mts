@@ -66,13 +66,7 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['shared', 'hit', 'The same, beside Redis', 'Redis, 64 in flight'],
     ],
   ],
-  [
-    "The Redis cache beside node-redis's own",
-    [
-      ['redis', 'hit', '2M replies of 100 B: hit'],
-      ['redis-memory', 'memory', '2M replies of 100 B: memory'],
-    ],
-  ],
+  ["The Redis cache beside node-redis's own", [['redis', 'hit', '2M replies of 100 B: hit']]],
 ];
 
 export interface Headline {
@@ -92,18 +86,22 @@ export function headlines(results: Results): Headline[] {
   );
 }
 
+/** In bold if we lose every round. */
+function cell(ratios: number[]): string {
+  return Math.max(...ratios) < 1 ? `**${steadyRatio(ratios)}**` : steadyRatio(ratios);
+}
+
 /** The last column is filled only where the older Node differs. */
 export function overviewTable(node26: Results, node20: Results): string {
   const older = headlines(node20);
   const rows = headlines(node26).map(({ part, label, ratios }, i, all) => {
     if (ratios.length === 0) throw new Error(`There are no results for ${label}`);
     const before = older[i].ratios;
-    const lost = Math.max(...ratios) < 1;
     return [
       part === all[i - 1]?.part ? '' : part,
       label,
-      lost ? `**${steadyRatio(ratios)}**` : steadyRatio(ratios),
-      before.length === 0 ? 'not run' : differ(ratios, before) ? steadyRatio(before) : '',
+      cell(ratios),
+      before.length === 0 ? 'not run' : differ(ratios, before) ? cell(before) : '',
     ];
   });
   return markdownTable(['Part', 'Measure', 'Node 26', 'Node 20, if it differs'], rows);

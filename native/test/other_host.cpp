@@ -1,5 +1,5 @@
-// Preloaded by test/shared/hosts.test.ts, to make Linux answer as other hosts do. It notes each nap
-// and each yield of the addon as a letter in the file that HOST_LOG names.
+// Preloaded by test/shared/hosts.long.test.ts, to make Linux answer as other hosts do. It notes
+// each nap and each yield of the addon as a letter in the file that HOST_LOG names.
 #include <dlfcn.h>
 #include <sys/syscall.h>
 #include <unistd.h>
