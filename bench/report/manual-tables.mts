@@ -46,8 +46,9 @@ function figureCell(
   if (contender === undefined || UNITS_OF_TIME.includes(row.unit)) return '';
   const rounds = checked(suite, samplesOf(results, suite, row, contender));
   if (rounds.length === 0) return '';
-  const figure = steadyFigure(rounds, suite.exact ? 3 : 2);
-  return figure === undefined ? 'varies' : `${figure} ${row.unit}`.trim();
+  // A count of entries depends a little on the random seed, so its third digit does not repeat.
+  const figure = steadyFigure(rounds, suite.exact && row.comparison !== 'rate' ? 3 : 2);
+  return figure === undefined ? '' : `${figure} ${row.unit}`.trim();
 }
 
 function ratioCell(results: Results, suite: Suite, row: Row, peer: string | undefined): string {
