@@ -1,4 +1,5 @@
 // The rows that stand for the whole product, in the manual's first table and in its chart.
+import { REDIS } from '../contenders.mjs';
 import type { Results } from '../results.mjs';
 import { advantages, suiteNamed } from './manual-tables.mjs';
 import { differ, steadyRatio } from './steady.mjs';
@@ -63,7 +64,7 @@ const PARTS: [part: string, measures: Measure[]][] = [
     [
       ['shared', 'hit', '1M strings of 100 B: hit, beside `CuckooCache`'],
       ['shared', 'hit', 'The same, beside lmdb', 'lmdb'],
-      ['shared', 'hit', 'The same, beside Redis', 'Redis, 64 in flight'],
+      ['shared', 'hit', 'The same, beside Redis', REDIS],
     ],
   ],
   ["The Redis cache beside node-redis's own", [['redis', 'hit', '2M replies of 100 B: hit']]],

@@ -3,13 +3,13 @@ import { closeSync, mkdtempSync, openSync, readSync, rmSync, statSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { CuckooCache } from 'cuckoo-collections';
-import { KEY_SHAPES, randomSource, stringsLike } from '../keys.mjs';
+import { KEY_SHAPES, randomSource, VALUE_OF_100 } from '../keys.mjs';
 import { expect, type Figures, type Job, longestStall, settledRss } from '../measure.mjs';
 
 const ENTRY_BYTES = 149;
 const OPERATIONS_PER_MS = 20;
 const key = KEY_SHAPES.short;
-const value = stringsLike(`########${'v'.repeat(92)}`);
+const value = VALUE_OF_100;
 
 interface Cost {
   stall: number;
