@@ -69,19 +69,29 @@ export class TemporaryFile {
     const start = join(dirname(target), stemOf(target) + randomBytes(6).toString('hex'));
     this.paths = [`${start}.tmp`, start + LOCKED];
     this.path = this.paths[0];
-    // Synchronous, or the file could appear just after the process has tried to remove it.
-    this.descriptor = fs.openSync(this.path, 'wx', existing === undefined ? 0o666 : 0o600);
-    for (const path of this.paths) addon.addTemporary(nativePath(path));
     if (unfinished++ === 0) process.on('exit', addon.removeTemporaries);
-    if (addon.lockTemporary(nativePath(this.path))) this.markAsLocked();
+    try {
+      // A worker can be stopped between any two statements, so the addon learns both names before
+      // there is a file of either.
+      for (const path of this.paths) addon.addTemporary(nativePath(path));
+      // Synchronous, or the file could appear just after the process has tried to remove it.
+      this.descriptor = fs.openSync(this.path, 'wx', existing === undefined ? 0o666 : 0o600);
+    } catch (error) {
+      this.forget();
+      throw error;
+    }
+    this.tryToLock();
   }
 
-  private markAsLocked(): void {
+  /** Locks the file, and gives it the name that says so. */
+  private tryToLock(): void {
     try {
+      if (!addon.lockTemporary(nativePath(this.path))) return;
       fs.renameSync(...this.paths);
       this.path = this.paths[1];
     } catch {
-      // A virus scanner may have it open. The save can go on under the first name.
+      // Memory may be short, or a virus scanner may have it open. The save can go on under the
+      // first name.
     }
   }
 
@@ -103,7 +113,7 @@ export class TemporaryFile {
     }
   }
 
-  /** Stops guarding the file, once it has been renamed or removed. */
+  /** Stops guarding the file, once it has been renamed or removed, or could not be made. */
   forget(): void {
     for (const path of this.paths) addon.forgetTemporary(nativePath(path));
     if (--unfinished === 0) process.off('exit', addon.removeTemporaries);

@@ -211,6 +211,8 @@ test.each([
 ])('%s during a save leaves no temporary file (in a worker: %s)', (ending, inWorker, code) => {
   const folder = temporaryFolder();
   function save({ CuckooMap }, path) {
+    // The save never gets past this, so it is still running however late the ending comes.
+    require('node:fs').fsync = () => setInterval(() => {}, 1000);
     const map = new CuckooMap();
     for (let i = 0; i < 1000; i++) map.set(i, 'v'.repeat(100_000));
     return map.save(path);
