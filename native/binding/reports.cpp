@@ -5,8 +5,8 @@
 namespace cuckoo::binding {
 
 void Reports::removing(const Entry& entry, Reason reason, bool keyStays) noexcept {
-  const bool ofKey = instances_->reportsEntries() || entry.key.kind == Kind::Reference;
-  const bool ofValue = instances_->reportsEntries() || entry.value.kind == Kind::Reference;
+  const bool ofKey = instance_->reportsEntries() || entry.key.kind == Kind::Reference;
+  const bool ofValue = instance_->reportsEntries() || entry.value.kind == Kind::Reference;
   if (!ofKey && !ofValue) return;
   add(static_cast<Event>(reason), keyStays, 0, ofKey ? entry.key : Field{},
       ofValue ? entry.value : Field{});

@@ -39,12 +39,12 @@ class Reports final : public CacheListener {
   // Makes this the listener for one call on the cache. If the call may report, `publish` or
   // `retract` must follow.
   Cache::Context listenTo(const Instance& instance, double now) {
-    instances_ = &instance;
+    instance_ = &instance;
     return {now, this};
   }
 
   void removing(const Entry& entry, Reason reason, bool keyStays) noexcept override;
-  [[nodiscard]] bool wantsMoves() const noexcept override { return instances_->reportsMoves(); }
+  [[nodiscard]] bool wantsMoves() const noexcept override { return instance_->reportsMoves(); }
   void moving(const Field& key, unsigned queue, Sequence sequence) noexcept override;
 
   // Tells JavaScript of the reports that the call has made.
@@ -68,7 +68,7 @@ class Reports final : public CacheListener {
 
   std::deque<Report> items_;
   size_t published_ = 0;
-  const Instance* instances_ = nullptr;
+  const Instance* instance_ = nullptr;
   bool lost_ = false;
 };
 
