@@ -17,6 +17,8 @@ export default defineConfig({
   test: {
     // The default leaves one core idle, which on two is half of them.
     maxWorkers: availableParallelism(),
+    // A busy machine can stall for the default of one second. No poll is a test of speed.
+    expect: { poll: { timeout: 30_000 } },
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       project(

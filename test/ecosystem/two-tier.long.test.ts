@@ -54,7 +54,7 @@ withRedis('while Redis is frozen, every call returns', async () => {
   await a('set', 'during', 2);
   expect(await a('get', 'during')).toBe(2);
   redis.kill('SIGCONT');
-  await expect.poll(() => b('get', 'before'), { timeout: 30_000 }).toBe(1);
+  await expect.poll(() => b('get', 'before')).toBe(1);
 });
 
 withRedis(

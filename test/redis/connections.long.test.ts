@@ -337,8 +337,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
 
     await vi.waitFor(() => overseer.sendCommand(['SENTINEL', 'FAILOVER', 'main']), 30_000);
     await vi.waitFor(() => replica.admin.set('k', 'promoted'), 30_000);
-    await expect.poll(() => outcome(sentinel.get('k')), { timeout: 30_000 }).toBe('promoted');
+    await expect.poll(() => outcome(sentinel.get('k'))).toBe('promoted');
     await replica.admin.set('k', 'new');
-    await expect.poll(() => outcome(sentinel.get('k')), { timeout: 30_000 }).toBe('new');
+    await expect.poll(() => outcome(sentinel.get('k'))).toBe('new');
   });
 });

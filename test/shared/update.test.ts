@@ -168,7 +168,7 @@ describe('touch', () => {
       }),
     );
     const refresh = cache.set('k', 'old', 60_000).fetch('k', { forceRefresh: true });
-    await vi.waitUntil(() => finish);
+    await vi.waitUntil(() => finish, 10_000);
     cache.touch('k', 90_000);
     finish('new');
     expect([await refresh, cache.get('k')]).toEqual(['new', 'new']);
