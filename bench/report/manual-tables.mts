@@ -70,11 +70,7 @@ function tableOf(
     if (filled.length === 0) throw new Error(`There are no results for the suite ${suite.id}`);
     return filled.map((row, i) => [i === 0 ? suite.title : '', ...row]);
   });
-  const used = (_: string, column: number): boolean => rows.some((row) => row[column] !== '');
-  return markdownTable(
-    ['Workload', 'Measure', ...head].filter(used),
-    rows.map((row) => row.filter(used)),
-  );
+  return markdownTable(['Workload', 'Measure', ...head], rows);
 }
 
 /** Ours beside each suite's baseline. */

@@ -8,9 +8,11 @@ export function round(value: number): string {
     : value.toPrecision(Math.abs(value) < 1 ? 2 : 3);
 }
 
+/** Leaves out a column whose cells are all empty. */
 export function markdownTable(head: string[], rows: string[][]): string {
+  const used = (_: string, column: number): boolean => rows.some((cells) => cells[column] !== '');
   return [head, head.map(() => '---'), ...rows]
-    .map((cells) => `| ${cells.join(' | ')} |`)
+    .map((cells) => `| ${cells.filter(used).join(' | ')} |`)
     .join('\n');
 }
 
@@ -60,13 +62,7 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
     });
   });
   const head = ['Workload', 'Measure', 'Ours', [...others].join(' / '), 'Ratio', 'Target'];
-  const used = (_: string, column: number): boolean => rows.some((cells) => cells[column] !== '');
-  return rows.length === 0
-    ? ''
-    : markdownTable(
-        head.filter(used),
-        rows.map((cells) => cells.filter(used)),
-      );
+  return rows.length === 0 ? '' : markdownTable(head, rows);
 }
 
 export function profileTables(profile: Profile): string {
