@@ -5,59 +5,69 @@ import { expect, type Figures, fullGcPause, type Job, settledRss } from '../meas
 
 const key = KEY_SHAPES.short;
 
-/** Calls `add` for each index, and then `check`, which also keeps the collection alive until then. */
-async function afterFilling(
+/**
+ * Makes a collection, and calls `add` for each index. What it takes while empty counts too. `check`
+ * comes last, which also keeps the collection alive until then.
+ */
+async function afterFilling<T>(
   size: number,
-  add: (index: number) => unknown,
-  check: () => boolean,
+  make: () => T,
+  add: (collection: T, index: number) => unknown,
+  check: (collection: T) => boolean,
 ): Promise<Figures> {
   const before = await settledRss();
+  const collection = make();
   let slowest = 0;
   for (let i = 0, last = performance.now(); i < size; i++) {
-    add(i);
+    add(collection, i);
     const now = performance.now();
     slowest = Math.max(slowest, now - last);
     last = now;
   }
   const figures = { slowest, memory: ((await settledRss()) - before) / size, gc: fullGcPause() };
-  expect(check(), true, 'the contents');
+  expect(check(collection), true, 'the contents');
   return figures;
 }
 
 export function strings({ contender, size }: Job): Promise<Figures> {
-  const table = makeTable<string>(contender, key(0).length, size);
   return afterFilling(
     size,
-    (i) => table.set(key(i), i),
-    () => table.get(key(size - 1)) === size - 1,
+    () => makeTable<string>(contender, key(0).length, size),
+    (table, i) => table.set(key(i), i),
+    (table) => table.get(key(size - 1)) === size - 1,
   );
 }
 
 export function integers({ contender, size }: Job): Promise<Figures> {
-  const table = makeTable<number>(contender, 4, size);
   return afterFilling(
     size,
-    (i) => table.set(scramble(i), i),
-    () => table.get(scramble(size - 1)) === size - 1,
+    () => makeTable<number>(contender, 4, size),
+    (table, i) => table.set(scramble(i), i),
+    (table) => table.get(scramble(size - 1)) === size - 1,
   );
 }
 
 export function stringSet({ contender, size }: Job): Promise<Figures> {
-  const set = makeSet<string>(contender);
   return afterFilling(
     size,
-    (i) => set.add(key(i)),
-    () => set.size === size,
+    () => makeSet<string>(contender),
+    (set, i) => set.add(key(i)),
+    (set) => set.size === size,
   );
 }
 
 /** Many maps of three entries, all kept. */
 export function tiny({ contender, size }: Job): Promise<Figures> {
-  const maps = new Array<Map<string, number>>(size);
-  const add = (i: number): void => {
-    maps[i] = makeMap<string, number>(contender).set('x', i).set('y', 2).set('z', 3);
-  };
-  return afterFilling(size, add, () => maps.every((map, i) => map.get('x') === i));
+  // Made beforehand, since it is no part of what the maps take.
+  const holder = new Array<Map<string, number>>(size);
+  return afterFilling(
+    size,
+    () => holder,
+    (maps, i) => {
+      maps[i] = makeMap<string, number>(contender).set('x', i).set('y', 2).set('z', 3);
+    },
+    (maps) => maps.every((map, i) => map.get('x') === i),
+  );
 }
 
 /**
