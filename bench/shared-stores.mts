@@ -8,15 +8,6 @@ import { createInterface } from 'node:readline';
 
 export const memoryFolder: string = existsSync('/dev/shm') ? '/dev/shm' : tmpdir();
 
-export async function inMemoryFolder<T>(use: (folder: string) => T | Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(memoryFolder, 'cuckoo-bench-'));
-  try {
-    return await use(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 /** A new folder, by default in the system's temporary one, that lasts until the process ends. */
 export function temporaryFolder(parent: string = tmpdir()): string {
   const folder = mkdtempSync(join(parent, 'cuckoo-bench-'));

@@ -1,10 +1,8 @@
 // Hits through `get` and `fetch` in both caches, in slices, for interleave.mts.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import { randomSource } from '../keys.mjs';
 import { expect } from '../measure.mjs';
-import { memoryFolder } from '../shared-stores.mjs';
+import { memoryFolder, temporaryFolder } from '../shared-stores.mjs';
 import type { Slice } from '../slices.mjs';
 import { key, roomFor, value } from './shared.mjs';
 
@@ -14,13 +12,12 @@ const WARM_UP_SLICES = 5;
 
 /** `size` entries of 100 bytes with a TTL. Both classes are in use, as in a server that has both. */
 export async function* hits(size: number): AsyncGenerator<Slice, void> {
-  const directory = mkdtempSync(join(memoryFolder, 'cuckoo-bench-'));
+  const directory = temporaryFolder(memoryFolder);
   // A deadline makes each entry larger.
   const room = roomFor(1.2 * size);
   const options = { ...room, ttl: 3_600_000, fetchMethod: (): string => 'a miss' };
   const own = new CuckooCache<string, string>(options);
   const shared = new SharedCuckooCache<string, string>({ ...options, name: 'cache', directory });
-  rmSync(directory, { recursive: true });
   for (let i = 0; i < size; i++) for (const cache of [own, shared]) cache.set(key(i), value(i));
   // A loop each, so that each call site sees one class. They add up the lengths of the values.
   const loops: Record<string, (keys: string[]) => number | Promise<number>> = {

@@ -11,7 +11,7 @@ import { root } from '../../scripts/shell.mjs';
 import { OURS } from '../contenders.mjs';
 import { zipfIndexes } from '../keys.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
-import { inMemoryFolder } from '../shared-stores.mjs';
+import { memoryFolder, temporaryFolder } from '../shared-stores.mjs';
 import { key, roomFor, value } from './shared.mjs';
 
 type Child = ChildProcessByStdio<Writable, Readable, null>;
@@ -38,24 +38,23 @@ async function rateOf(clients: Child[]): Promise<number> {
   return (1000 * sum(counts.map(Number))) / (performance.now() - began);
 }
 
-export function scaling({ contender, size }: Job): Promise<Figures> {
-  return inMemoryFolder(async (directory) => {
-    const options = { name: 'cache', directory, ...roomFor(size) };
-    const cache = new SharedCuckooCache<string, string>(options);
-    for (let i = 0; i < size; i++) cache.set(key(i), value(i));
-    cache.close();
-    const clients = (contender === OURS ? [2, 3] : [2]).map((seed) =>
-      start('bench/shared-client.mjs', [JSON.stringify({ options, size, seed })]),
-    );
-    try {
-      await Promise.all(clients.map(nextLine));
-      const rates: number[] = [];
-      for (let pass = 0; pass < PASSES; pass++) rates.push(await rateOf(clients));
-      return { throughput: median(rates) };
-    } finally {
-      for (const client of clients) client.kill('SIGKILL');
-    }
-  });
+export async function scaling({ contender, size }: Job): Promise<Figures> {
+  const directory = temporaryFolder(memoryFolder);
+  const options = { name: 'cache', directory, ...roomFor(size) };
+  const cache = new SharedCuckooCache<string, string>(options);
+  for (let i = 0; i < size; i++) cache.set(key(i), value(i));
+  cache.close();
+  const clients = (contender === OURS ? [2, 3] : [2]).map((seed) =>
+    start('bench/shared-client.mjs', [JSON.stringify({ options, size, seed })]),
+  );
+  try {
+    await Promise.all(clients.map(nextLine));
+    const rates: number[] = [];
+    for (let pass = 0; pass < PASSES; pass++) rates.push(await rateOf(clients));
+    return { throughput: median(rates) };
+  } finally {
+    for (const client of clients) client.kill('SIGKILL');
+  }
 }
 
 /** A size that Linux gives in one of a process's files. */
@@ -98,13 +97,12 @@ async function visit(script: string, directory: string, pages: Uint32Array): Pro
 }
 
 /** `size` requests among half as many pages, and a twentieth as many more after a restart. */
-export function cluster({ contender, size }: Job): Promise<Figures> {
+export async function cluster({ contender, size }: Job): Promise<Figures> {
   const script = contender === OURS ? 'examples/cluster.mjs' : 'bench/cluster.mjs';
   const pages = zipfIndexes(size / 2);
   const later = pages.subarray(size, size + size / 20);
-  return inMemoryFolder(async (directory) => {
-    const figures = await visit(script, directory, pages.subarray(0, size));
-    const { loads } = await visit(script, directory, later);
-    return { ...figures, restarted: 100 * (1 - loads / later.length) };
-  });
+  const directory = temporaryFolder(memoryFolder);
+  const figures = await visit(script, directory, pages.subarray(0, size));
+  const { loads } = await visit(script, directory, later);
+  return { ...figures, restarted: 100 * (1 - loads / later.length) };
 }

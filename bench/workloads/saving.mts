@@ -1,10 +1,10 @@
 // Saving a full cache of 100-byte values, idle and under traffic.
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, statSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, openSync, readSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { CuckooCache } from 'cuckoo-collections';
 import { KEY_SHAPES, randomSource, VALUE_OF_100 } from '../keys.mjs';
 import { expect, type Figures, type Job, longestStall, settledRss } from '../measure.mjs';
+import { temporaryFolder } from '../shared-stores.mjs';
 
 const ENTRY_BYTES = 149;
 const OPERATIONS_PER_MS = 20;
@@ -59,17 +59,13 @@ async function costs(maxBytes: number, folder: string): Promise<[idle: Cost, bus
 }
 
 export async function save({ size }: Job): Promise<Figures> {
-  const folder = mkdtempSync(join(tmpdir(), 'cuckoo-bench-'));
-  try {
-    const [quarter] = await costs(Math.floor(size / 4), folder);
-    const [idle, busy] = await costs(size, folder);
-    return {
-      ...idle,
-      busyStall: busy.stall,
-      busyMemory: busy.memory,
-      stallGrowth: idle.stall / quarter.stall,
-    };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const folder = temporaryFolder();
+  const [quarter] = await costs(Math.floor(size / 4), folder);
+  const [idle, busy] = await costs(size, folder);
+  return {
+    ...idle,
+    busyStall: busy.stall,
+    busyMemory: busy.memory,
+    stallGrowth: idle.stall / quarter.stall,
+  };
 }

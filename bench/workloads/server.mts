@@ -1,12 +1,11 @@
 // Loads the example server on loopback with wrk, while it saves.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { output, root } from '../../scripts/shell.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
+import { temporaryFolder } from '../shared-stores.mjs';
 
 const SECONDS = 20;
 const WARM_UP_SECONDS = 1;
@@ -24,7 +23,7 @@ function load(port: string, seconds: number, size: number, fresh: number): Figur
 }
 
 export async function server({ contender, size }: Job): Promise<Figures> {
-  const folder = mkdtempSync(join(tmpdir(), 'cuckoo-bench-'));
+  const folder = temporaryFolder();
   const script = join(root, 'out', 'bench', 'server.mjs');
   const args = [...process.execArgv, script, contender, String(size), join(folder, 'cache')];
   const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
@@ -41,6 +40,5 @@ export async function server({ contender, size }: Job): Promise<Figures> {
   } finally {
     child.kill('SIGKILL');
     await closed;
-    rmSync(folder, { recursive: true });
   }
 }

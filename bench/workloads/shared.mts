@@ -5,7 +5,7 @@ import { type Lmdb, OURS, openLmdb, REDIS } from '../contenders.mjs';
 import { KEY_SHAPES, LOOKUPS, randomSource, VALUE_OF_100 } from '../keys.mjs';
 import { atRandom, eachInTurn } from '../lookups.mjs';
 import { expect, type Figures, type Job } from '../measure.mjs';
-import { inMemoryFolder, memoryFolder, startRedis, temporaryFolder } from '../shared-stores.mjs';
+import { memoryFolder, startRedis, temporaryFolder } from '../shared-stores.mjs';
 import { SLICE, type Slice } from '../slices.mjs';
 import { readTrace, TRACES } from './caches.mjs';
 import { replay } from './patterns.mjs';
@@ -26,16 +26,15 @@ function withCache<K, V, T>(
   contender: string,
   limits: Limits,
   use: (cache: CuckooCache<K, V> | SharedCuckooCache<K, V>) => T,
-): T | Promise<T> {
+): T {
   if (contender !== OURS) return use(new CuckooCache<K, V>(limits));
-  return inMemoryFolder((directory) => {
-    const cache = new SharedCuckooCache<K, V>({ name: 'cache', directory, ...limits });
-    try {
-      return use(cache);
-    } finally {
-      cache.close();
-    }
-  });
+  const directory = temporaryFolder(memoryFolder);
+  const cache = new SharedCuckooCache<K, V>({ name: 'cache', directory, ...limits });
+  try {
+    return use(cache);
+  } finally {
+    cache.close();
+  }
 }
 
 function* hitsAndWrites(
@@ -107,12 +106,12 @@ export async function* calls(size: number, contender: string): AsyncGenerator<Sl
 /** `web07` has only about 20,000 distinct keys. */
 export const TRACE_ENTRIES = [10_000, 15_000];
 
-export async function traces({ contender, data = '' }: Job): Promise<Figures> {
+export function traces({ contender, data = '' }: Job): Figures {
   const figures: Figures = {};
   for (const name of TRACES) {
     const requests = readTrace(data, name);
     for (const max of TRACE_ENTRIES) {
-      figures[`${name} ${max}`] = await withCache<number, number, number>(
+      figures[`${name} ${max}`] = withCache<number, number, number>(
         contender,
         { max, maxBytes: 128 * max },
         (cache) => replay(cache, requests),
@@ -126,10 +125,10 @@ export async function traces({ contender, data = '' }: Job): Promise<Figures> {
 export const DRIFT = [100, 1000, 10_000, 100_000, 3000, 300, 16];
 
 /** The entries held after the cache has turned over at each length, amid overwrites and deletes. */
-export async function held({ contender, size }: Job): Promise<Figures> {
+export function held({ contender, size }: Job): Figures {
   const source = Buffer.alloc(2 * Math.max(...DRIFT), 'v');
   const figures: Figures = {};
-  await withCache<string, string, void>(contender, { maxBytes: size }, (cache) => {
+  withCache<string, string, void>(contender, { maxBytes: size }, (cache) => {
     for (let i = 0; i < size / 100; i++) cache.set(key(i), value(i));
     figures.fixed = cache.size;
     cache.clear();
