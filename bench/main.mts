@@ -42,6 +42,8 @@ if (!Number.isInteger(rounds) || rounds < 1)
   throw new RangeError('--rounds must be a whole number, 1 or more');
 
 const data = flags.data && resolve(flags.data);
+// An absolute path, since the peers are tried from their own folder.
+const chosenNode = output(flags.node, ['--print', 'process.execPath']);
 const commit: Commit | undefined =
   flags.against === undefined ? undefined : checkOut(flags.against);
 const known = commit === undefined ? SUITES : [...PAIRED_SUITES, ...SUITES];
@@ -123,11 +125,11 @@ function runTogether(
 
 function runSuite(suite: Suite): Results['suites'][string] {
   if (commit !== undefined && PAIRED_SUITES.includes(suite))
-    return runTogether(suite, flags.node, {
+    return runTogether(suite, chosenNode, {
       [OURS]: { folder: root },
       [commit.name]: { folder: commit.folder },
     });
-  const node = suite.node === undefined ? flags.node : nodeBinary(suite.node);
+  const node = suite.node === undefined ? chosenNode : nodeBinary(suite.node);
   const contenders = suite.contenders.filter(
     (name) => !missing.has(name) && !flags.without.split(',').includes(name),
   );
@@ -167,7 +169,7 @@ function runSuite(suite: Suite): Results['suites'][string] {
 }
 
 const suites = chosenSuites();
-const nodeVersion = output(flags.node, ['--print', 'process.versions.node']);
+const nodeVersion = output(chosenNode, ['--print', 'process.versions.node']);
 const binary: string = createRequire(import.meta.url)('node-gyp-build').path(root);
 const results: Results = {
   machine: describeMachine(nodeVersion),
@@ -180,7 +182,7 @@ if (flags.only !== undefined && flags.out !== undefined && existsSync(flags.out)
 }
 
 const wanted = new Set(suites.flatMap((suite) => suite.contenders));
-const missing = new Set([...wanted].filter((name) => !isAvailable(name, flags.node)));
+const missing = new Set([...wanted].filter((name) => !isAvailable(name, chosenNode)));
 if (missing.size > 0)
   console.error(
     `Skipping ${[...missing].join(' and ')}, absent or unfit for this Node. npm run bench:peers installs all but redis-server`,
