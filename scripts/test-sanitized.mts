@@ -21,9 +21,8 @@ run(
 );
 
 // ASan must come before everything, and the C++ library early enough for it to intercept throws.
-const libraries = ['libasan.so', 'libstdc++.so'].map((name) =>
-  output('g++', [`-print-file-name=${name}`]),
-);
+// The second has no path, so that each Node finds its own: conda-forge's need a newer one than Debian's.
+const libraries = [output('g++', ['-print-file-name=libasan.so']), 'libstdc++.so.6'];
 // Not the memory project, which would measure the sanitizer.
 run(
   process.execPath,

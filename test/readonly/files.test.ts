@@ -5,7 +5,14 @@ import { pathToFileURL } from 'node:url';
 import * as library from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
-import { inChild, root, startProgram, startThread, temporaryFolder } from '../support/child';
+import {
+  inChild,
+  root,
+  startProgram,
+  startThread,
+  temporaryFolder,
+  unsanitizedEnv,
+} from '../support/child';
 import { releaseStarter } from '../support/released';
 import { range } from '../support/values';
 
@@ -287,5 +294,7 @@ linux('a file that cannot be mapped is an error that names load', () => {
       return [code, /Use load/.test(message)];
     }
   };
-  expect(inChild(body, { input, limit: `-v ${2 ** 28}` })).toEqual(['ERR_CUCKOO_CANNOT_MAP', true]);
+  // ASan reserves terabytes of addresses, so it cannot start under this limit.
+  const options = { input, limit: `-v ${2 ** 28}`, env: unsanitizedEnv };
+  expect(inChild(body, options)).toEqual(['ERR_CUCKOO_CANNOT_MAP', true]);
 });

@@ -9,7 +9,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
-import { isLinuxX64, programOf, root, startProgram, temporaryFolder } from '../support/child';
+import {
+  isLinuxX64,
+  programOf,
+  root,
+  startProgram,
+  temporaryFolder,
+  unsanitizedEnv,
+} from '../support/child';
 import { openBytes, writeForEver } from '../support/killing';
 import { objectSamples } from '../support/object-samples.cjs';
 import { mounting, needs } from '../support/sandbox';
@@ -177,9 +184,11 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
   function resultOf([file, ...args], body, input) {
     const program = join(temporaryFolder(), 'program.cjs');
     fs.writeFileSync(program, programOf(body, input));
-    // Those of test:sanitized are for Node.
-    const env = { ...process.env, LD_PRELOAD: undefined, CUCKOO_COLLECTIONS_PREBUILD: undefined };
-    const { stdout, stderr } = spawnSync(file, [...args, program], { encoding: 'utf8', env });
+    // The sanitized addon is for Node.
+    const { stdout, stderr } = spawnSync(file, [...args, program], {
+      encoding: 'utf8',
+      env: unsanitizedEnv,
+    });
     if (stdout === '') throw new Error(stderr);
     return JSON.parse(stdout);
   }

@@ -9,6 +9,13 @@ import { onTestFinished } from 'vitest';
 export const root = join(import.meta.dirname, '..', '..');
 export const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
 
+/** This process's environment, without the sanitizer and the addon that test:sanitized puts in it. */
+export const unsanitizedEnv = {
+  ...process.env,
+  LD_PRELOAD: undefined,
+  CUCKOO_COLLECTIONS_PREBUILD: undefined,
+};
+
 /** A program that calls `body(library, input)`, which must use nothing else from its surroundings. */
 export function programOf(body, input?, library = root) {
   return `
@@ -31,7 +38,7 @@ export function programOf(body, input?, library = root) {
 /** Runs `body` in a new process, and returns its result. `limit` is the arguments of `ulimit`. */
 export function inChild(
   body,
-  { input = undefined, node = process.execPath, limit = '', flags = [] } = {},
+  { input = undefined, node = process.execPath, limit = '', flags = [], env = process.env } = {},
 ) {
   const command = [
     node,
@@ -46,6 +53,7 @@ export function inChild(
     : command;
   const { status, signal, stdout, stderr } = spawnSync(file, args, {
     cwd: root,
+    env,
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
   });

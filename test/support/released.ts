@@ -1,5 +1,5 @@
 import { buildCommit, hasCommit } from '../../out/scripts/commits.mjs';
-import { startProgram } from './child';
+import { startProgram, unsanitizedEnv } from './child';
 
 /** The first release with a shared cache. */
 const RELEASE = '95cccb7';
@@ -8,7 +8,6 @@ const RELEASE = '95cccb7';
 export function releaseStarter({ skip }) {
   skip(!hasCommit(RELEASE), `it needs commit ${RELEASE} in the git history`);
   const library = buildCommit(RELEASE);
-  // With this variable, which test:sanitized sets, it would load today's addon.
-  const env = { ...process.env, CUCKOO_COLLECTIONS_PREBUILD: undefined };
-  return (body, input) => startProgram(body, input, { library, env });
+  // Under test:sanitized, it would otherwise load today's addon.
+  return (body, input) => startProgram(body, input, { library, env: unsanitizedEnv });
 }
