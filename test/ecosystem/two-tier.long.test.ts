@@ -65,9 +65,7 @@ withRedis(
     expect(await a('atOnce', ...EVERY_CALL)).toEqual(NOTHING_THERE);
     await a('set', 'early', 1);
     await startRedis(port);
-    await expect
-      .poll(async () => (await a('set', 'late', 2)) && b('get', 'late'), { timeout: 30_000 })
-      .toBe(2);
+    await expect.poll(async () => (await a('set', 'late', 2)) && b('get', 'late')).toBe(2);
     expect(await b('get', 'early')).toBeUndefined();
   },
 );
@@ -99,8 +97,6 @@ withRedis(
     expect(await b('get', 'price')).toBeUndefined();
 
     await startRedis(port);
-    await expect
-      .poll(async () => (await a('set', 'back', 4)) && b('get', 'back'), { timeout: 30_000 })
-      .toBe(4);
+    await expect.poll(async () => (await a('set', 'back', 4)) && b('get', 'back')).toBe(4);
   },
 );
