@@ -153,7 +153,10 @@ export const enum Figure {
   // More of a shared cache: from `sharedDescribe`, and from `sharedOpen`.
   Oversized = 42,
   LostEntries = 43,
-  End = 44,
+  // From `sharedSetbacks`.
+  Damaged = 44,
+  Stuck = 45,
+  End = 46,
 }
 
 export const enum Want {
@@ -436,9 +439,20 @@ interface SharedCalls {
   sharedDeleteExpired(key: Key): void;
   /**
    * The ticket of a claim that is now ours; or minus that of a live one that the key has; or, unless
-   * `forced`, 0 if it has a fresh entry. `undefined` if it cannot be claimed.
+   * `forced`, 0 if it has a fresh entry. `undefined` if it cannot be claimed. A claim with the
+   * ticket `takesOver` is replaced, even if it is live.
    */
-  sharedClaim(key: Key, forced: boolean, keepsExpired: boolean): number | undefined;
+  sharedClaim(
+    key: Key,
+    forced: boolean,
+    keepsExpired: boolean,
+    takesOver: number,
+  ): number | undefined;
+  /**
+   * Whether the key is known to have been written since a forced `sharedClaim` found its entry fresh
+   * and was given minus this ticket.
+   */
+  sharedHasSignedReceipt(key: Key, ticket: number): boolean;
   /** The ticket of the key's live claim. Writes `ClaimOwner`. */
   sharedClaimOn(key: Key): number | undefined;
   /** This and `sharedReleaseClaim` do nothing unless the claim is ours. */
@@ -447,6 +461,10 @@ interface SharedCalls {
   sharedClear(): void;
   /** Writes the figures of its `stats()`. */
   sharedDescribe(): void;
+  /** Writes how often this attachment has met a shard that was `Damaged`, and one that was `Stuck`. */
+  sharedSetbacks(): void;
+  /** The part in which `sharedScan` would give the key. */
+  sharedPartOf(key: Key): number;
   /** Copies the keys of one part of the cache, and counts them. `undefined` after the last part. */
   sharedScan(part: number): number | undefined;
   sharedScannedKey(index: number): Result;
@@ -549,6 +567,8 @@ interface FreeCalls {
   lockTemporary(path: Uint8Array): boolean;
   /** Whether nobody holds such a lock on the file. False if in doubt. */
   isAbandoned(path: Uint8Array): boolean;
+  /** 32 bits that are the same for processes that are sure to see each other's locks. */
+  hostId(): number;
   forgetTemporary(path: Uint8Array): void;
   removeTemporaries(): void;
 }

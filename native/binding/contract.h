@@ -106,7 +106,9 @@ enum class Figure : uint8_t {
   ClaimOwner = 41,
   Oversized = 42,
   LostEntries = 43,
-  End = 44,
+  Damaged = 44,
+  Stuck = 45,
+  End = 46,
 };
 
 enum class Want : uint8_t { Keys = 1, Values = 2, Entries = 3 };

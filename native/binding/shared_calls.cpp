@@ -90,7 +90,7 @@ napi_value eraseIfExpired(const SharedCall& op) {
 
 napi_value claim(const SharedCall& op) {
   const std::optional<double> ticket =
-      op.cache.claim(op.key, {op.call.flag(1), op.call.flag(2)}, op.call.now());
+      op.cache.claim(op.key, {op.call.flag(1), op.call.flag(2), op.call.number(3)}, op.call.now());
   return ticket ? op.call.makeNumber(*ticket) : nullptr;
 }
 
@@ -100,6 +100,12 @@ napi_value claimOn(const SharedCall& op) {
   op.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
   return op.call.makeNumber(claim->ticket);
 }
+
+napi_value hasSignedReceipt(const SharedCall& op) {
+  return op.call.makeFlag(op.cache.hasSignedReceipt(op.key, op.call.number(1), op.call.now()));
+}
+
+napi_value partOf(const SharedCall& op) { return op.call.makeNumber(op.cache.partOf(op.key)); }
 
 napi_value releaseClaim(const SharedCall& op) {
   op.cache.releaseClaim(op.key, op.call.number(1), op.call.flag(2), op.call.now());
@@ -195,6 +201,13 @@ napi_value describe(const Call& call) {
   return nullptr;
 }
 
+napi_value setbacks(const Call& call) {
+  const shared::Setbacks met = sharedOf(call).attachment.cache().setbacks();
+  call.channel.setFigure(Figure::Damaged, met.damaged);
+  call.channel.setFigure(Figure::Stuck, met.stuck);
+  return nullptr;
+}
+
 napi_value scan(const Call& call) {
   Shared& shared = sharedOf(call);
   SharedCache& cache = shared.attachment.cache();
@@ -227,12 +240,15 @@ void addSharedCalls(const Exports& exports) {
   exports.add<withKey<touch>, 1>("sharedTouch");
   exports.add<withKey<erase>, 1>("sharedDelete");
   exports.add<withKey<eraseIfExpired>, 1>("sharedDeleteExpired");
-  exports.add<withKey<claim>, 3>("sharedClaim");
+  exports.add<withKey<claim>, 4>("sharedClaim");
   exports.add<withKey<claimOn>, 1>("sharedClaimOn");
+  exports.add<withKey<hasSignedReceipt>, 2>("sharedHasSignedReceipt");
   exports.add<withKey<releaseClaim>, 3>("sharedReleaseClaim");
   exports.add<withKey<renewClaim>, 2>("sharedRenewClaim");
   exports.add<clear, 0>("sharedClear");
   exports.add<describe, 0>("sharedDescribe");
+  exports.add<setbacks, 0>("sharedSetbacks");
+  exports.add<withKey<partOf>, 1>("sharedPartOf");
   exports.add<scan, 1>("sharedScan");
   exports.add<scannedKey, 1>("sharedScannedKey");
 }

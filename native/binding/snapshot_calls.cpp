@@ -109,6 +109,8 @@ napi_value isAbandoned(const Call& call) {
   return call.makeFlag(snapshot::TemporaryFiles::isAbandoned(call.path(0)));
 }
 
+napi_value hostId(const Call& call) { return call.makeNumber(snapshot::TemporaryFiles::hostId()); }
+
 napi_value forgetTemporary(const Call& call) {
   call.state.temporaryFiles.paths.erase(call.path(0));
   return nullptr;
@@ -135,6 +137,7 @@ void addSnapshotCalls(const Exports& exports) {
   exports.add<addTemporary, 1>("addTemporary");
   exports.add<lockTemporary, 1>("lockTemporary");
   exports.add<isAbandoned, 1>("isAbandoned");
+  exports.add<hostId, 0>("hostId");
   exports.add<forgetTemporary, 1>("forgetTemporary");
   exports.add<removeTemporaries, 0>("removeTemporaries");
 }

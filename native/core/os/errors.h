@@ -25,6 +25,13 @@ constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
                        "longer used, or enlarge it: Docker's /dev/shm is 64 MB without --shm-size");
 }
 
+[[noreturn]] inline void throwTooLong(const Location& location, uint64_t size) {
+  throw CodedError(kNoSpace, "The shared cache needs " + std::to_string(size) +
+                                 " bytes, and this process may not make a file that long in " +
+                                 location.directory +
+                                 ". Lower maxBytes, raise ulimit -f, or give another directory");
+}
+
 [[noreturn]] inline void throwCannotLock(const std::string& path, const std::string& reason) {
   throw CodedError(kSystem, "The shared cache could not lock " + path + ": " + reason +
                                 ". Give a directory on a local file system, and if there is a " +

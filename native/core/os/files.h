@@ -79,6 +79,8 @@ class File {
   void hide() const noexcept;
   // Throws kNoSpace if the file system has no room for it to be this long.
   void checkRoom(uint64_t size) const;
+  // Throws kNoSpace if this process may not make any file this long here, whatever room there is.
+  void checkLength(uint64_t size) const;
   // Extends it with zeroes, and makes sure that every byte has its memory or its place on disk.
   void reserve(uint64_t size) const;
   // Maps the file for reading and writing. The mapping outlives this object.
@@ -101,6 +103,8 @@ class File {
 
 // Differs each time that the machine starts, and in some containers. 0 if it is not known.
 uint64_t bootId();
+// Empty if it is not known.
+std::string hostName();
 
 // For choosing the default folder. JavaScript's own functions need permissions in Deno, and under
 // Node's permission model. On Windows there is no id, and no folder is asked about.

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -299,6 +300,14 @@ void File::checkRoom(uint64_t size) const {
   if (room < size) throwNoSpace(location_, size, room);
 }
 
+void File::checkLength(uint64_t size) const {
+  struct rlimit limit{};
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < size) throwTooLong(location_, size);
+  // Linux refuses an offset past the file system's longest file. No other call uses the offset.
+  if (lseek(descriptorOf(handle_), static_cast<off_t>(size), SEEK_SET) < 0 && errno == EINVAL)
+    throwTooLong(location_, size);
+}
+
 // Touching a page for which a full file system has no room would raise SIGBUS.
 void File::reserve(uint64_t size) const {
   const struct stat status = statusOf(handle_, location_);
@@ -308,6 +317,7 @@ void File::reserve(uint64_t size) const {
   for (uint64_t at = 0; at < size; at += kReserveStep) {
     const int error =
         reserveStep(descriptorOf(handle_), at, std::min(at + kReserveStep, size), oldSize);
+    if (error == EFBIG) throwTooLong(location_, size);
     if (meansNoRoom(error)) throwNoSpace(location_, size, at);
     if (error != 0) fail("reserve", location_.path(), error);
   }
@@ -362,6 +372,11 @@ uint64_t bootId() {
   if (size <= 0) return 0;
 #endif
   return xxh64({text.data(), text.size()}, 0);
+}
+
+std::string hostName() {
+  std::array<char, 256> name{};
+  return gethostname(name.data(), name.size() - 1) == 0 ? name.data() : "";
 }
 
 std::optional<uint32_t> userId() { return geteuid(); }

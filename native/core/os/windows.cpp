@@ -316,6 +316,9 @@ void File::checkRoom(uint64_t size) const {
   if (room < size) throwNoSpace(location_, size, room);
 }
 
+// Windows sets a process no such limit.
+void File::checkLength(uint64_t /*size*/) const {}
+
 // Setting the end of a file gives it all its clusters.
 void File::reserve(uint64_t size) const {
   if (this->size() >= size) return;
@@ -363,6 +366,12 @@ uint64_t bootId() {
   const LSTATUS status =
       RegGetValueW(HKEY_LOCAL_MACHINE, key, L"BootId", RRF_RT_REG_DWORD, nullptr, &count, &size);
   return status == ERROR_SUCCESS ? uint64_t{count} + 1 : 0;
+}
+
+std::string hostName() {
+  std::array<char, MAX_COMPUTERNAME_LENGTH + 1> name{};
+  auto size = static_cast<DWORD>(name.size());
+  return GetComputerNameA(name.data(), &size) ? name.data() : "";
 }
 
 std::optional<uint32_t> userId() { return std::nullopt; }

@@ -119,8 +119,7 @@ bool Attachment::openUnderLock() {
   if (wantsToResize(header) && keepOthersOut(*file, header)) {
     const Replacing outcome = replace(*file, header);
     if (outcome != Replacing::NoRoom) return outcome == Replacing::Done;
-    // The entries are given up only if that makes enough room.
-    file->checkRoom(wanted_.maxBytes);
+    checkRoomInPlaceOf(*file, wanted_.maxBytes, location);
     create(*file, header = wanted_, location);
     lostEntries_ = true;
     locks_->unlock(kOpeningByte + 1, kIds);

@@ -69,6 +69,23 @@ Location replacementOf(const Location& location) {
   return {location.directory, ".resizing-" + std::to_string(xxh64(name, 0))};
 }
 
+void checkRoomInPlaceOf(const File& file, uint64_t size, const Location& location) {
+  file.checkLength(size);
+  file.checkRoom(size);
+  // A quota shows only when room is taken, so what the file would not give back is taken on trial.
+  const uint64_t more = size - std::min(size, file.size());
+  const Location spare = replacementOf(location);
+  const std::unique_ptr<File> trial = File::open(spare, true);
+  if (!trial) return;
+  try {
+    trial->reserve(more);
+  } catch (...) {
+    discard(*trial, spare);
+    throw;
+  }
+  discard(*trial, spare);
+}
+
 void removeReplacement(const Location& location) {
   attempt([&] { File::remove(replacementOf(location)); });
 }

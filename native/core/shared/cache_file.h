@@ -21,6 +21,8 @@ void discard(const File& file, const Location& location);
 
 // Where a cache is rebuilt at other sizes, before that file takes its name.
 Location replacementOf(const Location& location);
+// Throws kNoSpace unless a cache of this size would fit once the file had been emptied.
+void checkRoomInPlaceOf(const File& file, uint64_t size, const Location& location);
 // Removes the file that a process has left there, if it was killed while resizing.
 void removeReplacement(const Location& location);
 

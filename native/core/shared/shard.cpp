@@ -64,7 +64,7 @@ Found Shard::read(const Key& key, ReadOptions options, std::vector<uint8_t>& buf
     ++head_.counters.hits;
     if (record.meta.countUse()) record.writeFlags(pages_);
   }
-  if (options.renews) renewEntry(key, record);
+  if (options.renews && record.meta.timed()) renewEntry(key, record);
   return found;
 }
 
@@ -103,20 +103,9 @@ void Shard::remove(Record record) {
   record.writeHead(pages_);
 }
 
-Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& options) {
-  const Record old = findInline(key);
-  if (!conditionHolds(key, old, options)) return Outcome::Refused;
+// Writes an entry in the place of `old`, which may be a claim or not found. It sets the flags.
+CUCKOO_INLINE void Shard::put(const Key& key, const Field& value, const Record& old, Meta meta) {
   const bool overwrites = old.found() && !old.isClaim();
-  Meta meta{0, options.start + options.ttl, options.ttl};
-  if (overwrites && options.keepsDeadline) meta = old.meta;
-  if (meta.ttl < 0 || layout_.isTooLarge(key, value)) {
-    // An update that is too large is an error, which changes nothing.
-    if (meta.ttl < 0 || options.condition != Condition::Holds) erase(key);
-    return Outcome::Dropped;
-  }
-
-  willChange();
-  if (head_.claims != 0) endRefresh(key);
   meta.flags = overwrites ? old.meta.flagsAfterOverwrite() : noteNewKey(key.tag);
   if (meta.ttl > 0) meta.flags |= Meta::kTimed;
   Record record = Record::of(key, value, meta);
@@ -131,6 +120,25 @@ Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& optio
   }
   record.write(pages_, key.field, value);
   account(record, 1);
+}
+
+Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& options) {
+  const Record old = findInline(key);
+  if (!conditionHolds(key, old, options)) return Outcome::Refused;
+  Meta meta{0, options.start + options.ttl, options.ttl};
+  if (old.found() && !old.isClaim() && options.keepsDeadline) meta = old.meta;
+  if (meta.ttl < 0 || layout_.isTooLarge(key, value)) {
+    // An update that is too large is an error, which changes nothing.
+    if (meta.ttl < 0 || options.condition != Condition::Holds) erase(key);
+    return Outcome::Dropped;
+  }
+
+  willChange();
+  if (head_.claims != 0) {
+    endRefresh(key);
+    signReceipt(key);
+  }
+  put(key, value, old, meta);
   return Outcome::Stored;
 }
 
@@ -146,31 +154,43 @@ void Shard::add(const Key& key, const Field& value, const Meta& meta) {
 bool Shard::touch(const Key& key, double ttl, std::vector<uint8_t>& buffer) {
   Record record = find(key);
   if (!record.found() || record.isClaim() || record.meta.expired(now_)) return false;
-  if (ttl > 0 && record.meta.timed()) {
+  if (ttl < 0) {
+    erase(key);
+  } else if (ttl > 0 && record.meta.timed()) {
     record.meta.ttl = ttl;
     renewEntry(key, record);
   } else if (ttl != 0 || record.meta.timed()) {
     // A deadline takes room in the record, so gaining or losing one means writing it again.
-    set(key, read(key, {false, true}, buffer).value, {ttl, now_, false, Condition::Always, {}});
+    const bool refreshing = isRefreshing(key);
+    willChange();
+    put(key, read(key, {false, true}, buffer).value, record, {0, now_ + ttl, ttl});
+    if (refreshing) keepRefreshValid(key);
   }
   return true;
 }
 
-void Shard::forEach(const Visitor& visit) const {
+// Starts the entry's TTL again.
+void Shard::renewEntry(const Key& key, Record entry) {
+  const bool refreshing = isRefreshing(key);
+  willChange();
+  entry.meta.deadline = now_ + entry.meta.ttl;
+  entry.writeHead(pages_);
+  if (refreshing) keepRefreshValid(key);
+}
+
+void Shard::walkOn(Walk& walk, double share, const Visitor& visit) const {
+  const Queue& queue = head_.queues[walk.queue];
+  require(queue.length <= layout_.capacity);
   std::vector<uint8_t> bytes;
-  for (const Queue& queue : head_.queues) {
-    require(queue.length <= layout_.capacity);
-    Ref ref = queue.front;
-    for (uint32_t passed = 0; passed < queue.length;) {
-      const Record record = at(ref);
-      passed += record.size();
-      ref = pages_.skip(ref, record.size());
-      if (record.dead() || record.isClaim() || isDue(record)) continue;
-      bytes.resize(size_t{record.keySize} + record.valueSize + 1);
-      pages_.read(record.keyAt, bytes.data(), record.keySize);
-      visit({{record.keyKind, {bytes.data(), record.keySize}}, record.tag},
-            record.readValue(pages_, &bytes[record.keySize]), record.meta);
-    }
+  while (walk.passed < share * queue.length) {
+    const Record record = at(walk.passed == 0 ? queue.front : walk.next);
+    walk.passed += record.size();
+    walk.next = pages_.skip(record.ref, record.size());
+    if (record.dead() || record.isClaim() || isDue(record)) continue;
+    bytes.resize(size_t{record.keySize} + record.valueSize + 1);
+    pages_.read(record.keyAt, bytes.data(), record.keySize);
+    visit({{record.keyKind, {bytes.data(), record.keySize}}, record.tag},
+          record.readValue(pages_, &bytes[record.keySize]), record.meta);
   }
 }
 
@@ -201,9 +221,10 @@ void Shard::copyKeys(uint32_t part, uint32_t parts, Keys& keys) const {
       const Record record = at(item.ref);
       const auto start = static_cast<uint32_t>(keys.bytes.size());
       require(record.tag == item.tag && start + record.keySize <= layout_.capacity);
+      if (record.isClaim()) continue;
       keys.bytes.resize(size_t{start} + record.keySize);
       pages_.read(record.keyAt, keys.bytes.data() + start, record.keySize);
-      keys.items.push_back({record.keyKind, start, record.keySize});
+      keys.items.push_back({record.keyKind, start, record.keySize, record.tag});
       require(matchesCodec(record.keyKind, layout_.keyCodec));
     }
   }

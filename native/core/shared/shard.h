@@ -58,6 +58,11 @@ struct Claim {
 
 // A claim lapses this long after it was last renewed.
 constexpr double kLeaseMs = 10000;
+// A loader that blocks its thread cannot renew its claim. This is how long its result still counts.
+constexpr double kLapsedClaimKeptMs = 5 * 60 * 1000;
+
+// The start of a key that is derived from an entry's; see shard_claims.cpp.
+using Mark = std::array<uint8_t, 8>;
 
 // A claim as it is found in a shard.
 struct Lease {
@@ -71,6 +76,7 @@ struct Keys {
     Kind kind;
     uint32_t start;
     uint32_t size;
+    Tag tag;
   };
 
   std::vector<Item> items;
@@ -79,6 +85,13 @@ struct Keys {
   [[nodiscard]] Field at(size_t i) const {
     return {items[i].kind, {bytes.data() + items[i].start, items[i].size}};
   }
+};
+
+// How far a walk has come through a queue, which must not change meanwhile.
+struct Walk {
+  unsigned queue = 0;
+  uint32_t passed = 0;  // bytes
+  Ref next = kNoRef;
 };
 
 // Any member may throw Damage, after which only `recover` may follow.
@@ -126,13 +139,14 @@ class Shard {
   bool erase(const Key& key);
   void eraseIfExpired(const Key& key);
   void clear();
-  // Copies the keys whose tags lie in one of `parts` equal ranges. No move changes a tag, so a key
-  // stays in its part.
+  // Copies the keys of the entries whose tags lie in one of `parts` equal ranges. No move changes a
+  // tag, so a key stays in its part.
   void copyKeys(uint32_t part, uint32_t parts, Keys& keys) const;
 
-  // Calls `visit` for each entry that a sweep would leave, from the front of each queue.
+  // Walks on, oldest first, until this share of the queue has been passed, and calls `visit` for
+  // each entry that a sweep would leave.
   using Visitor = std::function<void(const Key& key, const Field& value, const Meta& meta)>;
-  void forEach(const Visitor& visit) const;
+  void walkOn(Walk& walk, double share, const Visitor& visit) const;
   // Takes an entry of another cache, with its deadline, its queue and its uses, if it can hold it.
   void adopt(const Key& key, const Field& value, const Meta& meta);
 
@@ -143,6 +157,10 @@ class Shard {
   // These two do nothing if another owner has taken the claim over.
   void renewClaim(const Key& key, const Claim& claim);
   void releaseClaim(const Key& key, const Claim& claim, bool removesEntry);
+  void askForReceipt(const Key& key, double ticket);
+  // Whether the key has been written since a receipt was asked for under this ticket. False if in
+  // doubt: the receipt can be evicted, and older releases do not sign it.
+  [[nodiscard]] bool hasSignedReceipt(const Key& key, double ticket) const;
 
   [[nodiscard]] const ShardHead& head() const { return head_; }
   [[nodiscard]] uint32_t entries() const {
@@ -167,15 +185,19 @@ class Shard {
   void account(const Record& record, int sign);
   void remove(Record record);
   void add(const Key& key, const Field& value, const Meta& meta);
+  void put(const Key& key, const Field& value, const Record& old, Meta meta);
+  void renewEntry(const Key& key, Record entry);
 
   // In shard_claims.cpp.
   [[nodiscard]] bool hasClaimTagged(Tag tag) const;
-  [[nodiscard]] Record findRefresh(const Key& key) const;
+  [[nodiscard]] Record findDerived(const Mark& mark, const Key& key) const;
   [[nodiscard]] Record findClaim(const Key& key) const;
   [[nodiscard]] Claim claimIn(const Record& record) const;
-  bool putClaim(const Key& key, const Claim& claim, double ttlField);
+  bool putClaim(const Key& key, const Claim& claim, double deadline, double ttlField);
   void endRefresh(const Key& key);
-  void renewEntry(const Key& key, Record entry);
+  void signReceipt(const Key& key);
+  [[nodiscard]] bool isRefreshing(const Key& key) const;
+  void keepRefreshValid(const Key& key);
 
   // The queues and the policy, in shard_queues.cpp.
   [[nodiscard]] Policy policy() const;

@@ -4,25 +4,35 @@
 // others to read. Its claim therefore lies under a derived key that has the same tag, and so the
 // same buckets. Such a claim is valid only while the entry is the one that it saw, since older
 // releases overwrite an entry without looking for it.
+//
+// A forced refresh that waits for another must learn whether that one stored anything, and the
+// entry cannot tell it: a load may store the same value, and a reader may move the deadline. So it
+// leaves a receipt under a second derived key, which the next write of the key signs. A receipt has
+// the form of a lapsed claim, which every release evicts and sweeps.
 #include "core/shared/shard.h"
 
 namespace cuckoo::shared {
 namespace {
 
-// The derived key of a refresh's claim. Older releases list it among the keys and then look it up
-// in vain, so it is Latin-1 text, which any codec's keys can be.
-class RefreshKey {
+constexpr Mark kRefresh{0, 'r', 'e', 'f', 'r', 'e', 's', 'h'};
+constexpr Mark kReceipt{0, 'r', 'e', 'c', 'e', 'i', 'p', 't'};
+// What a receipt has in the field for a TTL.
+constexpr double kUnsigned = 0;
+constexpr double kSigned = 1;
+
+// Older releases list such a key among the others and then look it up in vain, so it is Latin-1
+// text, which any codec's keys can be.
+class DerivedKey {
  public:
-  explicit RefreshKey(const Key& key) : tag_(key.tag) {
-    store(&bytes_[kMarkSize], xxh64(key.field.bytes, static_cast<uint64_t>(key.field.kind)));
+  DerivedKey(const Mark& mark, const Key& key) : tag_(key.tag) {
+    std::copy(mark.begin(), mark.end(), bytes_.begin());
+    store(&bytes_[mark.size()], xxh64(key.field.bytes, static_cast<uint64_t>(key.field.kind)));
   }
 
   [[nodiscard]] Key key() const { return {{Kind::Latin1, {bytes_.data(), bytes_.size()}}, tag_}; }
 
  private:
-  static constexpr size_t kMarkSize = 8;
-
-  std::array<uint8_t, kMarkSize + 8> bytes_{0, 'r', 'e', 'f', 'r', 'e', 's', 'h'};
+  std::array<uint8_t, sizeof(Mark) + 8> bytes_{};
   Tag tag_;
 };
 
@@ -46,10 +56,9 @@ bool Shard::hasClaimTagged(Tag tag) const {
   return false;
 }
 
-// The claim of a refresh of this key, whether or not it is still valid.
-Record Shard::findRefresh(const Key& key) const {
+Record Shard::findDerived(const Mark& mark, const Key& key) const {
   if (!hasClaimTagged(key.tag)) return {};
-  const Record record = find(RefreshKey(key).key());
+  const Record record = find(DerivedKey(mark, key).key());
   return record.isClaim() ? record : Record{};
 }
 
@@ -57,7 +66,7 @@ Record Shard::findRefresh(const Key& key) const {
 Record Shard::findClaim(const Key& key) const {
   const Record record = find(key);
   if (!record.found() || record.isClaim()) return record;
-  const Record refresh = findRefresh(key);
+  const Record refresh = findDerived(kRefresh, key);
   return refresh.found() && refresh.meta.ttl == fingerprintOf(record) ? refresh : Record{};
 }
 
@@ -77,24 +86,25 @@ std::optional<Lease> Shard::claimOn(const Key& key) const {
                !lease.timed() || !(std::abs(lease.deadline - now_ - kLeaseMs) <= kLeaseMs)};
 }
 
-bool Shard::putClaim(const Key& key, const Claim& claim, double ttlField) {
+bool Shard::putClaim(const Key& key, const Claim& claim, double deadline, double ttlField) {
   const Field value{Record::kClaim, {reinterpret_cast<const uint8_t*>(&claim), sizeof claim}};
   if (layout_.isTooLarge(key, value)) return false;
   if (const Record old = find(key); old.found()) remove(old);
-  add(key, value, {Meta::kTimed, now_ + kLeaseMs, ttlField});
+  add(key, value, {Meta::kTimed, deadline, ttlField});
   return true;
 }
 
 bool Shard::claim(const Key& key, const Claim& claim, bool keepsEntry) {
   const Record entry = find(key);
   if (entry.found() && !entry.isClaim() && (keepsEntry || grace() > 0)) {
-    if (!putClaim(RefreshKey(key).key(), claim, fingerprintOf(entry))) return false;
+    if (!putClaim(DerivedKey(kRefresh, key).key(), claim, now_ + kLeaseMs, fingerprintOf(entry)))
+      return false;
     // Making room for the claim may have evicted that very entry. An ordinary claim is then needed.
     if (find(key).found()) return true;
   }
   endRefresh(key);
   sweep();
-  return putClaim(key, claim, kLeaseMs);
+  return putClaim(key, claim, now_ + kLeaseMs, kLeaseMs);
 }
 
 void Shard::renewClaim(const Key& key, const Claim& claim) {
@@ -112,27 +122,48 @@ void Shard::releaseClaim(const Key& key, const Claim& claim, bool removesEntry) 
       erase(key);
     else
       remove(record);
-  } else if (const Record outdated = findRefresh(key);
+  } else if (const Record outdated = findDerived(kRefresh, key);
              outdated.found() && claimIn(outdated) == claim) {
     remove(outdated);
   }
 }
 
 void Shard::endRefresh(const Key& key) {
-  if (const Record refresh = findRefresh(key); refresh.found()) remove(refresh);
+  if (const Record refresh = findDerived(kRefresh, key); refresh.found()) remove(refresh);
 }
 
-// Starts the entry's TTL again. That changes its fingerprint, so the claim of any refresh is
-// updated to stay valid.
-void Shard::renewEntry(const Key& key, Record entry) {
-  if (!entry.meta.timed()) return;
-  Record refresh = hasClaimTagged(key.tag) ? findClaim(key) : Record{};
-  willChange();
-  entry.meta.deadline = now_ + entry.meta.ttl;
-  entry.writeHead(pages_);
+// Whether the key, which has an entry, has a valid claim too.
+bool Shard::isRefreshing(const Key& key) const {
+  return hasClaimTagged(key.tag) && findClaim(key).found();
+}
+
+// Follows a change of the entry's deadline, which is part of its fingerprint.
+void Shard::keepRefreshValid(const Key& key) {
+  Record refresh = findDerived(kRefresh, key);
+  // Writing the entry again may have evicted the claim.
   if (!refresh.found()) return;
-  refresh.meta.ttl = fingerprintOf(entry);
+  refresh.meta.ttl = fingerprintOf(find(key));
   refresh.writeHead(pages_);
+}
+
+void Shard::askForReceipt(const Key& key, double ticket) {
+  const Record there = findDerived(kReceipt, key);
+  if (there.found() && claimIn(there).ticket == ticket) return;
+  putClaim(DerivedKey(kReceipt, key).key(), {ticket, 0}, now_ - 1, kUnsigned);
+}
+
+void Shard::signReceipt(const Key& key) {
+  Record receipt = findDerived(kReceipt, key);
+  if (!receipt.found() || receipt.meta.ttl == kSigned) return;
+  // Its readers look within milliseconds, so a sweep may take it after one more lease.
+  receipt.meta.deadline = now_ + kLeaseMs - kLapsedClaimKeptMs;
+  receipt.meta.ttl = kSigned;
+  receipt.writeHead(pages_);
+}
+
+bool Shard::hasSignedReceipt(const Key& key, double ticket) const {
+  const Record receipt = findDerived(kReceipt, key);
+  return receipt.found() && receipt.meta.ttl == kSigned && claimIn(receipt).ticket == ticket;
 }
 
 }  // namespace cuckoo::shared

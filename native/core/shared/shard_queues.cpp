@@ -14,8 +14,6 @@ constexpr size_t kMoveBatch = 12;
 constexpr uint32_t kFreeSlotShare = 20;
 // Records of each queue that a write checks for expiry.
 constexpr int kSweepSteps = 2;
-// A loader that blocks its thread cannot renew its claim. This is how long its result still counts.
-constexpr double kLapsedClaimKeptMs = 5 * 60 * 1000;
 // No record comes to a front more than a few times in one call. This bounds every loop below,
 // whatever the file holds.
 constexpr uint64_t kMostLaps = 16;

@@ -9,6 +9,10 @@ constexpr unsigned kPartBits = 9;
 constexpr uint32_t kMostParts = 64;
 // A ticket is a whole number from here on that a double holds exactly, and so never an Int32.
 constexpr uint64_t kLeastTicket = uint64_t{1} << 52;
+// Copying goes round the old shards this many times for each time that it fills the new cache, so
+// entries arrive in their order of age to within that fraction of it.
+constexpr double kRoundsPerFilling = 256;
+constexpr double kMostRounds = 16384;
 
 void throwIfStuck(bool reached) {
   if (reached) return;
@@ -32,7 +36,10 @@ struct Release {
 template <class Body>
 CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) {
   ShardHead& head = *reinterpret_cast<ShardHead*>(startOf(number));
-  if (!locker_.acquire(head)) return false;
+  if (!locker_.acquire(head)) {
+    ++setbacks_.stuck;
+    return false;
+  }
   const Release release{locker_, head};
   Shard shard(startOf(number), layout_, leastLimit_ + (number < largerShards_ ? 1 : 0), now,
               grace());
@@ -40,6 +47,7 @@ CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) 
   try {
     body(shard);
   } catch (const Damage&) {
+    ++setbacks_.damaged;
     shard.recover();
     body(shard);
   }
@@ -76,6 +84,8 @@ bool SharedCache::touch(const ShardedKey& key, double ttl, double now) {
   return found;
 }
 
+// Several old shards can go into one new one. If they went one after another, the oldest entries of
+// the last would push out the newest of the first.
 void SharedCache::copyFrom(SharedCache& other, double now) {
   const Shard::Visitor adopt = [&](const Key& stored, const Field& value, const Meta& meta) {
     const ShardedKey placed = key(stored.field);
@@ -83,8 +93,21 @@ void SharedCache::copyFrom(SharedCache& other, double now) {
     require(placed.tag == stored.tag);
     inShard(placed.shard, now, [&](Shard& shard) { shard.adopt(placed, value, meta); });
   };
-  for (uint32_t number = 0; number < other.header_.shards; ++number)
-    other.inShard(number, now, [&](const Shard& shard) { shard.forEach(adopt); });
+  const Header& old = other.header_;
+  const double fillings =
+      std::max({1.0, static_cast<double>(old.maxBytes) / static_cast<double>(header_.maxBytes),
+                static_cast<double>(old.max) / header_.max});
+  const auto rounds = static_cast<uint32_t>(std::min(kRoundsPerFilling * fillings, kMostRounds));
+  for (const unsigned queue : {kProbationQueue, kMainQueue}) {
+    std::vector<Walk> walks(old.shards, Walk{queue});
+    for (uint32_t round = 1; round <= rounds; ++round) {
+      const double share = static_cast<double>(round) / rounds;
+      for (uint32_t number = 0; number < old.shards; ++number) {
+        other.inShard(number, now,
+                      [&](const Shard& shard) { shard.walkOn(walks[number], share, adopt); });
+      }
+    }
+  }
 }
 
 bool SharedCache::erase(const ShardedKey& key, double now) {
@@ -129,8 +152,11 @@ uint32_t SharedCache::partsEach() const {
 
 void SharedCache::copyKeys(uint32_t part, Keys& keys) {
   keys.items.clear();
-  inShard(part / partsEach(), 0,
-          [&](const Shard& shard) { shard.copyKeys(part % partsEach(), partsEach(), keys); });
+  inShard(part / partsEach(), 0, [&](const Shard& shard) {
+    shard.copyKeys(part % partsEach(), partsEach(), keys);
+    for (size_t i = 0; i < keys.items.size(); ++i)
+      require(hasher_.tagOf(hasher_.hash(keys.at(i))) == keys.items[i].tag);
+  });
 }
 
 bool SharedCache::isLive(const std::optional<Lease>& lease) const {
@@ -145,10 +171,13 @@ std::optional<double> SharedCache::claim(const ShardedKey& key, ClaimOptions how
   Claim mine{static_cast<double>(tickets_.next() >> 11 | kLeastTicket), locker_.id()};
   std::optional<double> ticket;
   inShard(key.shard, now, [&](Shard& shard) {
-    const std::optional<Lease> lease = shard.claimOn(key);
-    if (!how.forced && shard.read(key, {}, value_).fresh) {
+    std::optional<Lease> lease = shard.claimOn(key);
+    if (lease && lease->claim.ticket == how.takesOver) lease.reset();
+    const bool fresh = shard.read(key, {}, value_).fresh;
+    if (fresh && !how.forced) {
       ticket = 0;
     } else if (lease && isLive(lease)) {
+      if (fresh && lease->claim.owner != mine.owner) shard.askForReceipt(key, lease->claim.ticket);
       ticket = -lease->claim.ticket;
     } else {
       // The owner of a lapsed claim may only be slow. We keep its ticket, so that whichever result
@@ -167,6 +196,12 @@ std::optional<Claim> SharedCache::claimOn(const ShardedKey& key, double now) {
     if (lease && isLive(lease)) claim = lease->claim;
   });
   return claim;
+}
+
+bool SharedCache::hasSignedReceipt(const ShardedKey& key, double ticket, double now) {
+  bool found = false;
+  inShard(key.shard, now, [&](const Shard& shard) { found = shard.hasSignedReceipt(key, ticket); });
+  return found;
 }
 
 void SharedCache::renewClaim(const ShardedKey& key, double ticket, double now) {

@@ -21,6 +21,13 @@ struct Totals {
 struct ClaimOptions {
   bool forced = false;      // even if the key has a fresh entry, which then stays
   bool keepsEntry = false;  // an expired entry stays too
+  double takesOver = 0;     // the ticket of a claim to replace, even if it is live
+};
+
+// How often calls have found a shard unusable, and so answered as if it were empty.
+struct Setbacks {
+  uint64_t damaged = 0;
+  uint64_t stuck = 0;
 };
 
 // Each call locks one shard at a time, and copies out what it gives. If a shard is stuck, reads
@@ -65,6 +72,8 @@ class SharedCache {
   Totals totals();
   // The writes through this object that were too large to store.
   [[nodiscard]] uint64_t oversized() const { return oversized_; }
+  // Those of the calls through this object.
+  [[nodiscard]] Setbacks setbacks() const { return setbacks_; }
   // Adds the entries of a cache with the same seed, and evicts by the policy if they do not all
   // fit.
   void copyFrom(SharedCache& other, double now);
@@ -72,14 +81,19 @@ class SharedCache {
   // Iteration copies the keys of one part at a time. A key that stays in the cache is in exactly
   // one part. A part may also have keys with no live entry, which the caller must look up.
   [[nodiscard]] uint32_t parts() const { return header_.shards * partsEach(); }
+  [[nodiscard]] uint32_t partOf(const ShardedKey& key) const {
+    return key.shard * partsEach() + scaleTo(key.tag, partsEach());
+  }
   void copyKeys(uint32_t part, Keys& keys);
 
   // Tries to claim the key for a load. Returns the ticket of a claim that is now ours; or minus the
   // ticket of someone's live claim; or 0 if the key has a fresh entry. Returns none if the shard is
-  // stuck or the key too long.
+  // stuck or the key too long. A forced call that must wait asks for a receipt.
   std::optional<double> claim(const ShardedKey& key, ClaimOptions how, double now);
   // The key's claim, unless it has lapsed or its owner has died.
   std::optional<Claim> claimOn(const ShardedKey& key, double now);
+  // See Shard::hasSignedReceipt.
+  bool hasSignedReceipt(const ShardedKey& key, double ticket, double now);
   void renewClaim(const ShardedKey& key, double ticket, double now);
   void releaseClaim(const ShardedKey& key, double ticket, bool removesEntry, double now);
 
@@ -103,6 +117,7 @@ class SharedCache {
   uint32_t largerShards_ = header_.max % header_.shards;  // the first so many hold one entry more
   double ownGrace_ = 0;
   uint64_t oversized_ = 0;
+  Setbacks setbacks_;
   std::vector<uint8_t> value_;
 };
 

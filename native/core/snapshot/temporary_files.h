@@ -17,9 +17,10 @@ struct TemporaryFiles {
 
   void removeAll() noexcept;
 
-  // See lockTemporary and isAbandoned in types/addon.d.ts.
+  // See lockTemporary, isAbandoned and hostId in types/addon.d.ts.
   bool lock(const std::string& path);
   static bool isAbandoned(const std::string& path);
+  static uint32_t hostId();
 
   // By their paths, in UTF-8, each with the file that holds its lock, if any.
   std::map<std::string, std::unique_ptr<os::File>> paths;
