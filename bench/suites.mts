@@ -93,7 +93,7 @@ export const PAIRED_SUITES: Suite[] = [
         ns('sharedGet', 'shared get', 0.97),
         ns('sharedFetch', 'shared fetch', 0.97),
       ],
-      { baseline: '95cccb7' },
+      { baseline: '5b1f377' },
     ),
   ),
   ...PAIRED_PROGRAM_SUITES,

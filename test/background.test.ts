@@ -4,7 +4,8 @@ import { nodeBinary } from '../out/scripts/runtimes.mjs';
 import { inChild, isLinuxX64, temporaryFolder } from './support/child';
 
 // Node 24 changed how AsyncLocalStorage works.
-const NODES = isLinuxX64 ? [process.execPath, nodeBinary(26)] : [process.execPath];
+const ON_26 = [[], ['--no-async-context-frame']];
+const NODES = [{}, ...(isLinuxX64 ? ON_26 : []).map((flags) => ({ node: nodeBinary(26), flags }))];
 
 /** Runs `work` in a request that then ends, and says whether the request was freed. */
 const inRequest = (work, afterwards = () => null) => `async (library, input) => {
@@ -17,7 +18,7 @@ const inRequest = (work, afterwards = () => null) => `async (library, input) => 
   return { freed: held.deref() === undefined, result };
 }`;
 
-describe.each(NODES)('on %#', (node) => {
+describe.each(NODES)('on %#', (runtime) => {
   const purging = (load) => `(library, _, storage) => {
     globalThis.disposedIn = [];
     const dispose = () => disposedIn.push(storage.getStore() === undefined ? 'none' : 'a request');
@@ -33,7 +34,7 @@ describe.each(NODES)('on %#', (node) => {
     ['the first set', 'library'],
     ['loading the library', 'reload(false)'],
   ])('ttlAutopurge does not take on the request of %s', (_, load) => {
-    expect(inChild(inRequest(purging(load), disposals), { node })).toEqual({
+    expect(inChild(inRequest(purging(load), disposals), runtime)).toEqual({
       freed: true,
       result: ['none'],
     });
@@ -41,7 +42,7 @@ describe.each(NODES)('on %#', (node) => {
 
   test('the last save does not keep its request', () => {
     const save = ({ CuckooMap }, folder) => new CuckooMap().save(`${folder}/map`);
-    expect(inChild(inRequest(save), { node, input: temporaryFolder() }).freed).toBe(true);
+    expect(inChild(inRequest(save), { ...runtime, input: temporaryFolder() }).freed).toBe(true);
   });
 
   test("the renewal of a shared cache's claims does not keep the first load's request", () => {
@@ -59,6 +60,6 @@ describe.each(NODES)('on %#', (node) => {
       storage.run(undefined, () => void cache.fetch('second'));
       return first;
     };
-    expect(inChild(inRequest(overlap), { node, input: temporaryFolder() }).freed).toBe(true);
+    expect(inChild(inRequest(overlap), { ...runtime, input: temporaryFolder() }).freed).toBe(true);
   });
 });

@@ -3,10 +3,9 @@
 
 import type { Store } from '../store/store';
 import { inBackground } from '../util/background';
+import { LONGEST_DELAY } from '../util/timers';
 import { Purge } from './expiry';
 
-// A longer delay would fire at once.
-const LONGEST_DELAY = 2 ** 31 - 1;
 // After a pass it rests one millisecond for every this many entries. A cache in which something is
 // always expiring then spends about a hundredth of its time looking.
 const ENTRIES_PER_REST = 500;

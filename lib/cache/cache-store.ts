@@ -15,7 +15,9 @@ import { Clock, Purge } from './expiry';
 import type { Entries } from './loading/entries';
 import { Loader } from './loading/loader';
 import { stalenessOf } from './loading/options';
+import { Origin } from './loading/origin';
 import { keepsDeadline, kindOfWrite, staleTime } from './loading/stale';
+import { noFetches } from './loading/stats';
 import type { Callbacks } from './options';
 import { applyConfig, type CacheConfig, completeConfig } from './options';
 import { Disposal, Removals } from './removals';
@@ -37,6 +39,7 @@ export class CacheStore implements Entries, Expiry {
   /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
+  readonly fetchStats = noFetches();
   readonly clock: Clock;
   readonly sizing: Sizing;
   readonly visits: VisitTracker;
@@ -68,7 +71,8 @@ export class CacheStore implements Entries, Expiry {
     this.clock = new Clock(store, callbacks.now);
     this.sizing = new Sizing(store, config, callbacks.sizeCalculation);
     this.visits = new VisitTracker(store);
-    this.loader = fetchMethod && new Loader(this, this.claims, { fetchMethod, onFetchError });
+    this.loader =
+      fetchMethod && new Loader(this, this.claims, new Origin(fetchMethod, onFetchError));
     this.autopurge = config.ttlAutopurge ? this.makeAutopurge() : undefined;
     this.hitsMove = config.policy === 'lru';
     const now = this.now();
@@ -121,7 +125,7 @@ export class CacheStore implements Entries, Expiry {
 
   /** Lets go of what the last native call has removed, and calls `dispose` for it. */
   handleReports(): void {
-    this.removals()?.dispose(this.callbacks);
+    this.removals()?.dispose(this.callbacks.dispose);
   }
 
   use(key: unknown, renews: boolean, now: number): unknown {
@@ -176,11 +180,10 @@ export class CacheStore implements Entries, Expiry {
     status: CacheStatus | undefined,
   ): void {
     const { keys, values } = this;
-    const { now, sizeCalculation } = this.callbacks;
     const rawKey = keys.encodeCopy(key);
-    const userCodeFollows = now !== undefined || sizeCalculation !== undefined;
+    const userCodeFollows = this.callbacks.now !== undefined || this.sizing.callsBack(writeOptions);
     const rawValue = userCodeFollows ? values.encodeCopy(value) : values.encode(value);
-    const weight = this.sizing.weigh(key, value, writeOptions.size);
+    const weight = this.sizing.weigh(key, value, writeOptions);
     const kind = status && kindOfWrite(this, rawKey, rawValue, staleTime(this));
     const stored = this.put(rawKey, rawValue, weight, writeOptions);
     if (status !== undefined) status.set = stored ? kind : 'miss';
@@ -204,7 +207,8 @@ export class CacheStore implements Entries, Expiry {
       this.clock.timed = true;
       this.autopurge?.expect((start ?? now) + ttl, now - this.purgeDelay);
     }
-    this.afterChange(key, 'replaced', value);
+    const noDisposeOnSet = writeOptions.noDisposeOnSet ?? this.callbacks.noDisposeOnSet;
+    this.afterChange(key, 'replaced', value, noDisposeOnSet);
     return stored;
   }
 
@@ -216,11 +220,16 @@ export class CacheStore implements Entries, Expiry {
     return found;
   }
 
-  private afterChange(key: unknown, change: 'replaced' | 'deleted', newValue: unknown): void {
+  private afterChange(
+    key: unknown,
+    change: 'replaced' | 'deleted',
+    newValue: unknown,
+    noDisposeOnSet = false,
+  ): void {
     const removals = this.removals();
     const claim = this.claims.revoke(key);
     try {
-      removals?.dispose(this.callbacks, newValue);
+      removals?.dispose(this.callbacks.dispose, newValue, noDisposeOnSet);
     } finally {
       if (claim !== undefined) cancel(claim, change);
     }

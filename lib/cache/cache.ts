@@ -26,11 +26,11 @@ import {
   readSwitch,
 } from './call-options';
 import { CacheCursor } from './cursor';
-import { fetchByGet } from './loading/loader';
 import * as stale from './loading/stale';
+import type { FetchStats } from './loading/stats';
 import { type CacheOptions, type CachePolicy, readCacheSettings } from './options';
 
-const { get, has, staleTime } = stale;
+const { fetchByGet, get, has, staleTime } = stale;
 const { iterate } = defineIterator('CuckooCache Iterator');
 
 function create<K, V, C>(options: CacheOptions<K, V, C>): CacheStore {
@@ -192,7 +192,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
    * Stores a value, evicting others as needed. A number for `options` is the `ttl`. An entry with a
    * negative `ttl`, or too large for the limits, is not stored, and removes the key's old value.
    */
-  set(key: K, value: V, options?: EntryOptions): this {
+  set(key: K, value: V, options?: EntryOptions<K, V>): this {
     const cache = CuckooCache.#of(this, 'set');
     if (options === undefined) cache.set(key, value, cache.defaults.writeOptions, undefined);
     else cache.set(key, value, parseWriteOptions(options, cache.config), checkStatus(options));
@@ -215,14 +215,19 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
    * load. A failure is not cached, and by default removes the old value. After a `set`, `delete` or `clear`, a
    * load in flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
-  fetch(key: K, options?: CacheFetchOptions<C>): Promise<V | undefined>;
+  fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
   fetch(key: K): Promise<V | undefined>;
-  async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
+  async fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<unknown> {
     const cache = CuckooCache.#of(this, 'fetch');
     const request =
       options === undefined ? cache.defaults : parseFetchRequest(options, cache.defaults);
     if (cache.loader !== undefined) return cache.loader.fetch(key, request);
     return fetchByGet(cache, cache.rawKey(key), request);
+  }
+
+  /** Figures on the loads of this instance, and on the stale values that its `fetch` has given. */
+  fetchStats(): FetchStats {
+    return { ...CuckooCache.#of(this, 'fetchStats').fetchStats };
   }
 
   /** Removes every entry that has expired, or with `maxStale` is past that, and returns whether there were any. */

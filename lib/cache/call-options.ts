@@ -3,6 +3,7 @@
 import {
   badNumber,
   checkBoolean,
+  checkFunction,
   checkInteger,
   checkOptions,
   isObject,
@@ -29,7 +30,7 @@ interface StatusOption {
 }
 
 /** How a value is stored. */
-export interface ResultOptions {
+export interface ResultOptions<K = unknown, V = unknown> {
   /** In milliseconds. 0 and `Infinity` mean for ever. */
   ttl?: number | null | undefined;
   /** What the TTL counts from, on the cache's clock. Default: now. */
@@ -38,10 +39,16 @@ export interface ResultOptions {
   size?: number | undefined;
   /** Whether to keep the deadline of the key's old value. */
   noUpdateTTL?: boolean | undefined;
+  /** In place of the cache's own. */
+  sizeCalculation?(value: V, key: K): number;
+  /** Whether to leave out `dispose` for the value that is overwritten. */
+  noDisposeOnSet?: boolean | undefined;
 }
 
 /** The options of `set`. */
-export interface CacheSetOptions extends ResultOptions, StatusOption {}
+export interface CacheSetOptions<K = unknown, V = unknown>
+  extends ResultOptions<K, V>,
+    StatusOption {}
 
 /** The options of `peek`. */
 export interface CachePeekOptions {
@@ -67,6 +74,16 @@ export interface FailureOptions {
   ignoreFetchAbort?: boolean | undefined;
 }
 
+/** An option of a cache, and of each `fetch`. */
+export interface TimeoutOption {
+  /**
+   * Milliseconds after which a load has failed with a `TimeoutError`, and after which a caller who
+   * waits for another's load takes over. A `fetch` then settles within three times this, and its
+   * `signal` ends only its own wait. Default: none, as with `Infinity`.
+   */
+  fetchTimeout?: number | undefined;
+}
+
 /** The options of `get`. */
 export interface CacheGetOptions extends CachePeekOptions, StaleGetOptions, StatusOption {
   /** Whether to start the entry's TTL again. */
@@ -82,38 +99,52 @@ export interface CacheHasOptions extends StatusOption {
 /** `AbortSignal`, if the consumer's standard library declares it. */
 type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : never;
 
-/** The options of `fetch`. All but those of `get` count only in the call that starts a load. */
-export interface CacheFetchOptions<C = unknown>
+/** The options of `fetch`. Those on failure and on the result count only in the call that starts a load. */
+export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
   extends CacheGetOptions,
     FailureOptions,
-    Omit<ResultOptions, 'start'> {
+    TimeoutOption,
+    Omit<ResultOptions<K, V>, 'start'> {
   /** Whether to load the value even if the cache has a fresh one. */
   forceRefresh?: boolean | undefined;
   /** Passed to `fetchMethod`. */
   context?: C | undefined;
-  /** Aborts the load, for everyone who waits for it. Also ends a wait for another process's load. */
+  /**
+   * Under a `fetchTimeout`, or in a wait for another process, ends this call's wait. Otherwise aborts
+   * the load that this call starts, for everyone who waits for it.
+   */
   signal?: Signal | undefined;
 }
 
+/** What `fetchMethod` may set. As in `lru-cache`, those of `get` come too late to have an effect. */
+export interface LoadOptions<K = unknown, V = unknown>
+  extends ResultOptions<K, V>,
+    FailureOptions,
+    Omit<CacheGetOptions, 'status'> {}
+
 /** The third argument of `fetchMethod`. */
-export interface FetchMethodOptions<C = unknown> {
-  /** Aborts with the caller's signal, and in a `CuckooCache` when the load can no longer be stored. */
+export interface FetchMethodOptions<C = unknown, K = unknown, V = unknown> {
+  /**
+   * Aborts at the `fetchTimeout`, or without one with the caller's signal; and in a `CuckooCache`,
+   * when a write has replaced the load.
+   */
   readonly signal: Signal;
   /** From `fetch`, which must then be given one. */
   readonly context: C;
-  /** How the result will be stored. It may be changed until then. */
-  readonly options: ResultOptions;
+  /** How the result will be stored, and what a failure will do. It may be changed until then. */
+  readonly options: LoadOptions<K, V>;
 }
 
 /** Loads the value of a key. `staleValue` is the one that it is to replace, if there is one. */
 export type FetchMethod<K = unknown, V = unknown, C = unknown> = (
   key: K,
   staleValue: V | undefined,
-  options: FetchMethodOptions<C>,
+  options: FetchMethodOptions<C, K, V>,
 ) => V | undefined | PromiseLike<V | undefined>;
 
 /** What `set` takes after the value. `null` and `undefined` stand for the cache's options. */
-export type EntryOptions = number | null | undefined | CacheSetOptions;
+export type EntryOptions<K = unknown, V = unknown> =
+  number | null | undefined | CacheSetOptions<K, V>;
 
 /** The options of a write, complete and checked. */
 export interface WriteOptions {
@@ -121,6 +152,9 @@ export interface WriteOptions {
   readonly start: number | undefined;
   readonly size: number;
   readonly noUpdateTTL: boolean;
+  /** For these two, `undefined` stands for the cache's own. */
+  readonly sizeCalculation: ResultOptions['sizeCalculation'];
+  readonly noDisposeOnSet: boolean | undefined;
 }
 
 /** What a write falls back on. */
@@ -137,19 +171,32 @@ export interface GetOptions {
 /** The options of a `fetch`, complete and checked. */
 export interface FetchRequest extends GetOptions, Readonly<Record<keyof FailureOptions, boolean>> {
   readonly forceRefresh: boolean;
+  /** `Infinity` for none. */
+  readonly fetchTimeout: number;
   readonly context: unknown;
   readonly signal: Signal | undefined;
   readonly writeOptions: WriteOptions;
 }
 
-const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL'];
+const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL', 'sizeCalculation', 'noDisposeOnSet'];
 const SET_OPTIONS = [...RESULT_OPTIONS, 'status'];
+const LOAD_OPTIONS = [
+  ...RESULT_OPTIONS,
+  ...['allowStale', 'updateAgeOnGet', 'noDeleteOnStaleGet'],
+  ...['allowStaleOnFetchRejection', 'noDeleteOnFetchRejection'],
+  ...['allowStaleOnFetchAbort', 'ignoreFetchAbort'],
+];
 
 /** The native cache knows "for ever" only as 0. */
 export function checkTtl(name: string, value: unknown, least = 0): number {
   if (typeof value === 'number' && value >= least)
     return value === Number.POSITIVE_INFINITY ? 0 : value + 0;
   throw badNumber(name, `a number of milliseconds${least === 0 ? ', 0 or more' : ''}`, value);
+}
+
+export function checkTimeout(name: string, value: unknown): number {
+  if (typeof value === 'number' && value > 0) return value;
+  throw badNumber(name, 'a number of milliseconds above 0', value);
 }
 
 export function checkSize(name: string, value: unknown, least = 0): number {
@@ -173,7 +220,7 @@ function checkSignal(name: string, value: unknown): AbortSignal {
 }
 
 function completeWriteOptions(
-  { ttl, start, size, noUpdateTTL }: CacheSetOptions,
+  { ttl, start, size, noUpdateTTL, sizeCalculation, noDisposeOnSet }: CacheSetOptions,
   config: WriteDefaults,
 ): WriteOptions {
   optional('noUpdateTTL', noUpdateTTL, checkBoolean);
@@ -183,6 +230,8 @@ function completeWriteOptions(
     start: optional('start', start, checkFinite),
     size: size === undefined ? 0 : checkSize('size', size),
     noUpdateTTL: noUpdateTTL ?? config.noUpdateTTL,
+    sizeCalculation: optional('sizeCalculation', sizeCalculation ?? undefined, checkFunction),
+    noDisposeOnSet: noDisposeOnSet === undefined ? undefined : Boolean(noDisposeOnSet),
   };
 }
 
@@ -198,7 +247,7 @@ export function parseWriteOptions(given: EntryOptions, config: WriteDefaults): W
  * How to store a load's result, from the options that `fetchMethod` was given and may have changed.
  */
 export function parseResultOptions(options: ResultOptions, config: WriteDefaults): WriteOptions {
-  return completeWriteOptions(checkOptions(options, RESULT_OPTIONS), config);
+  return completeWriteOptions(checkOptions(options, LOAD_OPTIONS), config);
 }
 
 /** The `status` option of a write. Unlike a read, a write refuses one that is no object. */
@@ -240,7 +289,8 @@ export function parseFetchRequest(
   defaults: Partial<FetchRequest> & { writeOptions: WriteOptions },
 ): FetchRequest {
   const options: CacheFetchOptions = isObject(given) ? given : {};
-  const { forceRefresh, context, signal, ttl, size, noUpdateTTL } = options;
+  const { forceRefresh, fetchTimeout, context, signal } = options;
+  const { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet } = options;
   const { allowStale, updateAgeOnGet, noDeleteOnStaleGet, status } = parseGetOptions(
     given,
     defaults,
@@ -255,8 +305,15 @@ export function parseFetchRequest(
     allowStaleOnFetchAbort: readSwitch(given, 'allowStaleOnFetchAbort', defaults),
     ignoreFetchAbort: readSwitch(given, 'ignoreFetchAbort', defaults),
     forceRefresh: Boolean(forceRefresh),
+    fetchTimeout:
+      fetchTimeout === undefined
+        ? (defaults.fetchTimeout ?? Number.POSITIVE_INFINITY)
+        : checkTimeout('fetchTimeout', fetchTimeout),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),
-    writeOptions: completeWriteOptions({ ttl, size, noUpdateTTL }, defaults.writeOptions),
+    writeOptions: completeWriteOptions(
+      { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet },
+      defaults.writeOptions,
+    ),
   };
 }

@@ -30,6 +30,7 @@ export function cancel(claim: Claim<Load>, change: 'replaced' | 'deleted'): void
 export class LocalClaims implements Claims<Load> {
   readonly storesAtOnce = false;
   private byRawKey: Store | undefined = undefined;
+  private tickets = 0;
 
   constructor(private readonly cache: Cache) {}
 
@@ -38,11 +39,12 @@ export class LocalClaims implements Claims<Load> {
     return claim === MISSING ? undefined : (claim as Claim<Load>);
   }
 
-  take(miss: Miss): Claim<Load> {
+  take(miss: Miss, takesOver?: number): Claim<Load> {
     const { cache } = this;
     const { rawKey, old } = miss;
     const running = this.find(rawKey);
-    if (running !== undefined) return running;
+    if (running !== undefined && running.ticket !== takesOver) return running;
+    if (running !== undefined) this.revoke(rawKey);
     // S3-FIFO's digests depend on its removing the expired entry first.
     const removesFirst =
       old !== undefined &&
@@ -74,11 +76,14 @@ export class LocalClaims implements Claims<Load> {
     /** Ends the claim. False if a write has ended it already. */
     const end = (): boolean => counts() && this.revoke(rawKey) === claim;
     const claim: Claim<Load> = {
+      ticket: ++this.tickets,
       load: undefined,
       writeOptionsFor(value, options) {
         if (!counts()) return request.writeOptions;
         const writeOptions = parseResultOptions(options, cache.config);
-        return { ...writeOptions, size: cache.sizing.weigh(key, value, writeOptions.size) };
+        const { sizing, store } = cache;
+        const asCalled = sizing.callsBack(writeOptions) ? store.keys.asItWas(key, rawKey) : key;
+        return { ...writeOptions, size: sizing.weigh(asCalled, value, writeOptions) };
       },
       store(raw, writeOptions) {
         if (end()) cache.put(rawKey, raw, writeOptions.size, writeOptions);

@@ -89,7 +89,11 @@ export class Removals {
    * Calls the user's `dispose` for each removal. `newValue` is the raw value that the call has set,
    * or MISSING.
    */
-  dispose({ dispose, noDisposeOnSet }: Callbacks, newValue: unknown = MISSING): void {
+  dispose(
+    dispose: Callbacks['dispose'],
+    newValue: unknown = MISSING,
+    noDisposeOnSet = false,
+  ): void {
     const disposal = new Disposal(this.store, dispose);
     for (let index = this.first; dispose !== undefined && index < this.end; index++) {
       disposal.attempt(() => this.notify(index, disposal, newValue, noDisposeOnSet));
@@ -102,7 +106,7 @@ export class Removals {
     index: number,
     disposal: Disposal,
     newValue: unknown,
-    noDisposeOnSet = false,
+    noDisposeOnSet: boolean,
   ): void {
     addon.describeReport(index);
     const event: Event = figure(Figure.Event);

@@ -5,7 +5,7 @@ import { figure } from '../native/channel';
 import { isReference } from '../store/references';
 import type { Store } from '../store/store';
 import { show } from '../util/checks';
-import { checkSize } from './call-options';
+import { checkSize, type WriteOptions } from './call-options';
 import type { Callbacks } from './options';
 import { type CacheConfig, usesCustomSizes } from './options';
 
@@ -27,13 +27,21 @@ export class Sizing {
     return this.unit === 'none' ? 0 : figure(Figure.TotalSize);
   }
 
-  /** The weight for the native cache, which is 0 for the stored size. `size` is 0 unless given. */
-  weigh(key: unknown, value: unknown, size: number): number {
-    return this.unit === 'none' && size === 0 ? 0 : this.measure(key, value, size);
+  /** The weight for the native cache, which is 0 for the stored size. */
+  weigh(key: unknown, value: unknown, writeOptions: WriteOptions): number {
+    return this.unit === 'none' && writeOptions.size === 0
+      ? 0
+      : this.measure(key, value, writeOptions);
   }
 
-  private measure(key: unknown, value: unknown, size: number): number {
-    const { sizeCalculation, unit } = this;
+  /** Whether `weigh` may call the user's code. */
+  callsBack({ sizeCalculation }: WriteOptions): boolean {
+    return (sizeCalculation ?? this.sizeCalculation) !== undefined;
+  }
+
+  private measure(key: unknown, value: unknown, writeOptions: WriteOptions): number {
+    const { unit } = this;
+    const { size, sizeCalculation = this.sizeCalculation } = writeOptions;
     if (unit === 'none')
       throw new TypeError('size needs a cache with maxBytes, maxSize or maxEntrySize');
     if (size !== 0) return size;

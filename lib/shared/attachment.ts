@@ -10,6 +10,7 @@ import {
 import type { FetchRequest, WriteOptions } from '../cache/call-options';
 import type { Entries } from '../cache/loading/entries';
 import { keepsDeadline } from '../cache/loading/stale';
+import { noFetches } from '../cache/loading/stats';
 import { adviseCodec } from '../codecs/advice';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
@@ -45,6 +46,7 @@ export class Attachment extends NativeObject implements Entries {
   /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
+  readonly fetchStats = noFetches();
   closed = false;
 
   constructor(settings: SharedSettings) {
@@ -173,6 +175,18 @@ export class Attachment extends NativeObject implements Entries {
     addon.sharedClear();
   }
 
+  /** How often its calls have met a shard that was damaged or stuck, and taken it for empty. */
+  setbacks(): { damaged: number; stuck: number } {
+    this.select();
+    addon.sharedSetbacks();
+    return { damaged: figure(Figure.Damaged), stuck: figure(Figure.Stuck) };
+  }
+
+  partOf(key: unknown): number {
+    this.putKey(key);
+    return addon.sharedPartOf(key);
+  }
+
   /** The keys of one part of the cache, or `undefined` after the last. */
   scan(part: number): unknown[] | undefined {
     this.select();
@@ -182,9 +196,15 @@ export class Attachment extends NativeObject implements Entries {
   }
 
   /** See `sharedClaim`. */
-  claim(key: unknown, forced: boolean, keepsExpired: boolean): number | undefined {
+  claim(key: unknown, forced: boolean, keepsExpired: boolean, takesOver = 0): number | undefined {
     this.putKey(key);
-    return addon.sharedClaim(key, forced, keepsExpired);
+    return addon.sharedClaim(key, forced, keepsExpired, takesOver);
+  }
+
+  /** See `sharedHasSignedReceipt`. */
+  hasSignedReceipt(key: unknown, ticket: number): boolean {
+    this.putKey(key);
+    return addon.sharedHasSignedReceipt(key, ticket);
   }
 
   /** The key's claim, unless it has lapsed or its owner has died. */

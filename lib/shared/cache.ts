@@ -14,8 +14,10 @@ import {
   readStatus,
   readSwitch,
 } from '../cache/call-options';
-import { fetchByGet, Loader } from '../cache/loading/loader';
+import { Loader } from '../cache/loading/loader';
+import { Origin } from '../cache/loading/origin';
 import * as stale from '../cache/loading/stale';
+import type { FetchStats } from '../cache/loading/stats';
 import { figure } from '../native/channel';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
@@ -37,7 +39,7 @@ import {
 } from './options';
 import { increment, update } from './update';
 
-const { get, has, kindOfWrite, staleTime } = stale;
+const { fetchByGet, get, has, kindOfWrite, staleTime } = stale;
 const { iterate } = defineIterator('SharedCuckooCache Iterator');
 
 // biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
@@ -69,7 +71,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     this.#claims = new SharedClaims(this.#cache);
     const { fetchMethod, onFetchError } = settings;
     this.#loader =
-      fetchMethod && new Loader(this.#cache, this.#claims, { fetchMethod, onFetchError });
+      fetchMethod && new Loader(this.#cache, this.#claims, new Origin(fetchMethod, onFetchError));
     SharedCuckooCache.#expose(this);
   }
 
@@ -147,7 +149,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * Stores a value for all to see, evicting others as needed. A number for `options` is the `ttl`. An
    * entry with a negative `ttl`, or over `stats().maxEntrySize`, is not stored, and removes the old one.
    */
-  set(key: K, value: V, options?: EntryOptions): this {
+  set(key: K, value: V, options?: EntryOptions<K, V>): this {
     write(SharedCuckooCache.#of(this, 'set'), key, value, options, Condition.Always);
     return this;
   }
@@ -224,14 +226,21 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * another takes over if it fails or its process dies. After a `set`, `delete` or `clear`, a load in
    * flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
-  fetch(key: K, options?: CacheFetchOptions<C>): Promise<V | undefined>;
+  fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
   fetch(key: K): Promise<V | undefined>;
-  async fetch(key: K, options?: CacheFetchOptions<C>): Promise<unknown> {
+  async fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<unknown> {
     const cache = SharedCuckooCache.#of(this, 'fetch');
     const request =
       options === undefined ? cache.defaults : parseFetchRequest(options, cache.defaults);
     if (this.#loader !== undefined) return this.#loader.fetch(key, request);
     return fetchByGet(cache, cache.keys.encode(key), request);
+  }
+
+  /** Figures on the loads of this instance, and on the stale values that its `fetch` has given. */
+  fetchStats(): FetchStats {
+    const cache = SharedCuckooCache.#of(this, 'fetchStats');
+    cache.select();
+    return { ...cache.fetchStats };
   }
 
   /**

@@ -2,7 +2,13 @@
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
 import { Condition, Outcome } from '../../types/addon';
 import { parseResultOptions } from '../cache/call-options';
-import type { Claim, Claims, Miss, RemoteLoad } from '../cache/loading/entries';
+import {
+  type Claim,
+  type Claims,
+  type Miss,
+  MOST_WAITS,
+  type RemoteLoad,
+} from '../cache/loading/entries';
 import type { Load } from '../cache/loading/load';
 import { wantsStale } from '../cache/loading/options';
 import { inBackground, warn } from '../util/background';
@@ -12,20 +18,11 @@ import { Waits } from './waits';
 // Claims are renewed this often, which is a tenth of the time after which one lapses.
 const RENEWAL_MS = 1000;
 const RETRY_MS = 5;
-// When a load fails, its own process is the likeliest to claim the key again, and a waiter could
-// wait for ever. So one who has waited for this many loads that stored nothing runs its own, beside
-// the next.
-const MOST_WAITS = 2;
-
-interface Ticketed {
-  readonly rawKey: unknown;
-  /** `undefined` if the key could not be claimed. The load then runs, but nothing is stored. */
-  readonly ticket: number | undefined;
-}
 
 export class SharedClaims implements Claims<Load> {
   readonly storesAtOnce = true;
-  private readonly running = new Map<Claim<Load>, Ticketed>();
+  /** With their raw keys. */
+  private readonly running = new Map<Claim<Load>, unknown>();
   private readonly byTicket = new Map<number | undefined, Claim<Load>>();
   /**
    * Writes that end a claim, and found their shard busy. They are retried, since other processes
@@ -46,19 +43,24 @@ export class SharedClaims implements Claims<Load> {
   }
 
   // The cache is asked every time, since a load that began before a `delete` must not be joined.
-  take({ rawKey, request, forced, waits }: Miss): Claim<Load> | RemoteLoad | undefined {
+  take(miss: Miss, takesOver?: number): Claim<Load> | RemoteLoad | undefined {
+    const { cache } = this;
+    const { rawKey, request, forced, waits } = miss;
     if (this.unwritten.size !== 0) this.writeAgain();
-    const found = this.cache.claim(rawKey, forced, wantsStale(request));
+    const found = cache.claim(rawKey, forced, wantsStale(request), takesOver);
     if (found === 0) return undefined;
-    if (found === undefined) return this.add({ rawKey, ticket: undefined });
+    if (found === undefined) return this.add(rawKey, undefined);
     const ticket = Math.abs(found);
     const ours = this.byTicket.get(ticket);
     if (ours !== undefined) return ours;
-    if (found < 0 && waits < MOST_WAITS)
-      return { ended: (signal) => this.waits.until(rawKey, ticket, signal) };
-    // This may be another process's ticket, after MOST_WAITS. Whichever result then comes first is
-    // stored.
-    return this.add({ rawKey, ticket });
+    // After MOST_WAITS the load runs beside another process's, under its ticket. Whichever result
+    // then comes first is stored.
+    if (found > 0 || waits >= MOST_WAITS) return this.add(rawKey, ticket);
+    return {
+      ticket,
+      ended: { subscribe: (listener) => this.waits.subscribe(rawKey, ticket, listener) },
+      hasWritten: () => cache.hasSignedReceipt(rawKey, ticket),
+    };
   }
 
   /** Follows the closing of the attachment, which has ended its claims. */
@@ -66,10 +68,12 @@ export class SharedClaims implements Claims<Load> {
     clearInterval(this.renewal);
     clearTimeout(this.retry);
     this.unwritten.clear();
+    this.waits.endAll();
     for (const { load } of this.running.keys()) load?.cancel(closedError());
   }
 
-  private add({ rawKey, ticket }: Ticketed): Claim<Load> {
+  /** With no ticket the load runs, but nothing is stored. */
+  private add(rawKey: unknown, ticket: number | undefined): Claim<Load> {
     const { cache } = this;
     const end = (write: (ticket: number) => void): void => {
       this.running.delete(claim);
@@ -78,6 +82,7 @@ export class SharedClaims implements Claims<Load> {
       if (ticket !== undefined && !cache.closed) this.write(() => write(ticket));
     };
     const claim: Claim<Load> = {
+      ticket,
       load: undefined,
       writeOptionsFor(value, options) {
         const writeOptions = parseResultOptions(options, cache.defaults.writeOptions);
@@ -93,7 +98,7 @@ export class SharedClaims implements Claims<Load> {
       remove: () => end((ticket) => cache.releaseClaim(rawKey, ticket, true)),
     };
     if (this.running.size === 0) this.startRenewing();
-    this.running.set(claim, { rawKey, ticket });
+    this.running.set(claim, rawKey);
     if (ticket !== undefined) this.byTicket.set(ticket, claim);
     return claim;
   }
@@ -105,8 +110,10 @@ export class SharedClaims implements Claims<Load> {
 
   private renew(): void {
     try {
-      for (const { rawKey, ticket } of this.running.values())
-        if (ticket !== undefined) this.cache.renewClaim(rawKey, ticket);
+      // A load that this instance would no longer join must not hold up the others either.
+      for (const [{ ticket, load }, rawKey] of this.running)
+        if (ticket !== undefined && !load?.hasOutlivedItsAnswer)
+          this.cache.renewClaim(rawKey, ticket);
     } catch (error) {
       warn(error);
     }

@@ -1,6 +1,7 @@
 // Waiting for another process's load. Nothing wakes a waiter, so one timer for each load looks at its
 // claim now and then, for as long as anyone waits.
 import { clearTimeout, setTimeout } from 'node:timers';
+import { Listeners } from '../cache/loading/waiting';
 import { inBackground } from '../util/background';
 import type { Attachment } from './attachment';
 
@@ -8,8 +9,7 @@ import type { Attachment } from './attachment';
 const LONGEST_POLL_MS = 16;
 
 interface Poll {
-  /** Each is told that the load has ended. */
-  readonly waiters: Set<() => void>;
+  readonly waiters: Listeners;
   timer: ReturnType<typeof setTimeout> | undefined;
 }
 
@@ -18,34 +18,32 @@ export class Waits {
 
   constructor(private readonly cache: Attachment) {}
 
-  /** True once the load has ended, and false if the signal aborts first. */
-  until(rawKey: unknown, ticket: number, signal: AbortSignal | undefined): Promise<boolean> {
-    if (signal?.aborted) return Promise.resolve(false);
+  /** As `Awaitable.subscribe`, for the end of the load with this ticket. */
+  subscribe(rawKey: unknown, ticket: number, listener: () => void): () => void {
     const poll = this.byTicket.get(ticket) ?? this.startPoll(rawKey, ticket);
-    return new Promise((resolve) => {
-      const leave = (ended: boolean): void => {
-        signal?.removeEventListener('abort', onAbort);
-        poll.waiters.delete(onEnd);
-        resolve(ended);
-        if (poll.waiters.size !== 0) return;
-        clearTimeout(poll.timer);
-        this.byTicket.delete(ticket);
-      };
-      const [onEnd, onAbort] = [(): void => leave(true), (): void => leave(false)];
-      poll.waiters.add(onEnd);
-      signal?.addEventListener('abort', onAbort);
-    });
+    const unsubscribe = poll.waiters.subscribe(listener);
+    return () => {
+      unsubscribe();
+      if (!poll.waiters.isEmpty) return;
+      clearTimeout(poll.timer);
+      this.byTicket.delete(ticket);
+    };
+  }
+
+  /** For a cache that has been closed. The waiters meet that error when they look again. */
+  endAll(): void {
+    for (const { waiters } of this.byTicket.values()) waiters.notify();
   }
 
   private startPoll(rawKey: unknown, ticket: number): Poll {
-    const poll: Poll = { waiters: new Set(), timer: undefined };
+    const poll: Poll = { waiters: new Listeners(), timer: undefined };
     const owner = this.ownerOf(rawKey, ticket);
     const lookAfter = (ms: number): void => {
       poll.timer = setTimeout(() => {
         // A lapsed claim that is taken over keeps its ticket, but that is another load.
         if (owner !== undefined && this.ownerOf(rawKey, ticket) === owner)
           lookAfter(Math.min(2 * ms, LONGEST_POLL_MS));
-        else for (const onEnd of poll.waiters) onEnd();
+        else poll.waiters.notify();
       }, ms);
     };
     inBackground(() => lookAfter(1));
@@ -58,7 +56,7 @@ export class Waits {
       const claim = this.cache.claimOn(rawKey);
       return claim?.ticket === ticket ? claim.owner : undefined;
     } catch {
-      // The cache has been closed, or is damaged. The waiters meet the error when they look again.
+      // The cache is damaged, or was closed before the wait. The waiters meet the error when they look again.
       return undefined;
     }
   }

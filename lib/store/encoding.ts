@@ -7,7 +7,7 @@ import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
 import { builtInName, type Codec, codecs } from '../codecs/codecs';
 import * as native from '../native/channel';
-import { isBytes, tooLong, wrongType } from '../util/checks';
+import { isBytes, isObject, tooLong, wrongType } from '../util/checks';
 import { allocateBuffer } from './buffer-pool';
 
 const MISSING: symbol = native.MISSING;
@@ -74,6 +74,20 @@ export class Encoding {
    */
   detach(item: unknown): unknown {
     return this.isBytes(item) ? Uint8Array.prototype.slice.call(item) : item;
+  }
+
+  /**
+   * For a key that the user has had the time to change: the very item if it still has this raw form,
+   * and otherwise a decoded copy of what it was.
+   */
+  asItWas(item: unknown, raw: unknown): unknown {
+    if (this.codec === undefined || !isObject(item)) return item;
+    try {
+      if (this.same(this.encode(item), raw)) return item;
+    } catch {
+      // The codec took it before, so it has changed.
+    }
+    return this.decodeCopy(raw);
   }
 
   /** Whether raw forms can pass between the two as they are, with no user code left out. */

@@ -5,9 +5,9 @@
 import { AsyncResource } from 'node:async_hooks';
 import { show } from './checks';
 
-// The names of the symbols under which a resource keeps those stores: before Node 24, and from then
-// on.
-const STORES = /^(kResourceStore|context_frame)$/;
+// The names of the symbols under which a resource keeps those stores: before Node 24, from then on,
+// and under --no-async-context-frame. Bun and Deno keep them out of reach.
+const STORES = /^(kResourceStore|context_frame|kAsyncLocalStorageContext)$/;
 
 const background = new AsyncResource('cuckoo-collections', { requireManualDestroy: true });
 // The library may itself be loaded during a request, and there is no public way to leave all stores.

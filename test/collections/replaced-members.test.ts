@@ -2,7 +2,7 @@
 import { CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram } from '../support/child';
-import { releaseStarter } from '../support/released';
+import { FIRST_RELEASE, releaseStarter } from '../support/released';
 import { range } from '../support/values';
 
 /** For each change to the surroundings, a log of calls and results. It needs a process to itself. */
@@ -114,7 +114,7 @@ test('every replaced member is called, and changes no result', async () => {
 });
 
 test('the calls and results are those of the release', async (context) => {
-  const released = await releaseStarter(context)(traceEachChange).next();
+  const released = await releaseStarter(context, FIRST_RELEASE)(traceEachChange).next();
   expect(await startProgram(traceEachChange).next()).toEqual(released);
 });
 

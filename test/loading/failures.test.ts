@@ -208,6 +208,37 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     },
   );
 
+  test.each([
+    ['an old value hides it', { allowStaleOnFetchRejection: true }, 1],
+    ['nobody waits', { ...STALE, noDeleteOnFetchRejection: true }, 1],
+    ['its callers hear', {}, 0],
+    ['onFetchError hears', { allowStaleOnFetchRejection: true, onFetchError: () => undefined }, 0],
+  ])(
+    'a result that the codec refuses is one warning, if nobody else is told: %s',
+    async (_, options, count) => {
+      const emitWarning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      const answers = [
+        () => Promise.reject(new Error('down')),
+        () => new Map(),
+        async () => new Map(),
+      ];
+      const fetchMethod = () => answers.shift()();
+      const cache = make({ valueCodec: codecs.json, fetchMethod, ...options });
+      cache.set('k', 'old', { ttl: 1, start: 0 });
+      const warnings = [];
+      while (answers.length !== 0) {
+        await cache.fetch('k').catch(() => undefined);
+        await settle();
+        warnings.push(emitWarning.mock.calls.map(([{ name, message }]) => `${name}: ${message}`));
+      }
+      emitWarning.mockRestore();
+      const expected = Array(count).fill(
+        expect.stringMatching(/^CuckooCacheWarning.*store this Map/),
+      );
+      expect(warnings).toEqual([[], expected, expected]);
+    },
+  );
+
   test('no timer or listener outlives a load, however it ends', async () => {
     const controller = new AbortController();
     const { signal } = controller;

@@ -18,9 +18,11 @@ class Side {
   controllers = range(3).map(() => new AbortController());
   fetches = [];
 
-  constructor(make, options, heedsSignal) {
-    const fetchMethod = (key, stale, { signal, context }) =>
+  /** `changes` are what `fetchMethod` sets in its options, by the context of its call. */
+  constructor(make, options, heedsSignal, changes) {
+    const fetchMethod = (key, stale, { signal, context, options: given }) =>
       new Promise((resolve, reject) => {
+        Object.assign(given, changes[context]);
         this.log.push(`load ${key}: stale ${stale}, context ${context}`);
         const load = { key, running: true };
         const ending = (settle) => (result) => {
@@ -135,9 +137,9 @@ test.each([
 ])('any mix of options, loads, failures and aborts is as in lru-cache: %s', async (kind, make) => {
   const place = newOptions({ maxBytes: 2 ** 16 });
   const seen = new Set();
-  const run = async (options, heedsSignal, program) => {
+  const run = async (options, heedsSignal, changes, program) => {
     const sides = [(all) => make(place, all), makers()[1]].map(
-      (each) => new Side(each, options, heedsSignal),
+      (each) => new Side(each, options, heedsSignal, changes),
     );
     // A write does not itself reject a load's callers here, and in the shared cache does not abort it.
     const writesAbort = heedsSignal && kind !== 'shared';
@@ -158,10 +160,41 @@ test.each([
   const property = fc.asyncProperty(
     someOf({ ...READING, ...FAILING }),
     fc.boolean(),
+    fc.array(someOf({ ...READING, ...FAILING, ...flags('updateAgeOnGet', 'noDisposeOnSet') })),
     programs,
     run,
   );
   await fc.assert(property, { seed: SEED, numRuns: 500 });
   const OUTCOMES = 'hit miss stale fetching stale-fetching add update replace refresh inflight';
   expect(OUTCOMES.split(' ').filter((word) => !seen.has(word))).toEqual([]);
+});
+
+test.each([
+  ['fetch', (cache, options) => cache.fetch('k', { forceRefresh: true, ...options })],
+  ['fetchMethod', (cache, context) => cache.fetch('k', { forceRefresh: true, context })],
+  ['set', (cache, options) => cache.set('k', 'new', options)],
+])('%s can give sizeCalculation and noDisposeOnSet, as in lru-cache', async (_, write) => {
+  const fetchMethod = async (_key, _stale, { options, context }) =>
+    Object.assign(options, context) && 'new';
+  const sizeCalculation = (value, key) => value.length + key.length;
+  for (const noDisposeOnSet of [true, false]) {
+    for (const own of [{}, { sizeCalculation: () => 50 }]) {
+      for (const make of makers('lru')) {
+        const dispose = vi.fn();
+        const cache = make({
+          maxSize: 99,
+          fetchMethod,
+          dispose,
+          noDisposeOnSet: !noDisposeOnSet,
+          ...own,
+        });
+        await write(cache.set('k', 'old', { size: 9 }), { sizeCalculation, noDisposeOnSet });
+        expect([cache.get('k'), cache.calculatedSize, dispose.mock.calls.length]).toEqual([
+          'new',
+          4,
+          noDisposeOnSet ? 0 : 1,
+        ]);
+      }
+    }
+  }
 });

@@ -4,7 +4,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, expect, test, vi } from 'vitest';
 import { heldLoads, settle } from '../support/caches';
 import { startProgram, startThread } from '../support/child';
-import { releaseStarter } from '../support/released';
 import { FIRST_SHARD, newOptions, open, peekFile, pokeFile } from '../support/shared';
 import { range } from '../support/values';
 
@@ -272,97 +271,4 @@ test.each([
   await Promise.race([next, until(() => loads.length === 3 || second.has('busy'))]);
   loads[2]?.resolve('second load');
   expect(await next).toBe(expected);
-});
-
-/** Makes each call that it is sent, and prints the result. Its loads give 'released' when told to. */
-async function obey({ SharedCuckooCache }, options) {
-  const loads = [];
-  const fetchMethod = () => new Promise((done) => loads.push(done));
-  const cache = new SharedCuckooCache({ ...options, fetchMethod });
-  const results = [];
-  const commands = {
-    begin: (key) => results.push(cache.fetch(key)) && loads.length,
-    finish() {
-      loads.at(-1)?.('released');
-      return results.at(-1);
-    },
-    entries: () => [...cache],
-    recoveries: () => cache.stats().recoveries,
-  };
-  for await (const line of readline.createInterface(process.stdin)) {
-    const [name, ...args] = JSON.parse(line);
-    const result = await (commands[name] ?? cache[name].bind(cache))(...args);
-    console.log(JSON.stringify(result === cache ? 'done' : (result ?? null)));
-  }
-}
-
-function besideTheRelease(context, more) {
-  const options = newOptions({ max: 100 });
-  const { loads, fetchMethod } = heldLoads();
-  const cache = open({ ...options, ...more, fetchMethod }).set('k', 'old', { ttl: 1, start: 0 });
-  const child = releaseStarter(context)(obey, options);
-  const release = (...call) => child.stdin.write(`${JSON.stringify(call)}\n`) && child.next();
-  return { loads, cache, release };
-}
-
-test.for(['k', 'absent'])(
-  'the release and this build share each load of %s',
-  async (key, context) => {
-    const { loads, cache, release } = besideTheRelease(context);
-    const ours = cache.fetch(key);
-    expect(await release('begin', key)).toBe(0);
-    loads[0].resolve('current');
-    expect([await ours, await release('finish')]).toEqual(['current', 'current']);
-    cache.set(key, 'old', { ttl: 1, start: 0 });
-    expect(await release('begin', key)).toBe(1);
-    const waiting = cache.fetch(key);
-    expect([await release('finish'), await waiting, loads.length]).toEqual([
-      'released',
-      'released',
-      1,
-    ]);
-  },
-);
-
-test('the release sees nothing of a refresh but its result', async (context) => {
-  const { loads, cache, release } = besideTheRelease(context);
-  const result = cache.set('k', 'fresh').fetch('k', { forceRefresh: true });
-  expect([await release('entries'), await release('fetch', 'k')]).toEqual([
-    [['k', 'fresh']],
-    'fresh',
-  ]);
-  loads[0].resolve('new');
-  expect([await result, await release('get', 'k'), await release('recoveries')]).toEqual([
-    'new',
-    'new',
-    0,
-  ]);
-});
-
-test.for([
-  [['set', 'k', 'set'], 'set'],
-  [['set', 'k', 'old', 60_000], 'old'],
-  [['delete', 'k'], undefined],
-  [['clear'], undefined],
-])("the release's %j wins over a refresh", async ([call, expected], context) => {
-  const { loads, cache, release } = besideTheRelease(context, STALE);
-  expect(await cache.fetch('k')).toBe('old');
-  await release(...call);
-  loads[0].resolve('outdated');
-  await settle();
-  const { size, chargedBytes } = cache.stats();
-  expect([cache.peek('k'), chargedBytes <= 36 * size]).toEqual([expected, true]);
-});
-
-test("the release's own load of a value that is being refreshed takes its place", async (context) => {
-  const { loads, cache, release } = besideTheRelease(context, STALE);
-  await cache.fetch('k');
-  await release('begin', 'k');
-  const waiting = cache.fetch('k');
-  loads[0].resolve('outdated');
-  expect([await release('finish'), await waiting, loads.length]).toEqual([
-    'released',
-    'released',
-    1,
-  ]);
 });

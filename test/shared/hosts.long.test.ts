@@ -214,6 +214,22 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
     expect([resultOf(command(), tryIt, options), open(options).get('k')]).toEqual(['v', 'v']);
   });
 
+  test.for([
+    ['Bun', () => [join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun')]],
+    ['Deno', () => [join(unpack('@deno/linux-x64-glibc@2'), 'deno'), 'run', '--allow-all']],
+  ])('on %s, a library that was loaded at start-up disposes in no request', ([, command]) => {
+    const purge = ({ CuckooCache }) =>
+      new Promise((done) => {
+        const storage = new (require('node:async_hooks').AsyncLocalStorage)();
+        const alive = setInterval(() => undefined, 1000);
+        const dispose = () => done(clearInterval(alive) ?? storage.getStore() ?? 'none');
+        storage.run('a request', () => {
+          globalThis.cache = new CuckooCache({ ttl: 1, ttlAutopurge: true, dispose }).set('k', 1);
+        });
+      });
+    expect(resultOf(command(), purge)).toBe('none');
+  });
+
   test('Node and Bun share codecs.object, and write the same bytes', () => {
     const options = newOptions();
     const cache = open({ ...options, valueCodec: codecs.object }).set('from Node', objectSamples);

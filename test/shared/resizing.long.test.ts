@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startProgram, temporaryFolder } from '../support/child';
-import { releaseStarter } from '../support/released';
+import { FIRST_RELEASE, releaseStarter } from '../support/released';
 import { mounting, needs } from '../support/sandbox';
 import { errorOf, fileOf, newOptions, open, peekFile, pokeFile } from '../support/shared';
 import { ODD_PRIMITIVES, range } from '../support/values';
@@ -182,7 +182,7 @@ describe('resize', () => {
   linux(
     'makes the first release wait, rather than use the file that is being replaced',
     async (context) => {
-      const startOld = releaseStarter(context);
+      const startOld = releaseStarter(context, FIRST_RELEASE);
       const options = filled(1000);
       const larger = { ...options, maxBytes: 2 * MIB, resize: true };
       const delay = ['-e', 'trace=/^rename', '-e', 'inject=/^rename:delay_enter=2000000'];
@@ -234,8 +234,55 @@ describe('resize', () => {
     },
   );
 
+  test.for([
+    ['ulimit -f, to grow', MIB, () => ['bash', '-c', 'ulimit -f 4000 && exec "$@"', 'bash']],
+    ['ulimit -f, to shrink', 32 * MIB, () => ['bash', '-c', 'ulimit -f 4000 && exec "$@"', 'bash']],
+    [
+      'a quota',
+      MIB,
+      () => ['strace', '-f', '-o', '/dev/null', '-e', 'inject=fallocate:error=EDQUOT'],
+    ],
+  ])(
+    'under %s keeps the old cache, since giving it up would not help',
+    async ([, maxBytes, limit], context) => {
+      const wrapper = needs(context, limit());
+      const options = filled(2000, { maxBytes });
+      const resize = ({ SharedCuckooCache }, input) => {
+        try {
+          return new SharedCuckooCache({ ...input, maxBytes: 16 * 2 ** 20, resize: true }).size;
+        } catch ({ code }) {
+          return code;
+        }
+      };
+      expect(await startProgram(resize, options, { wrapper }).next()).toBe(
+        'ERR_SHARED_CACHE_NO_SPACE',
+      );
+      expect([
+        countRight(SharedCuckooCache.open(options), 2000),
+        readdirSync(options.directory),
+      ]).toEqual([2000, ['cache']]);
+    },
+  );
+
+  test.each([4 * MIB, MIB / 2])(
+    'to %i bytes, and so to fewer shards, keeps the newest entries',
+    (maxBytes) => {
+      const count = 400_000;
+      const options = filled(count, { maxBytes: 32 * MIB });
+      const old = open(options);
+      const { shards } = old.stats();
+      old.close();
+      const cache = open({ ...options, maxBytes, max: maxBytes / 256, resize: true });
+      const held = (from, length) => range(length, from).filter((i) => cache.has(i)).length;
+      expect(cache.stats().shards).toBeLessThan(shards);
+      expect(held(count - 500, 500)).toBe(500);
+      // The policy has taken a few old keys for ones that it had seen before, and favours those.
+      expect(held(0, count - 2 * cache.size)).toBeLessThan(cache.size / 20);
+    },
+  );
+
   test('in a rolling restart under load, from the first release, fails no request', async (context) => {
-    const startOld = releaseStarter(context);
+    const startOld = releaseStarter(context, FIRST_RELEASE);
     const options = newOptions({ maxBytes: 4 * MIB });
     const larger = { ...options, maxBytes: 8 * MIB, resize: true };
     const serve = async ({ SharedCuckooCache }, input) => {
@@ -335,7 +382,7 @@ describe('maxEntrySize', () => {
     const options = newOptions({ maxBytes: 64 * MIB });
     open({ ...options, maxEntrySize: 5e6 }).set('k', page);
     const body = ({ SharedCuckooCache }, input) => new SharedCuckooCache(input).get('k').length;
-    expect(await releaseStarter(context)(body, options).next()).toBe(page.length);
+    expect(await releaseStarter(context, FIRST_RELEASE)(body, options).next()).toBe(page.length);
   });
 });
 

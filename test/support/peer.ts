@@ -1,12 +1,23 @@
 // A cache of ours beside lru-cache, on one fake clock.
+import timers from 'node:timers';
 import { CuckooCache } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { LRUCache } from 'lru-cache';
-import { afterEach, beforeEach, vi } from 'vitest';
+import { afterEach, beforeEach, onTestFinished, vi } from 'vitest';
 
 export function useFakeTimers() {
   beforeEach(() => void vi.useFakeTimers({ now: 1_000_000 }));
   afterEach(() => void vi.useRealTimers());
+}
+
+/** A shared cache looks at others' loads on real timers. This puts those on the fake clock too. */
+export function fakePolls() {
+  const spies = ['setTimeout', 'clearTimeout'].map((name) =>
+    vi.spyOn(timers, name).mockImplementation(globalThis[name]),
+  );
+  onTestFinished(() => {
+    for (const spy of spies) spy.mockRestore();
+  });
 }
 
 /** Makers of the two, which take the same options. */

@@ -1,6 +1,13 @@
 // A real workload with no test framework, for any runtime: node test/support/platform-workload.cjs
 const assert = require('node:assert');
-const { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const {
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  utimesSync,
+  writeFileSync,
+} = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const library = require('../../dist/index.js');
@@ -25,6 +32,7 @@ async function main(folder) {
   // Growth, deletion and the cache; the second save replaces the first, and what a killed one left.
   const path = join(folder, 'state');
   writeFileSync(`${path}.0123456789ab.saving.tmp`, 'half a snapshot');
+  utimesSync(`${path}.0123456789ab.saving.tmp`, 0, 0);
   for (const [name, subject] of Object.entries(largeSamples(library))) {
     assert.strictEqual(subject.digest(), digests[name]);
     await subject.save(path);

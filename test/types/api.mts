@@ -211,3 +211,18 @@ export const removed: undefined = counts.update('a', () => undefined);
 export const touched: boolean = counts.touch('a');
 // @ts-expect-error the change must give a value of the cache
 counts.update('a', () => 'one');
+
+const timed = new CuckooCache<string, User>({
+  maxSize: 99,
+  fetchTimeout: 5000,
+  fetchMethod(name, _stale, { options }) {
+    options.allowStaleOnFetchRejection = options.noDisposeOnSet = true;
+    options.sizeCalculation = (user, key) => user.name.length + key.length;
+    return { name };
+  },
+});
+timed.fetch('a', { fetchTimeout: 50, sizeCalculation: (user) => user.name.length });
+export const loadFigures: number[] = [timed.fetchStats().timeouts, shared.fetchStats().loadTime];
+export const anyCache: CuckooCache<unknown, unknown> = timed;
+// @ts-expect-error: it is in milliseconds
+timed.fetch('a', { fetchTimeout: '5s' });

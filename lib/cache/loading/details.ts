@@ -1,5 +1,5 @@
 // The third argument of `fetchMethod`.
-import type { FetchMethodOptions, ResultOptions } from '../call-options';
+import type { FetchMethodOptions, LoadOptions } from '../call-options';
 
 const CONTROLLER = Symbol('controller');
 
@@ -17,7 +17,7 @@ const LAZY_SIGNAL: PropertyDescriptor = {
 export function loadDetails(
   controller: AbortController,
   context: unknown,
-  options: ResultOptions,
+  options: LoadOptions,
 ): FetchMethodOptions {
   const details = Object.defineProperty({}, 'signal', LAZY_SIGNAL) as { signal: AbortSignal };
   Object.defineProperty(details, CONTROLLER, { value: controller });

@@ -1,19 +1,23 @@
-// One call of `fetchMethod`: what its result, its failure or an abort does to the cache, and what its
-// callers get. The options are those of the call that started it, and mean what lru-cache's do.
+// One call of `fetchMethod`: what its result, its failure, its deadline or an abort does to the
+// cache, and what its callers get. The options are those of the call that started it, and mean what
+// lru-cache's do.
 import { warn } from '../../util/background';
-import { isObject, isThenable } from '../../util/checks';
-import type { FetchMethod, ResultOptions, WriteOptions } from '../call-options';
+import { isObject, isThenable, show } from '../../util/checks';
+import { after } from '../../util/timers';
+import {
+  type FailureOptions,
+  type LoadOptions,
+  readSwitch,
+  type WriteOptions,
+} from '../call-options';
 import { loadDetails } from './details';
 import type { Cancellable, Claim, Entries, Miss } from './entries';
-import { giveOld } from './stale';
+import type { Origin } from './origin';
+import { giveOld, isPastMaxStale } from './stale';
+import { Listeners } from './waiting';
 
-/** The user's callbacks. */
-export interface Origin {
-  readonly fetchMethod: FetchMethod;
-  readonly onFetchError: ((error: unknown, key: unknown) => unknown) | undefined;
-}
-
-type Failure = { kind: 'error'; error: unknown };
+/** `refused` if it was the cache that could not take the result. */
+type Failure = { kind: 'error'; error: unknown; refused: boolean };
 /** How `fetchMethod` has ended. */
 type Ending =
   { kind: 'value'; raw: unknown; writeOptions: WriteOptions } | { kind: 'nothing' } | Failure;
@@ -23,22 +27,34 @@ type Ending =
  */
 type Answer = Ending | { kind: 'old value' };
 
-const failure = (error: unknown): Failure => ({ kind: 'error', error });
+const failure = (error: unknown): Failure => ({ kind: 'error', error, refused: false });
 const OLD_VALUE: Answer = { kind: 'old value' };
 
 export class Load implements Cancellable {
   /** Whether it replaces a value that may still be fresh. */
   readonly forced: boolean;
+  /** Its `fetchTimeout`. */
+  readonly timeout: number;
+  /** Told when its callers have their answer, which an abort can give before the end. */
+  readonly answered = new Listeners();
+  /** Told when it has ended, or another load has taken its place. */
+  readonly ended = new Listeners();
+  /** What `fetchMethod` is given to change. */
+  private readonly options: LoadOptions;
   private readonly controller = new AbortController();
   private readonly answer: Promise<Answer>;
-  /** `undefined` once the callers have their answer, which an abort can give before the end. */
+  /** `undefined` once the callers have their answer. */
   private giveAnswer: ((answer: Answer) => void) | undefined = undefined;
+  private stopTimer: (() => void) | undefined = undefined;
+  private readonly began = performance.now();
   private awaited = false;
   private aborted = false;
+  private abortedByCaller = false;
   /** Why the cache has cancelled it, if it has. */
   private cancellation: Error | undefined = undefined;
   /** Whether it no longer matters how `fetchMethod` ends. */
   private over = false;
+  private gaveValue = false;
 
   constructor(
     private readonly entries: Entries,
@@ -46,17 +62,52 @@ export class Load implements Cancellable {
     private readonly claim: Claim<Load>,
     private readonly miss: Miss,
   ) {
-    this.forced = miss.request.forceRefresh && miss.old !== undefined;
+    const { forceRefresh, fetchTimeout, writeOptions } = miss.request;
+    const { ttl, start, size, noUpdateTTL } = writeOptions;
+    this.forced = forceRefresh && miss.old !== undefined;
+    this.timeout = fetchTimeout;
+    this.options = { ttl, start, size, noUpdateTTL };
     this.answer = new Promise((resolve) => {
       this.giveAnswer = resolve;
     });
   }
 
+  get hasDeadline(): boolean {
+    return this.timeout !== Number.POSITIVE_INFINITY;
+  }
+
+  get hasAnswered(): boolean {
+    return this.giveAnswer === undefined;
+  }
+
+  /** Whether it has an answer that does not come from the signal of the call that started it. */
+  get hasAnswerForAll(): boolean {
+    return this.hasAnswered && !this.abortedByCaller;
+  }
+
+  /** Whether an abort has made it answer with an old value that has since passed `maxStale`. */
+  get hasOutlivedItsAnswer(): boolean {
+    const { old } = this.miss;
+    return this.hasAnswered && old !== undefined && isPastMaxStale(this.entries, old);
+  }
+
+  hasWritten(): boolean {
+    return this.gaveValue;
+  }
+
   start(storesAtOnce: boolean): void {
-    const { signal } = this.miss.request;
-    if (signal?.aborted) this.onAbort();
+    const { fetchStats } = this.entries;
+    fetchStats.loads++;
+    fetchStats.inFlight++;
+    // A load with a deadline is nobody's to abort.
+    const signal = this.hasDeadline ? undefined : this.miss.request.signal;
+    const abortedAlready = signal?.aborted;
+    if (abortedAlready) this.abort(signal.reason, false);
     else signal?.addEventListener('abort', this.onAbort, { once: true });
+    this.stopTimer = after(this.timeout, () => this.timeOut());
     const ending = this.callOrigin();
+    // Only now, since `fetchMethod` may have changed what an abort does.
+    if (abortedAlready) this.onAbort();
     if (storesAtOnce && !isThenable(ending)) {
       this.end(ending);
       return;
@@ -86,82 +137,114 @@ export class Load implements Cancellable {
    * `fetchMethod` then gives, unless they have asked for the old value.
    */
   cancel(reason: Error): void {
-    const { allowStaleOnFetchAbort, allowStaleOnFetchRejection, ignoreFetchAbort } =
-      this.miss.request;
     if (!this.aborted) this.cancellation = reason;
-    this.abort(reason, allowStaleOnFetchAbort || (allowStaleOnFetchRejection && !ignoreFetchAbort));
+    this.abort(
+      reason,
+      this.isOn('allowStaleOnFetchAbort') ||
+        (this.isOn('allowStaleOnFetchRejection') && !this.isOn('ignoreFetchAbort')),
+    );
+  }
+
+  /** As `fetchMethod` has set it, or else as the call did. */
+  private isOn(name: keyof FailureOptions): boolean {
+    return readSwitch(this.options, name, this.miss.request);
   }
 
   private readonly onAbort = (): void => {
-    const { signal, ignoreFetchAbort, allowStaleOnFetchAbort } = this.miss.request;
-    this.abort(signal?.reason, allowStaleOnFetchAbort || !ignoreFetchAbort);
+    this.abortedByCaller = true;
+    this.abort(
+      this.miss.request.signal?.reason,
+      this.isOn('allowStaleOnFetchAbort') || !this.isOn('ignoreFetchAbort'),
+    );
   };
 
   private abort(reason: unknown, endsTheWait: boolean): void {
-    const { old, request } = this.miss;
     this.aborted = true;
     this.controller.abort(reason);
     if (!endsTheWait || this.over) return;
-    if (request.allowStaleOnFetchAbort && (old !== undefined || request.ignoreFetchAbort)) {
+    const hasOld = this.miss.old !== undefined;
+    if (this.isOn('allowStaleOnFetchAbort') && (hasOld || this.isOn('ignoreFetchAbort'))) {
       // The load goes on, and its result will still be stored.
       this.tellCallers(OLD_VALUE);
       return;
     }
     this.over = true;
     // Fail in a later microtask, since `abort()` was called in the middle of the user's code.
-    void Promise.resolve().then(() => this.fail(this.controller.signal.reason));
+    void Promise.resolve().then(() => this.fail(failure(this.controller.signal.reason)));
+  }
+
+  private timeOut(): void {
+    if (this.over) return;
+    this.over = true;
+    this.entries.fetchStats.timeouts++;
+    const error = new DOMException(
+      `The load of key ${show(this.miss.key)} took longer than its fetchTimeout of ${this.timeout} ms`,
+      'TimeoutError',
+    );
+    this.abort(error, false);
+    this.fail(failure(error));
+  }
+
+  /** The key as it was at the call. */
+  private originalKey(): unknown {
+    return this.entries.keys.asItWas(this.miss.key, this.miss.rawKey);
   }
 
   private callOrigin(): Ending | Promise<Ending> {
-    const { controller, claim } = this;
-    const { key, old, request } = this.miss;
-    const { values } = this.entries;
+    const { key, old, request, waits } = this.miss;
     const { fetchMethod } = this.origin;
-    const options: ResultOptions = { ...request.writeOptions };
-    const capture = (value: unknown): Ending =>
-      value === undefined
-        ? { kind: 'nothing' }
-        : {
-            kind: 'value',
-            raw: values.encodeCopy(value),
-            writeOptions: claim.writeOptionsFor(value, options),
-          };
     try {
-      const details = loadDetails(controller, request.context, options);
-      const result = fetchMethod(key, old && values.decodeCopy(old.raw), details);
+      const result = fetchMethod(
+        waits === 0 ? key : this.originalKey(),
+        old && this.entries.values.decodeCopy(old.raw),
+        loadDetails(this.controller, request.context, this.options),
+      );
       // A result that is no promise is encoded at once, since the next call may fill the same
       // array.
       return isThenable(result)
-        ? Promise.resolve(result).then(capture).catch(failure)
-        : capture(result);
+        ? Promise.resolve(result)
+            .then((value) => this.capture(value))
+            .catch(failure)
+        : this.capture(result);
     } catch (error) {
       return failure(error);
+    }
+  }
+
+  private capture(value: unknown): Ending {
+    if (value === undefined) return { kind: 'nothing' };
+    const { sizeCalculation, noDisposeOnSet } = this.miss.request.writeOptions;
+    try {
+      const raw = this.entries.values.encodeCopy(value);
+      const options = { sizeCalculation, noDisposeOnSet, ...this.options };
+      return { kind: 'value', raw, writeOptions: this.claim.writeOptionsFor(value, options) };
+    } catch (error) {
+      return { kind: 'error', error, refused: true };
     }
   }
 
   private end(ending: Ending): void {
     if (this.over) return;
     this.over = true;
+    this.gaveValue = ending.kind === 'value';
     const { claim } = this;
-    const abortWasIgnored =
-      this.aborted && this.miss.request.ignoreFetchAbort && this.giveAnswer !== undefined;
-    if (ending.kind === 'error') this.fail(ending.error);
+    const abortWasIgnored = this.aborted && this.isOn('ignoreFetchAbort') && !this.hasAnswered;
+    if (ending.kind === 'error') this.fail(ending);
     else if (ending.kind === 'value')
       this.settle(() => claim.store(ending.raw, ending.writeOptions), ending);
-    else if (abortWasIgnored) this.fail(this.controller.signal.reason);
+    else if (abortWasIgnored) this.fail(failure(this.controller.signal.reason));
     else this.settle(() => claim.release(), ending);
   }
 
-  private fail(error: unknown): void {
+  private fail(cause: Failure): void {
     const { claim } = this;
-    const { allowStaleOnFetchRejection, noDeleteOnFetchRejection, allowStaleOnFetchAbort } =
-      this.miss.request;
-    const keepsOld = allowStaleOnFetchRejection || noDeleteOnFetchRejection;
-    const givesOld = allowStaleOnFetchRejection || (allowStaleOnFetchAbort && this.aborted);
+    const ridesOut = this.isOn('allowStaleOnFetchRejection');
+    const keepsOld = ridesOut || this.isOn('noDeleteOnFetchRejection');
+    const givesOld = ridesOut || (this.isOn('allowStaleOnFetchAbort') && this.aborted);
     this.settle(
       () => (keepsOld ? claim.release() : claim.remove()),
-      givesOld ? OLD_VALUE : failure(error),
-      this.isCancellation(error) ? undefined : failure(error),
+      givesOld ? OLD_VALUE : cause,
+      this.isCancellation(cause.error) ? undefined : cause,
     );
   }
 
@@ -174,32 +257,50 @@ export class Load implements Cancellable {
     );
   }
 
-  /**
-   * Ends the claim and answers the callers. Ending it can throw, since `dispose` can.
-   * `onFetchError` is called once at most: with the load's own failure, or else with that error.
-   */
+  /** Ends the claim and answers the callers. Ending it can throw, since `dispose` can. */
   private settle(endClaim: () => void, answer: Answer, loadFailure?: Failure): void {
-    const { onFetchError } = this.origin;
-    let reported = loadFailure;
+    this.stopTimer?.();
+    this.count(loadFailure !== undefined);
+    let claimFailure: Failure | undefined;
     try {
       endClaim();
       this.tellCallers(answer);
     } catch (error) {
-      if (onFetchError !== undefined && reported === undefined) reported = failure(error);
-      else this.warnUnlessCallersHear(error);
-      this.tellCallers(failure(error));
+      claimFailure = failure(error);
+      this.tellCallers(claimFailure);
     }
-    if (onFetchError === undefined || reported === undefined) return;
-    const { error } = reported;
-    new Promise((resolve) => resolve(onFetchError(error, this.miss.key))).catch(warn);
+    this.ended.notify();
+    this.report(loadFailure, claimFailure);
   }
 
-  private warnUnlessCallersHear(error: unknown): void {
-    const answeredAlready = this.giveAnswer === undefined;
-    // Later, since a caller who has started the load just now has yet to wait for it.
-    void this.answer.then(() => {
-      if (answeredAlready || !this.awaited) warn(error);
+  /**
+   * `onFetchError` is called once at most: with the load's own failure, or else with that of ending
+   * its claim. What points to a mistake in the program, and reaches nobody, becomes a warning.
+   */
+  private report(loadFailure: Failure | undefined, claimFailure: Failure | undefined): void {
+    const { origin } = this;
+    const { onFetchError } = origin;
+    const reported = onFetchError && (loadFailure ?? claimFailure);
+    if (claimFailure !== undefined && claimFailure !== reported)
+      this.unlessCallersHear(claimFailure, warn);
+    if (onFetchError !== undefined && reported !== undefined)
+      new Promise((done) => done(onFetchError(reported.error, this.originalKey()))).catch(warn);
+    else if (loadFailure?.refused)
+      this.unlessCallersHear(loadFailure, (error) => origin.warnOfRefusal(error));
+  }
+
+  private unlessCallersHear(cause: Failure, action: (error: unknown) => void): void {
+    // Later, since a caller who has started the load or been woken just now has yet to wait for it.
+    void this.answer.then((answer) => {
+      if (answer !== cause || !this.awaited) action(cause.error);
     });
+  }
+
+  private count(failed: boolean): void {
+    const { fetchStats } = this.entries;
+    fetchStats.inFlight--;
+    fetchStats.loadTime += performance.now() - this.began;
+    if (failed) fetchStats.failures++;
   }
 
   private tellCallers(answer: Answer): void {
@@ -210,6 +311,7 @@ export class Load implements Cancellable {
     // A signal may outlive a great many loads.
     request.signal?.removeEventListener('abort', this.onAbort);
     giveAnswer(answer);
+    this.answered.notify();
     // As in lru-cache, a call that was given a fresh value at once now hears that it was stale.
     if (answer === OLD_VALUE && request.allowStale && old !== undefined && request.status)
       Reflect.set(request.status, 'returnedStale', true);

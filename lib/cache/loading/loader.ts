@@ -1,22 +1,32 @@
 // `fetch`: who gets a value at once, who starts a load, and who waits for which.
+//
+// A load ends by its own deadline, if it has one. A caller needs a deadline only to wait for a load
+// that may outlast its `fetchTimeout`, and then takes over. It waits in vain at most MOST_WAITS
+// times before it has a load within that timeout, which bounds the whole call.
 
 import * as native from '../../native/channel';
+import { BEFORE_ALL } from '../../store/cursor';
+import { warn } from '../../util/background';
 import type { CacheStatus, FetchRequest } from '../call-options';
-import type { Claim, Claims, Entries, Miss, RemoteLoad } from './entries';
-import { Load, type Origin } from './load';
-import { findOld, get, giveOld } from './stale';
+import {
+  type Claim,
+  type Claims,
+  type Entries,
+  type Miss,
+  MOST_WAITS,
+  type RemoteLoad,
+} from './entries';
+import { Load } from './load';
+import type { Origin } from './origin';
+import { findOld, giveOld } from './stale';
+import { waitFor } from './waiting';
 
 const MISSING: symbol = native.MISSING;
 
 /** A call of `fetch`, as it stands before it looks at the cache. */
 type Call = Omit<Miss, 'now' | 'old'>;
-
-/** `fetch` in a cache that has no `fetchMethod`. */
-export function fetchByGet(entries: Entries, rawKey: unknown, request: FetchRequest): unknown {
-  const found = get(entries, rawKey, request);
-  if (request.status !== undefined) request.status.fetch = 'get';
-  return entries.values.decodeResult(found);
-}
+/** What a call gets when it asks for a key's claim. */
+type Turn = Claim<Load> | RemoteLoad;
 
 function outcomeOf({ old }: Miss, inFlight: boolean): CacheStatus['fetch'] {
   if (inFlight) return 'inflight';
@@ -24,23 +34,29 @@ function outcomeOf({ old }: Miss, inFlight: boolean): CacheStatus['fetch'] {
   return old.expired ? 'stale' : 'refresh';
 }
 
-/** True once the promise has settled, and false if the signal aborts first. */
-function settles(promise: Promise<unknown>, signal: AbortSignal | undefined): Promise<boolean> {
-  return new Promise((resolve) => {
-    const onAbort = (): void => resolve(false);
-    const onSettled = (): void => {
-      signal?.removeEventListener('abort', onAbort);
-      resolve(true);
-    };
-    promise.then(onSettled, onSettled);
-    if (signal?.aborted) onAbort();
-    else signal?.addEventListener('abort', onAbort, { once: true });
-  });
+/** The load that has the claim, or `undefined` if it is the caller's to start. */
+function loadOf(turn: Turn): Load | RemoteLoad | undefined {
+  return 'ended' in turn ? turn : turn.load;
+}
+
+/** Nothing is known of another process's deadline. */
+function mayOutlast(load: Load | RemoteLoad, { fetchTimeout }: FetchRequest): boolean {
+  return (load instanceof Load ? load.timeout : Number.POSITIVE_INFINITY) > fetchTimeout;
+}
+
+function mustTakeOver(turn: Turn, { overdue, waits, request }: Miss): boolean {
+  const load = loadOf(turn);
+  if (load === undefined) return false;
+  if (turn.ticket === overdue) return true;
+  if (!(load instanceof Load)) return false;
+  return load.hasOutlivedItsAnswer || (waits >= MOST_WAITS && mayOutlast(load, request));
 }
 
 export class Loader {
   /** Whether any refresh was ever forced. Until then, a hit need not check for one in flight. */
   private hasForced = false;
+  /** The tickets of the loads that `watch` is waiting for. */
+  private readonly watched = new Set<number | undefined>();
 
   constructor(
     private readonly entries: Entries,
@@ -63,30 +79,42 @@ export class Loader {
       return entries.values.decode(fresh);
     }
     const old = forced || entries.foundExpired ? findOld(entries, rawKey, now, forced) : undefined;
-    return this.handle({ key, rawKey, request, forced, waits: 0, now, old });
+    return this.handle({ key, rawKey, request, forced, waits: 0, overdue: undefined, now, old });
   }
 
   private handle(miss: Miss): unknown {
     const { old, request } = miss;
-    // A status records what the call found at first, not after waiting for another process.
+    // A status records what the call found at first, not after waiting for a load.
     const status = miss.waits === 0 ? request.status : undefined;
-    const turn = this.claims.take(miss);
+    const turn = this.take(miss);
     if (turn === undefined) {
       if (status !== undefined) status.fetch = 'hit';
       return this.lookAgain(miss);
     }
-    const inFlight = 'ended' in turn || turn.load !== undefined;
+    const inFlight = loadOf(turn) !== undefined;
     const load = 'ended' in turn ? turn : (turn.load ?? this.start(turn, miss));
     // This comes after the load has started. Assigning to the user's object can throw, which must
     // not leave a claim with no load.
     if (status !== undefined) status.fetch = outcomeOf(miss, inFlight);
     if (!request.allowStale || old === undefined) {
-      if (!(load instanceof Load)) return this.waitFor(load, miss);
-      return inFlight && miss.waits !== 0 ? this.joinLate(load, miss) : load.wait(miss);
+      if (!(load instanceof Load) || mayOutlast(load, request))
+        return this.waitOut(load, turn.ticket, miss);
+      return this.join(load, miss, inFlight);
     }
+    if (mayOutlast(load, request)) this.watch(load, turn.ticket, miss).catch(warn);
     if (request.status !== undefined && (inFlight || old.expired))
       request.status.returnedStale = true;
+    if (old.expired) this.entries.fetchStats.staleServed++;
     return this.entries.values.decodeCopy(old.raw);
+  }
+
+  /** As `Claims.take`, but takes the claim away from a load that is of no use to this call. */
+  private take(miss: Miss): Turn | undefined {
+    const turn = this.claims.take(miss);
+    if (turn === undefined || !mustTakeOver(turn, miss)) return turn;
+    // That load goes on, for those who are content to wait for it.
+    if ('load' in turn) turn.load?.ended.notify();
+    return this.claims.take(miss, turn.ticket);
   }
 
   private start(claim: Claim<Load>, miss: Miss): Load {
@@ -98,27 +126,67 @@ export class Loader {
     return load;
   }
 
-  private async waitFor(remote: RemoteLoad, miss: Miss): Promise<unknown> {
-    const { entries } = this;
-    const { rawKey, request } = miss;
-    const deadline = (): number => entries.timeLeft(rawKey, 0);
-    const before = miss.forced ? deadline() : undefined;
-    if (await remote.ended(request.signal)) {
-      // A forced call is satisfied by the other process's load. It forces one of its own only if
-      // the deadline has not moved, which shows that nothing was stored.
-      const forced = Number.isFinite(before) && deadline() === before;
-      return this.lookAgain({ ...miss, forced, waits: miss.waits + 1 });
-    }
-    return this.giveUp(miss);
+  /** Waits for the answer of a load of this instance that cannot outlast the call's timeout. */
+  private join(load: Load, miss: Miss, inFlight: boolean): Promise<unknown> {
+    const { signal } = miss.request;
+    // As in lru-cache, the signal of the call that started a load ends it for all, and no other
+    // counts. That will not do if the load ignores the signal for a deadline, or if it belongs to a
+    // later call than this, which has waited for another process.
+    const heedsOwnSignal = load.hasDeadline || (inFlight && miss.waits !== 0);
+    if (signal === undefined || !heedsOwnSignal || load.hasAnswered) return load.wait(miss);
+    return waitFor(load.answered, signal, Number.POSITIVE_INFINITY).then((end) =>
+      end === 'aborted' ? this.giveUp(miss) : load.wait(miss),
+    );
+  }
+
+  /** Waits for another process's load, or for one that may outlast the call's timeout. */
+  private async waitOut(
+    load: Load | RemoteLoad,
+    ticket: number | undefined,
+    miss: Miss,
+  ): Promise<unknown> {
+    const end = await waitFor(load.ended, miss.request.signal, miss.request.fetchTimeout);
+    if (end === 'aborted') return this.giveUp(miss);
+    if (end === 'happened' && load instanceof Load && load.hasAnswerForAll) return load.wait(miss);
+    return this.lookAgain(this.afterWait(miss, load, end === 'overdue' ? ticket : undefined));
   }
 
   /**
-   * Joins a load of this instance, after having waited for another process. That load may belong to
-   * a later call with a later timeout, so this call's own signal must still end its wait.
+   * A caller who is given a stale value waits for nothing, and so would never take over from a
+   * refresh that hangs. This waits in the place of the first such caller.
    */
-  private async joinLate(load: Load, miss: Miss): Promise<unknown> {
-    const answer = load.wait(miss);
-    return (await settles(answer, miss.request.signal)) ? answer : this.giveUp(miss);
+  private async watch(
+    load: Load | RemoteLoad,
+    ticket: number | undefined,
+    miss: Miss,
+  ): Promise<void> {
+    if (this.watched.has(ticket)) return;
+    this.watched.add(ticket);
+    const end = await waitFor(load.ended, undefined, miss.request.fetchTimeout);
+    this.watched.delete(ticket);
+    if (end !== 'overdue') return;
+    const request = { ...miss.request, status: undefined };
+    const call = { ...this.afterWait(miss, load, ticket), request };
+    const now = this.entries.now();
+    if (!call.forced && this.entries.has(call.rawKey, false, now)) return;
+    const later = this.missOf(call, now);
+    const turn = this.take(later);
+    if (turn !== undefined && 'load' in turn && turn.load === undefined) this.start(turn, later);
+  }
+
+  private afterWait(miss: Miss, load: Load | RemoteLoad, overdue: number | undefined): Call {
+    const forced = miss.forced && !this.isRefreshed(miss, load);
+    return { ...miss, forced, waits: miss.waits + 1, overdue };
+  }
+
+  /**
+   * Whether any fresh value that the key now has is certain to have been stored since the call. Its
+   * deadline proves nothing, since a reader can move that.
+   */
+  private isRefreshed({ rawKey, old }: Miss, load: Load | RemoteLoad): boolean {
+    if (old === undefined || old.expired || load.hasWritten()) return true;
+    const value = this.entries.peek(rawKey, BEFORE_ALL);
+    return value !== MISSING && !this.entries.values.same(value, old.raw);
   }
 
   /** The call's signal has ended its wait for a load that goes on. */
@@ -133,7 +201,10 @@ export class Loader {
     const { entries } = this;
     const now = entries.now();
     const fresh = call.forced ? MISSING : entries.peek(call.rawKey, now);
-    if (fresh !== MISSING) return entries.values.decode(fresh);
-    return this.handle({ ...call, now, old: findOld(entries, call.rawKey, now, call.forced) });
+    return fresh === MISSING ? this.handle(this.missOf(call, now)) : entries.values.decode(fresh);
+  }
+
+  private missOf(call: Call, now: number): Miss {
+    return { ...call, now, old: findOld(this.entries, call.rawKey, now, call.forced) };
   }
 }

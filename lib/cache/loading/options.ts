@@ -2,15 +2,20 @@
 
 import { badNumber, type Checks, checkBoolean, checkFunction } from '../../util/checks';
 import {
+  checkTimeout,
   type FailureOptions,
   type FetchRequest,
   parseFetchRequest,
   type StaleGetOptions,
+  type TimeoutOption,
   type WriteOptions,
 } from '../call-options';
 
 /** What a cache does with expired values, and when a load fails. No snapshot keeps these. */
-export interface LoadingOptions<K = unknown> extends FailureOptions, StaleGetOptions {
+export interface LoadingOptions<K = unknown>
+  extends FailureOptions,
+    StaleGetOptions,
+    TimeoutOption {
   /**
    * For how many milliseconds past its deadline any option may still give a value. Until then no
    * sweep takes it, and afterwards it counts as absent. Default: no limit.
@@ -31,6 +36,7 @@ export const LOADING: Checks<LoadingOptions> = {
   noDeleteOnFetchRejection: checkBoolean,
   allowStaleOnFetchAbort: checkBoolean,
   ignoreFetchAbort: checkBoolean,
+  fetchTimeout: checkTimeout,
   maxStale: checkMaxStale,
   onFetchError: checkFunction,
 };

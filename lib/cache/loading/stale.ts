@@ -19,7 +19,27 @@ export function staleTime(entries: Entries, now?: number): number {
 /** The `get` of both caches. Gives the raw value, or MISSING. */
 export function get(entries: Entries, key: unknown, getOptions: GetOptions): unknown {
   const now = entries.now();
-  const fresh = entries.use(key, getOptions.updateAgeOnGet, now);
+  return finishGet(entries, key, getOptions, now, entries.use(key, getOptions.updateAgeOnGet, now));
+}
+
+/** `fetch` in a cache that has no `fetchMethod`. */
+export function fetchByGet(entries: Entries, key: unknown, request: GetOptions): unknown {
+  const now = entries.now();
+  const fresh = entries.use(key, request.updateAgeOnGet, now);
+  const found = finishGet(entries, key, request, now, fresh);
+  if (fresh === MISSING && found !== MISSING) entries.fetchStats.staleServed++;
+  if (request.status !== undefined) request.status.fetch = 'get';
+  return entries.values.decodeResult(found);
+}
+
+/** `fresh` is what `use` has just given. */
+function finishGet(
+  entries: Entries,
+  key: unknown,
+  getOptions: GetOptions,
+  now: number,
+  fresh: unknown,
+): unknown {
   if (getOptions.status !== undefined) return getWithStatus(entries, key, getOptions, now, fresh);
   return fresh === MISSING && entries.foundExpired
     ? getExpired(entries, key, getOptions, now)
@@ -101,11 +121,22 @@ export function findOld(
   const time = staleTime(entries, now);
   const raw = entries.peek(key, time);
   if (raw === MISSING) return undefined;
+  const expired = !(mayBeFresh && entries.has(key, false, now));
   return {
     raw,
-    expired: !(mayBeFresh && entries.has(key, false, now)),
+    expired,
+    freshUntil: expired ? BEFORE_ALL : now + entries.timeLeft(key, now),
     usableUntil: time === BEFORE_ALL ? Number.POSITIVE_INFINITY : now + entries.timeLeft(key, time),
   };
+}
+
+/** Reads the clock only if it must. */
+function hasPassed(entries: Entries, time: number): boolean {
+  return Number.isFinite(time) ? entries.now() > time : time < 0;
+}
+
+export function isPastMaxStale(entries: Entries, old: OldValue): boolean {
+  return hasPassed(entries, old.usableUntil);
 }
 
 /**
@@ -117,9 +148,8 @@ export function giveOld(
   old: OldValue | undefined,
   status: CacheStatus | undefined,
 ): unknown {
-  if (old === undefined) return undefined;
-  if (old.usableUntil !== Number.POSITIVE_INFINITY && entries.now() > old.usableUntil)
-    return undefined;
+  if (old === undefined || isPastMaxStale(entries, old)) return undefined;
   if (status !== undefined) status.returnedStale = true;
+  if (hasPassed(entries, old.freshUntil)) entries.fetchStats.staleServed++;
   return entries.values.decodeCopy(old.raw);
 }
