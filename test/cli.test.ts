@@ -5,7 +5,7 @@ import * as library from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
 import { version } from '../package.json';
 import { root, temporaryFolder } from './support/child';
-import { fileOf, newOptions, open, peekFile, pokeFile } from './support/shared';
+import { FIRST_SHARD, fileOf, newOptions, open, peekFile, pokeFile } from './support/shared';
 import { range } from './support/values';
 
 const {
@@ -247,6 +247,64 @@ test('a bad file is one line that names it, and none is created', () => {
   open(options).set('k', 'a value').close();
   pokeFile(options, peekFile(options, 0, options.maxBytes).indexOf('a value'), Buffer.from('A'));
   expectFailure('was damaged', 'info', fileOf(options));
+});
+
+test.each(['a value', 'the key'])(
+  "a flipped bit in a shared cache's %s is an error in each command",
+  (text) => {
+    for (const [command, ...rest] of [['info'], ['dump'], ['get', 'the key']]) {
+      const options = newOptions();
+      const cache = open(options).set('the key', 'a value');
+      for (const i of range(100)) cache.set(i, i);
+      const at = peekFile(options, 0, options.maxBytes).indexOf(text);
+      pokeFile(options, at, Buffer.of(text.charCodeAt(0) ^ 1));
+      expectFailure('was damaged', command, fileOf(options), ...rest);
+    }
+  },
+);
+
+test('and so is a shard that a stalled process holds', () => {
+  const options = newOptions({ max: 100, fetchMethod: () => new Promise(() => undefined) });
+  void open(options).set('k', 1).fetch('whose');
+  // A claim ends with its owner's id, which in the lock makes that live instance the holder.
+  const file = peekFile(options, 0, options.maxBytes);
+  const at = file.indexOf('whose') + 'whose'.length + 8;
+  pokeFile(options, FIRST_SHARD, file.subarray(at, at + 8));
+  for (const [command, ...rest] of [['info'], ['dump'], ['get', 'k']])
+    expectFailure('stalled process', command, fileOf(options), ...rest);
+  pokeFile(options, FIRST_SHARD, Buffer.alloc(8));
+});
+
+test.each([
+  ['CuckooMap', 'object'],
+  ['ReadonlyCuckooMap', 'object'],
+  ['SharedCuckooCache', 'object'],
+  ['ReadonlyCuckooMap', 'v8'],
+])('get finds each key that dump prints of a %s under codecs.%s', (kind, codec) => {
+  const bare = (properties) => Object.assign(Object.create(null), properties);
+  const keys = [
+    bare({ a: 1 }),
+    { id: Uint8Array.of(1) },
+    [bare({ $x: Buffer.of(2) }), {}, new Set([Uint8Array.of(3)])],
+    range(14).map((i) => (i % 3 === 0 ? bare({}) : {})),
+  ];
+  const path = MAKERS[kind](
+    keys.map((key, i) => [key, i]),
+    { keyCodec: codecs[codec] },
+  );
+  const entries = linesOf('dump', path).map((line) => JSON.parse(line));
+  expect(entries).toContainEqual([{ id: { $bytes: '01' } }, 1]);
+  for (const [key, value] of entries)
+    expect(linesOf('get', '--json', path, JSON.stringify(key))).toEqual([String(value)]);
+  expect(run('get', '--json', path, JSON.stringify(Array(15).fill({}))).status).toBe(1);
+});
+
+test('a foreign file is named, with what it seems to be', () => {
+  expectFailure(
+    /file: It is not a snapshot.*gzip/,
+    'info',
+    fileWith(Buffer.from('1f8b0800', 'hex')),
+  );
 });
 
 linux(

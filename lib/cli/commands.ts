@@ -2,13 +2,12 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CollectionKind } from '../../types/addon';
-import { MISSING } from '../native/channel';
 import { defaultDirectory } from '../shared/location';
 import { type Contents, openContents } from './contents';
 import { type Header, readHeader } from './header';
-import { escapeControls, fromJson } from './json';
+import { escapeControls, readingsOf } from './json';
 import { print } from './output';
-import { printStored, storedForms } from './stored';
+import { lookUp, printStored } from './stored';
 
 const CLASSES = {
   [CollectionKind.Map]: 'CuckooMap',
@@ -63,15 +62,15 @@ export async function list(given: string | undefined): Promise<void> {
 export function info(path: string, asJson: boolean): Promise<void> {
   return withFile(path, (contents, header) => {
     contents.check?.();
-    const facts = { ...header, kind: header.kind && CLASSES[header.kind], ...contents.stats() };
+    const facts = { ...header, kind: CLASSES[header.kind], ...contents.stats() };
     if (asJson) return print([JSON.stringify(facts)]);
     return print(Object.entries(facts).map(([name, value]) => `${name}: ${value}`));
   });
 }
 
-function parseKey(text: string): unknown {
+function parseKey(text: string): unknown[] {
   try {
-    return fromJson(text);
+    return readingsOf(text);
   } catch (error) {
     throw new Error(`With --json, KEY must be JSON: ${(error as Error).message}`);
   }
@@ -79,19 +78,16 @@ function parseKey(text: string): unknown {
 
 /** False if the key is absent. A set's value is its key. */
 export function get(path: string, text: string, isJson: boolean): Promise<boolean> {
-  const key = isJson ? parseKey(text) : text;
+  const readings = isJson ? parseKey(text) : [text];
   return withFile(path, async (contents, header) => {
-    for (const storedKey of storedForms(key, header.keyCodec)) {
-      const value = contents.find(storedKey);
-      if (value === MISSING) continue;
-      await print([
-        isSet(header)
-          ? printStored(storedKey, header.keyCodec)
-          : printStored(value, header.valueCodec),
-      ]);
-      return true;
-    }
-    return false;
+    const entry = lookUp(contents, header.keyCodec, readings);
+    if (entry === undefined) return false;
+    await print([
+      isSet(header)
+        ? printStored(entry[0], header.keyCodec)
+        : printStored(entry[1], header.valueCodec),
+    ]);
+    return true;
   });
 }
 

@@ -90,23 +90,38 @@ function ofShared(given: string, codecs: Codecs): Contents {
     true,
   );
   const cache = new Attachment({ ...settings, access: Access.Inspect });
-  const stats = (): SharedCacheStats => {
-    cache.describe();
-    return readSharedStats();
+  // The cache takes a shard that it cannot read for empty, which must not pass for an answer here.
+  const checked = <T>(result: T): T => {
+    const { damaged, stuck } = cache.setbacks();
+    if (damaged !== 0)
+      throw new Error(
+        'The shared cache was damaged. As by any reader, those shards have been emptied',
+      );
+    if (stuck !== 0)
+      throw new Error(
+        'A part of the shared cache could not be read, since a stalled process holds its lock',
+      );
+    return result;
   };
-  const entries = (): Iterable<[unknown, unknown]> => drain(new SharedCursor(cache, Want.Entries));
+  // Listing a key tests its tag, and reading a value its checksum.
+  function* entries(): Generator<[unknown, unknown], void> {
+    yield* drain<[unknown, unknown]>(new SharedCursor(cache, Want.Entries));
+    checked(undefined);
+  }
   return {
-    // Reading a value tests its checksum.
     check(): void {
-      const before = stats().recoveries;
       for (const _ of entries());
-      if (stats().recoveries !== before)
-        throw new Error(
-          'The shared cache was damaged. As by any reader, those shards have been emptied',
-        );
     },
-    stats,
-    find: (key) => cache.peek(key, cache.now()),
+    stats(): SharedCacheStats {
+      cache.describe();
+      return checked(readSharedStats());
+    },
+    find(key: unknown): unknown {
+      const value = cache.peek(key, cache.now());
+      // A damaged key is only not found.
+      if (value === MISSING) cache.scan(cache.partOf(key));
+      return checked(value);
+    },
     entries,
   };
 }
@@ -117,8 +132,6 @@ export async function openContents(path: string, header: Header): Promise<Conten
     keyCodec: header.keyCodec === 'none' ? undefined : AS_STORED,
     valueCodec: header.valueCodec === 'none' ? undefined : AS_STORED,
   };
-  if (kind === undefined)
-    throw new Error('It is not a snapshot, a read-only table or a shared cache');
   if (kind === 'shared') return ofShared(path, codecs);
   if (kind === CollectionKind.Table) return ofTable(await CuckooTable.load(path));
   if (isReadonly(kind)) return ofReadonly(path, kind, codecs);

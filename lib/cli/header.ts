@@ -1,10 +1,10 @@
 // What a file's first bytes say it is, so that it can be opened as that. The opening checks them.
 import { Buffer } from 'node:buffer';
-import { readSync } from 'node:fs';
 import { CollectionKind } from '../../types/addon';
 import { type CodecKind, codecKind } from '../codecs/codecs';
 import { isReadonly } from '../readonly/store';
-import { withRegularFile } from '../snapshot/files';
+import { guessContents, START_SIZE } from '../snapshot/diagnosis';
+import { readStart } from '../snapshot/files';
 
 /** The three formats in docs/internals/ specify these numbers. */
 const SHARED_MAGIC = '\x89CUCKSH\n';
@@ -12,17 +12,16 @@ const SNAPSHOT_MAGIC = '\x89CUCKOO\n';
 const FORMAT_AT = 8;
 const KIND_AT = 12;
 const CODECS_AT = { shared: 12, snapshot: 49, readonly: 78 };
-const LENGTH = 80;
 
 export interface Header {
-  /** `undefined` for a file of another program. */
-  readonly kind: CollectionKind | 'shared' | undefined;
+  readonly kind: CollectionKind | 'shared';
   readonly format: number;
   readonly keyCodec: CodecKind;
   readonly valueCodec: CodecKind;
 }
 
-function kindOf(bytes: Buffer): Header['kind'] {
+/** `undefined` for a file of another program. */
+function kindOf(bytes: Buffer): Header['kind'] | undefined {
   const magic = bytes.toString('latin1', 0, SHARED_MAGIC.length);
   if (magic === SHARED_MAGIC) return 'shared';
   if (magic !== SNAPSHOT_MAGIC) return undefined;
@@ -34,9 +33,13 @@ function kindOf(bytes: Buffer): Header['kind'] {
 }
 
 export function readHeader(path: string): Header {
-  const bytes = Buffer.alloc(LENGTH);
-  withRegularFile(path, (descriptor) => readSync(descriptor, bytes, 0, LENGTH, 0));
+  const start = readStart(path, START_SIZE);
+  const bytes = Buffer.concat([start], START_SIZE);
   const kind = kindOf(bytes);
+  if (kind === undefined)
+    throw new Error(
+      `It is not a snapshot, a read-only table or a shared cache${guessContents(start)}`,
+    );
   const at = CODECS_AT[kind === 'shared' ? kind : isReadonly(kind) ? 'readonly' : 'snapshot'];
   const codecAt = (offset: number): CodecKind =>
     kind === CollectionKind.Table ? 'none' : codecKind(bytes[offset]);

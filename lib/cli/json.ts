@@ -63,36 +63,64 @@ export function toJson(value: unknown, ancestors: object[] = []): string {
   return printObject(value, [...ancestors, value]);
 }
 
-function reviveProperties(object: object): object {
-  return Object.fromEntries(Object.entries(object).map(([key, item]) => [key, revive(item)]));
-}
-
 function hexToBytes(text: string): Uint8Array {
   if (!/^([0-9a-f]{2})*$/i.test(text)) throw new SyntaxError('$bytes must be pairs of hex digits');
   return Buffer.from(text, 'hex');
 }
 
-const REVIVERS = new Map<string, (body: never) => unknown>([
-  ['$undefined', () => undefined],
-  ['$number', Number],
-  ['$bigint', BigInt],
-  ['$bytes', hexToBytes],
-  ['$date', (text: string | null) => new Date(text ?? Number.NaN)],
-  ['$map', (pairs: unknown[]) => new Map(pairs.map(revive) as [unknown, unknown][])],
-  ['$set', (items: unknown[]) => new Set(items.map(revive))],
-  ['$array', (properties: object) => Object.assign([], reviveProperties(properties))],
-  ['$object', reviveProperties],
-]);
-
-function revive(parsed: unknown): unknown {
+/**
+ * The inverse of `toJson` for parsed text, but for `$cycle` and `$other`. Two things are printed like
+ * a commoner one: an object with a null prototype, and bytes that are no `Buffer`. At each place where
+ * one could be, `isRarer` decides.
+ */
+function revive(parsed: unknown, isRarer: () => boolean): unknown {
   if (typeof parsed !== 'object' || parsed === null) return parsed;
-  if (Array.isArray(parsed)) return parsed.map(revive);
+  const each = (items: unknown[]): unknown[] => items.map((item) => revive(item, isRarer));
+  const properties = (source: object): object =>
+    Object.fromEntries(Object.entries(source).map(([key, item]) => [key, revive(item, isRarer)]));
+  const object = (source: object): object =>
+    Object.setPrototypeOf(properties(source), isRarer() ? null : Object.prototype);
+
+  if (Array.isArray(parsed)) return each(parsed);
   const keys = Object.keys(parsed);
-  const reviver = isTag(keys) ? REVIVERS.get(keys[0]) : undefined;
-  return reviver ? reviver(Reflect.get(parsed, keys[0]) as never) : reviveProperties(parsed);
+  const body = Reflect.get(parsed, keys[0]) as never;
+  switch (isTag(keys) && keys[0]) {
+    case '$undefined':
+      return undefined;
+    case '$number':
+      return Number(body);
+    case '$bigint':
+      return BigInt(body);
+    case '$bytes':
+      return isRarer() ? new Uint8Array(hexToBytes(body)) : hexToBytes(body);
+    case '$date':
+      return new Date(body ?? Number.NaN);
+    case '$map':
+      return new Map(each(body) as [unknown, unknown][]);
+    case '$set':
+      return new Set(each(body));
+    case '$array':
+      return Object.assign([], properties(body));
+    case '$object':
+      return object(body);
+    default:
+      return object(parsed);
+  }
 }
 
-/** The inverse of `toJson`, but for `$cycle` and `$other`. */
-export function fromJson(text: string): unknown {
-  return revive(JSON.parse(text));
+/** Each object in a text doubles its readings, so there has to be a limit. */
+export const MOST_READINGS = 1024;
+
+/** The values that `toJson` would print as this text, the commonest first. */
+export function readingsOf(text: string): unknown[] {
+  const parsed: unknown = JSON.parse(text);
+  const readings: unknown[] = [];
+  let places = 0;
+  do {
+    // The bits of a reading's number are its choices.
+    const number = readings.length;
+    places = 0;
+    readings.push(revive(parsed, () => Math.floor(number / 2 ** places++) % 2 === 1));
+  } while (readings.length < Math.min(2 ** places, MOST_READINGS));
+  return readings;
 }

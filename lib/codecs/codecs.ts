@@ -4,6 +4,7 @@ import { CodecId } from '../../types/addon';
 import { checkBytes, isThenable, typeName, wrongType } from '../util/checks';
 import { decodeObject } from './object/decode';
 import { encodeObject } from './object/encode';
+import { MAGIC } from './object/format';
 
 /** `Uint8Array<ArrayBuffer>`, which is never shared memory, in words that TypeScript 5.6 knows too. */
 export type OwnBytes = ReturnType<Uint8Array['slice']>;
@@ -77,6 +78,33 @@ export function codecKind(number: number): CodecKind {
 export function codecId(codec: object | undefined): CodecId {
   const number = codecNumber(codec);
   return number <= CodecId.Json ? number : CodecId.Custom;
+}
+
+/** Whether the text is JSON. */
+function parses(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** V8's format starts with 0xff, and Bun's with a small version number in four bytes. */
+function isSerialized(bytes: Uint8Array): boolean {
+  return (
+    bytes[0] === 0xff || (bytes[0] !== 0 && bytes[1] === 0 && bytes[2] === 0 && bytes[3] === 0)
+  );
+}
+
+/** False if it is certain that a codec of this kind has not made the stored text or bytes. */
+export function mayHaveMade(kind: CodecKind, stored: unknown): boolean {
+  if (kind === 'none' || kind === 'custom') return true;
+  if (typeof stored !== 'string')
+    return kind === 'v8'
+      ? isSerialized(stored as Uint8Array)
+      : kind === 'bytes' || kind === 'buffer';
+  return kind === 'json' ? parses(stored) : kind === 'object' && stored.charCodeAt(0) === MAGIC;
 }
 
 function toJson(value: unknown): string {

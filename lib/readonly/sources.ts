@@ -2,9 +2,11 @@
 import { CollectionKind, Register } from '../../types/addon';
 import { codecNumber } from '../codecs/codecs';
 import { addon, nativePath } from '../native/channel';
-import { checkPath, type FilePath, withRegularFile } from '../snapshot/files';
+import { explainRefusal, START_SIZE } from '../snapshot/diagnosis';
+import { checkPath, type FilePath, readStart } from '../snapshot/files';
+import { checkOptionsMatch } from '../snapshot/matching';
 import type { Restorer } from '../snapshot/reader';
-import { checkOptionsMatch, refuseReferences } from '../snapshot/stores';
+import { refuseReferences } from '../snapshot/stores';
 import { type Options, readSettings, type Settings } from '../store/options';
 import { Store } from '../store/store';
 import { type ReadonlyKind, ReadonlyStore } from './store';
@@ -60,7 +62,7 @@ export function readonlyRestorer<T>(
     kind,
     createOwner: (make) => new ReadonlyStore(settings, make),
     finish(table: ReadonlyStore): T {
-      checkOptionsMatch(table, settings, codecNumber);
+      checkOptionsMatch(table, kind, settings);
       return finish(table);
     },
   };
@@ -72,14 +74,16 @@ export function open<T>(
 ): T {
   const path = checkPath(given);
   // Through Node first, so that the errors are its own and its permission model has a say.
-  withRegularFile(path, () => undefined);
+  const start = readStart(path, START_SIZE);
   const table = createOwner(addon.createEmpty);
   try {
     table.select();
     addon.readonlyOpen(nativePath(path), kind);
-    return finish(table, undefined);
+    const opened = finish(table, undefined);
+    table.path = path;
+    return opened;
   } catch (error) {
     table.release();
-    throw error;
+    throw explainRefusal(error, start, path);
   }
 }

@@ -2,6 +2,7 @@ import { CollectionKind, type Register } from '../../types/addon';
 import { emptySetLike } from '../collections/equality';
 import { addAll } from '../collections/operand';
 import * as native from '../native/channel';
+import { aboutFile } from '../snapshot/diagnosis';
 import { type Placement, Store } from '../store/store';
 
 const { addon } = native;
@@ -24,6 +25,8 @@ function closedError(): Error {
  */
 export class ReadonlyStore extends Store {
   closed = false;
+  /** Of the file that it has mapped, if any. */
+  path: string | undefined = undefined;
 
   /** Throws if the table has been closed, and otherwise returns it. */
   checkOpen(): this {
@@ -51,6 +54,10 @@ export class ReadonlyStore extends Store {
   override has(key: unknown): boolean {
     this.putKey(key);
     return addon.readonlyHas(key);
+  }
+
+  override snapshotError(code: string, message: string): Error {
+    return super.snapshotError(code, aboutFile(this.path, message));
   }
 
   override placement(): Placement {

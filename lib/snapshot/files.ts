@@ -1,10 +1,11 @@
 // Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
-import { closeSync, constants, fstatSync, openSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import type { NativeObject } from '../native/native-object';
 import { isObject, wrongType } from '../util/checks';
 import { absolute, checkRegularFile, replaceFile } from './atomic-file';
+import { explainRefusal, START_SIZE } from './diagnosis';
 import { SnapshotError } from './error';
 import { Reader, type Restorer } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
@@ -19,13 +20,14 @@ export function checkPath(path: FilePath): string {
   throw wrongType('path', 'a non-empty string or a file URL', path);
 }
 
-/** Opens the file for reading while `use` runs. Refuses a folder, a device or a pipe. */
-export function withRegularFile(path: string, use: (descriptor: number) => void): void {
+/** Up to `size` of the file's first bytes. Refuses a folder, a device or a pipe. */
+export function readStart(path: string, size: number): Uint8Array {
   // Opening a pipe would otherwise wait for a writer.
   const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
   try {
     checkRegularFile(fstatSync(descriptor), `open '${path}'`);
-    use(descriptor);
+    const bytes = new Uint8Array(size);
+    return bytes.subarray(0, readSync(descriptor, bytes, 0, size, 0));
   } finally {
     closeSync(descriptor);
   }
@@ -62,25 +64,40 @@ async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): 
   }
 }
 
+async function readAll<O extends NativeObject, T>(
+  reader: Reader<O, T>,
+  file: FileHandle,
+): Promise<T> {
+  try {
+    let buffer = new Uint8Array(0);
+    while (reader.wanted !== 0) {
+      if (buffer.length < reader.wanted) buffer = new Uint8Array(reader.wanted);
+      await readExactly(file, buffer, reader.wanted);
+      reader.feed(buffer, 0);
+    }
+    return reader.finish();
+  } catch (error) {
+    reader.abandon();
+    throw error;
+  }
+}
+
 export async function fromFile<O extends NativeObject, T>(
   restorer: Restorer<O, T>,
-  path: FilePath,
+  given: FilePath,
 ): Promise<T> {
-  const file = await open(checkPath(path), 'r');
+  const path = checkPath(given);
+  const file = await open(path, 'r');
+  const start = new Uint8Array(START_SIZE);
+  let startSize = 0;
   try {
-    const reader = new Reader(restorer, (await file.stat()).size);
-    try {
-      let buffer = new Uint8Array(0);
-      while (reader.wanted !== 0) {
-        if (buffer.length < reader.wanted) buffer = new Uint8Array(reader.wanted);
-        await readExactly(file, buffer, reader.wanted);
-        reader.feed(buffer, 0);
-      }
-      return reader.finish();
-    } catch (error) {
-      reader.abandon();
-      throw error;
-    }
+    const status = await file.stat();
+    // The error from reading a folder would not name it.
+    if (status.isDirectory()) checkRegularFile(status, `open '${path}'`);
+    if (status.size !== 0) startSize = (await file.read(start, 0, START_SIZE, 0)).bytesRead;
+    return await readAll(new Reader(restorer, status.size), file);
+  } catch (error) {
+    throw explainRefusal(error, start.subarray(0, startSize), path);
   } finally {
     await file.close();
   }

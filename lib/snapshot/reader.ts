@@ -3,6 +3,7 @@ import type { CollectionKind } from '../../types/addon';
 import { addon } from '../native/channel';
 import type { CreateNative, NativeObject } from '../native/native-object';
 import { checkBytes } from '../util/checks';
+import { explainRefusal } from './diagnosis';
 
 /** What a class supplies to be restored from a snapshot. */
 export interface Restorer<O extends NativeObject, T> {
@@ -63,6 +64,6 @@ export function fromBytes<O extends NativeObject, T>(restorer: Restorer<O, T>, i
     return reader.finish();
   } catch (error) {
     reader.abandon();
-    throw error;
+    throw explainRefusal(error, bytes);
   }
 }

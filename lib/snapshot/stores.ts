@@ -1,16 +1,14 @@
 // What maps, sets, caches and read-only tables add to the reading and writing that all collections
 // share.
-import { type CollectionKind, Figure } from '../../types/addon';
+import type { CollectionKind } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
-import { builtInName, type CodecKind, codecId, codecKind, codecNumber } from '../codecs/codecs';
-import { figure } from '../native/channel';
 import { everyEntry } from '../store/cursor';
-import { checkUnchanged, type Settings } from '../store/options';
+import type { Settings } from '../store/options';
 import { isReference } from '../store/references';
 import { Store } from '../store/store';
 import { show } from '../util/checks';
-import { SnapshotError } from './error';
 import { storeLayout } from './layout';
+import { checkOptionsMatch } from './matching';
 import type { Snapshottable } from './members';
 import type { Restorer } from './reader';
 
@@ -43,46 +41,6 @@ export function snapshottable(store: Store, kind: CollectionKind): Snapshottable
   };
 }
 
-function describeCodec(kind: CodecKind): string {
-  if (kind === 'custom') return 'a custom codec';
-  return kind === 'none' ? kind : `codecs.${kind}`;
-}
-
-/** A custom codec may stand in for a built-in one and the reverse, since it may share its encoding. */
-function mayShareEncoding(kinds: CodecKind[]): boolean {
-  if (kinds.includes('none')) return false;
-  return kinds.includes('custom') || kinds.every((kind) => kind === 'bytes' || kind === 'buffer');
-}
-
-/**
- * Throws unless the options given to a reader suit the store that it has read. `numberOf` gives the
- * number by which to compare a codec with the one that was recorded.
- */
-export function checkOptionsMatch(
-  store: Store,
-  settings: Settings,
-  numberOf: (codec: object | undefined) => number,
-): void {
-  store.describe();
-  for (const [option, recorded] of [
-    ['keyCodec', figure(Figure.KeyCodec)],
-    ['valueCodec', figure(Figure.ValueCodec)],
-  ] as const) {
-    const [stored, given] = [recorded, numberOf(settings[option])].map(codecKind);
-    if (stored === given || mayShareEncoding([stored, given])) continue;
-    throw new SnapshotError(
-      'ERR_SNAPSHOT_CODEC',
-      `The snapshot's ${option} is ${describeCodec(stored)}, but the options give ${describeCodec(given)}`,
-    );
-  }
-  checkUnchanged(settings, store.placement());
-}
-
-/** A snapshot records `codecs.object` as custom, but it is known to share no built-in's encoding. */
-function numberInSnapshots(codec: object | undefined): number {
-  return builtInName(codec) === 'object' ? codecNumber(codec) : codecId(codec);
-}
-
 export function storeRestorer<T>(
   kind: CollectionKind,
   settings: Settings,
@@ -92,7 +50,7 @@ export function storeRestorer<T>(
     kind,
     createOwner: (make) => new Store(settings, make),
     finish(store: Store): T {
-      checkOptionsMatch(store, settings, numberInSnapshots);
+      checkOptionsMatch(store, kind, settings);
       // `capacity` was for the empty collection. Reserving again would undo a `clear` since then.
       return finish(store);
     },

@@ -9,7 +9,7 @@ import { addon, nativePath } from '../native/channel';
 
 /** Some systems refuse a single read or write of 2 GiB. */
 export const MAX_TRANSFER = 2 ** 30;
-// Leaves room for the suffix within the usual 255 bytes, at up to four bytes a character.
+// Leaves room for the suffix within the usual 255 bytes, at up to three bytes a UTF-16 unit.
 const MAX_STEM = 56;
 // The file is synced after every this many bytes. One sync at the end would take the processors
 // from the event loop for longer the larger the file is, and a container is charged meanwhile for
@@ -18,6 +18,11 @@ const SYNC_EVERY = 2 ** 26;
 // A file has this ending only once its writer holds a lock on it. So one with this ending and no
 // lock was left by a process that has died, while any other may be of a save that is running.
 const LOCKED = '.saving.tmp';
+// But a lock may be visible only on its own host, as on NFS with `nolock` or in a sandbox. So a name
+// has the host's id before its random part, though those of release 5b1f377 have none.
+const UNIQUE_PART = /^([0-9a-f]{8})?[0-9a-f]{12}$/;
+// A running save writes all the time. This allows for a stalled one, and for clocks that differ.
+const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 // Names to read from a folder at a time.
 const LISTING_BATCH = 1024;
 const SET_USER_ID = 0o4000;
@@ -39,6 +44,12 @@ async function unlessDenied(
 }
 
 const stemOf = (target: string): string => `${basename(target).slice(0, MAX_STEM)}.`;
+const thisHost = (): string => addon.hostId().toString(16).padStart(8, '0');
+
+async function isLongUntouched(path: string): Promise<boolean> {
+  const status = await stat(path).catch(ignore);
+  return status !== undefined && Date.now() - status.mtimeMs > ABANDONED_AFTER_MS;
+}
 
 /** Removes the files that killed saves to `target` have left. */
 export async function removeAbandoned(target: string): Promise<void> {
@@ -46,9 +57,10 @@ export async function removeAbandoned(target: string): Promise<void> {
   const [folder, stem] = [dirname(target), Buffer.from(stemOf(target)).toString()];
   for await (const { name } of await opendir(folder, { bufferSize: LISTING_BATCH })) {
     if (!name.startsWith(stem) || !name.endsWith(LOCKED)) continue;
-    if (!/^[0-9a-f]{12}$/.test(name.slice(stem.length, -LOCKED.length))) continue;
+    const unique = UNIQUE_PART.exec(name.slice(stem.length, -LOCKED.length));
     const path = join(folder, name);
-    if (addon.isAbandoned(nativePath(path))) await unlink(path).catch(ignore);
+    if (unique === null || !addon.isAbandoned(nativePath(path))) continue;
+    if (unique[1] === thisHost() || (await isLongUntouched(path))) await unlink(path).catch(ignore);
   }
 }
 
@@ -66,7 +78,10 @@ export class TemporaryFile {
     private readonly target: string,
     private readonly existing: fs.Stats | undefined,
   ) {
-    const start = join(dirname(target), stemOf(target) + randomBytes(6).toString('hex'));
+    const start = join(
+      dirname(target),
+      stemOf(target) + thisHost() + randomBytes(6).toString('hex'),
+    );
     this.paths = [`${start}.tmp`, start + LOCKED];
     this.path = this.paths[0];
     if (unfinished++ === 0) process.on('exit', addon.removeTemporaries);

@@ -80,9 +80,11 @@ test("a snapshot or a shared cache of another codec's is refused", () => {
     code: 'ERR_SNAPSHOT_CODEC',
     message: "The snapshot's valueCodec is codecs.json, but the options give codecs.object",
   });
-  // A snapshot does not tell these two apart.
+  // A snapshot's header does not tell these two apart.
   const ofV8 = new CuckooMap([[1, 2]], { valueCodec: codecs.v8 }).snapshot();
-  expect(() => CuckooMap.restore(ofV8, object).get(1)).toThrow('another codec wrote');
+  expect(() => CuckooMap.restore(ofV8, object)).toThrow('another one, as its entries show');
+  const unchecked = CuckooMap.restore(ofV8, { valueCodec: { ...codecs.object } });
+  expect(() => unchecked.get(1)).toThrow('another codec wrote');
   const options = newOptions(object);
   open(options);
   expect(() => open({ ...options, ...json })).toThrow(

@@ -1,11 +1,11 @@
 // What a save does about the files of other saves, and about a target that it cannot replace.
 import { once } from 'node:events';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CuckooMap } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram, startThread, temporaryFolder } from '../support/child';
-import { releaseStarter } from '../support/released';
+import { RELEASES, releaseStarter } from '../support/released';
 import { mounting, needs } from '../support/sandbox';
 
 /** Stands still with its file written, until it is told to go on. */
@@ -43,7 +43,7 @@ test.each(['map', `a${'😀'.repeat(40)}`])(
 test.for([
   ['process', () => startProgram],
   ['thread', () => startThread],
-  ['release', releaseStarter],
+  ...RELEASES.map((hash) => [`release, ${hash},`, (context) => releaseStarter(context, hash)]),
 ])('a save that is running in another %s is left alone', async ([, starter], context) => {
   const path = join(temporaryFolder(), 'map');
   const saver = await heldSave(starter(context), path);
@@ -54,6 +54,43 @@ test.for([
     'the other',
   ]);
 });
+
+test.for([
+  ['name', ['unshare', '--uts', 'sh', '-c', 'hostname elsewhere && exec "$@"', 'sh']],
+  ['boot', mounting('mount --bind /proc/sys/kernel/ostype /proc/sys/kernel/random/boot_id')],
+])(
+  'the file of a host with another %s stays until it is old, though its lock cannot be seen',
+  async ([, other], context) => {
+    const wrapper = needs(context, other);
+    const folder = temporaryFolder();
+    const path = join(folder, 'map');
+    const saver = await heldSave((body, input) => startProgram(body, input, { wrapper }), path);
+    const [name] = readdirSync(folder);
+    // A copy in its place has no lock.
+    copyFileSync(join(folder, name), join(folder, 'copy'));
+    renameSync(join(folder, 'copy'), join(folder, name));
+    await new CuckooMap().save(path);
+    saver.stdin.write('go');
+    expect([await saver.next(), (await CuckooMap.load(path)).get('from')]).toEqual([
+      'saved',
+      'the other',
+    ]);
+
+    // The second is named as by release 5b1f377, which does not say whose it is.
+    const leftovers = [name, 'map.0123456789ab.saving.tmp'];
+    const listAfterSave = async (minutesOld) => {
+      const then = new Date(Date.now() - minutesOld * 60_000);
+      for (const leftover of leftovers) {
+        writeFileSync(join(folder, leftover), '');
+        utimesSync(join(folder, leftover), then, then);
+      }
+      await new CuckooMap().save(path);
+      return readdirSync(folder).sort();
+    };
+    expect(await listAfterSave(50)).toEqual(['map', ...leftovers].sort());
+    expect(await listAfterSave(61)).toEqual(['map']);
+  },
+);
 
 test.for([
   ['EBUSY', (folder) => `mount --bind ${folder}/outside ${folder}/map`],

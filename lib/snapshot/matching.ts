@@ -1,0 +1,59 @@
+// Whether the options that a reader is given suit the snapshot or table that it has read.
+import { type CollectionKind, Figure } from '../../types/addon';
+import { type CodecKind, codecKind, codecNumber, mayHaveMade } from '../codecs/codecs';
+import { figure } from '../native/channel';
+import { everyEntry } from '../store/cursor';
+import { checkUnchanged, type Settings } from '../store/options';
+import type { Store } from '../store/store';
+import { SnapshotError } from './error';
+
+// One entry nearly always shows a wrong codec, and looking at all would double the time of a load.
+const SAMPLED_ENTRIES = 16;
+
+type CodecOption = 'keyCodec' | 'valueCodec';
+
+function describeCodec(kind: CodecKind): string {
+  if (kind === 'custom') return 'a custom codec';
+  return kind === 'none' ? kind : `codecs.${kind}`;
+}
+
+/** A custom codec may stand in for a built-in one and the reverse, since it may share its encoding. */
+function mayShareEncoding(kinds: CodecKind[]): boolean {
+  if (kinds.includes('none')) return false;
+  return kinds.includes('custom') || kinds.every((kind) => kind === 'bytes' || kind === 'buffer');
+}
+
+function entriesSuit(
+  store: Store,
+  kind: CollectionKind,
+  option: CodecOption,
+  given: CodecKind,
+): boolean {
+  const cursor = everyEntry(store, kind);
+  for (let seen = 0; seen < SAMPLED_ENTRIES && cursor.advance(); seen++) {
+    if (!mayHaveMade(given, option === 'keyCodec' ? cursor.rawKey() : cursor.rawValue()))
+      return false;
+  }
+  return true;
+}
+
+export function checkOptionsMatch(store: Store, kind: CollectionKind, settings: Settings): void {
+  store.describe();
+  for (const [option, recorded] of [
+    ['keyCodec', figure(Figure.KeyCodec)],
+    ['valueCodec', figure(Figure.ValueCodec)],
+  ] as const) {
+    const [stored, given] = [recorded, codecNumber(settings[option])].map(codecKind);
+    const mismatch = (what: string): Error =>
+      new SnapshotError(
+        'ERR_SNAPSHOT_CODEC',
+        `The snapshot's ${option} is ${what}, but the options give ${describeCodec(given)}`,
+      );
+    if (stored === given) continue;
+    if (!mayShareEncoding([stored, given])) throw mismatch(describeCodec(stored));
+    // Snapshots record most built-in codecs as custom too, so only the entries can tell.
+    if (stored === 'custom' && !entriesSuit(store, kind, option, given))
+      throw mismatch('another one, as its entries show');
+  }
+  checkUnchanged(settings, store.placement());
+}
