@@ -48,8 +48,12 @@ export class SharedSessionStore extends Store {
     });
   }
 
+  /** The stored cookie is renewed too, since the next request may save the session with it. */
   override touch(id: string, session: SessionData, callback?: Callback): void {
-    answer(callback, () => void this.#cache.touch(id, lifetimeOf(session)));
+    answer(callback, () => {
+      this.#cache.update(id, (stored) => stored && { ...stored, cookie: session.cookie });
+      this.#cache.touch(id, lifetimeOf(session));
+    });
   }
 
   destroy(id: string, callback?: Callback): void {

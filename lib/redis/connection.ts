@@ -1,26 +1,13 @@
 // What the cache must know of a connection: whose replies it may be given, and whether the server is
 // tracking them. node-redis tells a cache too little of that, so this watches the client itself.
+import { WARNING } from '../util/background';
+import { findDifference, hasBeenSwitched } from './internals';
 import type { Argument, CallOptions, Client, Send } from './provider';
 
 type Arguments = readonly Argument[];
 type Method = (this: Client, ...args: never[]) => Promise<unknown>;
 
 const upperCase = (argument: Argument | undefined): string => String(argument).toUpperCase();
-
-/**
- * Whether the client has left the database of its options, or is otherwise not as it was made.
- * node-redis shows that only in `resetIfDirty`, which warns and resets the client. So that is
- * called on a stand-in, with the warning silenced.
- */
-function hasBeenSwitched(client: Client): boolean {
-  const { warn } = console;
-  Reflect.set(console, 'warn', () => undefined);
-  try {
-    return client.resetIfDirty.call({ _self: client, reset: () => true }) === true;
-  } finally {
-    Reflect.set(console, 'warn', warn);
-  }
-}
 
 /** What the connections need of their cache. */
 interface Owner {
@@ -102,12 +89,15 @@ export class Connection {
     name: 'sendCommand' | '_executeMulti' | '_executePipeline' | 'reset',
     around: (send: Send, ...args: Args) => Promise<unknown> | undefined,
   ): void {
-    const method: Method = Reflect.get(this.client, name);
-    Object.defineProperty(this.client, name, {
+    const { client } = this;
+    const own = Object.hasOwn(client, name) ? Reflect.get(client, name) : undefined;
+    // The prototype's is looked up at each call, since instrumentation may replace it later.
+    const method = (): Method => own ?? Reflect.get(Object.getPrototypeOf(client), name);
+    Object.defineProperty(client, name, {
       configurable: true,
       writable: true,
       value(this: Client, ...args: Args): Promise<unknown> | undefined {
-        return around(() => Reflect.apply(method, this, args), ...args);
+        return around(() => Reflect.apply(method(), this, args), ...args);
       },
     });
   }
@@ -150,6 +140,8 @@ export class Connection {
 /** The connections of one cache, each known from its first read on. */
 export class Connections implements Owner {
   private readonly known = new WeakMap<Client, Connection>();
+  /** Set once a client has proved to be of a version of node-redis that cannot be followed. */
+  private hasGivenUp = false;
   /** A pool makes its connections from one object, while `duplicate` and a cluster copy theirs. */
   private readonly scopesByOptions = new WeakMap<object, string>();
   private scopes = 0;
@@ -158,9 +150,11 @@ export class Connections implements Owner {
 
   /** The client's connection, or `undefined` if its reads must bypass the cache just now. */
   usable(client: Client): Connection | undefined {
+    const known = this.known.get(client);
+    if (known === undefined && !this.canFollow(client)) return undefined;
     // A read under WATCH must be no older than that, and one made by another connection may be.
     if (!client.isReady || !client.isOpen || client.isWatching) return undefined;
-    const connection = this.known.get(client) ?? this.meet(client);
+    const connection = known ?? this.meet(client);
     return connection.mayCache ? connection : undefined;
   }
 
@@ -170,6 +164,19 @@ export class Connections implements Owner {
    */
   newScope(): string {
     return this.scopes++ === 0 ? '' : `@${this.scopes};`;
+  }
+
+  private canFollow(client: Client): boolean {
+    if (this.hasGivenUp) return false;
+    const difference = findDifference(client);
+    if (difference === undefined) return true;
+    this.hasGivenUp = true;
+    process.emitWarning(
+      `CuckooClientSideCache passes every call to the server, since in this version of node-redis ${difference}. ` +
+        'Upgrade cuckoo-collections, or go back to an earlier node-redis',
+      { type: WARNING, code: 'REDIS_CACHE_BYPASSED' },
+    );
+    return false;
   }
 
   private meet(client: Client): Connection {

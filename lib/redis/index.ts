@@ -1,7 +1,8 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
+import { Buffer } from 'node:buffer';
 import { checkSize, checkTtl } from '../cache/call-options';
 import { checkMax } from '../cache/options';
-import { checkOptions, isThenable, optional } from '../util/checks';
+import { checkOptions, isBytes, isThenable, optional } from '../util/checks';
 import { Connections } from './connection';
 import { haveSameLimits, join } from './joining';
 import { nameOfCommand, nameOfKey } from './names';
@@ -42,6 +43,11 @@ const noCounts = (): Record<'hits' | 'misses' | 'successes' | 'failures' | 'time
 
 // The protocol's type for integers, as a type mapping names it.
 const NUMBER = ':'.charCodeAt(0);
+
+/** In place, since that array is what node-redis sends. */
+function copyBuffers({ redisArgs }: Command): void {
+  for (const [i, arg] of redisArgs.entries()) if (isBytes(arg)) redisArgs[i] = Buffer.from(arg);
+}
 
 /** A read that the cache has no reply to. */
 interface Miss {
@@ -139,11 +145,14 @@ export class CuckooClientSideCache extends Provider {
     const packed = this.#tracked.reply(name);
     this.#counts[packed === undefined ? 'misses' : 'hits']++;
     if (packed !== undefined) return unpack(packed);
+    // The command is sent later, and must still be the one that has this name.
+    copyBuffers(command);
+    const limits = { ...options };
     const request = this.#tracked.request(name);
     if (request === undefined)
-      return this.#load({ name, client, command, options, typeMapping, send });
-    if (!haveSameLimits(request.options, options)) return send();
-    return join(request, client, redisArgs, options);
+      return this.#load({ name, client, command, options: limits, typeMapping, send });
+    if (!haveSameLimits(request.options, limits)) return send();
+    return join(request, client, redisArgs, limits);
   }
 
   #load({ name, client, command, options, typeMapping, send }: Miss): Promise<unknown> {

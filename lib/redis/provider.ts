@@ -5,7 +5,7 @@ export type Argument = string | Uint8Array;
 
 /** A command, as node-redis has parsed it. */
 export interface Command {
-  readonly redisArgs: readonly Argument[];
+  readonly redisArgs: Argument[];
   readonly keys: readonly Argument[];
   readonly preserve?: unknown;
 }

@@ -61,6 +61,46 @@ test('express-session: a session is shared, renewed, ended, and refused if it is
   cache.close();
 });
 
+test.each(['MemoryStore', 'ours'])(
+  'express-session: with %s, an active user stays logged in past the first maxAge',
+  async (kind) => {
+    const [url] = await twoServers(async (app, { kind, ...input }) => {
+      const session = require('express-session');
+      const { SharedSessionStore } = await example('session-store');
+      const store = kind === 'ours' ? new SharedSessionStore(input) : new session.MemoryStore();
+      // Each request comes 100 ms after the last, however slow the machine is.
+      let now = Date.now();
+      Date.now = () => now;
+      app.use((_request, _response, next) => {
+        now += 100;
+        next();
+      });
+      app.use(
+        session({
+          store,
+          secret: 's',
+          resave: false,
+          saveUninitialized: false,
+          rolling: true,
+          cookie: { maxAge: 300 },
+        }),
+      );
+      app.get('/login', (request, response) =>
+        response.json(Object.assign(request.session, { user: 7 }).user),
+      );
+      app.get('/save', (request, response) =>
+        request.session.save(() => response.json(request.session.user ?? 0)),
+      );
+      app.get('/read', (request, response) => response.json(request.session.user ?? 0));
+    }, newOptions({ kind }));
+    const cookie = (await fetch(`${url}/login`)).headers.get('set-cookie').split(';')[0];
+    const users = [];
+    for (const path of [...Array(4).fill('read'), 'save', 'read'])
+      users.push(await (await fetch(`${url}/${path}`, { headers: { cookie } })).json());
+    expect(users).toEqual(Array(6).fill(7));
+  },
+);
+
 test('express-rate-limit: one limit holds across both, and failed requests are given back', async () => {
   const urls = await twoServers(async (app, input) => {
     const { SharedRateLimitStore } = await example('rate-limit-store');

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { inChild } from '../support/child';
 import {
   commandsRun,
@@ -70,6 +70,77 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     };
     return { cache, options, client, plain, other, write };
   }
+
+  /** Replaces a member of node-redis's own class, until the test ends. */
+  function replaceMember(client, name, make) {
+    let owner = client._self;
+    do owner = Object.getPrototypeOf(owner);
+    while (!Object.hasOwn(owner, name));
+    const original = Object.getOwnPropertyDescriptor(owner, name);
+    Object.defineProperty(owner, name, {
+      value: make(original.value),
+      configurable: true,
+      writable: true,
+    });
+    onTestFinished(() => void Object.defineProperty(owner, name, original));
+  }
+
+  test.each([
+    ['has no _executeMulti', '_executeMulti', undefined],
+    ['has no socketEpoch', 'socketEpoch', undefined],
+    ['has no resetIfDirty', 'resetIfDirty', undefined],
+    ['never finds a client dirty', 'resetIfDirty', () => undefined],
+    ['throws in resetIfDirty', 'resetIfDirty', () => JSON.parse('{')],
+    ['rejects in resetIfDirty', 'resetIfDirty', async () => JSON.parse('{')],
+  ])(
+    'a version that %s gets one warning, and every reply from the server',
+    async (_, name, value) => {
+      const { cache, client, other } = await setUp();
+      const emitWarning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      onTestFinished(() => emitWarning.mockRestore());
+      replaceMember(client, name, () => value);
+      for (const each of ['1', '2', '3']) {
+        await other.set('k', each);
+        expect([await client.get('k'), await client.get('k')]).toEqual([each, each]);
+      }
+      expect(emitWarning.mock.calls).toEqual([
+        [
+          expect.stringContaining(name),
+          { type: 'CuckooCacheWarning', code: 'REDIS_CACHE_BYPASSED' },
+        ],
+      ]);
+      expect([cache.size(), cache.stats().hitCount, client.options.database]).toEqual([
+        0,
+        0,
+        undefined,
+      ]);
+    },
+  );
+
+  test('a patch of sendCommand that comes after the first read is called', async () => {
+    const { client } = await setUp();
+    await client.get('first');
+    const sent = [];
+    replaceMember(
+      client,
+      'sendCommand',
+      (original) =>
+        function (args, options) {
+          sent.push(args.join(' '));
+          return original.call(this, args, options);
+        },
+    );
+    await Promise.all([client.get('first'), client.get('second'), client.set('k', 'v')]);
+    expect(sent).toEqual(['GET second', 'SET k v']);
+  });
+
+  test('a key whose bytes are used again at once keeps its own reply', async () => {
+    const { client, other } = await setUp();
+    await other.mSet({ a: 'of a', b: 'of b' });
+    const key = Buffer.alloc(1);
+    const replies = Promise.all(['a', 'b'].map((letter) => client.get(key.fill(letter))));
+    expect([await replies, await client.get(Buffer.from('a'))]).toEqual([['of a', 'of b'], 'of a']);
+  });
 
   test.each([
     ['no mapping', undefined],
