@@ -25,16 +25,15 @@ describe('samples', () => {
       ),
     );
 
+  const arrowsOf = (code) => Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
+
   /** Runs a command in an empty project that has the package, and gives the lines that it prints. */
   function linesOf(command, args, env = {}) {
     const cwd = temporaryFolder();
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(root, join(cwd, 'node_modules', 'cuckoo-collections'), 'junction');
-    symlinkSync(
-      join(root, 'node_modules', 'redis'),
-      join(cwd, 'node_modules', 'redis'),
-      'junction',
-    );
+    for (const peer of ['redis', 'dataloader', 'prom-client'])
+      symlinkSync(join(root, 'node_modules', peer), join(cwd, 'node_modules', peer), 'junction');
     return output(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env } }).split(
       '\n',
     );
@@ -56,8 +55,27 @@ describe('samples', () => {
         await startRedis(port);
         env.REDIS_URL = `redis://127.0.0.1:${port}`;
       }
-      const expected = Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
-      expect(linesOf(process.execPath, ['--input-type=module', '-e', code], env)).toEqual(expected);
+      expect(linesOf(process.execPath, ['--input-type=module', '-e', code], env)).toEqual(
+        arrowsOf(code),
+      );
+    },
+  );
+
+  const recipes = read('docs/loading.md').split('\n## Recipes')[1];
+  test.for(samplesOf('js').filter(([, code]) => recipes.includes(code)))(
+    'a recipe in %s works in a shared cache too (%#)',
+    ([, code]) => {
+      const place = JSON.stringify({ name: 'cache', directory: 'private', maxBytes: 2 ** 20 });
+      const shared = code
+        .replace('{ CuckooCache }', '{ CuckooCache, SharedCuckooCache }')
+        .replace(
+          'const cache = new CuckooCache({',
+          `const cache = new SharedCuckooCache({ ...${place},`,
+        );
+      expect(shared).toContain('new SharedCuckooCache');
+      expect(linesOf(process.execPath, ['--input-type=module', '-e', shared])).toEqual(
+        arrowsOf(code),
+      );
     },
   );
 
