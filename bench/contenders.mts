@@ -29,6 +29,9 @@ export interface Lmdb {
 export const OURS = 'cuckoo';
 /** Beside a read-only table, which is then ours. */
 export const CUCKOO_MAP = 'CuckooMap';
+/** Our map and set, through the calls that do not count or say what was new. */
+export const GET_AND_SET = 'our get and set';
+export const ADD_BATCH = 'addBatch';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";

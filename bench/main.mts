@@ -16,6 +16,7 @@ import { comparisonTable } from './report/tables.mjs';
 import { describeMachine, type Results } from './results.mjs';
 import { BASELINE, forNode, type Suite, withoutTargets } from './suite.mjs';
 import { PAIRED_SUITES, SUITES } from './suites.mjs';
+import { hasText } from './text.mjs';
 import type { Order } from './worker.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
 
@@ -72,6 +73,8 @@ function reasonToSkip(suite: Suite): string | undefined {
     return 'it needs Linux';
   if (['words', 'urls'].includes(suite.variant ?? '') && !existsSync(WORD_LIST))
     return "it needs Debian's wamerican-insane";
+  if (suite.workload === 'counting.count' && !hasText())
+    return "it needs Debian's linux-source, or a large text file in CUCKOO_TEXT";
   if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
     return 'it needs linux-x64';
   return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;

@@ -1,6 +1,6 @@
 // Ordinary programs. Each runs beside the built-in, and paired with another commit.
-import { OURS } from './contenders.mjs';
-import { M, ns, type Row, type Suite, suite, together, withoutTargets } from './suite.mjs';
+import { ADD_BATCH, GET_AND_SET, OURS } from './contenders.mjs';
+import { beside, M, ns, type Row, type Suite, suite, together, withoutTargets } from './suite.mjs';
 
 const ALGEBRA_ROWS: Row[] = [
   ...['isSubsetOf', 'equals'].map((name) => ns(name, name, 2.8)),
@@ -49,7 +49,42 @@ const PROGRAMS: Suite[] = [
   ]),
 ];
 
-export const PROGRAM_SUITES: Suite[] = PROGRAMS.map(withoutTargets);
+// Earlier commits lack these calls.
+const newCalls = { ...together, oursOnly: true };
+const COUNTING: Suite[] = [
+  suite(
+    'count-words',
+    'Counting 20M words',
+    'counting.count',
+    20 * M,
+    [OURS, 'Map', GET_AND_SET],
+    [
+      beside(GET_AND_SET, 1.5, ns('single', 'increment', 1.3)),
+      beside(GET_AND_SET, 2, ns('batch', 'incrementBatch', 1.8)),
+    ],
+    newCalls,
+  ),
+  suite(
+    'count-lines',
+    'Counting 10M lines',
+    'counting.count',
+    10 * M,
+    [OURS, 'Map'],
+    [ns('single', 'increment'), ns('batch', 'incrementBatch', 2.5)],
+    { ...newCalls, variant: 'lines' },
+  ),
+  suite(
+    'dedupe',
+    '10M integers with repeats',
+    'counting.dedupe',
+    10 * M,
+    [OURS, 'Set', ADD_BATCH],
+    [beside(ADD_BATCH, 0.9, ns('batch', 'insertBatch', 2))],
+    newCalls,
+  ),
+];
+
+export const PROGRAM_SUITES: Suite[] = [...PROGRAMS.map(withoutTargets), ...COUNTING];
 
 export const PAIRED_PROGRAM_SUITES: Suite[] = PROGRAMS.map(({ id, title, workload, size, rows }) =>
   suite(`calls-${id}`, title, workload, size, [OURS], rows, { baseline: '95cccb7' }),

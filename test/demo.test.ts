@@ -26,7 +26,18 @@ test.each([
   ['big-endian UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
   ['Latin-1', Buffer.from(TEXT, 'latin1')],
 ])('counts distinct lines with %s', (_, contents) => {
-  expect(count(contents).stdout).toBe('4 distinct lines of 6\n');
+  expect(count(contents).stdout).toBe('4 distinct lines of 6\n2 "é"\n2 "b"\n');
+});
+
+test('shows the ten commonest lines, short and with no control characters', () => {
+  const lines = Array.from({ length: 12 }, (_, i) => `${i}\n`.repeat(i + 1));
+  const output = count(`${lines.join('')}${`\x1b\u009b${'x'.repeat(200)}\n`.repeat(100)}`).stdout;
+  expect(output.split('\n')).toEqual([
+    '13 distinct lines of 178',
+    `100 "\\u001b\ufffd${'x'.repeat(98)}…"`,
+    ...[11, 10, 9, 8, 7, 6, 5, 4, 3].map((i) => `${String(i + 1).padStart(3)} "${i}"`),
+    '',
+  ]);
 });
 
 test('a CRLF across two reads is one line ending', () => {

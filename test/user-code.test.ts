@@ -101,6 +101,11 @@ function operationsFor({ key, value, keyOf, valueFrom, trap }) {
       ...shared,
       ...batches,
       put: [(it, a) => none(it.add(key(a))), (model, a) => none(model.set(a, a))],
+      insert: [(it, a) => it.insert(key(a)), (model, a) => model.size < model.set(a, a).size],
+      insertBatch: [
+        (it, a, b) => [...it.insertBatch(getters([a, b], key))],
+        (model, a, b) => [a, b].map((n) => Number(model.size < model.set(n, n).size)),
+      ],
       addBatch: [
         (it, a, b) => none(it.addBatch(getters([a, b], key))),
         (model, a, b) => none(addEach(model, [a, b])),

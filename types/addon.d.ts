@@ -78,7 +78,9 @@ export const enum Register {
   /** A bulk operation's `Action` for a key that the probe has, and for one that it lacks. */
   IfPresent = 13,
   IfAbsent = 14,
-  End = 15,
+  /** `incrementBatch` writes how many keys it has counted after each, since the next may throw. */
+  BatchDone = 15,
+  End = 16,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -352,6 +354,13 @@ interface MapCalls {
   set(key: Key, value: Value): void;
   /** As `set`, for a map that holds no references. The work may be left to its next call. */
   setBuffered(key: Key, value: Value): void;
+  /** Adds the key to a set, and returns whether it was new. */
+  insert(key: Key): boolean;
+  /**
+   * Adds the float of `Cell.Value` to the key's number. `Cell.Result` gets the sum as a `Float`, or
+   * is `Missing` if the key's value is no number.
+   */
+  increment(key: Key): void;
   /** Writes `FreedId`. */
   delete(key: Key): boolean;
   shrinkToFit(): void;
@@ -361,9 +370,11 @@ interface MapCalls {
   hasBatch(...keys: unknown[]): void;
   /** Reads `BatchValues` too. Like `bulkBatch`, it is not for a map that holds references. */
   setBatch(...keysThenValues: unknown[]): void;
+  /** Reads the floats of `BatchValues`. Stops at a value that is no number, and writes `BatchDone`. */
+  incrementBatch(...keys: unknown[]): void;
   /**
    * Looks each key up in `Probe`, and then does `IfPresent` or `IfAbsent` with it to this store.
-   * False if it stopped.
+   * False if it stopped. Writes to `BatchResults` whether it has added each key.
    */
   bulkBatch(...keys: unknown[]): boolean;
   /**

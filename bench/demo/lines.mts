@@ -1,4 +1,5 @@
 // Reads a text file line by line, however large it is.
+import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 
 const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
@@ -9,8 +10,19 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
   ['feff', 'utf-16be'],
 ];
 
-/** Returns a function that decodes the file's chunks in turn, and then `undefined` for its end. */
-function decoderFor(head: Buffer): (chunk?: Buffer) => string {
+interface Decoder {
+  /** Takes the file's chunks in turn, and then `undefined` for its end. */
+  decode(chunk?: Buffer): string;
+  /** Makes a line fit to be shown. */
+  toText(line: string): string;
+}
+
+function bytesToText(line: string): string {
+  const bytes = Buffer.from(line, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : line;
+}
+
+function decoderFor(head: Buffer): Decoder {
   const encoding = BYTE_ORDER_MARKS.find(([mark]) =>
     head.toString('hex', 0, 4).startsWith(mark),
   )?.[1];
@@ -20,28 +32,41 @@ function decoderFor(head: Buffer): (chunk?: Buffer) => string {
   }
   // Lines are compared byte by byte, so UTF-8 needs no decoding and any legacy code page works.
   if (encoding === undefined || encoding === 'utf-8') {
-    return (chunk) =>
-      chunk?.toString('latin1', chunk === head && encoding !== undefined ? 3 : 0) ?? '';
+    const markSize = encoding === undefined ? 0 : 3;
+    return {
+      decode: (chunk) => chunk?.toString('latin1', chunk === head ? markSize : 0) ?? '',
+      toText: bytesToText,
+    };
   }
   const decoder = new TextDecoder(encoding, { fatal: true });
-  return (chunk) => decoder.decode(chunk, { stream: chunk !== undefined });
+  return {
+    decode: (chunk) => decoder.decode(chunk, { stream: chunk !== undefined }),
+    toText: String,
+  };
 }
 
-/** Lines end in LF, CRLF or CR. A last line without an ending counts, as it does for `sort`. */
-export async function forEachLine(path: string, visit: (line: string) => void): Promise<void> {
-  let decode: ReturnType<typeof decoderFor> | undefined;
+/**
+ * Gives `visit` the lines, many at a time, and returns what makes one fit to be shown. Lines end in
+ * LF, CRLF or CR. A last line without an ending counts, as it does for `sort`.
+ */
+export async function readLines(
+  path: string,
+  visit: (lines: string[]) => void,
+): Promise<Decoder['toText']> {
+  let decoder: Decoder | undefined;
   let partial = '';
   let afterReturn = false;
   for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) {
-    decode ??= decoderFor(chunk);
-    const text = decode(chunk);
+    decoder ??= decoderFor(chunk);
+    const text = decoder.decode(chunk);
     // A CRLF may be cut in two by the end of a chunk.
     const lines = (afterReturn && text.startsWith('\n') ? text.slice(1) : text).split(/\r\n|\n|\r/);
     afterReturn = text.endsWith('\r');
     lines[0] = partial + lines[0];
     partial = lines.pop() ?? '';
-    for (const line of lines) visit(line);
+    visit(lines);
   }
-  partial += decode?.() ?? '';
-  if (partial !== '') visit(partial);
+  partial += decoder?.decode() ?? '';
+  if (partial !== '') visit([partial]);
+  return decoder?.toText ?? String;
 }

@@ -1,25 +1,16 @@
 // npm run demo [-- --keys N]    fills a ReadonlyCuckooMap, a CuckooMap and a Map, and compares them
-// npm run demo -- FILE          counts the distinct lines of a text file
+// npm run demo -- FILE          counts the lines of a text file, and shows the commonest
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { CuckooSet } from 'cuckoo-collections';
 import { output, root } from '../../scripts/shell.mjs';
 import type { Figures } from '../measure.mjs';
-import { forEachLine } from './lines.mjs';
+import { countLines } from './count.mjs';
 
-async function countLines(file: string): Promise<void> {
-  const distinct = new CuckooSet<string>();
-  let lines = 0;
-  try {
-    // npm runs scripts from the project's root, and says where the user was.
-    await forEachLine(resolve(process.env.INIT_CWD ?? '.', file), (line) => {
-      lines++;
-      distinct.add(line);
-    });
-  } catch (error) {
-    throw new Error(`Cannot read ${file}: ${(error as Error).message}`);
-  }
-  console.log(`${distinct.size} distinct lines of ${lines}`);
+async function countFile(file: string): Promise<void> {
+  // npm runs scripts from the project's root, and says where the user was.
+  await countLines(resolve(process.env.INIT_CWD ?? '.', file)).catch((error: Error) => {
+    throw new Error(`Cannot read ${file}: ${error.message}`);
+  });
 }
 
 function compareWithMap(keys: number): void {
@@ -65,7 +56,7 @@ try {
     options: { keys: { type: 'string', default: '5000000' } },
   });
   if (positionals.length > 1) throw new Error('Give one file at most');
-  if (positionals.length === 1) await countLines(positionals[0]);
+  if (positionals.length === 1) await countFile(positionals[0]);
   else compareWithMap(Number(values.keys));
 } catch (error) {
   console.error((error as Error).message);

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { MAX_EVICTIONS } from 'cuckoo-collections';
-import { forEachLine } from '../demo/lines.mjs';
+import { readLines } from '../demo/lines.mjs';
 import { profileChart } from '../report/charts.mjs';
 import { profileTables } from '../report/tables.mjs';
 import { describeMachine, type Profile } from '../results.mjs';
@@ -52,7 +52,9 @@ for (const [name, key] of Object.entries(KEY_FAMILIES)) {
 }
 if (existsSync(flags.words)) {
   const words = new Set<string>();
-  await forEachLine(flags.words, (word) => words.add(word));
+  await readLines(flags.words, (lines) => {
+    for (const word of lines) words.add(word);
+  });
   spread[`${words.size.toLocaleString('en-US')} real words`] = spreadScore([...words]);
 } else {
   console.error(`Skipping real words: there is no ${flags.words}`);

@@ -19,6 +19,9 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['strings-memory', 'memory', '10M strings: memory'],
       ['strings-memory', 'gc', '10M strings: full GC pause'],
       ['strings-memory', 'slowest', '10M strings: longest stall while growing'],
+      ['count-words', 'single', '20M words: `increment` against `get` and `set`'],
+      ['count-words', 'batch', '20M words: `incrementBatch`'],
+      ['count-lines', 'batch', '10M lines: `incrementBatch`'],
       ['strings-1m', 'hit', '1M strings: hit'],
       ['strings-10k', 'hit', '10k strings: hit'],
       ['same-5m', 'hit', '5M strings: hit with the very same string objects'],
@@ -36,6 +39,7 @@ const PARTS: [part: string, measures: Measure[]][] = [
     '`CuckooSet` beside `Set`',
     [
       ['wholes', 'strings', '2M strings: from an array'],
+      ['dedupe', 'batch', '10M integers: `insertBatch` against `has` and `add`'],
       ['algebra-strings', 'union', '2M strings: union'],
       ['algebra-strings', 'intersection', '2M strings: intersection'],
       ['algebra-strings', 'intersectionWithSet', '2M strings: intersection with a built-in `Set`'],

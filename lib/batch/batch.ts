@@ -1,92 +1,18 @@
 // The batch methods: up to 64 keys in each native call, so that their cache misses overlap.
 import { types } from 'node:util';
-import { Cell, Kind, Limit, Register } from '../../types/addon';
+import { Cell, Kind } from '../../types/addon';
+import type { OwnBytes } from '../codecs/codecs';
 import * as native from '../native/channel';
-import type { Encoding } from '../store/encoding';
 import * as results from '../store/results';
 import type { Store } from '../store/store';
 import { outOfRange, wrongType } from '../util/checks';
+import { Batches, checkAsLongAsKeys, checkList, type List, rawKeys, rawList } from './batches';
 import { ADD_ALL, applyToKey, DELETE_ALL, type Rule, selectOperation } from './rule';
 
-const { addon, put } = native;
-const { batchBytes, floats, integers, kinds, registers } = native.channel;
+const { addon } = native;
+const { batchBytes, floats, integers, kinds } = native.channel;
 const { takeFromText } = results;
 const MISSING: symbol = native.MISSING;
-
-type List = ArrayLike<unknown>;
-
-function checkList(name: string, list: unknown): List {
-  if (Array.isArray(list) || types.isTypedArray(list)) return list;
-  throw wrongType(name, 'an array or a typed array', list);
-}
-
-/**
- * The raw keys or values. Getters and codecs all run here, before anything has changed and before
- * the channel is filled. Reading a typed array runs no code, so it needs no copy.
- */
-function rawList(list: List, encoding: Encoding): List {
-  if (encoding.codec === undefined && !Array.isArray(list)) return list;
-  const raw = new Array<unknown>(list.length);
-  for (let i = 0; i < raw.length; i++) raw[i] = encoding.encodeCopy(list[i]);
-  return raw;
-}
-
-function rawKeys(store: Store, name: string, keys: unknown): List {
-  return rawList(checkList(name, keys), store.keys);
-}
-
-/** Goes through raw keys, and any values, a native batch at a time. */
-class Batches {
-  start = 0;
-  end = 0;
-  /** Whether the channel holds this batch. If not it involves objects, and goes key by key. */
-  loaded = false;
-  /** The arguments that go with the cells. */
-  readonly args: unknown[] = [];
-
-  constructor(
-    private readonly store: Store,
-    private readonly keys: List,
-  ) {}
-
-  /** Loads the next batch. False after the last. */
-  next(): boolean {
-    this.start = this.end;
-    this.end = Math.min(this.start + Limit.Batch, this.keys.length);
-    if (this.start >= this.end) return false;
-    this.store.select();
-    registers[Register.BatchSize] = this.end - this.start;
-    this.loaded = this.fill(Cell.BatchKeys, 0, this.keys, this.store.keyCodec !== undefined);
-    return true;
-  }
-
-  /**
-   * As `next`, for an operation that changes entries. A native batch cannot free the ids of
-   * objects, so a store that holds any goes key by key.
-   */
-  nextToChange(): boolean {
-    if (!this.next()) return false;
-    this.store.version++;
-    this.loaded &&= !this.store.holdsReferences;
-    return true;
-  }
-
-  /** Adds the values to the batch. */
-  loadValues(values: List): void {
-    const encoded = this.store.valueCodec !== undefined;
-    this.loaded &&= this.fill(Cell.BatchValues, this.end - this.start, values, encoded);
-  }
-
-  private fill(firstCell: Cell, firstArgument: number, list: List, encoded: boolean): boolean {
-    const { args, start, end } = this;
-    for (let i = 0; i < end - start; i++) {
-      const item = list[start + i];
-      if (!put(firstCell + i, item, encoded)) return false;
-      if (typeof item !== 'number') args[firstArgument + i] = item;
-    }
-    return true;
-  }
-}
 
 function getList(store: Store, keys: unknown): unknown[] {
   const raw = rawKeys(store, 'keys', keys);
@@ -185,12 +111,25 @@ export function setBatch(store: Store, keys: unknown, values: unknown): void {
   const list = checkList('values', values);
   const raw = rawKeys(store, 'keys', keys);
   const rawValues = rawList(list, store.values);
-  if (rawValues.length !== raw.length) {
-    throw outOfRange('values.length', `equal to keys.length, ${raw.length}`, rawValues.length);
-  }
+  checkAsLongAsKeys('values', rawValues, raw);
   setList(store, raw, rawValues);
 }
 
 export function addBatch(store: Store, values: unknown): void {
   applyToList(rawKeys(store, 'values', values), store, ADD_ALL, store);
+}
+
+export function insertBatch(store: Store, values: unknown): OwnBytes {
+  const raw = rawKeys(store, 'values', values);
+  const added = new Uint8Array(raw.length);
+  for (const batch = new Batches(store, raw); batch.nextToChange(); ) {
+    const { start, end, loaded } = batch;
+    if (loaded) {
+      selectOperation(store, ADD_ALL, store);
+      addon.bulkBatch(...batch.args);
+    }
+    for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++)
+      added[i] = Number(loaded ? kinds[cell] === Kind.True : store.insert(raw[i]));
+  }
+  return added;
 }

@@ -1,5 +1,6 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { getBatch, setBatch } from '../batch/batch';
+import * as counting from '../batch/counting';
 import { MISSING } from '../native/channel';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
@@ -7,7 +8,7 @@ import { fromBytes, type Restorer } from '../snapshot/reader';
 import { storeRestorer } from '../snapshot/stores';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { MAP_OPTIONS, type Options, readSettings } from '../store/options';
+import { MAP_OPTIONS, type Options, readSettings, SET_OPTIONS } from '../store/options';
 import { Store } from '../store/store';
 import { checkFunction, wrongReceiver, wrongType } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
@@ -24,6 +25,7 @@ import { mapEquals } from './equality';
 import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillMap, forEachPair } from './filling';
 
+const { increment, incrementBatch } = counting;
 const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 
 function restorer<K, V>(options: Options<K, V> | undefined): Restorer<Store, CuckooMap<K, V>> {
@@ -72,17 +74,21 @@ export class CuckooMap<K = unknown, V = unknown> {
     return this;
   }
 
-  /** Groups items under the keys that `callback` gives them, as `Map.groupBy` does. */
+  /**
+   * Groups items under the keys that `callback` gives them, as `Map.groupBy` does. The groups are arrays
+   * that are held by reference, so there can be no `valueCodec`.
+   */
   static groupBy<K, T>(
     items: Iterable<T>,
     callback: (item: T, index: number) => K,
+    options: Omit<Options<K>, 'valueCodec'> | undefined = undefined,
   ): CuckooMap<K, T[]> {
     if (items === undefined || items === null) throw wrongType('items', 'iterable', items);
     checkFunction('callback', callback);
-    const store = Store.create(CollectionKind.Map, {});
+    const store = Store.create(CollectionKind.Map, readSettings(options, SET_OPTIONS));
     let index = 0;
     for (const item of items) {
-      const key = callback(item, index++);
+      const key = store.keys.encode(callback(item, index++));
       const group = store.get(key);
       if (group === MISSING) store.set(key, [item]);
       else (group as T[]).push(item);
@@ -130,6 +136,23 @@ export class CuckooMap<K = unknown, V = unknown> {
   set(key: K, value: V): this {
     const store = CuckooMap.#of(this, 'set');
     store.set(store.keys.encodeCopy(key), store.values.encode(value));
+    return this;
+  }
+
+  /**
+   * Adds to the key's value, from 0 if it is absent, and returns the sum. Faster than `get` and `set`.
+   * @throws TypeError if the value or `by` is no number.
+   */
+  increment(key: K, by = 1): number {
+    return increment(CuckooMap.#of(this, 'increment'), key, by);
+  }
+
+  /**
+   * As `increment` for each key in turn, so repeats count. `by` is one number, or one for each key.
+   * @throws TypeError at the first value that is no number. The keys before it stay counted.
+   */
+  incrementBatch(keys: Batch<K>, by: number | Batch<number> = 1): this {
+    incrementBatch(CuckooMap.#of(this, 'incrementBatch'), keys, by);
     return this;
   }
 

@@ -1,5 +1,6 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { addBatch } from '../batch/batch';
+import { addBatch, insertBatch } from '../batch/batch';
+import type { OwnBytes } from '../codecs/codecs';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';
@@ -128,6 +129,17 @@ export class CuckooSet<T = unknown> {
   addBatch(values: Batch<T>): this {
     addBatch(CuckooSet.#of(this, 'addBatch'), values);
     return this;
+  }
+
+  /** As `add`, and returns whether the value was new. */
+  insert(value: T): boolean {
+    const store = CuckooSet.#of(this, 'insert');
+    return store.insert(store.keys.encode(value));
+  }
+
+  /** As `insert` for each value in turn: 1 where it was new, and 0 where not. */
+  insertBatch(values: Batch<T>): OwnBytes {
+    return insertBatch(CuckooSet.#of(this, 'insertBatch'), values);
   }
 
   /** Removes the value, and returns whether it was present. */

@@ -9,7 +9,7 @@ import * as results from './results';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
 const { addon, figure, put } = native;
-const { figures, integers, kinds, registers } = native.channel;
+const { figures, floats, integers, kinds, registers } = native.channel;
 const { takeResult } = results;
 
 // No entry has this id.
@@ -135,6 +135,23 @@ export class Store extends NativeObject {
     if (copied) addon.set(key, value);
     else this.setByReference(key, value, addon.set);
     this.releaseOldValue();
+  }
+
+  /** For a set. Returns whether the key was new. */
+  insert(key: unknown): boolean {
+    if (this.putEntry(key, undefined)) return addon.insert(key);
+    return this.setByReference(key, undefined, addon.insert);
+  }
+
+  /**
+   * For a map with no `valueCodec`. Returns the sum; or `undefined`, with nothing changed, if the
+   * key's value is no number.
+   */
+  increment(key: unknown, by: number): number | undefined {
+    floats[Cell.Value] = by;
+    if (this.putEntry(key, undefined)) addon.increment(key);
+    else this.setByReference(key, undefined, addon.increment);
+    return kinds[Cell.Result] === Kind.Float ? floats[Cell.Result] : undefined;
   }
 
   /** Selects the store and fills the key and value cells. False if either needs an id. */

@@ -68,6 +68,20 @@ napi_value setBatch(const Call& call) {
   return nullptr;
 }
 
+napi_value incrementBatch(const Call& call) {
+  Instance& instance = call.instance();
+  auto& store = Call::as<Store>(instance);
+  CallBatch batch(call, store);
+  batch.prefetch();
+  for (size_t i = 0; i < batch.size(); ++i) {
+    const double by = call.channel.floats[Cell::BatchValues + i];
+    if (!store.increment(batch.key(i), batch.located(i), by)) break;
+    call.channel.registers[Register::BatchDone] = static_cast<int32_t>(i + 1);
+  }
+  call.countMemory(instance);
+  return nullptr;
+}
+
 // Calls run(operation, probe) with the operation and the probe that the registers describe.
 template <class Run>
 napi_value runBulk(const Call& call, Run run) {
@@ -88,7 +102,11 @@ napi_value runBulk(const Call& call, Run run) {
 napi_value bulkBatch(const Call& call) {
   return runBulk(call, [&](BulkOperation& operation, const auto& probe) {
     CallBatch batch(call, probe);
-    return operation.run(batch);
+    const bool finished = operation.run(batch);
+    for (size_t i = 0; i < batch.size(); ++i)
+      call.channel.setKind(Cell::BatchResults + i,
+                           operation.added(i) ? WireKind::True : WireKind::False);
+    return finished;
   });
 }
 
@@ -105,6 +123,7 @@ void addBatchCalls(const Exports& exports) {
   exports.add<getBatch, kBatchLimit>("getBatch");
   exports.add<hasBatch, kBatchLimit>("hasBatch");
   exports.add<setBatch, 2 * kBatchLimit>("setBatch");
+  exports.add<incrementBatch, kBatchLimit>("incrementBatch");
   exports.add<bulkBatch, kBatchLimit>("bulkBatch");
   exports.add<bulkStore, 0>("bulkStore");
 }

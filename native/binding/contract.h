@@ -56,7 +56,8 @@ enum class Register : uint8_t {
   Source = 12,
   IfPresent = 13,
   IfAbsent = 14,
-  End = 15,
+  BatchDone = 15,
+  End = 16,
 };
 
 enum class Input : uint8_t { Now = 0, Ttl = 1, Start = 2, Weight = 3, End = 4 };

@@ -47,6 +47,25 @@ CUCKOO_INLINE napi_value setBuffered(const StoreCall& op) {
   return nullptr;
 }
 
+CUCKOO_INLINE napi_value insert(const StoreCall& op) {
+  const bool isNew = !op.collection.recordOf(op.key).found();
+  if (isNew) {
+    op.collection.insert({op.key.field, {}, {}}, op.key.tag);
+    op.countMemory();
+  }
+  return op.call.makeFlag(isNew);
+}
+
+CUCKOO_INLINE napi_value increment(const StoreCall& op) {
+  Channel& channel = op.call.channel;
+  const std::optional<double> sum =
+      op.collection.increment(op.key, op.collection.located(op.key), channel.floats[Cell::Value]);
+  channel.setKind(Cell::Result, sum ? WireKind::Float : WireKind::Missing);
+  channel.floats[Cell::Result] = sum.value_or(0);
+  op.countMemory();
+  return nullptr;
+}
+
 CUCKOO_INLINE napi_value erase(const StoreCall& op) {
   const Lookup lookup = op.collection.find(op.key);
   noteFreedId(op, lookup);
@@ -114,6 +133,8 @@ void addStoreCalls(const Exports& exports) {
   exports.add<WithKey<readonly::Table, has<readonly::Table>>::run, 1>("readonlyHas");
   exports.add<WithKey<Store, set>::run, 2>("set");
   exports.add<WithKey<Store, setBuffered, true>::run, 2>("setBuffered");
+  exports.add<WithKey<Store, insert>::run, 1>("insert");
+  exports.add<WithKey<Store, increment>::run, 1>("increment");
   exports.add<WithKey<Store, erase>::run, 1>("delete");
   exports.add<copyResult, 1>("copyResult");
   exports.add<size, 0>("size");

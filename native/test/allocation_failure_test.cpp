@@ -62,6 +62,23 @@ TEST(overwriteSurvivesEveryFailure) {
   CHECK(thrown > 40);
 }
 
+TEST(incrementSurvivesEveryFailure) {
+  Store store(tinySettings());
+  int thrown = 0;
+  // New keys, sums that fit, and sums that outgrow their records.
+  for (const double by : {1.0, 2.0, 0.5}) {
+    for (size_t i = 0; i < 100; ++i) {
+      const std::string name = keyFor(i) + std::string(i, 'k');
+      thrown += failEachAllocation(store, [&](Store& trial) {
+        const Key key = trial.hasher().key(text(name));
+        CHECK(trial.increment(key, trial.located(key), by).has_value());
+      });
+    }
+  }
+  const std::string first = keyFor(0);
+  CHECK(thrown > 40 && numberOf(store.entry(store.find(text(first)).place.ref).value) == 3.5);
+}
+
 TEST(eraseNeverThrowsThoughCompactionAndShrinkingFail) {
   Store store = filled(tinySettings());
   for (int i = 0; i < 200; ++i) {

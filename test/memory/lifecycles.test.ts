@@ -166,3 +166,33 @@ test.runIf(process.platform === 'linux').each([5_000_000, 1000])(
     });
   },
 );
+
+test.runIf(process.platform === 'linux')('under a memory cap, no count is lost or doubled', () => {
+  const result = inChild(
+    ({ CuckooMap }) => {
+      const map = new CuckooMap();
+      // Given back at the failure, so that V8 itself has room to go on.
+      const ballast = new CuckooMap([[0, 'b'.repeat(5e7)]]);
+      // Every second key is new, and the others are one that counts them.
+      const keys = new Int32Array(1000);
+      let failure = null;
+      for (let round = 0; failure === null; round++) {
+        for (let i = 0; i < 1000; i += 2) keys[i] = 1 + 500 * round + i / 2;
+        try {
+          map.incrementBatch(keys);
+        } catch (error) {
+          ballast.clear();
+          failure = error;
+          map.incrementBatch(keys.subarray(Number(/keys\[(\d+)]/.exec(error.message)[1])));
+        }
+      }
+      let ones = 0;
+      for (const count of map.values()) if (count === 1) ones++;
+      return { code: failure.code, counted: map.get(0), ones, others: map.size - 1 };
+    },
+    { limit: '-d 500000' },
+  );
+  const { counted } = result;
+  expect(result).toEqual({ code: 'ERR_CUCKOO_NO_MEMORY', counted, ones: counted, others: counted });
+  expect(counted % 500).toBe(0);
+});

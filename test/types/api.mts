@@ -226,3 +226,15 @@ export const loadFigures: number[] = [timed.fetchStats().timeouts, shared.fetchS
 export const anyCache: CuckooCache<unknown, unknown> = timed;
 // @ts-expect-error: it is in milliseconds
 timed.fetch('a', { fetchTimeout: '5s' });
+
+const tally = new CuckooMap<string, number>().incrementBatch(['a'], Float64Array.of(2));
+export const tallied: [number, boolean, Uint8Array] = [
+  tally.increment('a'),
+  new CuckooSet<number>().insert(1),
+  new CuckooSet<number>().insertBatch(Int32Array.of(1)),
+];
+export const byCell: number[] | undefined = CuckooMap.groupBy([1], (n) => [n, n], {
+  keyCodec: codecs.json,
+}).get([1, 1]);
+// @ts-expect-error: the groups are held by reference
+CuckooMap.groupBy([1], String, { valueCodec: codecs.json });

@@ -56,6 +56,16 @@ CUCKOO_INLINE Field numberField(double number, Role role, uint8_t* scratch) {
   return {Kind::Float64, {scratch, 8}};
 }
 
+CUCKOO_INLINE bool isNumber(const Field& field) {
+  return field.kind == Kind::Int32 || field.kind == Kind::Float64;
+}
+
+// The inverse of numberField.
+CUCKOO_INLINE double numberOf(const Field& field) {
+  return field.kind == Kind::Int32 ? load<int32_t>(field.bytes.data)
+                                   : load<double>(field.bytes.data);
+}
+
 struct Entry {
   Field key;
   Field value;

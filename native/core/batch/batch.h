@@ -68,15 +68,25 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   // the store may have gained only keys that were first passed to this function.
   [[nodiscard]] CUCKOO_INLINE Lookup find(size_t i) {
     const Key wanted = key(i);
-    auto mayRepeat = asked_[tags_[i] % asked_.size()];
-    // A key is absent if `prefetch` found no slot with its tag, and no earlier key of the batch can
-    // be the same. That holds for most keys in a fill, which then need no second lookup.
-    const bool isAbsent = !candidates_[i].found() && !mayRepeat;
-    mayRepeat = true;
-    return isAbsent ? Lookup{wanted.tag, {}} : table_->find(wanted);
+    return isSurelyAbsent(i) ? Lookup{wanted.tag, {}} : table_->find(wanted);
+  }
+
+  // As `find`, with the record.
+  [[nodiscard]] CUCKOO_INLINE Located located(size_t i) {
+    return isSurelyAbsent(i) ? Located{} : table_->located(key(i));
   }
 
  private:
+  // A key is absent if `prefetch` found no slot with its tag, and no earlier key of the batch can
+  // be the same. That holds for most keys in a fill, which then need no second lookup.
+  CUCKOO_INLINE bool isSurelyAbsent(size_t i) {
+    if (candidates_[i].found()) return false;
+    auto mayRepeat = asked_[tags_[i] % asked_.size()];
+    const bool isFirst = !mayRepeat;
+    mayRepeat = true;
+    return isFirst;
+  }
+
   [[nodiscard]] CUCKOO_NOINLINE Key rehashed(size_t i) const {
     return table_->hasher().key(keys_[i]);
   }
@@ -87,7 +97,8 @@ class Batch {  // NOLINT(*-member-init): only what is written is read
   Fields keys_;
   std::array<Tag, kBatchLimit> tags_;
   std::array<typename Table::Candidates, kBatchLimit> candidates_;
-  // A filter by tag. It has every key that `find` was asked about, and by chance a few others.
+  // A filter by tag. It has every key without a candidate that was asked about, and by chance a few
+  // others.
   std::bitset<32 * kBatchLimit> asked_;
 };
 

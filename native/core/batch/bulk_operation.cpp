@@ -7,10 +7,7 @@ namespace {
 
 // Values compare as keys do, so -0 equals 0.
 bool sameValue(const Field& a, const Field& b) {
-  const auto isZero = [](const Field& field) {
-    if (field.kind == Kind::Int32) return load<int32_t>(field.bytes.data) == 0;
-    return field.kind == Kind::Float64 && load<double>(field.bytes.data) == 0;
-  };
+  const auto isZero = [](const Field& field) { return isNumber(field) && numberOf(field) == 0; };
   return a == b || (isZero(a) && isZero(b));
 }
 
@@ -24,6 +21,7 @@ bool BulkOperation::run(Batch<Probe>& keys, const Fields* values) {
   const bool comparesValues = values != nullptr && isMap(probe.kind());
   std::array<Choice, kBatchLimit> choices;
   size_t chosen = 0;
+  added_.reset();
   keys.prefetch();
   size_t i = 0;
   for (; i < keys.size(); ++i) {
@@ -60,6 +58,7 @@ void BulkOperation::apply(const Choice* choices, size_t count, Batch<Probe>& key
       } else if (!lookup.found()) {
         target.insert({keys.field(position), addsValues ? (*values)[position] : Field{}, {}},
                       lookup.tag);
+        added_[position] = true;
       }
     }
   };

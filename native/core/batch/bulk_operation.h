@@ -59,6 +59,9 @@ class BulkOperation {
     }
   }
 
+  // Whether the last `run` added the key at this position of its batch.
+  [[nodiscard]] bool added(size_t position) const { return added_[position]; }
+
  private:
   struct Choice {
     Action action;
@@ -70,6 +73,7 @@ class BulkOperation {
 
   Store* target_;
   Rule rule_;
+  std::bitset<kBatchLimit> added_;
 };
 
 }  // namespace cuckoo

@@ -1,6 +1,7 @@
 // An insertion-ordered hash table: what maps, sets and caches have in common.
 #pragma once
 
+#include <optional>
 #include <tuple>
 
 #include "core/store/index/index.h"
@@ -140,6 +141,22 @@ class Store {
     } else {
       insert(entry, lookup.tag);
     }
+  }
+
+  // For a map. Adds to the number of the key that was looked up, or to 0 if it is absent. Returns
+  // the sum; or nothing, with nothing changed, if its value is no number.
+  CUCKOO_INLINE std::optional<double> increment(const Key& key, const Located& old, double by) {
+    const Field number = old.found() ? valueOf(old.record, key.field) : Field{};
+    if (old.found() && !isNumber(number)) return std::nullopt;
+    const double sum = (old.found() ? numberOf(number) : 0) + by;
+    std::array<uint8_t, 8> bytes;
+    const Field value = numberField(sum, Role::Value, bytes.data());
+    if (value.kind == number.kind && old.record.form() == Record::Form::Short) {
+      records_.overwrite(old.place.ref, number, value);
+    } else {
+      set({key.tag, old.place}, {key.field, value, {}});
+    }
+    return sum;
   }
 
   // For the WriteBuffer of a map or set. Allocates ahead, and returns how much of `wanted`

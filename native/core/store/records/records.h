@@ -88,6 +88,12 @@ class Records {
     return ref;
   }
 
+  // Writes a value over `old`, which is the value of this short record, and has its kind and size.
+  CUCKOO_INLINE void overwrite(Ref ref, const Field& old, const Field& value) {
+    const auto offset = static_cast<uint32_t>(old.bytes.data - at(ref).start());
+    const auto end = static_cast<uint32_t>(offset + value.bytes.size);
+    copyBytes(chunks_.edit(ref, end).start() + offset, value.bytes);
+  }
   // Keeps the entry's place in its queue, and returns its ref, which may be a new one.
   Ref replace(Ref ref, const Entry& entry, Tag tag);
   // Moves the entry to the back of a queue, and returns its new ref.
