@@ -32,6 +32,9 @@ export const CUCKOO_MAP = 'CuckooMap';
 /** Our map and set, through the calls that do not count or say what was new. */
 export const GET_AND_SET = 'our get and set';
 export const ADD_BATCH = 'addBatch';
+/** Beside codecs.key, and beside an extended codec. */
+export const JOINED = 'ours, joined string';
+export const PLAIN_CODEC = 'codecs.object';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";

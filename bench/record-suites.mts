@@ -1,7 +1,7 @@
-// codecs.object beside codecs.json and lru-cache, and the targets.
-import { OURS } from './contenders.mjs';
+// The codecs beside each other and beside the built-ins, and the targets.
+import { JOINED, OURS, PLAIN_CODEC } from './contenders.mjs';
 import { IRREGULAR, PARTLY_WIDE, REAL } from './records.mjs';
-import { M, ns, own, type Row, type Suite, suite, together } from './suite.mjs';
+import { beside, M, ns, own, type Row, type Suite, suite, together } from './suite.mjs';
 
 const ENTRIES = 20_000;
 
@@ -56,4 +56,35 @@ export const RECORD_SUITES: Suite[] = [
     [ns('object', 'hit, codecs.object', 0.7), ns('json', 'hit, codecs.json')],
     { ...together, oursOnly: true },
   ),
+  suite(
+    'records-extended',
+    'An extended codec, on records without its types',
+    'records.hitsAndSets',
+    ENTRIES,
+    [OURS, PLAIN_CODEC],
+    [ns('hit', 'hit', 0.95), ns('set', 'set', 0.95)],
+    { ...together, oursOnly: true, variant: 'extended' },
+  ),
+  suite(
+    'composite-keys',
+    '1M keys under codecs.key',
+    'composite-keys.hits',
+    M,
+    [OURS, 'Map', JOINED],
+    [2, 3].flatMap((parts) => [
+      beside(JOINED, 0.8, ns(`array${parts}`, `hit, array of ${parts}`, 2)),
+      beside(JOINED, 0.65, ns(`object${parts}`, `hit, object of ${parts}`)),
+    ]),
+    { ...together, oursOnly: true },
+  ),
 ];
+
+export const PAIRED_RECORD_SUITE: Suite = suite(
+  'records-paired',
+  'codecs.object',
+  'records.hitsAndSets',
+  ENTRIES,
+  [OURS],
+  [ns('hit', 'hit', 0.97), ns('set', 'set', 0.97)],
+  { baseline: '5b1f377' },
+);

@@ -3,7 +3,7 @@ import { CACHE_SUITES } from './cache-suites.mjs';
 import { NATIVE_PEERS, OURS } from './contenders.mjs';
 import { PAIRED_PROGRAM_SUITES, PROGRAM_SUITES } from './program-suites.mjs';
 import { READONLY_SUITES } from './readonly-suites.mjs';
-import { RECORD_SUITES } from './record-suites.mjs';
+import { PAIRED_RECORD_SUITE, RECORD_SUITES } from './record-suites.mjs';
 import { SHARED_SUITES } from './shared-suites.mjs';
 import {
   beside,
@@ -97,6 +97,7 @@ export const PAIRED_SUITES: Suite[] = [
     ),
   ),
   ...PAIRED_PROGRAM_SUITES,
+  PAIRED_RECORD_SUITE,
 ];
 
 export const SUITES: Suite[] = [

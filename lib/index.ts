@@ -9,7 +9,8 @@ export type {
   FetchMethodOptions,
 } from './cache/call-options';
 export type { CacheOptions, CachePolicy, DisposeReason } from './cache/options';
-export { type Codec, codecs } from './codecs/codecs';
+export { codecs } from './codecs/codecs';
+export type { Codec } from './codecs/types';
 export { CuckooMap } from './collections/map';
 export { CuckooSet, type SetOptions } from './collections/set';
 export type { SetLike } from './collections/set-like';

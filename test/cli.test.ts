@@ -63,6 +63,35 @@ const MAKERS = {
 };
 
 describe.each(Object.entries(MAKERS))('a %s', (kind, make) => {
+  test("prints keys of several parts, typed arrays and the user's types, and finds them", () => {
+    const codec = codecs.object.extend({
+      URL: { class: URL, encode: (url) => [url.href], decode: String },
+    });
+    const value = [
+      new URL('a:b'),
+      Float32Array.of(0.5, Number.NaN),
+      BigInt64Array.of(-1n),
+      new ArrayBuffer(1),
+    ];
+    const printed =
+      '[{"$instance":["URL",["a:b"]]},{"$Float32Array":[0.5,{"$number":"NaN"}]},' +
+      '{"$BigInt64Array":[{"$bigint":"-1"}]},{"$ArrayBuffer":"00"}]';
+    const path = make([[{ id: 7n, at: ['DE', Buffer.of(1)] }, value]], {
+      keyCodec: codecs.key,
+      valueCodec: codec,
+    });
+    expect(linesOf('dump', path)).toEqual([
+      `[{"at":["DE",{"$bytes":"01"}],"id":{"$bigint":"7"}},${printed}]`,
+    ]);
+    expect(
+      linesOf('get', path, '--json', '{"id":{"$bigint":"7"},"at":["DE",{"$bytes":"01"}]}'),
+    ).toEqual([printed]);
+    expect(run('get', path, '--json', '{"id":7}').status).toBe(1);
+    expect(linesOf('get', make([[value, 1]], { keyCodec: codec }), '--json', printed)).toEqual([
+      '1',
+    ]);
+  });
+
   test('is described, searched and dumped', () => {
     const path = make(
       [

@@ -32,7 +32,7 @@ describe('samples', () => {
     const cwd = temporaryFolder();
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(root, join(cwd, 'node_modules', 'cuckoo-collections'), 'junction');
-    for (const peer of ['redis', 'dataloader', 'prom-client'])
+    for (const peer of ['redis', 'dataloader', 'prom-client', 'bson', 'decimal.js', 'luxon'])
       symlinkSync(join(root, 'node_modules', peer), join(cwd, 'node_modules', peer), 'junction');
     return output(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env } }).split(
       '\n',

@@ -22,6 +22,11 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['count-words', 'single', '20M words: `increment` against `get` and `set`'],
       ['count-words', 'batch', '20M words: `incrementBatch`'],
       ['count-lines', 'batch', '10M lines: `incrementBatch`'],
+      [
+        'composite-keys',
+        'array2',
+        '1M keys of two parts: hit, `codecs.key` against a joined string',
+      ],
       ['strings-1m', 'hit', '1M strings: hit'],
       ['strings-10k', 'hit', '10k strings: hit'],
       ['same-5m', 'hit', '5M strings: hit with the very same string objects'],

@@ -2,6 +2,7 @@
 import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
 import { geometricMean, median } from 'simple-statistics';
+import { OURS } from '../contenders.mjs';
 import { KEY_SHAPES, LOOKUPS, randomSource } from '../keys.mjs';
 import { atRandom } from '../lookups.mjs';
 import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
@@ -16,6 +17,8 @@ interface Cache {
 const TURNS = 15;
 // Of JSON in one turn, which then takes tens of milliseconds.
 const CHARACTERS_A_TURN = 4e6;
+const SHORT_TURNS = 60;
+const SHORT_TURN = 5000;
 const ABOUT_400_BYTES = [350, 450];
 
 /** The median time of each rival, which take turns. */
@@ -113,5 +116,36 @@ export function* besideLruCache(
     const hit = (k: string, i: number): boolean =>
       Reflect.get(cache.get(k) as object, lastKeys[i % texts.length]) !== undefined;
     yield* atRandom(name, size, key, hit, LOOKUPS);
+  }
+}
+
+function threeTypes(): Codec<object> {
+  return codecs.object.extend({
+    URL: { class: URL, encode: String, decode: (href) => new URL(href) },
+    RegExp: { class: RegExp, encode: (pattern) => pattern.source, decode: (text) => RegExp(text) },
+    Error: { class: Error, encode: (error) => error.message, decode: (text) => Error(text) },
+  });
+}
+
+/** In slices, on a mix of the real records. With the variant `extended`, ours has types that none of them holds. */
+export function* hitsAndSets(
+  size: number,
+  contender: string = OURS,
+  variant?: string,
+  data = '',
+): Generator<Slice, void> {
+  const sets = Object.values(REAL).map((records) => records(data));
+  const record = (i: number): object => {
+    const records = sets[i % sets.length];
+    return records[Math.floor(i / sets.length) % records.length];
+  };
+  const valueCodec = contender === OURS && variant === 'extended' ? threeTypes() : codecs.object;
+  const cache = new CuckooCache<string, object>({ max: size, valueCodec });
+  const key = KEY_SHAPES.short;
+  for (let i = 0; i < size; i++) cache.set(key(i), record(i));
+  // A record takes microseconds, so a whole slice would be too long a turn.
+  for (let turn = 0; turn < SHORT_TURNS; turn++) {
+    yield* atRandom('hit', size, key, (k) => cache.get(k) !== undefined, SHORT_TURN);
+    yield* atRandom('set', size, key, (k, i) => cache.set(k, record(i)) === cache, SHORT_TURN);
   }
 }

@@ -1,7 +1,7 @@
 // The batch methods: up to 64 keys in each native call, so that their cache misses overlap.
 import { types } from 'node:util';
 import { Cell, Kind } from '../../types/addon';
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import * as native from '../native/channel';
 import * as results from '../store/results';
 import type { Store } from '../store/store';

@@ -58,7 +58,7 @@ export class Sizing {
     if (!isReference(value, this.store.valueCodec)) return 0;
     throw new TypeError(
       `The value of key ${show(key)} is held by reference, so maxBytes cannot tell its size; ` +
-        `give the cache a sizeCalculation, or a valueCodec ${adviseCodec(value)}`,
+        `give the cache a sizeCalculation, or a ${adviseCodec('value', value)}`,
     );
   }
 }

@@ -62,7 +62,13 @@ export async function list(given: string | undefined): Promise<void> {
 export function info(path: string, asJson: boolean): Promise<void> {
   return withFile(path, (contents, header) => {
     contents.check?.();
-    const facts = { ...header, kind: CLASSES[header.kind], ...contents.stats() };
+    const facts = {
+      kind: CLASSES[header.kind],
+      format: header.format,
+      keyCodec: header.keyCodec.name,
+      valueCodec: header.valueCodec.name,
+      ...contents.stats(),
+    };
     if (asJson) return print([JSON.stringify(facts)]);
     return print(Object.entries(facts).map(([name, value]) => `${name}: ${value}`));
   });

@@ -2,7 +2,8 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { Access, CollectionKind, Input, Want } from '../../types/addon';
-import type { Codec } from '../codecs/codecs';
+import { NO_CODEC } from '../codecs/traits';
+import type { Codec } from '../codecs/types';
 import { addon, channel, MISSING } from '../native/channel';
 import { open, readonlyRestorer } from '../readonly/sources';
 import { isReadonly, type ReadonlyKind } from '../readonly/store';
@@ -129,8 +130,8 @@ function ofShared(given: string, codecs: Codecs): Contents {
 export async function openContents(path: string, header: Header): Promise<Contents> {
   const { kind } = header;
   const codecs = {
-    keyCodec: header.keyCodec === 'none' ? undefined : AS_STORED,
-    valueCodec: header.valueCodec === 'none' ? undefined : AS_STORED,
+    keyCodec: header.keyCodec === NO_CODEC ? undefined : AS_STORED,
+    valueCodec: header.valueCodec === NO_CODEC ? undefined : AS_STORED,
   };
   if (kind === 'shared') return ofShared(path, codecs);
   if (kind === CollectionKind.Table) return ofTable(await CuckooTable.load(path));

@@ -1,7 +1,8 @@
 // What a file's first bytes say it is, so that it can be opened as that. The opening checks them.
 import { Buffer } from 'node:buffer';
 import { CollectionKind } from '../../types/addon';
-import { type CodecKind, codecKind } from '../codecs/codecs';
+import { traitsOfNumber } from '../codecs/codecs';
+import { NO_CODEC, type Traits } from '../codecs/traits';
 import { isReadonly } from '../readonly/store';
 import { guessContents, START_SIZE } from '../snapshot/diagnosis';
 import { readStart } from '../snapshot/files';
@@ -16,8 +17,8 @@ const CODECS_AT = { shared: 12, snapshot: 49, readonly: 78 };
 export interface Header {
   readonly kind: CollectionKind | 'shared';
   readonly format: number;
-  readonly keyCodec: CodecKind;
-  readonly valueCodec: CodecKind;
+  readonly keyCodec: Traits;
+  readonly valueCodec: Traits;
 }
 
 /** `undefined` for a file of another program. */
@@ -41,8 +42,8 @@ export function readHeader(path: string): Header {
       `It is not a snapshot, a read-only table or a shared cache${guessContents(start)}`,
     );
   const at = CODECS_AT[kind === 'shared' ? kind : isReadonly(kind) ? 'readonly' : 'snapshot'];
-  const codecAt = (offset: number): CodecKind =>
-    kind === CollectionKind.Table ? 'none' : codecKind(bytes[offset]);
+  const codecAt = (offset: number): Traits =>
+    kind === CollectionKind.Table ? NO_CODEC : traitsOfNumber(bytes[offset]);
   return {
     kind,
     format: bytes.readUInt32LE(FORMAT_AT),

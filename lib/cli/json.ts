@@ -1,6 +1,13 @@
 // Any value as one line of JSON, and back. What JSON lacks is an object with one key, its tag.
 import { Buffer } from 'node:buffer';
 import { inspect, types } from 'node:util';
+import {
+  bytesOf,
+  TYPED_ARRAYS,
+  typedArrayClass,
+  typedArrayName,
+} from '../codecs/object/typed-arrays';
+import { StandIn } from '../codecs/object/user-types';
 
 // Controls, which include the 8-bit forms of a terminal's escapes; and what is invisible, reorders
 // text or breaks a line.
@@ -29,13 +36,24 @@ function isTag(keys: string[]): boolean {
   return keys.length === 1 && keys[0].startsWith('$');
 }
 
-function printObject(value: object, ancestors: object[]): string {
-  const print = (item: unknown): string => toJson(item, ancestors);
+function hex(bytes: Uint8Array): string {
+  return `"${Buffer.from(bytes).toString('hex')}"`;
+}
+
+function printObject(value: object, tagsTypedArrays: boolean, ancestors: object[]): string {
+  const print = (item: unknown): string => toJson(item, tagsTypedArrays, ancestors);
   const list = (items: Iterable<unknown>): string => `[${Array.from(items, print).join(',')}]`;
   const properties = (keys: string[]): string =>
     `{${keys.map((key) => `${quote(key)}:${print(Reflect.get(value, key))}`).join(',')}}`;
 
-  if (types.isUint8Array(value)) return tagged('bytes', `"${Buffer.from(value).toString('hex')}"`);
+  if (types.isUint8Array(value)) return tagged('bytes', hex(value));
+  if (value instanceof StandIn) return tagged('instance', list([value.name, value.stored]));
+  const name = tagsTypedArrays && typedArrayName(value);
+  if (name)
+    return tagged(
+      name,
+      types.isArrayBuffer(value) ? hex(bytesOf(value)) : list(value as Int8Array),
+    );
   if (types.isDate(value)) return tagged('date', JSON.stringify(value));
   if (types.isMap(value)) return tagged('map', list(value));
   if (types.isSet(value)) return tagged('set', list(value));
@@ -49,8 +67,11 @@ function printObject(value: object, ancestors: object[]): string {
   return isTag(keys) ? tagged('object', properties(keys)) : properties(keys);
 }
 
-/** `ancestors` are the objects that it lies in. */
-export function toJson(value: unknown, ancestors: object[] = []): string {
+/**
+ * Without `tagsTypedArrays` they are printed as `$other`, which is what scripts expect of those from
+ * codecs.v8. `ancestors` are the objects that it lies in.
+ */
+export function toJson(value: unknown, tagsTypedArrays = true, ancestors: object[] = []): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'number') {
     if (Object.is(value, -0)) return tagged('number', '"-0"');
@@ -60,7 +81,7 @@ export function toJson(value: unknown, ancestors: object[] = []): string {
   if (value === undefined) return tagged('undefined', 'true');
   if (typeof value !== 'object' || value === null) return String(value);
   if (ancestors.includes(value)) return tagged('cycle', 'true');
-  return printObject(value, [...ancestors, value]);
+  return printObject(value, tagsTypedArrays, [...ancestors, value]);
 }
 
 function hexToBytes(text: string): Uint8Array {
@@ -103,8 +124,15 @@ function revive(parsed: unknown, isRarer: () => boolean): unknown {
       return Object.assign([], properties(body));
     case '$object':
       return object(body);
-    default:
-      return object(parsed);
+    case '$instance':
+      return new StandIn(String(body[0]), revive(body[1], isRarer));
+    case '$ArrayBuffer':
+      return new Uint8Array(hexToBytes(body)).buffer;
+    default: {
+      const name = isTag(keys) ? keys[0].slice(1) : '';
+      const Class = TYPED_ARRAYS.includes(name) && typedArrayClass(name);
+      return Class ? new Class(each(body)) : object(parsed);
+    }
   }
 }
 

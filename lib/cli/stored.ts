@@ -1,56 +1,67 @@
 // Between keys or values and their stored form, for a file that only names the kind of its codecs.
 import { Buffer } from 'node:buffer';
-import { type Codec, type CodecKind, codecs } from '../codecs/codecs';
-import { MAGIC, VERSION } from '../codecs/object/format';
+import { ALL_TRAITS } from '../codecs/codecs';
+import { CUSTOM, NO_CODEC, type Traits } from '../codecs/traits';
 import { MISSING } from '../native/channel';
 import { isReference } from '../store/references';
 import { isBytes } from '../util/checks';
 import type { Contents } from './contents';
 import { MOST_READINGS, toJson } from './json';
 
-// What every encoding of codecs.object starts with. Snapshots record that codec as custom.
-const OBJECT_MARK = String.fromCharCode(MAGIC, VERSION);
+// Snapshots record these as custom, and their encodings tell them apart.
+const MARKED = ALL_TRAITS.filter((traits) => traits.marked);
 
-function decode(stored: unknown, kind: CodecKind): unknown {
-  if (kind === 'none') return stored;
-  if (kind !== 'custom') return (codecs[kind] as Codec<unknown>).decode(stored as string);
-  if (typeof stored !== 'string' || !stored.startsWith(OBJECT_MARK)) return stored;
-  const value = codecs.object.decode(stored);
-  return codecs.object.encode(value) === stored ? value : stored;
+function decode(stored: unknown, traits: Traits): unknown {
+  if (traits.standIn !== undefined) return traits.standIn.decode(stored as string);
+  const codec = traits === CUSTOM && MARKED.find((each) => each.mayHaveMade(stored))?.standIn;
+  if (!codec) return stored;
+  const value = codec.decode(stored as string);
+  return codec.encode(value) === stored ? value : stored;
 }
 
 /** As JSON. What cannot be decoded, such as a custom codec's, is printed as the text or bytes that it is. */
-export function printStored(stored: unknown, kind: CodecKind): string {
+export function printStored(stored: unknown, traits: Traits): string {
   try {
-    return toJson(decode(stored, kind));
+    return toJson(decode(stored, traits), !traits.unstable);
   } catch {
     return toJson(stored);
   }
 }
 
+/** The key's encoding under each marked codec that takes it. */
+function markedForms(key: unknown): unknown[] {
+  return MARKED.flatMap((traits) => {
+    try {
+      return storedForms(key, traits);
+    } catch {
+      return [];
+    }
+  });
+}
+
 /** The forms in which the key may be stored. Text stands for its UTF-8 where keys are bytes. */
-function storedForms(key: unknown, kind: CodecKind): unknown[] {
-  if (kind === 'none') return isReference(key, undefined) ? [] : [key];
-  if (kind === 'json' || kind === 'object' || kind === 'v8') return [codecs[kind].encode(key)];
+function storedForms(key: unknown, traits: Traits): unknown[] {
+  if (traits === NO_CODEC) return isReference(key, undefined) ? [] : [key];
+  if (traits.standIn !== undefined && !traits.verbatim) return [traits.standIn.encode(key)];
   const forms: unknown[] =
     typeof key === 'string' ? [key, Buffer.from(key)] : [key].filter(isBytes);
-  return kind === 'custom' ? [...forms, codecs.object.encode(key)] : forms;
+  return traits === CUSTOM ? [...forms, ...markedForms(key)] : forms;
 }
 
 /** The stored key and value of the entry whose key is one of these readings of a text. */
 export function lookUp(
   contents: Contents,
-  kind: CodecKind,
+  traits: Traits,
   readings: unknown[],
 ): [unknown, unknown] | undefined {
-  for (const storedKey of new Set(readings.flatMap((key) => storedForms(key, kind)))) {
+  for (const storedKey of new Set(readings.flatMap((key) => storedForms(key, traits)))) {
     const value = contents.find(storedKey);
     if (value !== MISSING) return [storedKey, value];
   }
-  // Where not every form could be listed, each key is compared as it is printed. Under codecs.v8,
-  // equal values can have different bytes.
-  if (kind !== 'v8' && readings.length < MOST_READINGS) return undefined;
+  // Where not every form could be listed, each key is compared as it is printed.
+  if (!traits.unstable && readings.length < MOST_READINGS) return undefined;
   const printed = toJson(readings[0]);
-  for (const entry of contents.entries()) if (printStored(entry[0], kind) === printed) return entry;
+  for (const entry of contents.entries())
+    if (printStored(entry[0], traits) === printed) return entry;
   return undefined;
 }

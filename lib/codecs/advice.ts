@@ -3,31 +3,29 @@ import { Buffer } from 'node:buffer';
 import { types } from 'node:util';
 import { isBytes, isObject } from '../util/checks';
 import { Limit } from './object/format';
+import { typedArrayName } from './object/typed-arrays';
 
 // Enough to see what a value is made of, and to keep the error quick.
 const MOST_ITEMS = 10_000;
 
-/**
- * Objects that only `codecs.v8` gives back as they were. They hold no other values that need a
- * look.
- */
-const V8_LEAVES = [
-  types.isRegExp,
-  types.isArrayBuffer,
-  types.isArrayBufferView,
-  types.isNativeError,
-];
+/** What a value has that codecs.object does not give back as it was. Each is a bit. */
+enum Trouble {
+  None = 0,
+  /** Or nesting past its limit. */
+  Cycle = 1,
+  Instance = 2,
+  /** Such as a function. */
+  Uncopyable = 4,
+}
 
 const OF_YOUR_OWN = 'of your own, since no built-in one gives this value back as it is';
 
-/** The advice for a value is the last of these that any of its parts calls for. */
-const ADVICE = [
-  'such as codecs.object',
-  'such as codecs.v8',
-  `${OF_YOUR_OWN}; codecs.object would make plain data of your own classes`,
-  OF_YOUR_OWN,
-];
-const [OBJECT, V8, INSTANCE, NONE] = ADVICE.keys();
+/** Any other mix of troubles needs a codec of one's own. */
+const FOR_VALUES = new Map([
+  [Trouble.None, 'such as codecs.object'],
+  [Trouble.Cycle, 'such as codecs.v8'],
+  [Trouble.Instance, 'from codecs.object.extend, with a type for each class in it'],
+]);
 
 /** Whether it is an array or a plain object, of any realm. */
 function isPlain(item: object): boolean {
@@ -42,26 +40,28 @@ function* partsOf(item: object): Generator<unknown, void> {
   else for (const key of Object.keys(item)) yield Object.getOwnPropertyDescriptor(item, key)?.value;
 }
 
-/** An index into ADVICE. */
-function adviceFor(item: unknown, ancestors: object[], budget: { items: number }): number {
-  if (typeof item === 'function' || typeof item === 'symbol') return NONE;
-  if (types.isProxy(item) || types.isPromise(item)) return NONE;
-  if (!isObject(item) || types.isDate(item) || isBytes(item)) return OBJECT;
-  if (ancestors.includes(item) || ancestors.length === Limit.Depth) return V8;
-  if (V8_LEAVES.some((is) => is(item))) return V8;
-  if (!types.isMap(item) && !types.isSet(item) && !isPlain(item)) return INSTANCE;
-  let advice = OBJECT;
+function troublesOf(item: unknown, ancestors: object[], budget: { items: number }): Trouble {
+  if (typeof item === 'function' || typeof item === 'symbol') return Trouble.Uncopyable;
+  if (types.isProxy(item) || types.isPromise(item)) return Trouble.Uncopyable;
+  if (!isObject(item) || types.isDate(item) || typedArrayName(item)) return Trouble.None;
+  if (ancestors.includes(item) || ancestors.length === Limit.Depth) return Trouble.Cycle;
+  if (!types.isMap(item) && !types.isSet(item) && !isPlain(item)) return Trouble.Instance;
+  let troubles = Trouble.None;
   ancestors.push(item);
   for (const part of partsOf(item)) {
     if (--budget.items < 0) break;
-    advice = Math.max(advice, adviceFor(part, ancestors, budget));
+    troubles |= troublesOf(part, ancestors, budget);
   }
   ancestors.pop();
-  return advice;
+  return troubles;
 }
 
-/** The words that follow "a valueCodec": the fastest codec that would give the value back whole. */
-export function adviseCodec(value: unknown): string {
-  if (isBytes(value)) return `such as codecs.${Buffer.isBuffer(value) ? 'buffer' : 'bytes'}`;
-  return ADVICE[adviceFor(value, [], { items: MOST_ITEMS })];
+/** Such as "valueCodec such as codecs.object": the fastest codec that suits the key or value. */
+export function adviseCodec(role: 'key' | 'value', item: unknown): string {
+  if (isBytes(item))
+    return `${role}Codec such as codecs.${Buffer.isBuffer(item) ? 'buffer' : 'bytes'}`;
+  const troubles = troublesOf(item, [], { items: MOST_ITEMS });
+  if (role === 'value') return `valueCodec ${FOR_VALUES.get(troubles) ?? OF_YOUR_OWN}`;
+  // An instance may have a toJSON, and if not, that codec's own error says so.
+  return `keyCodec ${(troubles & ~Trouble.Instance) === 0 ? 'such as codecs.key' : OF_YOUR_OWN}`;
 }

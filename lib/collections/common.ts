@@ -1,7 +1,7 @@
 // What the classes of maps and sets share.
 import { type CollectionKind, Want } from '../../types/addon';
 import { deleteBatch, hasBatch } from '../batch/batch';
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';

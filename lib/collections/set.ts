@@ -1,6 +1,6 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { addBatch, insertBatch } from '../batch/batch';
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';

@@ -1,5 +1,5 @@
 // The members that ReadonlyCuckooMap and ReadonlyCuckooSet share beyond the standard's.
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { type CollectionMembers, readingMembers } from '../collections/common';
 import type { FilePath } from '../snapshot/files';
 import { snapshotMembers } from '../snapshot/members';

@@ -1,6 +1,6 @@
 // The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
 import { CollectionKind, Register } from '../../types/addon';
-import { codecNumber } from '../codecs/codecs';
+import { traitsOf } from '../codecs/codecs';
 import { addon, nativePath } from '../native/channel';
 import { explainRefusal, START_SIZE } from '../snapshot/diagnosis';
 import { checkPath, type FilePath, readStart } from '../snapshot/files';
@@ -45,7 +45,7 @@ export function build(
     const table = new ReadonlyStore(entries, addon.createEmpty);
     entries.selectAs(Register.Source);
     table.select();
-    addon.readonlyBuild(seed, codecNumber(keyCodec), codecNumber(valueCodec));
+    addon.readonlyBuild(seed, traitsOf(keyCodec).number, traitsOf(valueCodec).number);
     return table;
   } finally {
     entries.release();

@@ -34,7 +34,7 @@ export function closedError(): Error {
 function cannotShare(role: 'key' | 'value', item: unknown): TypeError {
   return new TypeError(
     `A shared cache cannot hold ${show(item)} as a ${role}, since other processes could not ` +
-      `see it; give a ${role}Codec ${adviseCodec(item)}`,
+      `see it; give a ${adviseCodec(role, item)}`,
   );
 }
 

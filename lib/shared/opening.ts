@@ -2,8 +2,9 @@
 import { Buffer } from 'node:buffer';
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { Access, CodecId, Figure, Input } from '../../types/addon';
-import { codecKind, codecNumber } from '../codecs/codecs';
+import { Access, Figure, Input } from '../../types/addon';
+import { traitsOf, traitsOfNumber } from '../codecs/codecs';
+import { titleOf } from '../codecs/traits';
 import { addon, channel, figure, nativePath } from '../native/channel';
 import type { CreateNative } from '../native/native-object';
 import { randomSeed } from '../store/options';
@@ -14,9 +15,8 @@ import { putSizes, type Sizes } from './sizes';
 
 /** The name of a codec in an error message. */
 function codecName(number: number): string {
-  const kind = codecKind(number);
-  if (kind === 'custom') return number === CodecId.Custom ? kind : 'unknown';
-  return kind === 'none' ? kind : `codecs.${kind}`;
+  const traits = traitsOfNumber(number);
+  return traits.number === number ? titleOf(traits) : 'unknown';
 }
 
 /**
@@ -45,8 +45,8 @@ export function opener(settings: SharedSettings): CreateNative {
       Buffer.from(name),
       access,
       sizes?.max === undefined,
-      codecNumber(keyCodec),
-      codecNumber(valueCodec),
+      traitsOf(keyCodec).number,
+      traitsOf(valueCodec).number,
       randomSeed(),
       randomSeed(),
       settings.grace,
@@ -86,8 +86,8 @@ function sizeDifferences(sizes: Sizes | undefined): string[] {
 
 function codecDifferences({ keyCodec, valueCodec }: SharedSettings): string[] {
   return differences(
-    ['keyCodec', codecName(figure(Figure.KeyCodec)), codecName(codecNumber(keyCodec))],
-    ['valueCodec', codecName(figure(Figure.ValueCodec)), codecName(codecNumber(valueCodec))],
+    ['keyCodec', codecName(figure(Figure.KeyCodec)), titleOf(traitsOf(keyCodec))],
+    ['valueCodec', codecName(figure(Figure.ValueCodec)), titleOf(traitsOf(valueCodec))],
   );
 }
 

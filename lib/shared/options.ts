@@ -7,7 +7,7 @@ import {
   type Staleness,
   stalenessOf,
 } from '../cache/loading/options';
-import type { Codec, CodecOption } from '../codecs/codecs';
+import type { Codec, CodecOption } from '../codecs/types';
 import { checkCodec } from '../store/options';
 import { checkBoolean, checkFunction, checkOptions, optional, readEach } from '../util/checks';
 import { type Place, readPlace, type SharedCacheLocation } from './location';
@@ -42,7 +42,7 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
    * `fetch`, while any process loads a new one. Default: `false`.
    */
   allowStale?: boolean | undefined;
-  /** Needed for keys that are objects. */
+  /** Needed for keys that are objects, which `codecs.key` suits. */
   keyCodec?: CodecOption<K> | undefined;
   /** Needed for values that are objects, which `codecs.object` suits. */
   valueCodec?: CodecOption<V> | undefined;

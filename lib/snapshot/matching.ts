@@ -1,6 +1,7 @@
 // Whether the options that a reader is given suit the snapshot or table that it has read.
 import { type CollectionKind, Figure } from '../../types/addon';
-import { type CodecKind, codecKind, codecNumber, mayHaveMade } from '../codecs/codecs';
+import { traitsOf, traitsOfNumber } from '../codecs/codecs';
+import { CUSTOM, NO_CODEC, type Traits, titleOf } from '../codecs/traits';
 import { figure } from '../native/channel';
 import { everyEntry } from '../store/cursor';
 import { checkUnchanged, type Settings } from '../store/options';
@@ -12,26 +13,25 @@ const SAMPLED_ENTRIES = 16;
 
 type CodecOption = 'keyCodec' | 'valueCodec';
 
-function describeCodec(kind: CodecKind): string {
-  if (kind === 'custom') return 'a custom codec';
-  return kind === 'none' ? kind : `codecs.${kind}`;
+function describeCodec(traits: Traits): string {
+  return traits === CUSTOM ? 'a custom codec' : titleOf(traits);
 }
 
 /** A custom codec may stand in for a built-in one and the reverse, since it may share its encoding. */
-function mayShareEncoding(kinds: CodecKind[]): boolean {
-  if (kinds.includes('none')) return false;
-  return kinds.includes('custom') || kinds.every((kind) => kind === 'bytes' || kind === 'buffer');
+function mayShareEncoding(both: Traits[]): boolean {
+  if (both.includes(NO_CODEC)) return false;
+  return both.includes(CUSTOM) || both.every((traits) => traits.verbatim);
 }
 
 function entriesSuit(
   store: Store,
   kind: CollectionKind,
   option: CodecOption,
-  given: CodecKind,
+  given: Traits,
 ): boolean {
   const cursor = everyEntry(store, kind);
   for (let seen = 0; seen < SAMPLED_ENTRIES && cursor.advance(); seen++) {
-    if (!mayHaveMade(given, option === 'keyCodec' ? cursor.rawKey() : cursor.rawValue()))
+    if (!given.mayHaveMade(option === 'keyCodec' ? cursor.rawKey() : cursor.rawValue()))
       return false;
   }
   return true;
@@ -43,7 +43,7 @@ export function checkOptionsMatch(store: Store, kind: CollectionKind, settings: 
     ['keyCodec', figure(Figure.KeyCodec)],
     ['valueCodec', figure(Figure.ValueCodec)],
   ] as const) {
-    const [stored, given] = [recorded, codecNumber(settings[option])].map(codecKind);
+    const [stored, given] = [traitsOfNumber(recorded), traitsOf(settings[option])];
     const mismatch = (what: string): Error =>
       new SnapshotError(
         'ERR_SNAPSHOT_CODEC',
@@ -52,7 +52,7 @@ export function checkOptionsMatch(store: Store, kind: CollectionKind, settings: 
     if (stored === given) continue;
     if (!mayShareEncoding([stored, given])) throw mismatch(describeCodec(stored));
     // Snapshots record most built-in codecs as custom too, so only the entries can tell.
-    if (stored === 'custom' && !entriesSuit(store, kind, option, given))
+    if (stored === CUSTOM && !entriesSuit(store, kind, option, given))
       throw mismatch('another one, as its entries show');
   }
   checkUnchanged(settings, store.placement());

@@ -1,4 +1,4 @@
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { type FilePath, toFile } from './files';
 import { digestOf, type Source, toBytes, Writer } from './writer';
 

@@ -25,8 +25,8 @@ export function refuseReferences(store: Store, kind: CollectionKind, target: str
     if (!inKey && !isReference(rawValue, store.valueCodec)) continue;
     const key = show(rawKey);
     const [part, option] = inKey
-      ? [`A key (${key})`, 'keyCodec, such as codecs.object']
-      : [`The value of key ${key}`, `valueCodec ${adviseCodec(rawValue)}`];
+      ? [`A key (${key})`, adviseCodec('key', rawKey)]
+      : [`The value of key ${key}`, adviseCodec('value', rawValue)];
     throw new TypeError(
       `${part} is held by reference, so it cannot go in ${target}; give the collection a ${option}`,
     );

@@ -1,5 +1,5 @@
 import { constants } from 'node:buffer';
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { addon } from '../native/channel';
 import { NativeObject } from '../native/native-object';
 

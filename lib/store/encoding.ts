@@ -5,7 +5,9 @@
 // copied here, exactly when the library still needs them after user code may have run.
 import { Buffer } from 'node:buffer';
 import { Limit } from '../../types/addon';
-import { builtInName, type Codec, codecs } from '../codecs/codecs';
+import { traitsOf } from '../codecs/codecs';
+import type { Traits } from '../codecs/traits';
+import type { Codec } from '../codecs/types';
 import * as native from '../native/channel';
 import { isBytes, isObject, tooLong, wrongType } from '../util/checks';
 import { allocateBuffer } from './buffer-pool';
@@ -13,14 +15,13 @@ import { allocateBuffer } from './buffer-pool';
 const MISSING: symbol = native.MISSING;
 
 export class Encoding {
-  private readonly pooled: boolean;
+  private readonly traits: Traits;
 
   constructor(
     private readonly option: 'keyCodec' | 'valueCodec',
     readonly codec: Codec<unknown> | undefined,
   ) {
-    const name = builtInName(codec);
-    this.pooled = name === 'buffer' || name === 'v8';
+    this.traits = traitsOf(codec);
   }
 
   /**
@@ -47,7 +48,7 @@ export class Encoding {
 
   /** The array for bytes that come out of the store, which will fill all of it. */
   allocate(size: number): Uint8Array {
-    return this.pooled ? allocateBuffer(size) : new Uint8Array(size);
+    return this.traits.pooled ? allocateBuffer(size) : new Uint8Array(size);
   }
 
   /**
@@ -94,7 +95,7 @@ export class Encoding {
   isInterchangeable(other: Encoding): boolean {
     const { codec } = this;
     if (codec !== other.codec) return false;
-    return codec === undefined || codec === codecs.bytes || codec === codecs.buffer;
+    return codec === undefined || this.traits.verbatim === true;
   }
 
   /** Whether two raw forms would be the same key. */

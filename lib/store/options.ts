@@ -1,6 +1,6 @@
 import { randomFillSync } from 'node:crypto';
 import { Limit } from '../../types/addon';
-import type { Codec, CodecOption } from '../codecs/codecs';
+import type { Codec, CodecOption } from '../codecs/types';
 import {
   badNumber,
   checkFunction,
@@ -38,7 +38,7 @@ export interface Options<K = unknown, V = unknown> {
    * Default: 0.45, 0.8, 0.9 and 0.95 at depths 1, 2, 4 and 8.
    */
   maxLoadFactor?: number | undefined;
-  /** Stores keys by their encoding. Without it, object keys are compared by identity. */
+  /** Stores keys by their encoding: for several parts, `codecs.key`. Without it, object keys are compared by identity. */
   keyCodec?: CodecOption<K> | undefined;
   /** Stores values by their encoding: for objects, `codecs.object`. Without it they stay on the JS heap. */
   valueCodec?: CodecOption<V> | undefined;

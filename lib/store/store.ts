@@ -1,5 +1,7 @@
 import { Cell, type CollectionKind, Figure, Kind, Register, type Result } from '../../types/addon';
-import { type Codec, codecId } from '../codecs/codecs';
+import { traitsOf } from '../codecs/codecs';
+import { numberInSnapshots } from '../codecs/traits';
+import type { Codec } from '../codecs/types';
 import * as native from '../native/channel';
 import { type CreateNative, NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from './encoding';
@@ -47,8 +49,8 @@ export class Store extends NativeObject {
       figures[Figure.Depth] = settings.bucketDepth ?? DEFAULT_DEPTH;
       figures[Figure.MaxEvictions] = settings.maxEvictions ?? MAX_EVICTIONS;
       figures[Figure.MaxLoad] = settings.maxLoadFactor ?? 0;
-      figures[Figure.KeyCodec] = codecId(settings.keyCodec);
-      figures[Figure.ValueCodec] = codecId(settings.valueCodec);
+      figures[Figure.KeyCodec] = numberInSnapshots(traitsOf(settings.keyCodec));
+      figures[Figure.ValueCodec] = numberInSnapshots(traitsOf(settings.valueCodec));
       return addon.createStore(owner, kind, settings.seed ?? randomSeed());
     });
     if (settings.capacity !== undefined) store.reserve(settings.capacity);

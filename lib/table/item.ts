@@ -1,4 +1,4 @@
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { badNumber, checkBytes, checkUint64, isObject, wrongType } from '../util/checks';
 
 /** What identifies an item of a `CuckooTable`. */

@@ -1,5 +1,5 @@
 import { Figure } from '../../types/addon';
-import type { OwnBytes } from '../codecs/codecs';
+import type { OwnBytes } from '../codecs/types';
 import { addon, figure } from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { formatLayout, hex } from '../snapshot/layout';

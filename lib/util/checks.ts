@@ -49,9 +49,10 @@ export function badNumber(name: string, allowed: string, got: unknown): Error {
   return (typeof got === 'number' ? outOfRange : wrongType)(name, allowed, got);
 }
 
-export function tooLong(): RangeError {
-  const error = new RangeError('A key or value has at most 536,870,888 characters or bytes');
-  return Object.assign(error, { code: 'ERR_CUCKOO_LIMIT' });
+export function tooLong(
+  message = 'A key or value has at most 536,870,888 characters or bytes',
+): RangeError {
+  return Object.assign(new RangeError(message), { code: 'ERR_CUCKOO_LIMIT' });
 }
 
 export function wrongReceiver(className: string, member: string, got: unknown): TypeError {

@@ -84,8 +84,7 @@ test.each([
   [[1n], 'object'],
   [[Number.NaN], 'object'],
   [new Array(2).fill({ twice: true }), 'object'],
-  [{ pattern: /a/ }, 'v8'],
-  [new Float64Array(1), 'v8'],
+  [new Float64Array(1), 'object'],
   [cycle, 'v8'],
 ])('the error for %o recommends codecs.%s, which gives it back', (value, name) => {
   const advice = new RegExp(`valueCodec such as codecs.${name}$`);
@@ -98,10 +97,17 @@ test.each([
 test('no codec is recommended for what none gives back, and looking runs no user code', () => {
   const cache = new CuckooCache({ maxBytes: 999 });
   const proxy = new Proxy({}, { ownKeys: refuse, getPrototypeOf: refuse, get: refuse });
-  const values = [refuse, Symbol(), Promise.resolve(), [new URL('a:b')], new Map([[1, refuse]])];
-  for (const value of [...values, proxy, Object.create(proxy)])
+  const values = [
+    refuse,
+    Symbol(),
+    Promise.resolve(),
+    [new URL('a:b'), cycle],
+    new Map([[1, refuse]]),
+  ];
+  for (const value of [...values, proxy])
     expect(() => cache.set('a', value)).toThrow('valueCodec of your own');
-  expect(() => cache.set('a', [new (class Point {})()])).toThrow('codecs.object would make plain');
+  for (const instance of [new URL('a:b'), new Headers(), new Error(), /a/, Object.create(proxy)])
+    expect(() => cache.set('a', [instance])).toThrow('valueCodec from codecs.object.extend');
   const lazy = Object.defineProperty({}, 'a', { get: refuse, enumerable: true });
   expect(() => cache.set('a', lazy)).toThrow('such as codecs.object');
 });

@@ -22,6 +22,9 @@ test('a count that the encoding cannot hold allocates nothing', () => {
       '\xf6',
       '\xf7',
       '\xf8',
+      '\xf9\x00',
+      '\xf9\x08',
+      '\xfa\xed',
       '\xec\xed',
     ];
     const before = peakRss();
@@ -106,4 +109,69 @@ test('an encoding longer than a string can be is a RangeError', () => {
     }
   };
   expect(inChild(program)).toEqual(['RangeError', 'ERR_CUCKOO_LIMIT', [1]]);
+});
+
+test.each(['object', 'key'])('codecs.%s refuses gigabytes of repeats after little work', (name) => {
+  const program = ({ codecs }, codec) => {
+    let reads = 0;
+    const counted = (node) =>
+      Object.defineProperty(node, 'id', { enumerable: true, get: () => reads++ & 1 });
+    const graph = (keyOf) => {
+      const nodes = [];
+      for (let i = 0; i < 60; i++) nodes.push(counted({ [keyOf(i)]: nodes.slice(-3) }));
+      return nodes;
+    };
+    const wide = Array.from({ length: 3000 }, () => counted({}));
+    const values = [
+      graph(() => 'before'),
+      graph((i) => `ключ ${i}`).at(-1),
+      new Array(1e5).fill(wide),
+    ];
+    const before = peakRss();
+    const errors = values.map((value) => {
+      try {
+        return codecs[codec].encode(value).length;
+      } catch (error) {
+        return [error.name, error.code, error.message];
+      }
+    });
+    return { errors, reads, grown: peakRss() - before };
+  };
+  const { errors, reads, grown } = inChild(program, { input: name, flags: SMALL_HEAP });
+  const message = expect.stringMatching(
+    /repeats of the same objects at value.*refer to it by an id$/,
+  );
+  expect(errors).toEqual(new Array(3).fill(['RangeError', 'ERR_CUCKOO_LIMIT', message]));
+  // Writing them out would take some hundreds of millions.
+  expect(reads).toBeLessThan(4e6);
+  expect(grown).toBeLessThan(100);
+});
+
+test('copies of rows whose Cyrillic keys vary take at most 1.5 times what JSON.parse makes', () => {
+  const program = ({ codecs }) => {
+    const names =
+      'имя город улица телефон описание должность отдел примечание страна компания возраст статус'.split(
+        ' ',
+      );
+    const rowOf = (i) =>
+      Object.fromEntries(
+        names
+          .filter((_, bit) => (i * 2654435761) & (1 << bit))
+          .map((name, n) => [name, n % 2 ? i : `значение для поля ${i}`]),
+      );
+    const heap = () => {
+      for (let i = 0; i < 3; i++) gc();
+      return process.memoryUsage().heapUsed;
+    };
+    const [json, object] = [codecs.json, codecs.object].map((codec) => {
+      const stored = Array.from({ length: 400 }, (_, page) =>
+        v8.serialize(codec.encode(Array.from({ length: 50 }, (_, i) => rowOf(50 * page + i)))),
+      );
+      const before = heap();
+      const copies = stored.map((bytes) => codec.decode(v8.deserialize(bytes)));
+      return (heap() - before) / copies.length;
+    });
+    return object / json;
+  };
+  expect(inChild(program)).toBeLessThan(1.5);
 });

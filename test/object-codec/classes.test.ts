@@ -7,13 +7,12 @@ import golden from '../golden/object.v1.json';
 import { root } from '../support/child';
 import { objectSamples } from '../support/object-samples.cjs';
 import { errorOf, newOptions, open } from '../support/shared';
-import { expectCopy } from './values';
+import { expectCopy, hexOf } from './values';
 
 const both = { keyCodec: codecs.object, valueCodec: codecs.object };
-const hexOf = (value) => Buffer.from(codecs.object.encode(value), 'latin1').toString('hex');
 
 test.each(Object.entries(golden))('the encoding of the sample "%s" is pinned', (name, hex) => {
-  expect(hexOf(objectSamples[name])).toBe(hex);
+  expect(hexOf(codecs.object.encode(objectSamples[name]))).toBe(hex);
   expectCopy(codecs.object.decode(Buffer.from(hex, 'hex').toString('latin1')), objectSamples[name]);
 });
 
@@ -24,7 +23,7 @@ test("the specification's example is what is written", () => {
     { id: 7, price: 0.5 },
     { id: 8, price: null },
   ];
-  expect(hexOf(value)).toBe(bytes.replaceAll(' ', '').toLowerCase());
+  expect(hexOf(codecs.object.encode(value))).toBe(bytes.replaceAll(' ', '').toLowerCase());
 });
 
 test.each([

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { inChild } from '../support/child';
 import { errorOf } from '../support/shared';
 import { SEED } from '../support/values';
-import { copyOf, expectCopy, values } from './values';
+import { copyOf, expectCopy, mutations, values } from './values';
 
 const { encode, decode } = codecs.object;
 const DEEPEST = 500;
@@ -36,6 +36,10 @@ test.each([
   [new Map([[Symbol(), 2]]), 'a symbol at value.keys()[0];'],
   [[new Wrapper()], 'a symbol at value[0].toJSON()[0];'],
   [[Object.assign(new Map(), { name: 'a' })], 'the properties added to this Map at value[0];'],
+  ...[1, 99].map((length) => [
+    Object.assign(new Float32Array(length), { model: 'a' }),
+    'the properties added to this Float32Array at value;',
+  ]),
   [Object.assign(new Date(), { zone: 'a' }), 'the properties added to this Date at value;'],
   [Object.assign(Buffer.of(1), { type: 'a' }), 'the properties added to this Uint8Array at value;'],
   [
@@ -59,7 +63,7 @@ test('so is a built-in that would lose its contents', () => {
       new WeakMap(),
       new WeakSet(),
     ],
-    ...[new WeakRef({}), new ArrayBuffer(1), new SharedArrayBuffer(1), new Float64Array(1)],
+    ...[new WeakRef({}), new SharedArrayBuffer(1)],
     ...[
       new DataView(new ArrayBuffer(1)),
       Object(1),
@@ -156,25 +160,19 @@ test('an encoding that is cut short or goes on is refused', () => {
 });
 
 test('a mutated encoding gives our error or plain data, and does not affect the next', () => {
-  const units = fc.oneof(fc.nat(0xff), fc.integer({ min: 0xc0, max: 0xff }), fc.nat(0xffff));
-  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(2), fc.array(units, { maxLength: 2 })), {
-    minLength: 1,
-    maxLength: 3,
-  });
   const outcomes = { value: 0, error: 0 };
   fc.assert(
-    fc.property(values, fc.array(edits, { minLength: 10, maxLength: 10 }), (value, mutants) => {
+    fc.property(values, mutations, (value, mutators) => {
       const encoding = encode(value);
-      for (const mutant of mutants) {
-        const damaged = mutant.reduce((text, [where, removed, added]) => {
-          const at = 2 + (where % (text.length - 1));
-          return text.slice(0, at) + String.fromCharCode(...added) + text.slice(at + removed);
-        }, encoding);
+      for (const mutate of mutators) {
+        const damaged = mutate(encoding);
         let decoded: unknown;
         try {
           decoded = decode(damaged);
         } catch (error) {
-          expect(error.message).toMatch(/^codecs.object cannot read this value, which is damaged/);
+          expect(error.message).toMatch(
+            /^codecs.object cannot read (this value, which|the unknown type)/,
+          );
           outcomes.error++;
           continue;
         }

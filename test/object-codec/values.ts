@@ -77,3 +77,29 @@ export function expectCopy(copy, value) {
 }
 
 export const copyOf = (value) => codecs.object.decode(codecs.object.encode(value));
+
+export const hexOf = (encoding) => Buffer.from(encoding, 'latin1').toString('hex');
+
+const units = fc.oneof(fc.nat(0xff), fc.integer({ min: 0xc0, max: 0xff }), fc.nat(0xffff));
+const edits = fc.array(fc.tuple(fc.nat(), fc.nat(2), fc.array(units, { maxLength: 2 })), {
+  minLength: 1,
+  maxLength: 3,
+});
+
+/** Ten functions, each of which damages an encoding in a few places. */
+export const mutations = fc.array(
+  edits.map(
+    (list) => (encoding) =>
+      list.reduce((text, [where, removed, added]) => {
+        const at = 2 + (where % (text.length - 1));
+        return text.slice(0, at) + String.fromCharCode(...added) + text.slice(at + removed);
+      }, encoding),
+  ),
+  { minLength: 10, maxLength: 10 },
+);
+
+export const typedArrays = fc.oneof(
+  ...[fc.int8Array(), fc.uint8ClampedArray(), fc.int16Array(), fc.uint16Array(), fc.int32Array()],
+  ...[fc.uint32Array(), fc.float32Array(), fc.float64Array({ maxLength: 40, size: 'max' })],
+  ...[fc.bigInt64Array(), fc.bigUint64Array(), fc.uint8Array().map(({ buffer }) => buffer)],
+);

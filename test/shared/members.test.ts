@@ -87,7 +87,7 @@ test('an object needs a codec, and the error names one', () => {
   const cache = open().set('k', 1);
   for (const [call, words] of [
     [() => cache.set('k', { a: 1 }), 'give a valueCodec such as codecs.object'],
-    [() => cache.add('new', /a/), 'give a valueCodec such as codecs.v8'],
+    [() => cache.add('new', /a/), 'give a valueCodec from codecs.object.extend'],
     [() => cache.get(Buffer.of(1)), 'give a keyCodec such as codecs.buffer'],
     [() => cache.delete(Symbol.iterator), 'give a keyCodec of your own'],
   ])

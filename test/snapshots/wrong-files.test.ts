@@ -14,7 +14,7 @@ import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../support/child';
 import { errorOf, fileOf, newOptions, open } from '../support/shared';
 
-const NAMES = ['bytes', 'buffer', 'json', 'v8', 'object'];
+const NAMES = ['bytes', 'buffer', 'json', 'v8', 'object', 'key'];
 const item = Buffer.from('item');
 
 describe.each([

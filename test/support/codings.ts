@@ -47,6 +47,7 @@ export const CODINGS = [
 
 CODINGS.push({ ...CODINGS[0], name: 'buffer', codec: codecs.buffer });
 CODINGS.push({ ...CODINGS[1], name: 'object', codec: codecs.object });
+CODINGS.push({ ...CODINGS[1], name: 'key', codec: codecs.key });
 CODINGS.push({ ...CODINGS[1], name: 'v8', codec: codecs.v8 });
 
 export function* wrapEach(numbers, wrap) {

@@ -13,6 +13,9 @@ const { join } = require('node:path');
 const library = require('../../dist/index.js');
 const digests = require('../golden/digests.json');
 const objectEncodings = require('../golden/object.v1.json');
+const keyEncodings = require('../golden/key.v1.json');
+const typeEncodings = require('../golden/types.v1.json');
+const { keySamples, sampleTypes, typeSamples } = require('./codec-samples.cjs');
 const { objectSamples } = require('./object-samples.cjs');
 const { useReadonlyTables } = require('./readonly-workload.cjs');
 const { largeSamples, policyDigests, samples } = require('./samples.cjs');
@@ -62,6 +65,14 @@ async function main(folder) {
     assert.deepStrictEqual(value, objectSamples[name]);
     const encoding = Buffer.from(library.codecs.object.encode(value), 'latin1');
     assert.strictEqual(encoding.toString('hex'), objectEncodings[name]);
+  }
+  const hexOf = (encoding) => Buffer.from(encoding, 'latin1').toString('hex');
+  for (const [name, [key]] of Object.entries(keySamples))
+    assert.strictEqual(hexOf(library.codecs.key.encode(key)), keyEncodings[name]);
+  const extended = library.codecs.object.extend(sampleTypes);
+  for (const [name, value] of Object.entries(typeSamples)) {
+    assert.strictEqual(hexOf(extended.encode(value)), typeEncodings[name]);
+    assert.deepStrictEqual(extended.decode(extended.encode(value)), value);
   }
   assert.strictEqual(library.fnv32a('HelloWorld'), 926844193);
 

@@ -238,3 +238,54 @@ export const byCell: number[] | undefined = CuckooMap.groupBy([1], (n) => [n, n]
 }).get([1, 1]);
 // @ts-expect-error: the groups are held by reference
 CuckooMap.groupBy([1], String, { valueCodec: codecs.json });
+
+class Money {
+  private constructor(readonly cents: bigint) {}
+  static of(cents: bigint): Money {
+    return new Money(cents);
+  }
+}
+class Point {
+  constructor(
+    readonly x: number,
+    readonly y: number,
+  ) {}
+}
+export const price: Money | undefined = new CuckooMap<[string, number], Money>(null, {
+  keyCodec: codecs.key,
+  valueCodec: codecs.object.extend({
+    Money: { class: Money, encode: (money) => money.cents, decode: (cents) => Money.of(cents) },
+  }),
+}).get(['a', 1]);
+codecs.object.extend({
+  Point: { class: Point, encode: (p) => [p.x, p.y], decode: ([x, y]) => new Point(x, y) },
+  RegExp: { class: RegExp, encode: (r) => r.source, decode: (text) => new RegExp(text) },
+  Error: {
+    class: Error,
+    encode: ({ message }) => ({ message }),
+    decode: ({ message }) => new Error(message),
+  },
+  Money: { class: Money, encode: (m) => m.cents, decode: (cents: bigint) => Money.of(cents) },
+});
+codecs.object.extend({
+  // @ts-expect-error: a point has no z
+  Point: { class: Point, encode: (point) => point.z, decode: () => new Point(0, 0) },
+});
+codecs.object.extend({
+  // @ts-expect-error: what is stored is a number
+  Point: { class: Point, encode: (point) => point.x, decode: (x) => new Point(x.length, 0) },
+});
+// @ts-expect-error: it gives no point
+codecs.object.extend({ Point: { class: Point, encode: (p) => p.x, decode: (x) => x } });
+codecs.object.extend({
+  RegExp: { class: RegExp, encode: (r) => r.source, decode: (text) => new RegExp(text) },
+  // @ts-expect-error: it gives no money
+  Money: { class: Money, encode: (m) => m.cents, decode: (cents: bigint) => cents },
+});
+codecs.object.extend({
+  Money: {
+    class: Money,
+    encode: (money: Money) => money.cents,
+    decode: (cents) => Money.of(cents),
+  },
+});

@@ -1,10 +1,15 @@
 // From an encoding to a new value. Time and memory are in proportion to its length, whatever it claims.
 import { Buffer } from 'node:buffer';
 import { keepHiddenClassOf } from '../../util/hidden-classes';
-import { Limit, MAGIC, Tag, VERSION } from './format';
+import type { OwnBytes } from '../types';
+import { type Dialect, Limit, Tag, VERSION } from './format';
+import { stepsTo } from './paths';
 import { readShape } from './read-keys';
 import { isNumberTag, Reader } from './reader';
+import { Refusal } from './refusal';
 import type { Shape } from './shape';
+import { TYPED_ARRAYS, typedArrayClass } from './typed-arrays';
+import { NO_TYPES, StandIn, type Types } from './user-types';
 
 // An array that claims more items grows as they are read.
 const MOST_PREALLOCATED = 256;
@@ -15,6 +20,21 @@ class Decoder extends Reader {
   private readonly shapes = new Array<Shape>(4);
   private shapeCount = 0;
   private depth = 0;
+  /** How many instances of the user's types it has made. */
+  instances = 0;
+
+  constructor(
+    source: string,
+    private readonly types: Pick<Types, 'decode'>,
+  ) {
+    super(source, 2);
+  }
+
+  whole(): unknown {
+    const value = this.value();
+    if (this.position !== this.source.length) throw this.damaged();
+    return value;
+  }
 
   value(): unknown {
     const tag = this.byte();
@@ -44,9 +64,9 @@ class Decoder extends Reader {
     return digits[0] === '-' ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
   }
 
-  private nested(tag: number): object {
+  private nested(tag: number): unknown {
     if (++this.depth > Limit.Depth) throw this.damaged();
-    let object: object;
+    let object: unknown;
     if (tag <= Tag.NullPrototypeObject) object = this.shape(tag).build(this);
     else object = tag === Tag.Array ? this.array() : this.rarer(tag);
     this.depth--;
@@ -100,7 +120,33 @@ class Decoder extends Reader {
     return Object.setPrototypeOf(array, Array.prototype);
   }
 
-  private rarer(tag: number): object {
+  private bytes(): OwnBytes {
+    const text = this.latin1(this.count());
+    const bytes = new Uint8Array(text.length);
+    Buffer.from(bytes.buffer).write(text, 'latin1');
+    return bytes;
+  }
+
+  private typedArray(): unknown {
+    const name = TYPED_ARRAYS.at(this.byte());
+    if (name === undefined) throw this.damaged();
+    const { buffer } = this.bytes();
+    if (name === 'ArrayBuffer') return buffer;
+    const Class = typedArrayClass(name);
+    if (Class === undefined)
+      throw this.unreadable(`which has a ${name}, in a runtime that has none`);
+    if (buffer.byteLength % Class.BYTES_PER_ELEMENT !== 0) throw this.damaged();
+    return new Class(buffer);
+  }
+
+  private userType(): unknown {
+    const name = this.text(this.byte());
+    const instance = this.types.decode(name, this.value());
+    this.instances++;
+    return instance;
+  }
+
+  private rarer(tag: number): unknown {
     switch (tag) {
       case Tag.Date:
         return new Date(this.number(this.byte()));
@@ -117,33 +163,50 @@ class Decoder extends Reader {
         return new Uint8Array(Buffer.from(this.latin1(this.count()), 'latin1'));
       case Tag.IrregularArray:
         return this.irregularArray();
+      case Tag.TypedArray:
+        return this.typedArray();
+      case Tag.UserType:
+        return this.userType();
       default:
         throw this.damaged();
     }
   }
 }
 
-keepHiddenClassOf(new Decoder('', 0));
+keepHiddenClassOf(new Decoder('', NO_TYPES));
 
-function unreadable(stored: unknown): Error {
-  if (typeof stored === 'string' && stored.charCodeAt(0) === MAGIC && stored.length > 1) {
+/** The steps to the instance that was to be made after this many others. */
+function stepsToInstance(stored: string, index: number): string[] {
+  const standIns: StandIn[] = [];
+  const decode = (name: string, contents: unknown): StandIn =>
+    standIns[standIns.push(new StandIn(name, contents)) - 1];
+  const value = new Decoder(stored, { decode }).whole();
+  return stepsTo(standIns[index], value) ?? [];
+}
+
+function unreadable({ name, mark }: Dialect, stored: unknown): Error {
+  if (typeof stored === 'string' && stored.charCodeAt(0) === mark && stored.length > 1) {
     return new Error(
-      `codecs.object cannot read this value, which claims version ${stored.charCodeAt(1)} of its ` +
+      `${name} cannot read this value, which claims version ${stored.charCodeAt(1)} of its ` +
         `encoding; this release reads version ${VERSION}`,
     );
   }
-  return new Error('codecs.object cannot read this value, which another codec wrote');
+  return new Error(`${name} cannot read this value, which another codec wrote`);
 }
 
-export function decodeObject(stored: string): unknown {
+export function decodeAs(dialect: Dialect, stored: string, types: Types = NO_TYPES): unknown {
   if (
     typeof stored !== 'string' ||
-    stored.charCodeAt(0) !== MAGIC ||
+    stored.charCodeAt(0) !== dialect.mark ||
     stored.charCodeAt(1) !== VERSION
   )
-    throw unreadable(stored);
-  const decoder = new Decoder(stored, 2);
-  const value = decoder.value();
-  if (decoder.position !== stored.length) throw decoder.damaged();
-  return value;
+    throw unreadable(dialect, stored);
+  const decoder = new Decoder(stored, types);
+  try {
+    return decoder.whole();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    error.steps.push(...stepsToInstance(stored, decoder.instances));
+    throw error.toError(`${dialect.name} cannot read`);
+  }
 }

@@ -1,77 +1,77 @@
-// From a value to its encoding, which depends on nothing that was encoded before.
+// What codecs.object writes for each kind of object.
+import { WARNING } from '../../util/background';
 import { typeName } from '../../util/checks';
-import { keepHiddenClassOf } from '../../util/hidden-classes';
-import { Limit, Tag } from './format';
-import { builtInTag, customToJson, hasAddedProperties, isOpaque, isPromise } from './kinds';
-import { Refusal, stepTo, within } from './refusal';
-import { type KeyList, writeKeys } from './write-keys';
-import { Writer } from './writer';
+import { OBJECT, Tag } from './format';
+import {
+  builtInTag,
+  className,
+  customToJson,
+  hasAddedProperties,
+  isOpaque,
+  isPlainPrototype,
+  isPromise,
+} from './kinds';
+import { LEAVE_OUT, Refusal, stepInMap, stepInSet, stepInType } from './refusal';
+import { bytesOf, TYPED_ARRAYS, typedArrayName } from './typed-arrays';
+import type { Type, Types } from './user-types';
+import { refuseSymbolKeys, stepInArray, Walk } from './walk';
 
-const LEAVE_OUT = 'leave that out, or convert it to plain data first';
-
-function refuseSymbolKeys(object: object): void {
-  const symbols = Object.getOwnPropertySymbols(object);
-  for (let i = 0; i < symbols.length; i++) {
-    if (Object.prototype.propertyIsEnumerable.call(object, symbols[i]))
-      throw within(`[${String(symbols[i])}]`, new Refusal('a key that is a symbol', LEAVE_OUT));
-  }
-}
+const GIVE_A_TYPE = 'give codecs.object.extend a type for its class';
 
 function hasHoles(array: readonly unknown[], length: number): boolean {
   for (let i = 0; i < length; i++) if (!(i in array)) return true;
   return false;
 }
 
-class Encoder extends Writer {
-  private readonly ancestors: object[] = [];
-  private readonly keyLists: KeyList[] = [];
+function refuseAddedProperties(value: object): void {
+  refuseSymbolKeys(value);
+  if (hasAddedProperties(value))
+    throw new Refusal(`the properties added to this ${typeName(value)}`, LEAVE_OUT);
+}
 
-  value(value: unknown): void {
-    if (typeof value === 'string') this.text(value, true);
-    else if (typeof value === 'number') this.number(value);
-    else if (value === null) this.tag(Tag.Null);
-    else if (typeof value === 'object') this.nested(value);
-    else if (typeof value === 'boolean') this.tag(value ? Tag.True : Tag.False);
-    else if (value === undefined) this.tag(Tag.Undefined);
-    else if (typeof value === 'bigint') this.bigint(value);
-    else throw new Refusal(`a ${typeof value}`, LEAVE_OUT);
-  }
+const warnedOf = new WeakSet<object>();
 
-  private bigint(value: bigint): void {
-    this.tag(Tag.BigInt);
-    this.text(value.toString(16), false);
-  }
+function warnOfEmpty(value: object): void {
+  const prototype: object = Object.getPrototypeOf(value);
+  const ofClass = typeof prototype.constructor === 'function' ? prototype.constructor : Object;
+  if (warnedOf.has(ofClass)) return;
+  warnedOf.add(ofClass);
+  process.emitWarning(
+    `codecs.object stores this ${className(value)} as {}, since it has no enumerable properties and no toJSON. ` +
+      `If it has private fields, ${GIVE_A_TYPE}; for keys, give it a toJSON and use codecs.key`,
+    { type: WARNING, code: 'CODEC_EMPTY_INSTANCE' },
+  );
+}
 
-  private nested(value: object): void {
-    const { ancestors } = this;
-    if (ancestors.includes(value)) throw new Refusal('a cycle', 'break it, or use codecs.v8');
-    if (ancestors.push(value) > Limit.Depth)
-      throw new Refusal(`objects nested more than ${Limit.Depth} deep`, 'flatten them', RangeError);
+class Encoder extends Walk {
+  types: Types | undefined = undefined;
+
+  contents(value: object): void {
     const prototype: unknown = Object.getPrototypeOf(value);
-    if (Array.isArray(value) && prototype === Array.prototype) this.array(value);
-    else if (prototype === Object.prototype) this.object(Tag.Object, value);
-    else if (prototype === null) this.object(Tag.NullPrototypeObject, value);
-    else this.instance(value);
-    ancestors.pop();
+    const isArray = Array.isArray(value) && prototype === Array.prototype;
+    const isPlain = isArray || prototype === Object.prototype || prototype === null;
+    const type = this.types?.of(value, isPlain);
+    if (type !== undefined) this.typed(type, value);
+    else if (isArray) this.array(value);
+    else if (!isPlain) this.instance(value);
+    else this.object(prototype === null ? Tag.NullPrototypeObject : Tag.Object, value);
+  }
+
+  protected override functionOrSymbol(value: unknown): void {
+    if (typeof value === 'function' && this.types?.of(value, false)) this.nested(value);
+    else super.functionOrSymbol(value);
+  }
+
+  private typed(type: Type, value: object): void {
+    const stored = type.encode(value);
+    this.tag(Tag.UserType);
+    this.text(type.name, false);
+    this.items([stored], 1, () => stepInType(type.name));
   }
 
   private object(tag: Tag, object: object): void {
     refuseSymbolKeys(object);
-    const keys = Object.keys(object);
-    writeKeys(this, this.keyLists, tag, keys);
-    const properties = object as Record<string, unknown>;
-    let i = 0;
-    try {
-      // V8 reads properties sooner in a for...in, which serves for as long as it gives these keys.
-      for (const key in properties) {
-        if (i === keys.length || key !== keys[i]) break;
-        this.value(properties[key]);
-        i++;
-      }
-      for (; i < keys.length; i++) this.value(properties[keys[i]]);
-    } catch (error) {
-      throw within(stepTo(keys[i]), error);
-    }
+    this.properties(tag, object, Object.keys(object));
   }
 
   private array(array: readonly unknown[]): void {
@@ -82,20 +82,11 @@ class Encoder extends Writer {
     if (items.length === length && !hasHoles(array, length)) {
       refuseSymbolKeys(array);
       this.head(Tag.Array, length);
-      this.items(items, (i) => `[${i}]`);
+      this.items(items, length, stepInArray);
     } else {
       this.tag(Tag.IrregularArray);
       this.number(length);
       this.object(Tag.NullPrototypeObject, array);
-    }
-  }
-
-  private items(items: readonly unknown[], step: (i: number) => string): void {
-    let i = 0;
-    try {
-      for (; i < items.length; i++) this.value(items[i]);
-    } catch (error) {
-      throw within(step(i), error);
     }
   }
 
@@ -104,55 +95,66 @@ class Encoder extends Writer {
     if (tag === undefined && isPromise(value)) throw new Refusal('a promise', 'await it first');
     const toJson = customToJson(value, tag !== undefined);
     const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
-    if (json !== value) this.items([json], () => '.toJSON()');
+    if (json !== value) this.json(json);
     else if (tag === Tag.Array) this.array(value as unknown[]);
     else if (tag !== undefined) this.builtIn(tag, value);
-    else if (isOpaque(value))
-      throw new Refusal(`the contents of this ${typeName(value)}`, LEAVE_OUT);
-    else this.object(Tag.Object, value);
+    else if (!this.tryTypedArray(value)) this.madePlain(value);
   }
 
   private builtIn(tag: Tag, value: object): void {
-    refuseSymbolKeys(value);
-    if (hasAddedProperties(value))
-      throw new Refusal(`the properties added to this ${typeName(value)}`, LEAVE_OUT);
-    if (tag === Tag.Date) {
-      this.tag(tag);
-      this.number(Date.prototype.getTime.call(value));
-    } else if (tag === Tag.Map || tag === Tag.Set) this.collection(tag, value);
-    else {
-      this.head(tag, (value as Uint8Array).length);
-      this.append(value as Uint8Array);
-    }
+    refuseAddedProperties(value);
+    if (tag === Tag.Date) this.date(value);
+    else if (tag === Tag.Map || tag === Tag.Set) this.collection(tag, value);
+    else this.counted(tag, value as Uint8Array);
   }
 
   private collection(tag: Tag.Map | Tag.Set, value: object): void {
     // A copy, since a getter further in may change the collection.
     const items: unknown[] = [];
-    if (tag === Tag.Set) {
-      Set.prototype.forEach.call(value, (item) => items.push(item));
-      this.head(tag, items.length);
-      this.items(items, (i) => `.values()[${i}]`);
-    } else {
-      Map.prototype.forEach.call(value, (item, itsKey) => items.push(itsKey, item));
-      this.head(tag, items.length / 2);
-      this.items(items, (i) => `.${i % 2 === 0 ? 'keys' : 'values'}()[${i >> 1}]`);
+    if (tag === Tag.Set) Set.prototype.forEach.call(value, (item) => items.push(item));
+    else Map.prototype.forEach.call(value, (item, itsKey) => items.push(itsKey, item));
+    this.head(tag, tag === Tag.Set ? items.length : items.length / 2);
+    this.items(items, items.length, tag === Tag.Set ? stepInSet : stepInMap);
+  }
+
+  private tryTypedArray(value: object): boolean {
+    const name = typedArrayName(value);
+    if (name === undefined || !TYPED_ARRAYS.includes(name)) return false;
+    refuseAddedProperties(value);
+    this.tag(Tag.TypedArray);
+    this.counted(TYPED_ARRAYS.indexOf(name), bytesOf(value as ArrayBuffer));
+    return true;
+  }
+
+  private madePlain(value: object): void {
+    if (isOpaque(value))
+      throw new Refusal(
+        `the contents of this ${typeName(value)}`,
+        `${GIVE_A_TYPE}, or ${LEAVE_OUT}`,
+      );
+    refuseSymbolKeys(value);
+    const keys = Object.keys(value);
+    if (keys.length === 0 && !isPlainPrototype(Object.getPrototypeOf(value))) {
+      if (this.types !== undefined) {
+        throw new Refusal(
+          `the contents of this ${className(value)}`,
+          `it has no enumerable properties and no toJSON, so ${GIVE_A_TYPE}`,
+        );
+      }
+      warnOfEmpty(value);
     }
+    this.properties(Tag.Object, value, keys);
   }
 }
 
-const instance = new Encoder();
-instance.release();
-keepHiddenClassOf(instance);
+/** Absent while it is in use, since a getter, a `toJSON` or a type may use the codec again. */
+let idle: Encoder | undefined;
 
-export function encodeObject(value: unknown): string {
-  const encoder = new Encoder();
-  try {
-    encoder.value(value);
-    return encoder.finish();
-  } catch (error) {
-    throw error instanceof Refusal ? error.toError() : error;
-  } finally {
-    encoder.release();
-  }
+export function encodeObject(value: unknown, types: Types | undefined): string {
+  const encoder = idle ?? new Encoder();
+  idle = undefined;
+  encoder.types = types;
+  const encoding = encoder.encode(OBJECT, value);
+  idle = encoder;
+  return encoding;
 }

@@ -1,8 +1,17 @@
-// The encoding of codecs.object, which docs/internals/object-format.md specifies. It is a string whose
-// characters are bytes, so that a hit makes one string and each text in the value is a slice of it.
+// The encoding of codecs.object and codecs.key, which docs/internals/object-format.md specifies. It is a
+// string whose characters are bytes, so that a hit makes one string and each text in the value is a
+// slice of it.
 
-/** No JSON text starts with this byte. */
-export const MAGIC = 0xcb;
+/** A codec that has this encoding. */
+export interface Dialect {
+  /** As messages give it. */
+  readonly name: string;
+  /** The first byte. No JSON text starts with it. */
+  readonly mark: number;
+}
+
+export const OBJECT: Dialect = { name: 'codecs.object', mark: 0xcb };
+export const KEY: Dialect = { name: 'codecs.key', mark: 0xcc };
 export const VERSION = 1;
 
 /** The first byte of a value. Some begin a range, and the offset within it is a number. */
@@ -35,6 +44,10 @@ export const enum Tag {
   Set = 0xf6,
   Buffer = 0xf7,
   Uint8Array = 0xf8,
+  /** Any other typed array, or an `ArrayBuffer`. */
+  TypedArray = 0xf9,
+  /** An instance of one of the user's types. */
+  UserType = 0xfa,
 }
 
 export const enum Limit {

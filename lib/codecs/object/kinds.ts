@@ -1,9 +1,26 @@
-// What codecs.object makes of an object that is neither plain nor an ordinary array. These work on
+// What the encoders make of an object that is neither plain nor an ordinary array. These work on
 // objects of any realm, since under Jest the library and its caller have different built-ins.
 import { Buffer } from 'node:buffer';
 import { isDeepStrictEqual, types } from 'node:util';
 import { isBytes, isThenable, typeName } from '../../util/checks';
 import { Tag } from './format';
+import { typedArrayClass, typedArrayName } from './typed-arrays';
+
+/**
+ * Whether the prototype leaves an object nothing but its own properties: it is the `Object.prototype`
+ * of some realm, or is empty, like those that parsers of query strings use.
+ */
+export function isPlainPrototype(prototype: object | null): boolean {
+  if (prototype === Object.prototype || prototype === null) return true;
+  if (Object.getPrototypeOf(prototype) !== null) return false;
+  return Object.hasOwn(prototype, 'isPrototypeOf') || Reflect.ownKeys(prototype).length === 0;
+}
+
+/** Of an instance, for a message. */
+export function className(value: object): string {
+  const name: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+  return typeof name === 'string' && name !== '' && name !== 'Object' ? name : typeName(value);
+}
 
 /** The tag of the built-in that it is or extends, if the encoding has one. */
 export function builtInTag(value: object): Tag | undefined {
@@ -48,16 +65,20 @@ export function isPromise(value: object): boolean {
   return types.isPromise(value) || isThenable(value);
 }
 
-// Listing the keys of a longer array of bytes takes longer than comparing it.
-const FEW_BYTES = 16;
+// Listing the keys of a longer typed array takes longer than comparing it.
+const FEW_ITEMS = 16;
 
-/** Whether a date, map, set or array of bytes has enumerable properties besides its contents. */
+/** Whether a date, map, set or typed array has enumerable string keys besides its contents. */
 export function hasAddedProperties(value: object): boolean {
-  if (!isBytes(value)) return Object.keys(value).length > 0;
+  if (!types.isTypedArray(value)) return Object.keys(value).length > 0;
   const { buffer, byteOffset, length } = value;
-  if (length <= FEW_BYTES) return Object.keys(value).length > length;
-  const bytesAlone = new Uint8Array(buffer, byteOffset, length);
-  return !isDeepStrictEqual(value, Object.setPrototypeOf(bytesAlone, Object.getPrototypeOf(value)));
+  const Class = typedArrayClass(typedArrayName(value) as string);
+  if (length <= FEW_ITEMS || Class === undefined) return Object.keys(value).length > length;
+  const itemsAlone = new Class(buffer, byteOffset, length);
+  // The comparison looks at symbol keys too.
+  for (const symbol of Object.getOwnPropertySymbols(value))
+    Object.defineProperty(itemsAlone, symbol, Object.getOwnPropertyDescriptor(value, symbol) ?? {});
+  return !isDeepStrictEqual(value, Object.setPrototypeOf(itemsAlone, Object.getPrototypeOf(value)));
 }
 
 /** Whether its enumerable properties would not be its contents. */

@@ -54,7 +54,7 @@ export function readShape(reader: Reader, tag: Tag): Shape {
   const start = reader.position - 1;
   const size = reader.byte() | (reader.byte() << 8);
   const hasPrototype = tag === Tag.Object;
-  if (size > LONGEST_REMEMBERED) return new Shape(readKeys(reader), hasPrototype);
+  if (size > LONGEST_REMEMBERED) return new Shape(readKeys(reader), hasPrototype, false);
   if (size > source.length - start) throw reader.damaged();
 
   const hash = hashOf(source, start, size);
@@ -67,14 +67,16 @@ export function readShape(reader: Reader, tag: Tag): Shape {
     return entry.shape;
   }
 
+  const { wideTexts } = reader;
   const keys = readKeys(reader);
   if (reader.position !== start + size) throw reader.damaged();
   misses = (misses + 1) % OFFER_EVERY;
   const way = misses === 0 && keys.length <= MOST_KEYS ? makeRoom(bucket) : -1;
-  if (way === -1) return new Shape(keys, hasPrototype);
+  const hasWideKeys = reader.wideTexts !== wideTexts;
+  if (way === -1) return new Shape(keys, hasPrototype, hasWideKeys);
   // From a copy, since a slice would keep the whole value alive.
   const bytes = transcode(source.slice(start, start + size), 'latin1');
-  const shape = new Shape(readKeys(new Reader(bytes, HEAD_SIZE)), hasPrototype);
+  const shape = new Shape(readKeys(new Reader(bytes, HEAD_SIZE)), hasPrototype, hasWideKeys);
   bucket[way] = { hash, bytes, shape, credit: 0 };
   return shape;
 }

@@ -1,6 +1,6 @@
 // Numbers, text and bytes, read from an encoding that may be damaged.
 import { Buffer } from 'node:buffer';
-import { Limit, SCALES, Tag } from './format';
+import { KEY, Limit, OBJECT, SCALES, Tag } from './format';
 
 // Wide text is converted this many bytes at a time, since each conversion is two calls into Buffer.
 const WINDOW_SIZE = 4096;
@@ -19,20 +19,36 @@ export function isNumberTag(tag: number): boolean {
   return tag >= Tag.Decimal ? tag <= Tag.Float : tag >= Tag.SmallInteger && tag < Tag.ObjectAgain;
 }
 
+/** The bytes from `start` on, read as UTF-16. Wide texts are slices of it. */
+interface Window {
+  readonly start: number;
+  readonly text: string;
+}
+
+const NO_WINDOW: Window = { start: 0, text: '' };
+
 export class Reader {
-  /** The bytes from `windowStart` on, read as UTF-16. Wide texts are slices of it. */
-  private window = '';
-  private windowStart = 0;
+  /** How many wide texts it has read. */
+  wideTexts = 0;
+  /**
+   * Values start at even offsets, and keys at either. With one window for both, each value after such
+   * a key would keep a new window alive.
+   */
+  private even = NO_WINDOW;
+  private odd = NO_WINDOW;
 
   constructor(
     readonly source: string,
     public position: number,
   ) {}
 
+  unreadable(why: string): Error {
+    const { name } = this.source.charCodeAt(0) === KEY.mark ? KEY : OBJECT;
+    return new Error(`${name} cannot read this value, ${why}`);
+  }
+
   damaged(): Error {
-    return new Error(
-      `codecs.object cannot read this value, which is damaged near byte ${this.position}`,
-    );
+    return this.unreadable(`which is damaged near byte ${this.position}`);
   }
 
   peek(): number {
@@ -101,21 +117,21 @@ export class Reader {
   }
 
   private wide(length: number): string {
-    const { source } = this;
     const start = this.skip(2 * length);
-    let first = (start - this.windowStart) / 2;
-    if (!Number.isInteger(first) || first + length > this.window.length) {
+    const isOdd = start % 2 === 1;
+    let window = isOdd ? this.odd : this.even;
+    this.wideTexts++;
+    if (start + 2 * length > window.start + 2 * window.text.length) {
       // A symbol or an emoji is often all the wide text that there is.
       if (length === 1) return String.fromCharCode(this.unitAt(start));
       if (length === 2) return String.fromCharCode(this.unitAt(start), this.unitAt(start + 2));
-      // Text at an even offset may be followed by more, so a whole window is converted. Only keys
-      // start at odd offsets, and what follows those is of no use.
-      const size = start % 2 === 0 ? Math.max(2 * length, WINDOW_SIZE) : 2 * length;
-      this.window = transcode(source.slice(start, start + size), 'utf16le');
-      this.windowStart = start;
-      first = 0;
+      const bytes = this.source.slice(start, start + Math.max(2 * length, WINDOW_SIZE));
+      window = { start, text: transcode(bytes, 'utf16le') };
+      if (isOdd) this.odd = window;
+      else this.even = window;
     }
-    return this.window.slice(first, first + length);
+    const first = (start - window.start) >> 1;
+    return window.text.slice(first, first + length);
   }
 
   private unitAt(position: number): number {

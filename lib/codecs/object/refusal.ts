@@ -1,12 +1,14 @@
-// The error for a part of a value that codecs.object cannot store.
+// The error for a part of a value that cannot be stored or read, with the path to it.
 import { show } from '../../util/checks';
 
 // Of a longer path, the message has this many steps from each end.
 const STEPS_SHOWN = 8;
 
+export const LEAVE_OUT = 'leave that out, or convert it to plain data first';
+
 /**
- * Thrown where the encoder meets such a part. Each enclosing object adds its step to the path as
- * the exception passes.
+ * Thrown where such a part is met. Each enclosing object adds its step to the path as the exception
+ * passes.
  */
 export class Refusal {
   readonly steps: string[] = [];
@@ -14,15 +16,15 @@ export class Refusal {
   constructor(
     private readonly what: string,
     private readonly advice: string,
-    private readonly type: ErrorConstructor = TypeError,
+    private readonly makeError: (message: string) => Error = TypeError,
   ) {}
 
-  toError(): Error {
+  /** `opening` is such as "codecs.key cannot store". */
+  toError(opening: string): Error {
     const steps = this.steps.toReversed();
     if (steps.length > 2 * STEPS_SHOWN)
       steps.splice(STEPS_SHOWN, steps.length - 2 * STEPS_SHOWN, '…');
-    const path = `value${steps.join('')}`;
-    return new this.type(`codecs.object cannot store ${this.what} at ${path}; ${this.advice}`);
+    return this.makeError(`${opening} ${this.what} at value${steps.join('')}; ${this.advice}`);
   }
 }
 
@@ -35,4 +37,18 @@ export function within(step: string, error: unknown): unknown {
 export function stepTo(key: string): string {
   if (/^[A-Za-z_$][\w$]{0,59}$/.test(key)) return `.${key}`;
   return /^(0|[1-9]\d{0,9})$/.test(key) ? `[${key}]` : `[${show(key)}]`;
+}
+
+export function stepInSet(index: number): string {
+  return `.values()[${index}]`;
+}
+
+/** The index counts keys and values, in turn. */
+export function stepInMap(index: number): string {
+  return `.${index % 2 === 0 ? 'keys' : 'values'}()[${index >> 1}]`;
+}
+
+/** From an instance to what its type stores for it. */
+export function stepInType(name: string): string {
+  return `<${/^[\w$.]{1,60}$/.test(name) ? name : show(name)}>`;
 }

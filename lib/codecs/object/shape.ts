@@ -59,10 +59,15 @@ export class Shape {
   private built = 0;
   private compiled: Build | undefined = undefined;
 
-  /** Takes over the array. */
+  /**
+   * Takes over the array. Most shapes are used only once, so their first object is made as a hash
+   * table. That takes half the time of a `compact` one, and twice the memory. Wide keys are slow to
+   * read anyway, and their rows are large, so those are made compact.
+   */
   constructor(
     keys: string[],
     private readonly hasPrototype: boolean,
+    private readonly compact: boolean,
   ) {
     const converted: Key[] = keys;
     let largest = -1;
@@ -82,8 +87,7 @@ export class Shape {
   private buildByKey(values: Values): object {
     const { keys, hasPrototype } = this;
     this.built++;
-    // Most shapes are used only once, so the test for setters waits for the second use.
-    if (this.built === 2)
+    if (this.built === (this.compact ? 1 : 2))
       this.assignsSafely = hasPrototype && !keys.some((key) => key in Object.prototype);
     if (this.built === COMPILE_AT && keys.length <= MOST_KEYS)
       this.compiled = compile(keys, hasPrototype);

@@ -2,10 +2,10 @@
 import { Buffer } from 'node:buffer';
 import * as native from '../../../types/addon';
 import { tooLong } from '../../util/checks';
-import { Limit, MAGIC, SCALES, Tag, VERSION } from './format';
+import { type Dialect, Limit, SCALES, Tag, VERSION } from './format';
 
 // Holds most values. A larger one gets memory of its own, which is not kept.
-const SPARE_SIZE = 64 * 1024;
+const OWN_SIZE = 64 * 1024;
 // Below this many characters, a loop copies a string sooner than a call into Buffer does.
 const LONG_TEXT = 40;
 // A tag, and a count or a float.
@@ -13,30 +13,38 @@ const MOST_HEAD_BYTES = 9;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 const float = new DataView(new ArrayBuffer(8));
 
-/**
- * The buffer for the next writer. It is absent while one has it, since a getter or `toJSON` may
- * start another.
- */
-let spare: Buffer | undefined;
+// Up to this many bytes, a loop and String.fromCharCode are done before a call into Buffer has started.
+const FEW_BYTES = 40;
+/** For each such length, the arguments of String.fromCharCode. */
+const CODES = Array.from({ length: FEW_BYTES + 1 }, (_, length) => Array.from({ length }, () => 0));
 
 export class Writer {
-  private readonly borrowed = spare ?? Buffer.allocUnsafeSlow(SPARE_SIZE);
-  private bytes = this.borrowed;
-  private end = 2;
+  private readonly own = Buffer.allocUnsafeSlow(OWN_SIZE);
+  private bytes = this.own;
+  protected end = 0;
+  /** Bytes of key lists and padding, which the same value might not need at another place. */
+  protected slack = 0;
 
-  constructor() {
-    spare = undefined;
-    this.bytes[0] = MAGIC;
+  protected begin({ mark }: Dialect): void {
+    this.bytes[0] = mark;
     this.bytes[1] = VERSION;
+    this.end = 2;
+    this.slack = 0;
   }
 
-  finish(): string {
-    if (this.end > native.Limit.FieldUnits) throw tooLong();
-    return this.bytes.toString('latin1', 0, this.end);
+  leastSize(): number {
+    return this.end - this.slack;
   }
 
-  release(): void {
-    spare = this.borrowed;
+  /** Gives the encoding, and keeps nothing of it. */
+  protected finish(): string {
+    const { bytes, end } = this;
+    this.bytes = this.own;
+    if (end > native.Limit.FieldUnits) throw tooLong();
+    if (end > FEW_BYTES) return bytes.toString('latin1', 0, end);
+    const codes = CODES[end];
+    for (let i = 0; i < end; i++) codes[i] = bytes[i];
+    return String.fromCharCode.apply(null, codes);
   }
 
   /** Makes room for a head and this many bytes more. */
@@ -70,9 +78,17 @@ export class Writer {
 
   number(value: number): void {
     if (Object.is(value, -0)) this.float(value);
-    else if (value >= 0 && value < Limit.SmallInteger && Number.isInteger(value))
-      this.tag(Tag.SmallInteger + value);
+    else if ((value | 0) === value && Math.abs(value) < Limit.Digits) this.integer(value | 0);
     else if (!this.tryDecimal(value)) this.float(value);
+  }
+
+  private integer(value: number): void {
+    if (value >= 0 && value < Limit.SmallInteger) this.tag(Tag.SmallInteger + value);
+    else this.decimal(value, 0);
+  }
+
+  private decimal(digits: number, places: number): void {
+    this.head(Tag.Decimal + places, (digits << 1) ^ (digits >> 31));
   }
 
   private tryDecimal(value: number): boolean {
@@ -83,7 +99,7 @@ export class Writer {
       const digits = Math.round(value * SCALES[places]);
       if (!(Math.abs(digits) < Limit.Digits)) break;
       if (digits / SCALES[places] !== value) continue;
-      this.head(Tag.Decimal + places, (digits << 1) ^ (digits >> 31));
+      this.decimal(digits, places);
       return true;
     }
     return false;
@@ -136,6 +152,7 @@ export class Writer {
     if (aligned && this.end % 2 === 1) {
       bytes[start] = Tag.PaddedWideText;
       bytes[this.end++] = 0;
+      this.slack++;
     }
     const { end } = this;
     this.end = end + 2 * length;
@@ -161,6 +178,12 @@ export class Writer {
     this.bytes[start + 1] = size;
     this.bytes[start + 2] = size >> 8;
     return this.end - start;
+  }
+
+  /** A tag, a count, and that many bytes. */
+  counted(tag: number, data: Uint8Array): void {
+    this.head(tag, data.length);
+    this.append(data);
   }
 
   append(data: Uint8Array): void {
