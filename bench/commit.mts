@@ -1,5 +1,5 @@
 // Another commit's library, to measure beside ours.
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildCommit } from '../scripts/commits.mjs';
 import { output, root } from '../scripts/shell.mjs';
@@ -24,6 +24,9 @@ export function checkOut(revision: string): Commit {
   rmSync(join(folder, 'out'), { recursive: true, force: true });
   cpSync(join(root, 'out'), join(folder, 'out'), { recursive: true });
   cpSync(join(root, 'bench', 'server.lua'), join(folder, 'bench', 'server.lua'));
+  const peers = join('bench', 'peers', 'node_modules');
+  rmSync(join(folder, peers), { recursive: true, force: true });
+  symlinkSync(join(root, peers), join(folder, peers), 'junction');
   return { name, folder };
 }
 
