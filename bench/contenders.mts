@@ -39,6 +39,7 @@ export const PLAIN_CODEC = 'codecs.object';
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
 export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
+export const SQLITE = 'csv-parse and better-sqlite3';
 export const REDIS = 'Redis, 64 in flight';
 const PEERS = join(root, 'bench', 'peers');
 export const requirePeer = createRequire(join(PEERS, 'package.json'));
@@ -53,8 +54,10 @@ export function policyOf(contender: string): { policy?: CachePolicy } {
 /** Whether it is installed, and loads in that Node. */
 export function isAvailable(contender: string, node: string): boolean {
   if (contender === REDIS) return isInstalled('redis-server');
-  if (![...NATIVE_PEERS, 'lmdb'].includes(contender)) return true;
-  return spawnSync(node, ['--require', contender, '--eval', ''], { cwd: PEERS }).status === 0;
+  if (![...NATIVE_PEERS, 'lmdb', SQLITE].includes(contender)) return true;
+  // better-sqlite3 loads its binary only for the first database.
+  const probe = contender === SQLITE ? "require('better-sqlite3')()" : `require('${contender}')`;
+  return spawnSync(node, ['--eval', probe], { cwd: PEERS }).status === 0;
 }
 
 /** It takes keys of one size, in buffers: here 20 Latin-1 characters, or an integer. */

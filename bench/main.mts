@@ -18,6 +18,7 @@ import { BASELINE, forNode, type Suite, withoutTargets } from './suite.mjs';
 import { PAIRED_SUITES, SUITES } from './suites.mjs';
 import { hasText } from './text.mjs';
 import type { Order } from './worker.mjs';
+import { hasCsv } from './workloads/building.mjs';
 import { buildCoreBenchmark } from './workloads/core.mjs';
 
 const QUICK_DIVISOR = 50;
@@ -69,12 +70,17 @@ function reasonToSkip(suite: Suite): string | undefined {
   if (suite.id === 'server' && !isInstalled('wrk')) return 'wrk is not installed';
   if (suite.id.startsWith('redis') && !isInstalled('redis-server'))
     return 'redis-server is not installed';
-  if (['cluster', 'readonly-open'].includes(suite.id) && process.platform !== 'linux')
+  if (
+    ['cluster', 'readonly-open', 'build-large', 'build-small'].includes(suite.id) &&
+    process.platform !== 'linux'
+  )
     return 'it needs Linux';
   if (['words', 'urls'].includes(suite.variant ?? '') && !existsSync(WORD_LIST))
     return "it needs Debian's wamerican-insane";
   if (suite.workload === 'counting.count' && !hasText())
     return "it needs Debian's linux-source, or a large text file in CUCKOO_TEXT";
+  if (suite.id === 'build-csv' && !hasCsv())
+    return "it needs Debian's unicode-data, or a large CSV file in CUCKOO_CSV";
   if (suite.node !== undefined && `${process.platform}-${process.arch}` !== 'linux-x64')
     return 'it needs linux-x64';
   return suite.workload === 'core.core' ? buildCoreBenchmark() : undefined;

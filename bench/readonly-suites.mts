@@ -1,11 +1,12 @@
 // What is measured of the read-only table, against whom, and the targets.
-import { CUCKOO_MAP, OURS } from './contenders.mjs';
-import { beside, M, ns, own, rowOf, type Suite, suite } from './suite.mjs';
+import { CUCKOO_MAP, OURS, SQLITE } from './contenders.mjs';
+import { beside, M, ms, ns, own, type Row, rowOf, type Suite, suite } from './suite.mjs';
 
 const RONOMON = '@ronomon/hash-table';
 const MAPS = [OURS, 'Map', CUCKOO_MAP];
 const oursOnly = { oursOnly: true };
 const together = { ...oursOnly, together: true };
+const peak = (): Row => rowOf('MiB', 'share')('peak', 'peak memory');
 
 export const READONLY_SUITES: Suite[] = [
   suite(
@@ -74,6 +75,49 @@ export const READONLY_SUITES: Suite[] = [
       ],
       { ...oursOnly, variant },
     ),
+  ),
+  ...(
+    [
+      ['large', 'build, 2M rows of 2 KB', 2 * M, '2000'],
+      ['small', 'build, 50M small rows', 50 * M, undefined],
+    ] as const
+  ).map(([id, title, size, variant]) =>
+    suite(
+      `build-${id}`,
+      title,
+      'building.streamed',
+      size,
+      [OURS, 'the constructor and save'],
+      [
+        rowOf('ms', 'share')('time', 'time', 1.5),
+        peak(),
+        own('overAllowance', 'peak memory, over 160 MiB and 40 B a key', 1),
+        own('overTenth', 'time, over that for a tenth of the rows', 13),
+        rowOf('ms', 'own')('pause', 'longest pause', 50),
+        rowOf('ms', 'own')('verifyPause', 'longest pause in verifyAsync', 50),
+        rowOf('KiB', 'own')('coldHit', 'read for a cold hit, without readAhead', 32),
+        own('coldVerify', 'time to verify a cold file without readAhead, over that with it'),
+      ],
+      { ...oursOnly, variant },
+    ),
+  ),
+  suite(
+    'build-constructor',
+    'The constructor, 10M small rows',
+    'building.inMemory',
+    10 * M,
+    [OURS],
+    [beside('5b1f377', 1, ms('time', 'time')), beside('5b1f377', 1, peak())],
+    { baseline: '5b1f377' },
+  ),
+  suite(
+    'build-csv',
+    'The command, on 1.4M rows of CSV',
+    'building.fromCsv',
+    0,
+    [OURS, SQLITE],
+    [ms('time', 'time', 1.5), rowOf('MiB', 'share')('file', 'file')],
+    oursOnly,
   ),
   suite(
     'readonly-open',

@@ -389,10 +389,38 @@ interface ReadonlyCalls {
   /** Makes this the table of the map or set in `Source`. The codecs are numbers to record. */
   readonlyBuild(seed: bigint, keyCodec: number, valueCodec: number): void;
   /** Makes this the table in that file. The path is UTF-8. */
-  readonlyOpen(path: Uint8Array, kind: CollectionKind): void;
+  readonlyOpen(path: Uint8Array, kind: CollectionKind, readAhead: boolean): void;
   readonlyGet(key: Key): Result;
   readonlyHas(key: Key): boolean;
   readonlyVerify(): void;
+
+  // Below, a call that gives a promise works on another thread. Until it settles, `buildAdd` is the
+  // only other call for that handle. After a rejection, `buildEnd` is.
+
+  /** Starts checking the selected table, whose bytes it shares. */
+  verifyStart(owner: Owner): Handle;
+  /** 0 once all is checked. */
+  verifyStep(): Promise<number>;
+  /** `scratch` is the path of an empty file. `secret` seeds the search for repeated keys. */
+  buildStart(
+    owner: Owner,
+    kind: CollectionKind,
+    scratch: Uint8Array,
+    secret: bigint,
+    seed: bigint,
+    keyCodec: number,
+    valueCodec: number,
+  ): Handle;
+  /** True if it is time to flush. */
+  buildAdd(key: Key, value: Value): boolean;
+  /** Takes the rows that were added to disk. Gives the number of distinct keys so far. */
+  buildFlush(): Promise<number>;
+  /** Follows the last flush. Gives the size of the file's next piece: 0 if none is ready, and -1 after the last. */
+  buildStep(): Promise<number>;
+  /** Copies that piece. */
+  buildTake(target: Uint8Array): void;
+  /** Frees its memory, and closes the scratch file. */
+  buildEnd(): Promise<number>;
 }
 
 /**

@@ -6,8 +6,10 @@ import {
   checkFunction,
   checkInteger,
   checkOptions,
+  checkSignal,
   isObject,
   optional,
+  type Signal,
   wrongType,
 } from '../util/checks';
 
@@ -95,9 +97,6 @@ export interface CacheHasOptions extends StatusOption {
   /** Whether to start the entry's TTL again. */
   updateAgeOnHas?: boolean | undefined;
 }
-
-/** `AbortSignal`, if the consumer's standard library declares it. */
-type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : never;
 
 /** The options of `fetch`. Those on failure and on the result count only in the call that starts a load. */
 export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
@@ -206,17 +205,6 @@ export function checkSize(name: string, value: unknown, least = 0): number {
 export function checkFinite(name: string, value: unknown): number {
   if (!Number.isFinite(value)) throw badNumber(name, 'a finite number', value);
   return value as number;
-}
-
-/** By its shape, since it may come from another realm. */
-function checkSignal(name: string, value: unknown): AbortSignal {
-  const methods = ['addEventListener', 'removeEventListener'];
-  if (
-    isObject(value) &&
-    methods.every((method) => typeof Reflect.get(value, method) === 'function')
-  )
-    return value as AbortSignal;
-  throw wrongType(name, 'an AbortSignal', value);
 }
 
 function completeWriteOptions(

@@ -5,7 +5,7 @@ import { Access, CollectionKind, Input, Want } from '../../types/addon';
 import { NO_CODEC } from '../codecs/traits';
 import type { Codec } from '../codecs/types';
 import { addon, channel, MISSING } from '../native/channel';
-import { open, readonlyRestorer } from '../readonly/sources';
+import { open } from '../readonly/sources';
 import { isReadonly, type ReadonlyKind } from '../readonly/store';
 import { Attachment } from '../shared/attachment';
 import { SharedCursor } from '../shared/cursor';
@@ -62,10 +62,7 @@ function ofStore(store: Store, kind: CollectionKind): Contents {
 
 function ofReadonly(path: string, kind: ReadonlyKind, { keyCodec, valueCodec }: Codecs): Contents {
   const options = kind === CollectionKind.ReadonlyMap ? { keyCodec, valueCodec } : { keyCodec };
-  const table = open(
-    readonlyRestorer(kind, options, (store) => store),
-    path,
-  );
+  const table = open(kind, path, options, (opened) => opened);
   return { ...ofStore(table, kind), check: () => table.verify() };
 }
 

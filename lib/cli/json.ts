@@ -124,6 +124,9 @@ function revive(parsed: unknown, isRarer: () => boolean): unknown {
       return Object.assign([], properties(body));
     case '$object':
       return object(body);
+    case '$cycle':
+    case '$other':
+      throw new SyntaxError(`${keys[0]} stands for a value that cannot be made again`);
     case '$instance':
       return new StandIn(String(body[0]), revive(body[1], isRarer));
     case '$ArrayBuffer':
@@ -134,6 +137,11 @@ function revive(parsed: unknown, isRarer: () => boolean): unknown {
       return Class ? new Class(each(body)) : object(parsed);
     }
   }
+}
+
+/** The commonest value that `toJson` would print as the text of which this is the result of parsing. */
+export function fromJson(parsed: unknown): unknown {
+  return revive(parsed, () => false);
 }
 
 /** Each object in a text doubles its readings, so there has to be a limit. */

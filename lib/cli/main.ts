@@ -13,11 +13,23 @@ const HELP = `Usage: cuckoo-collections COMMAND
   info FILE [--json]     Checks the file, and prints its kind, format, codecs and figures
   get FILE KEY [--json]  The key's value as JSON. KEY is a string, or with --json is JSON
   dump FILE              A line of JSON for each entry: [key, value], or the key for a set
+  build INPUT OUTPUT     Makes a read-only table of CSV, JSON Lines or plain lines
   --help, --version
 
 FILE is a snapshot, a read-only table or a shared cache's file. Put -- before a KEY that
 starts with a dash. What JSON lacks is printed as {"$bigint":"1"}, {"$bytes":"00ff"},
 {"$date":"..."} and so on.
+
+INPUT may be - for the standard input, and may be gzipped. The options of build:
+
+  --key COLUMN     A map from that column to the whole row. Several make an array
+  --value COLUMN   A map to that column alone
+  --set            A set of the keys
+  --number COLUMN  Makes a column of CSV numbers. The others stay text
+  --no-header      The columns of CSV are named 1, 2 and so on
+  --objects        Gives keys and values codecs, even if the first row needs none
+  --format csv|jsonl|lines, --delimiter TEXT, --encoding NAME
+                   Override what is found. JSON Lines without --key are what dump prints
 
 The exit status is 1 if get finds no such key, and 2 for an error.`;
 
@@ -30,6 +42,15 @@ const USAGE = new Map([
   ['info', { words: 'FILE [--json]', counts: [1] }],
   ['get', { words: 'FILE KEY [--json]', counts: [2] }],
   ['dump', { words: 'FILE', counts: [1] }],
+  [
+    'build',
+    {
+      words:
+        'INPUT OUTPUT [--key COLUMN] [--value COLUMN] [--set] [--number COLUMN] [--no-header] ' +
+        '[--objects] [--format FORMAT] [--delimiter TEXT] [--encoding NAME]',
+      counts: [2],
+    },
+  ],
 ]);
 
 function version(): string {
@@ -42,7 +63,16 @@ async function main(): Promise<void> {
     options: {
       help: { type: 'boolean', short: 'h' },
       version: { type: 'boolean', short: 'v' },
-      json: { type: 'boolean', default: false },
+      json: { type: 'boolean' },
+      key: { type: 'string', multiple: true },
+      value: { type: 'string' },
+      set: { type: 'boolean' },
+      number: { type: 'string', multiple: true },
+      'no-header': { type: 'boolean' },
+      objects: { type: 'boolean' },
+      format: { type: 'string' },
+      delimiter: { type: 'string' },
+      encoding: { type: 'string' },
     },
   });
   if (values.help) return print([HELP]);
@@ -54,15 +84,22 @@ async function main(): Promise<void> {
     const problem = name === undefined ? 'No command was given' : `There is no command ${name}`;
     throw new Error(`${problem}; the commands are ${[...USAGE.keys()].join(', ')}. See --help`);
   }
-  if (!usage.counts.includes(args.length) || (values.json && !usage.words.includes('--json')))
+  const takesFlags = Object.keys(values).every((flag) => usage.words.includes(`--${flag}`));
+  if (!usage.counts.includes(args.length) || !takesFlags)
     throw new Error(`The usage is: cuckoo-collections ${name} ${usage.words}`);
 
   // Only now, so that a binary that cannot be loaded is an error like any other.
+  if (name === 'build') {
+    // By itself, since no other command needs the parser of CSV.
+    const { build }: typeof import('./building/command') = require('./building/command');
+    return build(args[0], args[1], values);
+  }
+  const { json = false } = values;
   const commands: typeof import('./commands') = require('./commands');
   if (name === 'list') return commands.list(args[0]);
-  if (name === 'info') return commands.info(args[0], values.json);
+  if (name === 'info') return commands.info(args[0], json);
   if (name === 'dump') return commands.dump(args[0]);
-  if (!(await commands.get(args[0], args[1], values.json))) process.exitCode = ABSENT;
+  if (!(await commands.get(args[0], args[1], json))) process.exitCode = ABSENT;
 }
 
 ignoreClosedPipes();

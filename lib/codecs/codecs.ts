@@ -120,7 +120,7 @@ export const codecs: {
       number: 6,
       mayHaveMade: startsWith(OBJECT.mark),
       marked: true,
-      standIn: objectCodec(STAND_INS),
+      standIn: markAs('object', objectCodec(STAND_INS)),
     },
     {
       ...objectCodec(undefined),

@@ -6,23 +6,22 @@ import { registerOwnClass } from '../collections/fast-paths';
 import { fillMap } from '../collections/filling';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Restorer } from '../snapshot/reader';
+import { fromBytes } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { wrongReceiver } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
+import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type ReadonlyOptions, readonlyRestorer } from './sources';
+import { build, open, type Paging, type ReadonlyOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlyMap;
 const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooMap Iterator');
 
-function mapRestorer<K, V>(
-  options: ReadonlyOptions<K, V> | undefined,
-): Restorer<ReadonlyStore, ReadonlyCuckooMap<K, V>> {
-  return readonlyRestorer(KIND, options, (table) => wrap(ReadonlyCuckooMap<K, V>, table));
+function wrapped<K, V>(table: ReadonlyStore): ReadonlyCuckooMap<K, V> {
+  return wrap(ReadonlyCuckooMap<K, V>, table);
 }
 
 export interface ReadonlyCuckooMap<K = unknown, V = unknown> extends ReadonlyMembers<K> {
@@ -48,7 +47,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     options: ReadonlyOptions<K, V> | undefined = undefined,
   ) {
     this.#table = adoptOrCreate(() =>
-      build(KIND, options, (store) => fillMap(store, entries ?? [])),
+      build(KIND, entries, options, (store) => fillMap(store, entries ?? [])),
     );
     ReadonlyCuckooMap.#expose(this);
   }
@@ -60,15 +59,28 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
   }
 
   /**
-   * Maps a file that `save` wrote, and reads only its header. While it is open the file may be
+   * Writes the file that the constructor and `save` would, from any iterable or async iterable, such as a
+   * stream or a database cursor. The rows wait on disk beside `path`, so it needs about 40 bytes of memory
+   * for each key. If it fails, the source is closed and the old file stays.
+   */
+  static async build<K = unknown, V = unknown>(
+    path: FilePath,
+    entries: Iterable<readonly [K, V]> | AsyncIterable<readonly [K, V]>,
+    options?: ReadonlyOptions<K, V> & Abortable,
+  ): Promise<void> {
+    await buildFile(KIND, path, entries, options);
+  }
+
+  /**
+   * Maps a file that `build` or `save` wrote, and reads only its header. While it is open the file may be
    * replaced, as `save` does, or removed, but must never be overwritten in place.
    * @throws SnapshotError if it is not a whole file of such a map, with these codecs.
    */
   static open<K = unknown, V = unknown>(
     path: FilePath,
-    options?: ReadonlyOptions<K, V>,
+    options?: ReadonlyOptions<K, V> & Paging,
   ): ReadonlyCuckooMap<K, V> {
-    return open(mapRestorer(options), path);
+    return open(KIND, path, options, wrapped<K, V>);
   }
 
   /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
@@ -76,7 +88,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     path: FilePath,
     options?: ReadonlyOptions<K, V>,
   ): Promise<ReadonlyCuckooMap<K, V>> {
-    return fromFile(mapRestorer(options), path);
+    return fromFile(readonlyRestorer(KIND, options, wrapped<K, V>), path);
   }
 
   /** The inverse of `snapshot`; otherwise as `load`. */
@@ -84,7 +96,7 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     bytes: Uint8Array,
     options?: ReadonlyOptions<K, V>,
   ): ReadonlyCuckooMap<K, V> {
-    return fromBytes(mapRestorer(options), bytes);
+    return fromBytes(readonlyRestorer(KIND, options, wrapped<K, V>), bytes);
   }
 
   /** The number of entries. */

@@ -23,6 +23,8 @@ export interface ReadonlyMembers<K>
    * @throws SnapshotError if any is damaged.
    */
   verify(): void;
+  /** As `verify`, on another thread. It finishes even if the table is closed meanwhile. */
+  verifyAsync(): Promise<void>;
   /**
    * Frees or unmaps it, as `[Symbol.dispose]` does. A save under way finishes. Any other use then
    * throws `ERR_CUCKOO_CLOSED`, that of an iterator included.
@@ -42,6 +44,9 @@ export function defineReadonlyMembers(
   const own = {
     verify(): void {
       storeOf(this, 'verify').verify();
+    },
+    async verifyAsync(): Promise<void> {
+      await storeOf(this, 'verifyAsync').verifyAsync();
     },
     close(): void {
       storeOf(this, 'close').close();

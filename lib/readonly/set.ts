@@ -8,24 +8,23 @@ import * as algebra from '../collections/set-algebra';
 import type { SetLike } from '../collections/set-like';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
-import { fromBytes, type Restorer } from '../snapshot/reader';
+import { fromBytes } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import type { Store } from '../store/store';
 import { wrongReceiver } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
+import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type ReadonlySetOptions, readonlyRestorer } from './sources';
+import { build, open, type Paging, type ReadonlySetOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlySet;
 const { iterate, iteratorPrototype } = defineIterator('ReadonlyCuckooSet Iterator');
 
-function setRestorer<T>(
-  options: ReadonlySetOptions<T> | undefined,
-): Restorer<ReadonlyStore, ReadonlyCuckooSet<T>> {
-  return readonlyRestorer(KIND, options, (table) => wrap(ReadonlyCuckooSet<T>, table));
+function wrapped<T>(table: ReadonlyStore): ReadonlyCuckooSet<T> {
+  return wrap(ReadonlyCuckooSet<T>, table);
 }
 
 export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
@@ -54,7 +53,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     options: ReadonlySetOptions<T> | undefined = undefined,
   ) {
     this.#table = adoptOrCreate(() =>
-      build(KIND, options, (store) => fillSet(store, values ?? [])),
+      build(KIND, values, options, (store) => fillSet(store, values ?? [])),
     );
     ReadonlyCuckooSet.#expose(this);
   }
@@ -74,12 +73,28 @@ export class ReadonlyCuckooSet<T = unknown> {
   }
 
   /**
-   * Maps a file that `save` wrote, and reads only its header. While it is open the file may be
+   * Writes the file that the constructor and `save` would, from any iterable or async iterable, such as a
+   * stream or a database cursor. The rows wait on disk beside `path`, so it needs about 40 bytes of memory
+   * for each key. If it fails, the source is closed and the old file stays.
+   */
+  static async build<T = unknown>(
+    path: FilePath,
+    values: Iterable<T> | AsyncIterable<T>,
+    options?: ReadonlySetOptions<T> & Abortable,
+  ): Promise<void> {
+    await buildFile(KIND, path, values, options);
+  }
+
+  /**
+   * Maps a file that `build` or `save` wrote, and reads only its header. While it is open the file may be
    * replaced, as `save` does, or removed, but must never be overwritten in place.
    * @throws SnapshotError if it is not a whole file of such a set, with this codec.
    */
-  static open<T = unknown>(path: FilePath, options?: ReadonlySetOptions<T>): ReadonlyCuckooSet<T> {
-    return open(setRestorer(options), path);
+  static open<T = unknown>(
+    path: FilePath,
+    options?: ReadonlySetOptions<T> & Paging,
+  ): ReadonlyCuckooSet<T> {
+    return open(KIND, path, options, wrapped<T>);
   }
 
   /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
@@ -87,7 +102,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     path: FilePath,
     options?: ReadonlySetOptions<T>,
   ): Promise<ReadonlyCuckooSet<T>> {
-    return fromFile(setRestorer(options), path);
+    return fromFile(readonlyRestorer(KIND, options, wrapped<T>), path);
   }
 
   /** The inverse of `snapshot`; otherwise as `load`. */
@@ -95,7 +110,7 @@ export class ReadonlyCuckooSet<T = unknown> {
     bytes: Uint8Array,
     options?: ReadonlySetOptions<T>,
   ): ReadonlyCuckooSet<T> {
-    return fromBytes(setRestorer(options), bytes);
+    return fromBytes(readonlyRestorer(KIND, options, wrapped<T>), bytes);
   }
 
   /** The number of values. */

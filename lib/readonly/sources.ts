@@ -1,4 +1,6 @@
 // The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
+import { statSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { CollectionKind, Register } from '../../types/addon';
 import { traitsOf } from '../codecs/codecs';
 import { addon, nativePath } from '../native/channel';
@@ -9,6 +11,8 @@ import type { Restorer } from '../snapshot/reader';
 import { refuseReferences } from '../snapshot/stores';
 import { type Options, readSettings, type Settings } from '../store/options';
 import { Store } from '../store/store';
+import { checkBoolean, optional } from '../util/checks';
+import { isAsyncOnly } from './row-source';
 import { type ReadonlyKind, ReadonlyStore } from './store';
 
 /** The options of a read-only map. `open`, `load` and `restore` need the codecs that it was built with. */
@@ -21,9 +25,26 @@ export interface ReadonlyOptions<K = unknown, V = unknown>
 /** The options of a read-only set. Its values are keys, so it has no `valueCodec`. */
 export type ReadonlySetOptions<T = unknown> = Omit<ReadonlyOptions<T>, 'valueCodec'>;
 
-function settingsOf(kind: ReadonlyKind, options: ReadonlyOptions | undefined): Settings {
+/** The option that only `open` has. */
+export interface Paging {
+  /**
+   * With `false`, a lookup reads only the pages that it needs, where it would read megabytes around
+   * them. Default: `false` for a file over half the memory that the process may use.
+   */
+  readAhead?: boolean | undefined;
+}
+
+// No process that runs Node has less than twice this.
+const SURELY_FITS = 2 ** 24;
+
+/** `more` are options that the caller reads itself. */
+export function settingsOf(
+  kind: ReadonlyKind,
+  options: ReadonlyOptions | undefined,
+  ...more: string[]
+): Settings {
   const valueCodec = kind === CollectionKind.ReadonlyMap ? ['valueCodec'] : [];
-  return readSettings(options, ['seed', 'keyCodec', ...valueCodec]);
+  return readSettings(options, ['seed', 'keyCodec', ...valueCodec, ...more]);
 }
 
 /**
@@ -33,9 +54,17 @@ function settingsOf(kind: ReadonlyKind, options: ReadonlyOptions | undefined): S
  */
 export function build(
   kind: ReadonlyKind,
+  source: unknown,
   options: ReadonlyOptions | undefined,
   fill: (entries: Store) => void,
 ): ReadonlyStore {
+  if (isAsyncOnly(source)) {
+    const name = kind === CollectionKind.ReadonlyMap ? 'ReadonlyCuckooMap' : 'ReadonlyCuckooSet';
+    throw new TypeError(
+      'The constructor cannot wait for a stream or another async iterable; ' +
+        `use await ${name}.build(path, entries), and then open(path)`,
+    );
+  }
   const { seed = 0n, keyCodec, valueCodec } = settingsOf(kind, options);
   const ordinary = kind === CollectionKind.ReadonlyMap ? CollectionKind.Map : CollectionKind.Set;
   const entries = Store.create(ordinary, { keyCodec, valueCodec });
@@ -56,8 +85,9 @@ export function readonlyRestorer<T>(
   kind: ReadonlyKind,
   options: ReadonlyOptions | undefined,
   finish: (table: ReadonlyStore) => T,
+  ...more: string[]
 ): Restorer<ReadonlyStore, T> {
-  const settings = settingsOf(kind, options);
+  const settings = settingsOf(kind, options, ...more);
   return {
     kind,
     createOwner: (make) => new ReadonlyStore(settings, make),
@@ -68,17 +98,30 @@ export function readonlyRestorer<T>(
   };
 }
 
+/** Whether the file is at most half the memory that the process may use. */
+function fitsInMemory(path: string): boolean {
+  const { size } = statSync(path);
+  if (size <= SURELY_FITS) return true;
+  // Deno would ask its user for a permission.
+  const total = 'Deno' in globalThis ? Number.POSITIVE_INFINITY : totalmem();
+  return size <= Math.min(total, process.constrainedMemory?.() || total) / 2;
+}
+
 export function open<T>(
-  { kind, createOwner, finish }: Restorer<ReadonlyStore, T>,
+  kind: ReadonlyKind,
   given: FilePath,
+  options: (ReadonlyOptions & Paging) | undefined,
+  wrap: (table: ReadonlyStore) => T,
 ): T {
+  const { createOwner, finish } = readonlyRestorer(kind, options, wrap, 'readAhead');
+  const readAhead = optional('readAhead', options?.readAhead, checkBoolean);
   const path = checkPath(given);
   // Through Node first, so that the errors are its own and its permission model has a say.
   const start = readStart(path, START_SIZE);
   const table = createOwner(addon.createEmpty);
   try {
     table.select();
-    addon.readonlyOpen(nativePath(path), kind);
+    addon.readonlyOpen(nativePath(path), kind, readAhead ?? fitsInMemory(path));
     const opened = finish(table, undefined);
     table.path = path;
     return opened;

@@ -2,6 +2,7 @@ import { CollectionKind, type Register } from '../../types/addon';
 import { emptySetLike } from '../collections/equality';
 import { addAll } from '../collections/operand';
 import * as native from '../native/channel';
+import { NativeObject } from '../native/native-object';
 import { aboutFile } from '../snapshot/diagnosis';
 import { type Placement, Store } from '../store/store';
 
@@ -73,6 +74,22 @@ export class ReadonlyStore extends Store {
   verify(): void {
     this.select();
     addon.readonlyVerify();
+  }
+
+  async verifyAsync(): Promise<void> {
+    const verifier = new NativeObject((owner) => {
+      this.select();
+      return addon.verifyStart(owner);
+    });
+    try {
+      do verifier.select();
+      while ((await addon.verifyStep()) !== 0);
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      throw code === 'ERR_SNAPSHOT_DAMAGED' ? this.snapshotError(code, message) : error;
+    } finally {
+      verifier.release();
+    }
   }
 
   close(): void {

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { addon, nativePath } from '../native/channel';
 import { inBackground } from '../util/background';
 import { globalState } from '../util/global-state';
-import { ignore, removeAbandoned, TemporaryFile } from './temporary-file';
+import { ignore, type Pieces, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.
 const RENAME_DELAYS_MS = process.platform === 'win32' ? [10, 50, 200, 800] : [];
@@ -58,7 +58,7 @@ async function syncDirectory(path: string): Promise<void> {
 async function writeAndRename(
   temporary: TemporaryFile,
   target: string,
-  pieces: Iterable<Uint8Array>,
+  pieces: Pieces,
 ): Promise<void> {
   try {
     await temporary.fill(pieces);
@@ -94,17 +94,33 @@ export function checkRegularFile(status: Stats, action: string): void {
   });
 }
 
-async function replace(target: string, pieces: Iterable<Uint8Array>): Promise<void> {
+/** Clears the way for `use`, which makes a temporary file beside the target. */
+async function beside<T>(
+  target: string,
+  use: (existing: Stats | undefined) => T | Promise<T>,
+): Promise<T> {
   const existing = await stat(target).catch(ignore);
   // Renaming would put a plain file in the place of a device or a pipe.
   if (existing !== undefined) checkRegularFile(existing, `save to ${target}`);
   // First, since the new file may need their room.
   await removeAbandoned(target).catch(ignore);
   try {
-    await writeAndRename(new TemporaryFile(target, existing), target, pieces);
+    return await use(existing);
   } catch (error) {
     throw existing === undefined ? error : explain(error as NodeJS.ErrnoException, target);
   }
+}
+
+/** A file for this user alone, beside the one that `path` leads to. It fails where a save would. */
+export async function scratchFor(path: string): Promise<TemporaryFile> {
+  const target = await realTarget(path);
+  return beside(target, () => new TemporaryFile(target, undefined, true));
+}
+
+async function replace(target: string, pieces: Pieces): Promise<void> {
+  await beside(target, (existing) =>
+    writeAndRename(new TemporaryFile(target, existing), target, pieces),
+  );
   // Makes the rename durable where that is possible. Windows cannot sync a directory.
   await syncDirectory(dirname(target)).catch(ignore);
 }
@@ -117,7 +133,7 @@ const saves = globalState('saves', () => ({
 const { queues } = saves;
 
 /** `path` is absolute. Of overlapping calls for one file, the last made is the last to write. */
-export async function replaceFile(path: string, pieces: Iterable<Uint8Array>): Promise<void> {
+export async function replaceFile(path: string, pieces: Pieces): Promise<void> {
   const joined = saves.lastJoin.then(async () => {
     const target = await realTarget(path);
     const written = Promise.resolve(queues.get(target)).then(() => replace(target, pieces));

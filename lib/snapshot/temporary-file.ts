@@ -1,8 +1,8 @@
-// The file that a save writes, before it takes the place of the old one.
+// The file that a save writes, before it takes the place of the old one; or that a build works in.
 import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
-import { chmod, lchown, opendir, stat, unlink } from 'node:fs/promises';
+import { chmod, lchown, opendir, rm, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
@@ -27,6 +27,9 @@ const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 const LISTING_BATCH = 1024;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
+
+/** Each is valid until the next is asked for. */
+export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export const ignore = (): undefined => undefined;
 
@@ -77,6 +80,7 @@ export class TemporaryFile {
   constructor(
     private readonly target: string,
     private readonly existing: fs.Stats | undefined,
+    isPrivate = existing !== undefined,
   ) {
     const start = join(
       dirname(target),
@@ -90,7 +94,7 @@ export class TemporaryFile {
       // there is a file of either.
       for (const path of this.paths) addon.addTemporary(nativePath(path));
       // Synchronous, or the file could appear just after the process has tried to remove it.
-      this.descriptor = fs.openSync(this.path, 'wx', existing === undefined ? 0o666 : 0o600);
+      this.descriptor = fs.openSync(this.path, 'wx', isPrivate ? 0o600 : 0o666);
     } catch (error) {
       this.forget();
       throw error;
@@ -111,10 +115,10 @@ export class TemporaryFile {
   }
 
   /** Writes, syncs and closes it. */
-  async fill(pieces: Iterable<Uint8Array>): Promise<void> {
+  async fill(pieces: Pieces): Promise<void> {
     try {
       let unsynced = 0;
-      for (const piece of pieces) {
+      for await (const piece of pieces) {
         await this.write(piece);
         unsynced += piece.length;
         if (unsynced < SYNC_EVERY) continue;
@@ -126,6 +130,14 @@ export class TemporaryFile {
     } finally {
       await promisify(fs.close)(this.descriptor);
     }
+  }
+
+  /** Removes it, in place of `fill`. */
+  async discard(): Promise<void> {
+    await rm(this.path, { force: true }).catch(ignore);
+    this.forget();
+    // Last, since the last close frees the file's pages, and this one is on another thread.
+    await promisify(fs.close)(this.descriptor).catch(ignore);
   }
 
   /** Stops guarding the file, once it has been renamed or removed, or could not be made. */

@@ -89,6 +89,20 @@ export function checkBytes(name: string, value: unknown): Uint8Array {
   return value;
 }
 
+/** `AbortSignal`, if the consumer's standard library declares it. */
+export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : never;
+
+/** By its shape, since it may come from another realm. */
+export function checkSignal(name: string, value: unknown): AbortSignal {
+  const methods = ['addEventListener', 'removeEventListener'];
+  if (
+    isObject(value) &&
+    methods.every((method) => typeof Reflect.get(value, method) === 'function')
+  )
+    return value as AbortSignal;
+  throw wrongType(name, 'an AbortSignal', value);
+}
+
 /** Applies `check` unless the option was left out. */
 export function optional<T, R>(
   name: string,

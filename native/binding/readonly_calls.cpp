@@ -1,9 +1,28 @@
 // Building, opening and checking a read-only table. It is read by the calls that read a map.
-#include "binding/call.h"
-#include "core/readonly/builder.h"
+#include "binding/background.h"
+#include "binding/readers.h"
+#include "core/readonly/file_builder.h"
+#include "core/readonly/verifier.h"
 
 namespace cuckoo::binding {
+
+struct Building : Job {
+  // JavaScript adds to these, while a step may be taking the others.
+  readonly::Rows filling;
+  readonly::Rows flushed;
+  std::unique_ptr<readonly::FileBuilder> builder;
+};
+
+struct Verifying : Job {
+  explicit Verifying(const readonly::Table& table) : verifier(table) {}
+
+  readonly::Verifier verifier;
+};
+
 namespace {
+
+// Rows of this many bytes are some milliseconds of work for either thread.
+constexpr size_t kFlushAt = size_t{1} << 20;
 
 napi_value replaceWith(const Call& call, Instance& instance, readonly::Table table) {
   instance.replace(std::move(table));
@@ -11,17 +30,20 @@ napi_value replaceWith(const Call& call, Instance& instance, readonly::Table tab
   return nullptr;
 }
 
+readonly::BuildOptions optionsFrom(const Call& call, size_t first) {
+  return {call.word(first), call.whole<uint8_t>(first + 1), call.whole<uint8_t>(first + 2)};
+}
+
 napi_value build(const Call& call) {
   const Store& entries = Call::as<Store>(call.instance(Register::Source));
-  const readonly::BuildOptions options{call.word(0), call.whole<uint8_t>(1),
-                                       call.whole<uint8_t>(2)};
-  return replaceWith(call, call.instance(), readonly::build(entries, options));
+  return replaceWith(call, call.instance(), readonly::build(entries, optionsFrom(call, 0)));
 }
 
 napi_value open(const Call& call) {
   const CollectionKind kind = call.kind(1);
   expect(isReadonly(kind), "Only a read-only table can be opened");
-  return replaceWith(call, call.instance(), readonly::Table::open(call.path(0), kind));
+  return replaceWith(call, call.instance(),
+                     readonly::Table::open(call.path(0), kind, call.flag(2)));
 }
 
 napi_value verify(const Call& call) {
@@ -29,12 +51,98 @@ napi_value verify(const Call& call) {
   return nullptr;
 }
 
+// The job, which must be ready for a step.
+template <class Kind>
+std::shared_ptr<Kind> ready(std::shared_ptr<Kind> job) {
+  expect(job && !job->busy && !job->failed, "No such work can go on");
+  return job;
+}
+
+napi_value verifyStart(const Call& call) {
+  auto job = std::make_shared<Verifying>(Call::as<readonly::Table>(call.instance()));
+  const int32_t handle = call.create(Settings{});
+  call.state.registry.find(handle)->extras().verifying = std::move(job);
+  return call.makeNumber(handle);
+}
+
+napi_value verifyStep(const Call& call) {
+  const auto job = ready(call.instance().extras().verifying);
+  return inBackground(call, job, [&verifier = job->verifier] { return verifier.step() ? 1 : 0; });
+}
+
+napi_value buildStart(const Call& call) {
+  const CollectionKind kind = call.kind(1);
+  expect(isReadonly(kind), "Only a read-only table can be built");
+  Settings repeats;
+  repeats.seed = call.word(3);
+  auto job = std::make_shared<Building>();
+  job->builder =
+      std::make_unique<readonly::FileBuilder>(kind, optionsFrom(call, 4), call.path(2), repeats);
+  const int32_t handle = call.create(Settings{});
+  call.state.registry.find(handle)->extras().building = std::move(job);
+  return call.makeNumber(handle);
+}
+
+napi_value buildAdd(const Call& call) {
+  Building* job = call.instance().extras().building.get();
+  expect(job != nullptr, "No table is being built");
+  SmallMemory memory;
+  Scratch scratch(memory);
+  const Field key =
+      readField({call.env, call.channel, Cell::Key, call.args[0]}, Role::Key, scratch);
+  const Field value = readValue({call.env, call.channel, Cell::Value, call.args[1]}, scratch);
+  job->filling.add({key, value, {}});
+  return call.makeFlag(job->filling.bytes().size >= kFlushAt);
+}
+
+napi_value buildFlush(const Call& call) {
+  const auto job = ready(call.instance().extras().building);
+  std::swap(job->filling, job->flushed);
+  job->filling.clear();
+  return inBackground(call, job, [&building = *job] {
+    building.builder->add(building.flushed);
+    return building.builder->size();
+  });
+}
+
+napi_value buildStep(const Call& call) {
+  const auto job = ready(call.instance().extras().building);
+  return inBackground(call, job, [&builder = *job->builder] {
+    return builder.step() ? static_cast<double>(builder.piece().size) : -1;
+  });
+}
+
+napi_value buildTake(const Call& call) {
+  const Bytes piece = ready(call.instance().extras().building)->builder->piece();
+  const Buffer target = call.buffer(0);
+  expect(piece.size <= target.size, "The piece does not fit");
+  copyBytes(target.data, piece);
+  return nullptr;
+}
+
+napi_value buildEnd(const Call& call) {
+  const std::shared_ptr<Building> job = std::move(call.instance().extras().building);
+  expect(job != nullptr, "No table is being built");
+  return inBackground(call, job, [&builder = job->builder] {
+    builder.reset();
+    return 0;
+  });
+}
+
 }  // namespace
 
 void addReadonlyCalls(const Exports& exports) {
   exports.add<build, 3>("readonlyBuild");
-  exports.add<open, 2>("readonlyOpen");
+  exports.add<open, 3>("readonlyOpen");
   exports.add<verify, 0>("readonlyVerify");
+  exports.add<verifyStart, 1>("verifyStart");
+  exports.add<verifyStep, 0>("verifyStep");
+  exports.add<buildStart, 7>("buildStart");
+  exports.add<buildAdd, 2>("buildAdd");
+  exports.add<buildFlush, 0>("buildFlush");
+  exports.add<buildStep, 0>("buildStep");
+  exports.add<buildTake, 1>("buildTake");
+  exports.add<buildEnd, 0>("buildEnd");
 }
 
 }  // namespace cuckoo::binding

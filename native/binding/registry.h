@@ -27,6 +27,14 @@ struct Shared {
   shared::Keys keys;  // of the last scan
 };
 
+// Work that is done in steps, on another thread. Only JavaScript's thread uses these two members.
+struct Job {
+  bool busy = false;
+  bool failed = false;
+};
+struct Building;
+struct Verifying;
+
 // What most small collections never need.
 struct Extras {
   std::array<Cursors, kQueues> cursors;
@@ -38,6 +46,8 @@ struct Extras {
   std::unique_ptr<snapshot::Writer> writer;
   std::unique_ptr<snapshot::Reader> reader;
   std::unique_ptr<Shared> shared;
+  std::shared_ptr<Building> building;
+  std::shared_ptr<Verifying> verifying;
 };
 
 // What a handle in JavaScript stands for: a collection, and what the binding keeps with it.

@@ -80,20 +80,22 @@ afterAll(() => rmSync(work, { recursive: true, force: true }));
 test('the main job runs from the tarball, with scripts off and no compiler', () => {
   const app = installed('tarball');
   expect(app.run('node', 'job.js')).toBe('2000000 true');
-  expect(app.run('npm', 'ls', '--all', '--parseable').split('\n')).toHaveLength(3);
+  expect(app.run('npm', 'ls', '--all', '--parseable').split('\n')).toHaveLength(4);
   const { scripts, dependencies } = JSON.parse(
     readFileSync(join(app.cwd, 'node_modules/cuckoo-collections/package.json'), 'utf8'),
   );
-  expect(Object.keys(dependencies)).toEqual(['node-gyp-build']);
+  expect(Object.keys(dependencies)).toEqual(['node-gyp-build', 'papaparse']);
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });
 
 test('the command runs through npx', () => {
-  const app = installed('command');
+  const app = installed('command', { 'prices.csv': 'name;cents\ntea;350\n' });
   app.run('node', 'job.js');
   const command = (...args) => app.run('npx', '--no', '--', 'cuckoo-collections', ...args);
   expect(command('--version')).toMatch(/^\d+\.\d+\.\d+$/);
   expect(command('get', 'map.snapshot', 'key:7')).toBe('7');
+  command('build', 'prices.csv', 'prices.cuckoo', '--key', 'name');
+  expect(command('get', 'prices.cuckoo', 'tea')).toBe('{"name":"tea","cents":"350"}');
 });
 
 test('the main job runs from a git URL, with no compiler', () => {

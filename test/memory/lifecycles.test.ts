@@ -1,6 +1,7 @@
 // Each runs in a process of its own, and sizes are in MiB.
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { inChild } from '../support/child';
+import { inChild, temporaryFolder } from '../support/child';
 
 test('100k short-lived tables and 1M abandoned iterators, without yielding, keep memory bounded', () => {
   const growth = inChild(({ CuckooMap }) => {
@@ -195,4 +196,22 @@ test.runIf(process.platform === 'linux')('under a memory cap, no count is lost o
   const { counted } = result;
   expect(result).toEqual({ code: 'ERR_CUCKOO_NO_MEMORY', counted, ones: counted, others: counted });
   expect(counted % 500).toBe(0);
+});
+
+test.each([
+  ['300 MB of rows', 150_000, 150_000, 2000],
+  ['many rows with few keys', 8e6, 1000, 1],
+])('building a table of %s takes little memory', (_, count, keys, length) => {
+  const program = async ({ ReadonlyCuckooMap }, input) => {
+    function* rows() {
+      for (let i = 0; i < input.count; i++) yield [i % input.keys, 'v'.repeat(input.length)];
+    }
+    const before = peakRss();
+    await ReadonlyCuckooMap.build(input.path, rows());
+    return [ReadonlyCuckooMap.open(input.path).size, peakRss() - before];
+  };
+  const input = { path: join(temporaryFolder(), 'table'), count, keys, length };
+  const [size, mebibytes] = inChild(program, { input });
+  expect(size).toBe(keys);
+  expect(mebibytes).toBeLessThan(60);
 });

@@ -136,10 +136,10 @@ test('they have no member that changes them', () => {
       .sort()
       .join(' ');
   expect(names(ReadonlyCuckooMap)).toBe(
-    'close constructor digest entries equals forEach get getBatch has hasBatch keys save size snapshot stats values verify',
+    'close constructor digest entries equals forEach get getBatch has hasBatch keys save size snapshot stats values verify verifyAsync',
   );
   expect(names(ReadonlyCuckooSet)).toBe(
-    'close constructor difference digest entries equals forEach has hasBatch intersection isDisjointFrom isSubsetOf isSupersetOf keys save size snapshot stats symmetricDifference union values verify',
+    'close constructor difference digest entries equals forEach has hasBatch intersection isDisjointFrom isSubsetOf isSupersetOf keys save size snapshot stats symmetricDifference union values verify verifyAsync',
   );
 });
 
@@ -241,10 +241,11 @@ describe('once closed', () => {
       table.close();
       const argument = { forEach: () => 0, getBatch: [], hasBatch: [], equals: new Map() };
       for (const name of Object.getOwnPropertyNames(Class.prototype)) {
-        if (/^(constructor|close|save|@@.*)$/.test(name)) continue;
+        if (/^(constructor|close|save|verifyAsync|@@.*)$/.test(name)) continue;
         expect(() => table[name](argument[name] ?? new Set()), name).toThrow(CLOSED);
       }
       await expect(table.save('unwritten')).rejects.toThrow(CLOSED);
+      await expect(table.verifyAsync()).rejects.toThrow(CLOSED);
       for (const iterator of [fresh, started]) expect(() => iterator.next()).toThrow(CLOSED);
       expect(() => new CuckooSet(range(20)).union(table)).toThrow(CLOSED);
       expect(() => new CuckooSet(table)).toThrow(CLOSED);

@@ -45,17 +45,29 @@ function readonlySamples({ ReadonlyCuckooMap, ReadonlyCuckooSet, codecs }) {
   };
 }
 
-/** Too large to commit, so only the digests are pinned. The last two take more than one attempt. */
-function largeReadonlySamples({ ReadonlyCuckooMap, ReadonlyCuckooSet }) {
-  const map = (count, entry) => new ReadonlyCuckooMap(numbers(count).map(entry));
+/**
+ * Too large to commit, so only the digests are pinned. Each has whether it is a set, and its entries.
+ * The last two take more than one attempt.
+ */
+function largeReadonlyEntries() {
+  const map = (count, entry) => [false, numbers(count).map(entry)];
   return {
     integers: map(100_000, (i) => [i * 7, i]),
     words: map(100_000, (i) => [`key${i}`, i]),
     strings: map(100_000, (i) => [`key${i}`.padEnd(20, '.'), i]),
     lengths: map(30_000, (i) => [`ы${i}`, 'v'.repeat((i * i) % 211)]),
     uneven: map(30_000, (i) => [i, 'v'.repeat(i % 10 === 0 ? 110 : 0)]),
-    colliding: new ReadonlyCuckooSet(fnvCollisions(5)),
+    colliding: [true, fnvCollisions(5)],
   };
 }
 
-module.exports = { fnvCollisions, readonlySamples, largeReadonlySamples };
+function largeReadonlySamples({ ReadonlyCuckooMap, ReadonlyCuckooSet }) {
+  return Object.fromEntries(
+    Object.entries(largeReadonlyEntries()).map(([name, [isSet, entries]]) => [
+      name,
+      new (isSet ? ReadonlyCuckooSet : ReadonlyCuckooMap)(entries),
+    ]),
+  );
+}
+
+module.exports = { fnvCollisions, readonlySamples, largeReadonlyEntries, largeReadonlySamples };

@@ -21,13 +21,25 @@ async function useReadonlyTables(parent) {
   for (const [name, subject] of Object.entries(largeReadonlySamples(library))) {
     await subject.save(path);
     readers.push([name, subject, subject.constructor.open(path)]);
+    // With every key twice, so that the build compares keys on disk.
+    await subject.constructor.build(path, [...subject, ...subject]);
+    assert.ok(readFileSync(path).equals(subject.snapshot()), `build gives other ${name}`);
+    readers.push([name, subject, subject.constructor.open(path, { readAhead: false })]);
   }
   for (const [name, subject, reader] of readers) {
     reader.verify();
+    await reader.verifyAsync();
     assert.strictEqual(reader.digest(), digests[name]);
     assert.ok(reader.equals(subject) && [...subject.keys()].every((key) => reader.has(key)));
     reader.close();
   }
+  await assert.rejects(
+    library.ReadonlyCuckooMap.build(path, [
+      [1, 2],
+      [3, {}],
+    ]),
+    /row 2/,
+  );
   assert.deepStrictEqual(readdirSync(folder), ['table']);
   assert.throws(() => library.ReadonlyCuckooMap.open(path), library.SnapshotError);
 }

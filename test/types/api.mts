@@ -289,3 +289,16 @@ codecs.object.extend({
     decode: (cents) => Money.of(cents),
   },
 });
+
+async function* rowsOfPrices(): AsyncGenerator<[string, number]> {
+  yield ['tea', 350];
+}
+export const built: Promise<void>[] = [
+  ReadonlyCuckooMap.build('prices', rowsOfPrices(), { signal: AbortSignal.timeout(5), seed: 1 }),
+  ReadonlyCuckooSet.build('cells', [[1, 2]], { keyCodec: codecs.key }),
+  ReadonlyCuckooMap.open('prices', { readAhead: false }).verifyAsync(),
+];
+// @ts-expect-error: a map's rows are pairs
+ReadonlyCuckooMap.build('prices', ['tea']);
+// @ts-expect-error: it is an option of open
+ReadonlyCuckooMap.load('prices', { readAhead: false });

@@ -49,6 +49,11 @@ constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
                                                 ". Use load, which reads a copy of the file");
 }
 
+[[noreturn]] inline void throwOfScratch(const char* code, const std::string& reason,
+                                        const char* action, const std::string& path) {
+  throw CodedError(code, std::string(code) + ": " + reason + ", " + action + " '" + path + "'");
+}
+
 constexpr const char* kIsALink = "is a link";
 constexpr const char* kIsOfAnotherKind = "is another kind of file";
 constexpr const char* kIsOfAnotherUser = "belongs to another user";

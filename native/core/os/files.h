@@ -36,7 +36,11 @@ struct MappedFile {
 };
 
 // Maps the whole of a regular file, and keeps no descriptor. The path is absolute, in UTF-8.
-MappedFile mapToRead(const std::string& path);
+// Without `readAhead` the system reads only the pages that are touched, if it can be told so.
+MappedFile mapToRead(const std::string& path, bool readAhead);
+
+// Has the system start reading these bytes of such a mapping. They start at a multiple of 64 KiB.
+void readSoon(Bytes mapped) noexcept;
 
 // Renames a file over one that others may have open or mapped, who keep the old one. False if that
 // failed.
@@ -57,6 +61,9 @@ class File {
   // Opens any file but a link, whoever owns it, to lock it or to look at its locks. Null if that
   // fails.
   static std::unique_ptr<File> openForLocks(const std::string& path, bool toLock);
+  // Opens a temporary file that this process has made. The errors of this, `readAt` and `writeAt`
+  // have the codes that Node would give, such as ENOSPC.
+  static std::unique_ptr<File> openScratch(const std::string& path);
   // Frees the name, even while others have the file open. False if there was none.
   static bool remove(const Location& location);
   // As replaceOpenFile.
@@ -74,6 +81,9 @@ class File {
   size_t read(void* to, size_t size) const;
   // Writes at the start of the file, and syncs it.
   void write(const void* from, size_t size) const;
+  // Returns how many bytes there were.
+  size_t readAt(uint64_t at, uint8_t* to, size_t size) const;
+  void writeAt(uint64_t at, Bytes bytes) const;
   void empty() const;
   // Takes away others' right to read a file that was copied or made beforehand, where it can.
   void hide() const noexcept;

@@ -43,6 +43,8 @@ constexpr int kGetLock = 36;
 // the whole might never end.
 constexpr uint64_t kReserveStep = uint64_t{16} << 20;
 constexpr size_t kHugePage = size_t{2} << 20;
+// macOS refuses to read or write 2 GiB in one call.
+constexpr size_t kMostAtOnce = size_t{1} << 30;
 
 int descriptorOf(intptr_t handle) { return static_cast<int>(handle); }
 
@@ -55,6 +57,21 @@ auto retried(Call call) {
 
 [[noreturn]] void fail(const char* action, const std::string& path, int error) {
   throwSystem(action, path, std::strerror(error));
+}
+
+[[noreturn]] void failOnScratch(const char* action, const std::string& path, int error) {
+  constexpr std::array<std::pair<int, const char*>, 7> kCodes{{{ENOSPC, "ENOSPC"},
+                                                               {EDQUOT, "EDQUOT"},
+                                                               {EFBIG, "EFBIG"},
+                                                               {EMFILE, "EMFILE"},
+                                                               {ENFILE, "ENFILE"},
+                                                               {ENOENT, "ENOENT"},
+                                                               {EACCES, "EACCES"}}};
+  const char* code = "EIO";
+  for (const auto& [number, name] : kCodes) {
+    if (number == error) code = name;
+  }
+  throwOfScratch(code, std::strerror(error), action, path);
 }
 
 struct stat statusOf(intptr_t handle, const Location& location) {
@@ -117,7 +134,7 @@ bool meansNoRoom(int error) {
 int writeAll(int descriptor, Bytes bytes, uint64_t at) {
   for (size_t done = 0; done < bytes.size;) {
     const ssize_t written = retried([&] {
-      return pwrite(descriptor, bytes.data + done, bytes.size - done,
+      return pwrite(descriptor, bytes.data + done, std::min(bytes.size - done, kMostAtOnce),
                     static_cast<off_t>(at + done));
     });
     if (written <= 0) return written == 0 ? ENOSPC : errno;
@@ -175,7 +192,7 @@ Mapping mapAligned(int descriptor, size_t size, int protection) {
 
 }  // namespace
 
-MappedFile mapToRead(const std::string& path) {
+MappedFile mapToRead(const std::string& path, bool readAhead) {
   const int descriptor =
       retried([&] { return ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC); });
   if (descriptor < 0) throwCannotMap(path, std::strerror(errno));
@@ -186,11 +203,21 @@ MappedFile mapToRead(const std::string& path) {
   if (size == 0) return {};
   Mapping memory = mapAligned(descriptor, size, PROT_READ);
   if (!memory) throwCannotMap(path, std::strerror(errno));
+  if (!readAhead) madvise(memory.get(), size, MADV_RANDOM);
 #if defined(MADV_HUGEPAGE)
   // A file that is not in memory yet is then read in huge pages, where the file system has them.
-  madvise(memory.get(), size, MADV_HUGEPAGE);
+  if (readAhead) madvise(memory.get(), size, MADV_HUGEPAGE);
 #endif
   return {std::move(memory), size};
+}
+
+void readSoon(Bytes mapped) noexcept {
+  // For each call Linux reads no more than the device's read-ahead, which by default is this.
+  constexpr size_t kMostAsked = size_t{128} << 10;
+  for (size_t at = 0; at < mapped.size; at += kMostAsked) {
+    madvise(const_cast<uint8_t*>(mapped.data) + at, std::min(kMostAsked, mapped.size - at),
+            MADV_WILLNEED);
+  }
 }
 
 bool replaceOpenFile(const std::string& from, const std::string& to) {
@@ -245,6 +272,13 @@ std::unique_ptr<File> File::openForLocks(const std::string& path, bool toLock) {
   return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, Location{});
 }
 
+std::unique_ptr<File> File::openScratch(const std::string& path) {
+  const int descriptor =
+      retried([&] { return ::open(path.c_str(), O_RDWR | O_NOFOLLOW | O_CLOEXEC); });
+  if (descriptor < 0) failOnScratch("open", path, errno);
+  return std::make_unique<File>(descriptor, Location{{}, path});
+}
+
 bool File::remove(const Location& location) {
   const std::string path = location.path();
   if (unlink(path.c_str()) == 0) return true;
@@ -285,6 +319,25 @@ void File::write(const void* from, size_t size) const {
     error = errno;
   if (meansNoRoom(error)) throwNoSpace(location_, size, 0);
   if (error != 0) fail("write", path, error);
+}
+
+size_t File::readAt(uint64_t at, uint8_t* to, size_t size) const {
+  size_t done = 0;
+  while (done < size) {
+    const ssize_t count = retried([&] {
+      return pread(descriptorOf(handle_), to + done, std::min(size - done, kMostAtOnce),
+                   static_cast<off_t>(at + done));
+    });
+    if (count < 0) failOnScratch("read", location_.name, errno);
+    if (count == 0) break;
+    done += static_cast<size_t>(count);
+  }
+  return done;
+}
+
+void File::writeAt(uint64_t at, Bytes bytes) const {
+  const int error = writeAll(descriptorOf(handle_), bytes, at);
+  if (error != 0) failOnScratch("write", location_.name, error);
 }
 
 void File::empty() const {

@@ -31,6 +31,18 @@ void check(BOOL done, const char* action, const Location& location) {
   if (!done) fail(action, location.path(), error);
 }
 
+[[noreturn]] void failOnScratch(const char* action, const std::string& path, DWORD error) {
+  const bool isFull = error == ERROR_DISK_FULL || error == ERROR_HANDLE_DISK_FULL;
+  throwOfScratch(isFull ? "ENOSPC" : "EIO", "Windows error " + std::to_string(error), action, path);
+}
+
+OVERLAPPED startingAt(uint64_t at) {
+  OVERLAPPED start{};
+  start.Offset = static_cast<DWORD>(at);
+  start.OffsetHigh = static_cast<DWORD>(at >> 32);
+  return start;
+}
+
 std::wstring widen(const std::string& text) {
   std::wstring wide(text.size(), 0);
   const int size = static_cast<int>(text.size());
@@ -177,7 +189,10 @@ bool renameAsPosixDoes(const std::wstring& from, const std::wstring& to) {
 
 }  // namespace
 
-MappedFile mapToRead(const std::string& path) {
+// Windows decides for itself how much of a mapped file to read.
+void readSoon(Bytes /*mapped*/) noexcept {}
+
+MappedFile mapToRead(const std::string& path, bool /*readAhead*/) {
   const auto require = [&](bool done) {
     const DWORD error = GetLastError();
     if (!done) throwCannotMap(path, "Windows error " + std::to_string(error));
@@ -261,6 +276,13 @@ std::unique_ptr<File> File::openForLocks(const std::string& path, bool /*toLock*
   return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), Location{});
 }
 
+std::unique_ptr<File> File::openScratch(const std::string& path) {
+  const std::wstring wide = widen(path);
+  Handle file = openExisting(wide, GENERIC_READ | GENERIC_WRITE, FILE_FLAG_OPEN_REPARSE_POINT);
+  if (!file) failOnScratch("open", path, GetLastError());
+  return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), Location{{}, path});
+}
+
 bool File::remove(const Location& location) {
   const std::wstring aside = moveAside(widen(location.path()));
   if (aside.empty() && isMissing(GetLastError())) return false;
@@ -301,6 +323,25 @@ void File::write(const void* from, size_t size) const {
   check(WriteFile(handleOf(handle_), from, static_cast<DWORD>(size), &count, &start) &&
             FlushFileBuffers(handleOf(handle_)),
         "write", location_);
+}
+
+// Both take less than 4 GiB, as every row is.
+size_t File::readAt(uint64_t at, uint8_t* to, size_t size) const {
+  OVERLAPPED start = startingAt(at);
+  DWORD count = 0;
+  if (!ReadFile(handleOf(handle_), to, static_cast<DWORD>(size), &count, &start) &&
+      GetLastError() != ERROR_HANDLE_EOF)
+    failOnScratch("read", location_.name, GetLastError());
+  return count;
+}
+
+void File::writeAt(uint64_t at, Bytes bytes) const {
+  if (bytes.size == 0) return;
+  OVERLAPPED start = startingAt(at);
+  DWORD count = 0;
+  if (!WriteFile(handleOf(handle_), bytes.data, static_cast<DWORD>(bytes.size), &count, &start))
+    failOnScratch("write", location_.name, GetLastError());
+  if (count != bytes.size) failOnScratch("write", location_.name, ERROR_DISK_FULL);
 }
 
 void File::empty() const { check(resize(handle_, 0), "empty", location_); }

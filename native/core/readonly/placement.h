@@ -32,13 +32,11 @@ class Placement {
 
   [[nodiscard]] const EvictionState& evictions() const { return evictions_; }
 
-  // Calls visit(index, position) for each entry.
+  // Calls visit(index, position) for each entry in the bucket.
   template <class Visit>
-  void forEach(Visit visit) const {
-    for (uint32_t bucket = 0; bucket < geometry_.buckets; ++bucket) {
-      for (unsigned slot = 0; slot < fill(bucket).count; ++slot)
-        visit(items(bucket)[slot].index, bucket << kSlotBits | slot);
-    }
+  CUCKOO_INLINE void forEachIn(uint32_t bucket, Visit visit) const {
+    for (unsigned slot = 0; slot < fill(bucket).count; ++slot)
+      visit(items(bucket)[slot].index, bucket << kSlotBits | slot);
   }
 
   [[nodiscard]] unsigned countIn(uint32_t bucket) const { return fill(bucket).count; }

@@ -3,8 +3,8 @@
 #include <array>
 #include <tuple>
 
-#include "core/hash/xxh64.h"
 #include "core/os/files.h"
+#include "core/readonly/verifier.h"
 
 namespace cuckoo::readonly {
 namespace {
@@ -27,9 +27,9 @@ Table::Table(Image image, CollectionKind kind)
       hasher_(header_.hashSeed, header_.keyed != 0),
       kind_(kind) {}
 
-Table Table::open(const std::string& path, CollectionKind kind) {
-  auto [mapping, size] = os::mapToRead(path);
-  return {{std::move(mapping), size, true}, kind};
+Table Table::open(const std::string& path, CollectionKind kind, bool readAhead) {
+  auto [mapping, size] = os::mapToRead(path, readAhead);
+  return {{std::move(mapping), size, true, !readAhead}, kind};
 }
 
 double Table::capacity() const {
@@ -100,7 +100,8 @@ Entry Table::entryAt(uint32_t index) const {
 }
 
 void Table::verify() const {
-  verify(xxh64({image_.data.get(), image_.size - sizeof(uint64_t)}, 0));
+  for (Verifier verifier(*this); verifier.step();) {
+  }
 }
 
 void Table::verify(uint64_t checksum) const {

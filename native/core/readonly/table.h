@@ -15,6 +15,7 @@ struct Image {
   std::shared_ptr<const uint8_t> data;
   size_t size = 0;
   bool mapped = false;
+  bool readsByPage = false;  // the system reads no more of the file than is touched
 
   static Image of(Block block);
 
@@ -40,7 +41,7 @@ class Table {
   // Reads only the header.
   Table(Image image, CollectionKind kind);
   // The path is UTF-8.
-  static Table open(const std::string& path, CollectionKind kind);
+  static Table open(const std::string& path, CollectionKind kind, bool readAhead);
 
   [[nodiscard]] CollectionKind kind() const { return kind_; }
   [[nodiscard]] const Header& header() const { return header_; }

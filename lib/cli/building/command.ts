@@ -1,0 +1,155 @@
+// The command `build`: from a text file to a read-only table.
+import { statSync } from 'node:fs';
+import { inspect } from 'node:util';
+import { CollectionKind } from '../../../types/addon';
+import { codecs, traitsOf } from '../../codecs/codecs';
+import { titleOf } from '../../codecs/traits';
+import { buildFile } from '../../readonly/build';
+import type { Codecs } from '../../store/store';
+import { isObject, show } from '../../util/checks';
+import { escapeControls } from '../json';
+import { print } from '../output';
+import { csvRows } from './csv';
+import { openInput } from './input';
+import { jsonLine, plainLine, rowsOfLines } from './lines';
+import { type Flags, type Request, readRequest } from './request';
+import { problemAt, type Row, startingWith } from './rows';
+import { textOf } from './text';
+
+const PROGRESS_EVERY_MS = 200;
+const INTERRUPTIONS = ['SIGINT', 'SIGTERM'] as const;
+
+function counted(count: number, what: string): string {
+  return `${count.toLocaleString('en-US')} ${what}${count === 1 ? '' : 's'}`;
+}
+
+function codecsFor(request: Request, first: Row | undefined): Codecs {
+  const { keys, value, isSet, forcesCodecs } = request;
+  // Known with no row too, so that the code that opens a table also opens an empty one.
+  const isWholeRow = keys.length > 0 && value === undefined;
+  const keyCodec = forcesCodecs || keys.length > 1 || isObject(first?.key) ? codecs.key : undefined;
+  if (isSet || !(forcesCodecs || isWholeRow || isObject(first?.value))) return { keyCodec };
+  return { keyCodec, valueCodec: traitsOf(codecs.object).standIn };
+}
+
+function codeThatOpens(output: string, isSet: boolean, chosen: Codecs): string {
+  const options = Object.entries(chosen).flatMap(([option, codec]) =>
+    codec === undefined ? [] : `${option}: ${titleOf(traitsOf(codec))}`,
+  );
+  const args = [inspect(output), ...(options.length === 0 ? [] : [`{ ${options.join(', ')} }`])];
+  return `const table = ReadonlyCuckoo${isSet ? 'Set' : 'Map'}.open(${args.join(', ')});`;
+}
+
+/** One run of the command. */
+class Build {
+  private rows = 0;
+  private line = 0;
+  private isWriting = false;
+  private readonly notes: string[] = [];
+
+  constructor(
+    private readonly input: string,
+    private readonly request: Request,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  progress(): string {
+    return `${this.isWriting ? 'Writing' : 'Reading'} ${counted(this.rows, 'row')}`;
+  }
+
+  private aboutInput(error: unknown): Error {
+    const { message } = error as Error;
+    const name = this.input === '-' ? 'The standard input' : this.input;
+    return new Error(message.includes(`${name}'`) ? message : `${name}: ${message}`);
+  }
+
+  private async *batches(): AsyncGenerator<Row[], void> {
+    const { request, notes } = this;
+    try {
+      const texts = textOf(await openInput(this.input, this.signal), request.encoding, notes);
+      if (request.format === 'csv') yield* csvRows(texts, request, notes);
+      else yield* rowsOfLines(texts, request.format === 'jsonl' ? jsonLine(request) : plainLine);
+    } catch (error) {
+      throw this.aboutInput(error);
+    }
+  }
+
+  private checkHasCodec(role: 'key' | 'value', item: unknown, codec: object | undefined): void {
+    if (codec !== undefined || !isObject(item)) return;
+    const what = `the ${role} is ${show(item)}, and that of the first row was not; give --objects`;
+    throw this.aboutInput(problemAt(this.line, what));
+  }
+
+  private async *entries(
+    batches: AsyncIterable<Row[]>,
+    chosen: Codecs,
+  ): AsyncGenerator<unknown, void> {
+    for await (const rows of batches) {
+      for (const { key, value, line } of rows) {
+        this.rows++;
+        this.line = line;
+        this.checkHasCodec('key', key, chosen.keyCodec);
+        this.checkHasCodec('value', value, chosen.valueCodec);
+        yield this.request.isSet ? key : [key, value];
+      }
+    }
+    this.isWriting = true;
+  }
+
+  /** Gives the lines to print. */
+  async run(output: string): Promise<string[]> {
+    const { isSet } = this.request;
+    const batches = this.batches();
+    let first = await batches.next();
+    while (first.value?.length === 0) first = await batches.next();
+    const chosen = codecsFor(this.request, first.value?.[0]);
+    const entries = this.entries(startingWith([first.value ?? []], batches), chosen);
+    const kind = isSet ? CollectionKind.ReadonlySet : CollectionKind.ReadonlyMap;
+    const size = await buildFile(kind, output, entries, { ...chosen, signal: this.signal }).catch(
+      (error: Error) => {
+        // Only a row that a codec refuses has a cause.
+        if (!(error.cause instanceof Error)) throw error;
+        throw this.aboutInput(problemAt(this.line, error.cause.message));
+      },
+    );
+    const figures = [
+      counted(this.rows, 'row'),
+      counted(this.rows - size, 'repeated key'),
+      counted(statSync(output).size, 'byte'),
+    ];
+    return [...this.notes, figures.join(', '), codeThatOpens(output, isSet, chosen)];
+  }
+}
+
+/** Shows a line on a terminal, until the returned function is called. */
+function showProgress(describe: () => string): () => void {
+  if (!process.stderr.isTTY) return () => undefined;
+  const rewrite = (text: string): boolean => process.stderr.write(`\r${text}\x1b[K`);
+  rewrite(describe());
+  const timer = setInterval(() => rewrite(describe()), PROGRESS_EVERY_MS);
+  return () => {
+    clearInterval(timer);
+    rewrite('');
+  };
+}
+
+export async function build(input: string, output: string, flags: Flags): Promise<void> {
+  const stopping = new AbortController();
+  const run = new Build(input, readRequest(input, output, flags), stopping.signal);
+  const stopShowing = showProgress(() => run.progress());
+  // By default a signal would end the process at once, and leave the temporary files.
+  let interruption: NodeJS.Signals | undefined;
+  const interrupt = (signal: NodeJS.Signals): void => {
+    interruption = signal;
+    stopping.abort();
+  };
+  for (const signal of INTERRUPTIONS) process.once(signal, interrupt);
+  const lines = await run.run(output).finally(() => {
+    stopShowing();
+    // Closes the input, which may be a pipe that is still open.
+    stopping.abort();
+    for (const signal of INTERRUPTIONS) process.off(signal, interrupt);
+    if (interruption !== undefined) process.kill(process.pid, interruption);
+  });
+  await print(lines.map(escapeControls));
+}
