@@ -209,7 +209,7 @@ describe('a CSV file', () => {
 
   test('has its repeats, guesses and odd rows reported', async () => {
     const { table, lines, path } = await built(
-      Buffer.from('a, b\n1,2\n\xe9\na,b\n1,3', 'latin1'),
+      Buffer.from('Title\na, b\n1,2\n\xe9\na,b\n1,3', 'latin1'),
       '--key a --value b',
     );
     expect([...table]).toEqual([
@@ -217,10 +217,11 @@ describe('a CSV file', () => {
       ['é', ''],
     ]);
     expect(lines).toEqual([
-      expect.stringMatching(/^Line 3 is not UTF-8, so the file was read as Windows-1252/),
+      expect.stringMatching(/^Line 4 is not UTF-8, so the file was read as Windows-1252/),
+      'The header is line 2, and the lines above it were left out',
       expect.stringMatching(/^The header has a space after each separator/),
-      expect.stringMatching(/^Rows with fewer cells .*: 1, from line 3$/),
-      'Rows that repeat the header, and were left out: 1, from line 4',
+      expect.stringMatching(/^Rows with fewer cells .*: 1, from line 4$/),
+      'Rows that repeat the header, and were left out: 1, from line 5',
       `3 rows, 1 repeated key, ${fs.statSync(path).size} bytes`,
     ]);
   });

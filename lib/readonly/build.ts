@@ -4,7 +4,15 @@ import { types } from 'node:util';
 import { replaceFile, scratchFor } from '../snapshot/atomic-file';
 import { checkPath, type FilePath } from '../snapshot/files';
 import { ignore } from '../snapshot/temporary-file';
-import { checkSignal, isObject, optional, type Signal, show, wrongType } from '../util/checks';
+import {
+  checkSignal,
+  isObject,
+  isThenable,
+  optional,
+  type Signal,
+  show,
+  wrongType,
+} from '../util/checks';
 import { after } from '../util/timers';
 import { FileBuilder } from './file-builder';
 import { RowSource } from './row-source';
@@ -43,13 +51,13 @@ async function takeRows(
     check();
     let value: unknown;
     try {
-      const result = (
-        source.isAsync ? await source.next() : source.next()
-      ) as IteratorResult<unknown>;
+      let result = source.next();
+      // The command's source has most rows at hand, and gives those with no promise.
+      if (source.isAsync && isThenable(result)) result = await result;
       if (!isObject(result))
         throw wrongType("The result of the iterator's next", 'an object', result);
-      if (result.done) break;
-      value = result.value;
+      if ((result as IteratorResult<unknown>).done) break;
+      value = (result as IteratorYieldResult<unknown>).value;
     } catch (error) {
       source.ended = true;
       throw error;

@@ -1,6 +1,7 @@
 // The command `build`: from a text file to a read-only table.
 import { statSync } from 'node:fs';
 import { inspect } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import { CollectionKind } from '../../../types/addon';
 import { codecs, traitsOf } from '../../codecs/codecs';
 import { titleOf } from '../../codecs/traits';
@@ -13,7 +14,7 @@ import { csvRows } from './csv';
 import { openInput } from './input';
 import { jsonLine, plainLine, rowsOfLines } from './lines';
 import { type Flags, type Request, readRequest } from './request';
-import { problemAt, type Row, startingWith } from './rows';
+import { problemAt, type Row } from './rows';
 import { textOf } from './text';
 
 const PROGRESS_EVERY_MS = 200;
@@ -80,20 +81,28 @@ class Build {
     throw this.aboutInput(problemAt(this.line, what));
   }
 
-  private async *entries(
-    batches: AsyncIterable<Row[]>,
-    chosen: Codecs,
-  ): AsyncGenerator<unknown, void> {
-    for await (const rows of batches) {
-      for (const { key, value, line } of rows) {
-        this.rows++;
-        this.line = line;
-        this.checkHasCodec('key', key, chosen.keyCodec);
-        this.checkHasCodec('value', value, chosen.valueCodec);
-        yield this.request.isSet ? key : [key, value];
-      }
-    }
-    this.isWriting = true;
+  private entryOf({ key, value, line }: Row, chosen: Codecs): unknown {
+    this.rows++;
+    this.line = line;
+    this.checkHasCodec('key', key, chosen.keyCodec);
+    this.checkHasCodec('value', value, chosen.valueCodec);
+    return this.request.isSet ? key : [key, value];
+  }
+
+  /** An async iterable that gives a promise only between batches. */
+  private entries(first: Row[], batches: AsyncGenerator<Row[], void>, chosen: Codecs): object {
+    let rows = first;
+    let at = 0;
+    const next = (): IteratorResult<unknown> | Promise<IteratorResult<unknown>> => {
+      if (at < rows.length) return { done: false, value: this.entryOf(rows[at++], chosen) };
+      return batches.next().then((batch) => {
+        this.isWriting = batch.done === true;
+        if (batch.done) return batch;
+        [rows, at] = [batch.value, 0];
+        return next();
+      });
+    };
+    return { [Symbol.asyncIterator]: () => ({ next }) };
   }
 
   /** Gives the lines to print. */
@@ -103,7 +112,7 @@ class Build {
     let first = await batches.next();
     while (first.value?.length === 0) first = await batches.next();
     const chosen = codecsFor(this.request, first.value?.[0]);
-    const entries = this.entries(startingWith([first.value ?? []], batches), chosen);
+    const entries = this.entries(first.value ?? [], batches, chosen);
     const kind = isSet ? CollectionKind.ReadonlySet : CollectionKind.ReadonlyMap;
     const size = await buildFile(kind, output, entries, { ...chosen, signal: this.signal }).catch(
       (error: Error) => {
@@ -133,7 +142,16 @@ function showProgress(describe: () => string): () => void {
   };
 }
 
+/**
+ * A batch's rows are all alive at once, from which V8 may conclude that every row will live long. It
+ * then allocates them as old, and a build takes up to 1.6 times as long.
+ */
+function keepRowsYoung(): void {
+  if (!('Bun' in globalThis)) setFlagsFromString('--no-allocation-site-pretenuring');
+}
+
 export async function build(input: string, output: string, flags: Flags): Promise<void> {
+  keepRowsYoung();
   const stopping = new AbortController();
   const run = new Build(input, readRequest(input, output, flags), stopping.signal);
   const stopShowing = showProgress(() => run.progress());

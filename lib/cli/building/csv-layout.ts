@@ -1,7 +1,7 @@
 // Finds the separator and the header of a CSV file, from its first lines.
 import { show } from '../../util/checks';
 import { type CsvRecord, isBlank, parseRecords } from './csv-records';
-import { linesIn, noSuchColumn, problemAt, type Text } from './rows';
+import { fromLine, linesIn, noSuchColumn, problemAt, type Text } from './rows';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 // The header is among this many rows.
@@ -139,6 +139,6 @@ export function findLayout(
   const repeated = names.find((name) => name !== '' && seen.size === seen.add(name).size);
   if (repeated !== undefined)
     throw problemAt(record.line, `two columns are named ${show(repeated)}`);
-  const rest = { text: sample.text.slice(record.start), line: record.line };
+  const rest = fromLine(sample, record.line);
   return { delimiter, names, headerLine: record.line, rest };
 }

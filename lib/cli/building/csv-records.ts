@@ -1,13 +1,11 @@
 // From text to the cells of CSV.
 import { parse } from 'papaparse';
-import { LONGEST_ROW, linesIn, problemAt, type Text, TOO_LONG } from './rows';
+import { fromLine, LONGEST_ROW, linesIn, problemAt, type Text, TOO_LONG } from './rows';
 
 export interface CsvRecord {
   readonly cells: string[];
   /** Where it starts. */
   readonly line: number;
-  /** Its offset in the text. */
-  readonly start: number;
   /** Its cells are then of no use. */
   readonly problem: string | undefined;
 }
@@ -21,21 +19,23 @@ export function isBlank(cell: string): boolean {
 
 /** Leaves out those whose cells are all blank. */
 export function parseRecords({ text, line: firstLine }: Text, delimiter: string): CsvRecord[] {
+  const { data, errors } = parse<string[]>(text, { delimiter, newline: '\n' });
+  const problems = new Map(
+    errors.toReversed().map(({ row, code }) => [row, code === 'MissingQuotes' ? UNCLOSED : STRAY]),
+  );
+  // The text's last line ending is followed by an empty row.
+  const isSimple =
+    data.length === linesIn(text) + 1 && text.length <= LONGEST_ROW && errors.length === 0;
   const records: CsvRecord[] = [];
-  let line = firstLine;
-  let start = 0;
-  parse<string[]>(text, {
-    delimiter,
-    newline: '\n',
-    step({ data: cells, errors, meta: { cursor } }): void {
-      let problem = cursor - start > LONGEST_ROW + 1 ? TOO_LONG : undefined;
-      if (errors.length > 0) problem = errors[0].code === 'MissingQuotes' ? UNCLOSED : STRAY;
-      if (problem !== undefined || !cells.every(isBlank))
-        records.push({ cells, line, start, problem });
-      line += linesIn(text, start, cursor);
-      start = cursor;
-    },
-  });
+  for (let row = 0, line = firstLine; row < data.length; row++) {
+    const cells = data[row];
+    const whole = isSimple ? '' : cells.join(delimiter);
+    const problem = isSimple
+      ? undefined
+      : (problems.get(row) ?? (whole.length > LONGEST_ROW ? TOO_LONG : undefined));
+    if (problem !== undefined || !cells.every(isBlank)) records.push({ cells, line, problem });
+    line += 1 + linesIn(whole);
+  }
   return records;
 }
 
@@ -56,7 +56,7 @@ export async function* recordsOf(
     const records = parseRecords(all, delimiter);
     const last = records.at(-1)?.problem === UNCLOSED ? records.pop() : undefined;
     yield records;
-    open = last && { text: all.text.slice(last.start), line: last.line };
+    open = last && fromLine(all, last.line);
     triedLength = open?.text.length ?? 0;
     if (open !== undefined && triedLength > LONGEST_ROW)
       throw problemAt(open.line, `a quote is not closed, or ${TOO_LONG}`);

@@ -12,8 +12,9 @@ export interface CsvOptions extends Columns {
   readonly delimiter: string | undefined;
 }
 
-// The layout is found from this many characters.
-const SAMPLE_LENGTH = 2 ** 16;
+// The layout is found from this many lines that are not blank, or else this many characters.
+const SAMPLED_LINES = 100;
+const LONGEST_SAMPLE = 2 ** 18;
 
 /** Rows of which the user should be told. */
 class Tally {
@@ -142,7 +143,10 @@ export async function* csvRows(
   notes: string[],
 ): AsyncGenerator<Row[], void> {
   let start = '';
-  while (start.length < SAMPLE_LENGTH) {
+  while (
+    start.length < LONGEST_SAMPLE &&
+    (start.match(/[^\s,;|].*/g)?.length ?? 0) < SAMPLED_LINES
+  ) {
     const next = await texts.next();
     if (next.done) break;
     start += next.value.text;
@@ -151,6 +155,8 @@ export async function* csvRows(
   const wanted =
     keys.length === 0 ? [] : [...keys, ...(value === undefined ? [] : [value]), ...numbers];
   const layout = findLayout(start, wanted, hasHeader, delimiter);
+  if (layout.headerLine > 1)
+    notes.push(`The header is line ${layout.headerLine}, and the lines above it were left out`);
   const maker = new RowMaker(layout, options);
   for await (const records of recordsOf(startingWith([layout.rest], texts), layout.delimiter))
     yield records.map((record) => maker.make(record)).filter((row) => row !== undefined);

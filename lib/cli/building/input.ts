@@ -7,7 +7,6 @@ import { startingWith } from './rows';
 
 // Enough to tell the encoding by.
 const LEAST_HEAD = 512;
-// Its rows then die young, which costs the garbage collector least.
 const CHUNK_SIZE = 2 ** 16;
 
 type Chunks = AsyncGenerator<Buffer, void>;

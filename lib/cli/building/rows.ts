@@ -50,6 +50,13 @@ export function linesIn(text: string, start = 0, end = text.length): number {
   return count;
 }
 
+/** The rest of the text, from one of its lines on. */
+export function fromLine({ text, line: first }: Text, line: number): Text {
+  let start = 0;
+  for (let passed = first; passed < line; passed++) start = text.indexOf('\n', start) + 1;
+  return { text: text.slice(start), line };
+}
+
 /** The same items, after `first`. */
 export async function* startingWith<T>(
   first: T[],

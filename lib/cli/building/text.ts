@@ -9,6 +9,8 @@ const UTF_8 = 'utf-8';
 const WINDOWS = 'windows-1252';
 // Always given, since without it some releases of Node 20 to 25 decode Windows-1252 as Latin-1.
 const STREAM = { stream: true };
+// The rows of this many characters die young, which costs the garbage collector least.
+const PIECE_LENGTH = 2 ** 13;
 const GIVE_ENCODING = 'give --encoding, or save the file as UTF-8';
 
 /** What a file that starts with these bytes is, if not text that can be read. */
@@ -149,8 +151,12 @@ export async function* textOf(
     const end = text.lastIndexOf('\n') + 1;
     if (partial.length + (end === 0 ? text.length : text.indexOf('\n')) > LONGEST_ROW)
       throw problemAt(line, TOO_LONG);
-    if (end > 0) yield finished(partial + text.slice(0, end));
-    partial = end > 0 ? text.slice(end) : partial + text;
+    for (let start = 0; start < end; partial = '') {
+      const stop = text.indexOf('\n', start + PIECE_LENGTH) + 1 || end;
+      yield finished(partial + text.slice(start, stop));
+      start = stop;
+    }
+    partial += text.slice(end);
   }
   partial += decode(undefined, line);
   // Programs from the days of DOS end a file with Ctrl-Z.
