@@ -5,13 +5,15 @@ import { KEY, Tag } from './format';
 import { builtInTag, className, customToJson, isPlainPrototype, isPromise } from './kinds';
 import { Refusal } from './refusal';
 import { refuseSymbolKeys, stepInArray, Walk } from './walk';
+import { areSameKeys } from './write-keys';
 
-// Up to this many keys, sorting by insertion is done before Array.prototype.sort has started.
+// A program's keys nearly all have one shape, so the last short list is remembered with its order.
 const FEW_KEYS = 16;
+let lastKeys: readonly string[] = [];
+let lastSorted: readonly string[] = [];
 
-/** In place, by UTF-16 code units. */
-function sorted(keys: string[]): string[] {
-  if (keys.length > FEW_KEYS) return keys.sort();
+/** By insertion, which for so few is done before Array.prototype.sort has started. */
+function sortFew(keys: string[]): string[] {
   for (let i = 1; i < keys.length; i++) {
     const key = keys[i];
     let at = i;
@@ -19,6 +21,13 @@ function sorted(keys: string[]): string[] {
     keys[at] = key;
   }
   return keys;
+}
+
+/** By UTF-16 code units. */
+function sorted(keys: string[]): readonly string[] {
+  if (keys.length > FEW_KEYS) return keys.sort();
+  if (!areSameKeys(keys, lastKeys)) [lastKeys, lastSorted] = [keys, sortFew(keys.slice())];
+  return lastSorted;
 }
 
 class KeyEncoder extends Walk {

@@ -20,10 +20,14 @@ const REMEMBER_EVERY = 7;
 const memo = new Array<Written | undefined>(2 ** SLOT_BITS).fill(undefined);
 let misses = 0;
 
-function isListOf(list: KeyList, tag: Tag, keys: readonly string[]): boolean {
-  if (list.tag !== tag || list.keys.length !== keys.length) return false;
-  for (let i = 0; i < keys.length; i++) if (list.keys[i] !== keys[i]) return false;
+export function areSameKeys(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
+}
+
+function isListOf(list: KeyList, tag: Tag, keys: readonly string[]): boolean {
+  return list.tag === tag && (list.keys === keys || areSameKeys(list.keys, keys));
 }
 
 function slotOf(keys: readonly string[]): number {
