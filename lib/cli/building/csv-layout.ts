@@ -98,7 +98,11 @@ function findWithoutHeader(readings: Reading[]): Reading {
     ({ records }) => 2 * records.filter(({ cells }) => cells.length > 1).length > records.length,
   );
   const even = dividing.filter(({ records }) =>
-    records.every(({ cells }) => cells.length === records[0].cells.length),
+    // The sample may end within a quoted cell.
+    records.every(
+      ({ cells, problem }, i) =>
+        cells.length === records[0].cells.length || (problem && i === records.length - 1),
+    ),
   );
   const likely = even.length > 0 ? even : dividing;
   // Text seldom has tabs of its own.
