@@ -93,13 +93,13 @@ export function checkBytes(name: string, value: unknown): Uint8Array {
 export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : never;
 
 /** By its shape, since it may come from another realm. */
-export function checkSignal(name: string, value: unknown): AbortSignal {
+export function checkSignal(name: string, value: unknown): Signal {
   const methods = ['addEventListener', 'removeEventListener'];
   if (
     isObject(value) &&
     methods.every((method) => typeof Reflect.get(value, method) === 'function')
   )
-    return value as AbortSignal;
+    return value as Signal;
   throw wrongType(name, 'an AbortSignal', value);
 }
 

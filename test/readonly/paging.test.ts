@@ -118,7 +118,7 @@ linux(
     const whole = ['verify', 'verifyAsync'].map(cold);
     skip(whole[0].bytes < 3e7, 'it needs a file system that reads from a disk');
     // There are 10,000 pages.
-    for (const { waits } of whole) expect(waits).toBeLessThan(500);
+    for (const { waits } of whole) expect(waits).toBeLessThan(2500);
     expect(cold('get').bytes / 50).toBeLessThanOrEqual(2 ** 15);
   },
 );

@@ -294,7 +294,7 @@ async function* rowsOfPrices(): AsyncGenerator<[string, number]> {
   yield ['tea', 350];
 }
 export const built: Promise<void>[] = [
-  ReadonlyCuckooMap.build('prices', rowsOfPrices(), { signal: AbortSignal.timeout(5), seed: 1 }),
+  ReadonlyCuckooMap.build('prices', rowsOfPrices(), { signal: undefined, seed: 1 }),
   ReadonlyCuckooSet.build('cells', [[1, 2]], { keyCodec: codecs.key }),
   ReadonlyCuckooMap.open('prices', { readAhead: false }).verifyAsync(),
 ];
