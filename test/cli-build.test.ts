@@ -3,6 +3,7 @@ import { execFile, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import * as library from 'cuckoo-collections';
 import fc from 'fast-check';
@@ -312,9 +313,11 @@ describe('a CSV file', () => {
       'a',
     ];
     const child = start(process.execPath, args, { cwd, stdio: 'pipe' });
-    const chunk = more.repeat(2 ** 16);
-    child.stdin.on('error', () => undefined).on('drain', () => child.stdin.write(chunk));
-    child.stdin.write(`a\n${opening}${chunk}`);
+    function* endless() {
+      yield `a\n${opening}`;
+      for (;;) yield more.repeat(2 ** 16);
+    }
+    pipeline(endless(), child.stdin, () => undefined);
     const [message, [status]] = await Promise.all([child.stderr.toArray(), once(child, 'exit')]);
     expect([status, message.join(''), fs.readdirSync(cwd)]).toEqual([
       2,
