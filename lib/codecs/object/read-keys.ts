@@ -39,7 +39,7 @@ function hashOf(source: string, start: number, size: number): number {
 /** The reader is after the list's head. */
 function readKeys(reader: Reader): string[] {
   const keys: string[] = [];
-  for (let left = reader.count(); left > 0; left--) keys.push(reader.text(reader.byte()));
+  for (let left = reader.count(); left > 0; left--) keys.push(reader.key());
   return keys;
 }
 
@@ -67,12 +67,11 @@ export function readShape(reader: Reader, tag: Tag): Shape {
     return entry.shape;
   }
 
-  const { wideTexts } = reader;
   const keys = readKeys(reader);
   if (reader.position !== start + size) throw reader.damaged();
   misses = (misses + 1) % OFFER_EVERY;
   const way = misses === 0 && keys.length <= MOST_KEYS ? makeRoom(bucket) : -1;
-  const hasWideKeys = reader.wideTexts !== wideTexts;
+  const { hasWideKeys } = reader;
   if (way === -1) return new Shape(keys, hasPrototype, hasWideKeys);
   // From a copy, since a slice would keep the whole value alive.
   const bytes = transcode(source.slice(start, start + size), 'latin1');

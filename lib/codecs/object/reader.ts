@@ -28,12 +28,12 @@ interface Window {
 const NO_WINDOW: Window = { start: 0, text: '' };
 
 export class Reader {
-  /** How many wide texts it has read. */
-  wideTexts = 0;
   /**
-   * Values start at even offsets, and keys at either. With one window for both, each value after such
-   * a key would keep a new window alive.
+   * Once it has read one, wide values are converted one by one. As slices they would keep alive a
+   * window that is mostly keys.
    */
+  hasWideKeys = false;
+  /** Values start at even offsets, and keys at either. */
   private even = NO_WINDOW;
   private odd = NO_WINDOW;
 
@@ -101,7 +101,14 @@ export class Reader {
     if (tag !== Tag.WideText && tag !== Tag.PaddedWideText) throw this.damaged();
     const length = this.count();
     if (tag === Tag.PaddedWideText) this.skip(1);
-    return this.wide(length);
+    return this.hasWideKeys ? transcode(this.latin1(2 * length), 'utf16le') : this.wide(length);
+  }
+
+  key(): string {
+    const tag = this.byte();
+    if (tag !== Tag.WideText) return this.text(tag);
+    this.hasWideKeys = true;
+    return this.wide(this.count());
   }
 
   private float(): number {
@@ -120,7 +127,6 @@ export class Reader {
     const start = this.skip(2 * length);
     const isOdd = start % 2 === 1;
     let window = isOdd ? this.odd : this.even;
-    this.wideTexts++;
     if (start + 2 * length > window.start + 2 * window.text.length) {
       // A symbol or an emoji is often all the wide text that there is.
       if (length === 1) return String.fromCharCode(this.unitAt(start));
