@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { CollectionKind } from '../../types/addon';
 import { defaultDirectory } from '../shared/location';
 import { type Contents, openContents } from './contents';
+import { aboutFile } from './file-error';
 import { type Header, readHeader } from './header';
 import { escapeControls, readingsOf } from './json';
 import { print } from './output';
@@ -34,8 +35,7 @@ async function withFile<T>(
     const header = readHeader(path);
     return await use(await openContents(path, header), header);
   } catch (error) {
-    const { message } = error as Error;
-    throw new Error(message.includes(`${path}'`) ? message : `${path}: ${message}`);
+    throw aboutFile(path, error);
   }
 }
 

@@ -6,7 +6,7 @@ import { setList } from '../batch/batch';
 import { applyNatively, UnobservedKeys } from '../batch/bulk-operation';
 import { ADD_ALL } from '../batch/rule';
 import type { Store } from '../store/store';
-import { isObject, wrongType } from '../util/checks';
+import { checkPair } from '../util/checks';
 import { storeToLoopOver } from './fast-paths';
 import { addAll } from './operand';
 
@@ -21,8 +21,8 @@ type Pairs = Iterable<readonly [unknown, unknown]>;
 
 export function forEachPair(entries: Pairs, visit: (key: unknown, value: unknown) => void): void {
   for (const entry of entries) {
-    if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
-    visit(entry[0], entry[1]);
+    const pair = checkPair(entry);
+    visit(pair[0], pair[1]);
   }
 }
 

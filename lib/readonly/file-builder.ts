@@ -8,7 +8,7 @@ import { NativeObject } from '../native/native-object';
 import { ignore } from '../snapshot/temporary-file';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { randomSeed, type Settings } from '../store/options';
-import { isObject, show, wrongType } from '../util/checks';
+import { checkPair, show } from '../util/checks';
 import type { ReadonlyKind } from './store';
 
 const { addon, nativePath, put } = native;
@@ -43,8 +43,7 @@ export class FileBuilder extends NativeObject {
   add(row: unknown): boolean {
     if (this.kind === CollectionKind.ReadonlySet)
       return this.addRaw(this.keys.encode(row), undefined);
-    if (!isObject(row)) throw wrongType('Each of the entries', 'a [key, value] pair', row);
-    const { 0: key, 1: value } = row as unknown[];
+    const { 0: key, 1: value } = checkPair(row);
     return this.addRaw(this.keys.encodeCopy(key), this.values.encode(value));
   }
 

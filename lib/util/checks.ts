@@ -89,6 +89,12 @@ export function checkBytes(name: string, value: unknown): Uint8Array {
   return value;
 }
 
+/** Any object will do, as for `new Map(entries)`. */
+export function checkPair(entry: unknown): readonly [unknown, unknown] {
+  if (!isObject(entry)) throw wrongType('Each of the entries', 'a [key, value] pair', entry);
+  return entry as [unknown, unknown];
+}
+
 /** `AbortSignal`, if the consumer's standard library declares it. */
 export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer S } } ? S : never;
 

@@ -8,6 +8,7 @@ import { titleOf } from '../../codecs/traits';
 import { buildFile } from '../../readonly/build';
 import type { Codecs } from '../../store/store';
 import { isObject, show } from '../../util/checks';
+import { aboutFile } from '../file-error';
 import { escapeControls } from '../json';
 import { print } from '../output';
 import { csvRows } from './csv';
@@ -59,9 +60,7 @@ class Build {
   }
 
   private aboutInput(error: unknown): Error {
-    const { message } = error as Error;
-    const name = this.input === '-' ? 'The standard input' : this.input;
-    return new Error(message.includes(`${name}'`) ? message : `${name}: ${message}`);
+    return aboutFile(this.input === '-' ? 'The standard input' : this.input, error);
   }
 
   private async *batches(): AsyncGenerator<Row[], void> {

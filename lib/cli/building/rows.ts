@@ -42,11 +42,10 @@ export function noSuchColumn(
   return problemAt(line, `${problem}; the columns are ${shown.join(', ') || 'none'}`);
 }
 
-/** How many lines end between these offsets. */
-export function linesIn(text: string, start = 0, end = text.length): number {
+/** How many lines end before `end`. */
+export function linesIn(text: string, end = text.length): number {
   let count = 0;
-  for (let at = text.indexOf('\n', start); at !== -1 && at < end; at = text.indexOf('\n', at + 1))
-    count++;
+  for (let at = text.indexOf('\n'); at !== -1 && at < end; at = text.indexOf('\n', at + 1)) count++;
   return count;
 }
 

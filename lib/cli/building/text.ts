@@ -105,7 +105,7 @@ function decoderOf(encoding: string): Decode {
       strict.decode(chunk, chunk && STREAM);
       return text;
     } catch {
-      const at = line + linesIn(text, 0, text.indexOf('\ufffd'));
+      const at = line + linesIn(text, text.indexOf('\ufffd'));
       throw problemAt(at, `the text is not ${encoding}; ${GIVE_ENCODING}`);
     }
   };
@@ -115,7 +115,7 @@ function cleaned(text: string, line: number): Text {
   const zero = text.indexOf('\0');
   if (zero !== -1)
     throw problemAt(
-      line + linesIn(text, 0, zero),
+      line + linesIn(text, zero),
       `there is a zero byte, so this is no text; ${GIVE_ENCODING}`,
     );
   // Files that were joined have a byte-order mark each.

@@ -2,7 +2,7 @@
 import * as native from '../../../types/addon';
 import { tooLong } from '../../util/checks';
 import { KEY, Tag } from './format';
-import { builtInTag, className, customToJson, isPlainPrototype, isPromise } from './kinds';
+import { builtInTag, className, isPlainPrototype, isPromise } from './kinds';
 import { Refusal } from './refusal';
 import { refuseSymbolKeys, stepInArray, Walk } from './walk';
 import { areSameKeys } from './write-keys';
@@ -52,13 +52,6 @@ class KeyEncoder extends Walk {
     if (length > native.Limit.FieldUnits) throw tooLong();
     this.head(Tag.Array, length);
     this.items(array, length, stepInArray);
-  }
-
-  private tryJson(value: object, isBuiltIn: boolean): boolean {
-    const toJson = customToJson(value, isBuiltIn);
-    const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
-    if (json !== value) this.json(json);
-    return json !== value;
   }
 
   private instance(value: object): void {

@@ -5,7 +5,6 @@ import { OBJECT, Tag } from './format';
 import {
   builtInTag,
   className,
-  customToJson,
   hasAddedProperties,
   isOpaque,
   isPlainPrototype,
@@ -93,10 +92,8 @@ class Encoder extends Walk {
   private instance(value: object): void {
     const tag = builtInTag(value);
     if (tag === undefined && isPromise(value)) throw new Refusal('a promise', 'await it first');
-    const toJson = customToJson(value, tag !== undefined);
-    const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
-    if (json !== value) this.json(json);
-    else if (tag === Tag.Array) this.array(value as unknown[]);
+    if (this.tryJson(value, tag !== undefined)) return;
+    if (tag === Tag.Array) this.array(value as unknown[]);
     else if (tag !== undefined) this.builtIn(tag, value);
     else if (!this.tryTypedArray(value)) this.madePlain(value);
   }

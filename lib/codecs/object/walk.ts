@@ -1,6 +1,7 @@
 // The way through a value that both encoders take. An encoding depends on nothing that was encoded
 // before.
 import { type Dialect, Limit, Tag } from './format';
+import { customToJson } from './kinds';
 import { LEAVE_OUT, Refusal, stepTo, within } from './refusal';
 import { Repeats, WATCH_FROM } from './repeats';
 import { type KeyList, writeKeys } from './write-keys';
@@ -116,9 +117,13 @@ export abstract class Walk extends Writer {
     }
   }
 
-  /** Writes what `toJSON` has given for an instance. */
-  protected json(json: unknown): void {
+  /** Writes what its `toJSON` gives. False if it has none, or if that gives the value itself. */
+  protected tryJson(value: object, isBuiltIn: boolean): boolean {
+    const toJson = customToJson(value, isBuiltIn);
+    const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
+    if (json === value) return false;
     this.items([json], 1, () => '.toJSON()');
+    return true;
   }
 
   protected date(value: object): void {
