@@ -31,7 +31,7 @@ endif()
 include_directories(native)
 file(GLOB_RECURSE CUCKOO_CORE_SOURCES CONFIGURE_DEPENDS native/core/*.cpp)
 
-# cmake-js builds the addon. Plain CMake builds the core's tests, fuzzers and benchmark.
+# cmake-js builds the addon. Plain CMake builds the core's tests and fuzzers.
 if(CMAKE_JS_VERSION)
   include(cmake/addon.cmake)
 else()

@@ -6,7 +6,8 @@ set(CMAKE_CXX_COMPILER $ENV{ZIG} c++ -target $ENV{ZIG_TARGET})
 set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 set(CMAKE_CXX_COMPILER_ID_FLAGS_ALWAYS -c)
 
-set(CMAKE_CXX_FLAGS_RELEASE_INIT "-g0")
+# Without libc++'s transitive includes, a missing #include fails here and not on a user's compiler.
+set(CMAKE_CXX_FLAGS_RELEASE_INIT "-g0 -D_LIBCPP_REMOVE_TRANSITIVE_INCLUDES")
 # Zig's baseline for macOS has SSSE3. This keeps every x64 binary to SSE2.
 if("$ENV{ZIG_TARGET}" MATCHES "^x86_64-macos")
   string(APPEND CMAKE_CXX_FLAGS_RELEASE_INIT " -Xclang -target-feature -Xclang -sse3")

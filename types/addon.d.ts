@@ -547,7 +547,7 @@ interface FreeCalls {
     seed: bigint,
     name: string,
   ): Handle;
-  /** An empty collection, for `readonlyBuild` or `readonlyOpen` to replace. */
+  /** A handle that stands for nothing, until `readonlyBuild` or `readonlyOpen` gives it a table. */
   createEmpty(owner: Owner): Handle;
   restoreStart(owner: Owner, kind: CollectionKind, totalSize: number): Handle;
   /**

@@ -1,4 +1,6 @@
 // The module's entry point.
+#include <exception>
+
 #include "binding/call.h"
 
 namespace cuckoo::binding {

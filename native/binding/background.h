@@ -7,6 +7,12 @@
 
 namespace cuckoo::binding {
 
+// Work that is done in steps. Only JavaScript's thread uses these two members.
+struct Job {
+  bool busy = false;
+  bool failed = false;
+};
+
 // Runs the next step of a job, and returns a promise of its result. `step` may use the job, and
 // nothing else of the addon or of JavaScript. If it throws, the promise rejects and the job has
 // failed.

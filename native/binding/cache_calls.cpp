@@ -103,7 +103,7 @@ napi_value purge(const Call& call) {
 napi_value take(const Call& call) {
   Instance& instance = call.instance();
   auto& cache = Call::as<Cache>(instance);
-  const int32_t handle = call.create(Cache(Store(cache.store().settings()), {}));
+  const int32_t handle = call.create<Collection>(Cache(Store(cache.store().settings()), {}));
   Instance& taken = *call.state.registry.find(handle);
   Call::as<Cache>(taken) = cache.take();
   call.countMemory(instance);

@@ -77,16 +77,30 @@ struct Call {
     return *instance;
   }
 
+  CUCKOO_INLINE static Collection& collectionOf(Instance& instance) {
+    auto* collection = instance.find<Collection>();
+    expect(collection != nullptr, "The handle is not a collection's");
+    return *collection;
+  }
+
+  // The pointer to a shared cache, or to work in progress, which is not null.
+  template <class Pointer>
+  CUCKOO_INLINE static Pointer& held(Instance& instance) {
+    auto* pointer = instance.find<Pointer>();
+    expect(pointer != nullptr && *pointer, "The handle is of another kind, or its work has ended");
+    return *pointer;
+  }
+
   template <class T>
-  static T& as(Instance& instance) {
-    T* contents = instance.collection.as<T>();
+  CUCKOO_INLINE static T& as(Instance& instance) {
+    T* contents = collectionOf(instance).as<T>();
     expect(contents != nullptr, "The collection is of another kind");
     return *contents;
   }
 
   // The store of a map, a set or a cache.
   static Store& anyStore(Instance& instance) {
-    Store* store = storeOf(instance.collection);
+    Store* store = storeOf(collectionOf(instance));
     expect(store != nullptr, "The collection is of another kind");
     return *store;
   }
@@ -94,7 +108,7 @@ struct Call {
   // Calls `reader` with the Store of a map or set, or with the table of a read-only one.
   template <class Reader>
   CUCKOO_INLINE static auto read(Instance& instance, Reader reader) {
-    if (const auto* table = instance.collection.as<readonly::Table>()) return reader(*table);
+    if (const auto* table = collectionOf(instance).as<readonly::Table>()) return reader(*table);
     return reader(std::as_const(as<Store>(instance)));
   }
 
@@ -182,12 +196,20 @@ struct Call {
     return result;
   }
 
-  // Registers a collection under the owner in the first argument, and returns its handle.
-  template <class Contents>
-  [[nodiscard]] int32_t create(Contents&& contents) const {
+  // Registers one of the kinds of Instance::Contents under the owner in the first argument, and
+  // returns its handle.
+  template <class T, class Argument>
+  [[nodiscard]] int32_t create(Argument&& argument) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
     return state.registry.add(
-        env, args[0], std::make_unique<Instance>(std::in_place, std::forward<Contents>(contents)));
+        env, args[0],
+        std::make_unique<Instance>(std::in_place_type<T>, std::forward<Argument>(argument)));
+  }
+
+  // As `create`, for the pointer that `held` will give.
+  template <class Pointer>
+  [[nodiscard]] napi_value hold(Pointer pointer) const {
+    return makeNumber(create<Pointer>(std::move(pointer)));
   }
 
   // Tells the registry the instance's new size. Call it last in anything that may have changed

@@ -17,19 +17,21 @@ napi_value createStore(const Call& call) {
   settings.valueCodec = static_cast<CodecId>(Call::toWhole<uint8_t>(figures[Figure::ValueCodec]));
   expect(settings.valid(), "An option is out of range");
   if (settings.kind == CollectionKind::Cache)
-    return call.makeNumber(call.create(Cache(Store(settings), {})));
-  return call.makeNumber(call.create(settings));
+    return call.makeNumber(call.create<Collection>(Cache(Store(settings), {})));
+  return call.makeNumber(call.create<Collection>(settings));
 }
 
-napi_value createEmpty(const Call& call) { return call.makeNumber(call.create(Settings{})); }
+napi_value createEmpty(const Call& call) {
+  return call.makeNumber(call.create<Nothing>(Nothing{}));
+}
 
 napi_value clone(const Call& call) {
-  return call.makeNumber(call.create(call.instance().collection));
+  return call.makeNumber(call.create<Collection>(Call::collectionOf(call.instance())));
 }
 
 napi_value release(const Call& call) {
   Instance& instance = call.instance();
-  instance.replace(Collection(Settings{}));
+  instance.replace(Nothing{});
   call.countMemory(instance);
   return nullptr;
 }
@@ -99,7 +101,7 @@ void describeReadonly(Channel& channel, const readonly::Table& table) {
 }
 
 napi_value describe(const Call& call) {
-  const Collection& collection = call.instance().collection;
+  const Collection& collection = Call::collectionOf(call.instance());
   call.channel.setFigure(Figure::Bytes, bytesOf(collection));
   if (const auto* table = collection.as<FixedTable>()) describeTable(call.channel, *table);
   if (const Store* store = storeOf(collection)) describeStore(call.channel, *store);
@@ -110,9 +112,9 @@ napi_value describe(const Call& call) {
 
 napi_value seed(const Call& call) {
   Instance& instance = call.instance();
-  if (const auto* table = instance.collection.as<readonly::Table>())
+  if (const auto* table = Call::collectionOf(instance).as<readonly::Table>())
     return call.makeWord(table->header().seed);
-  const auto* table = instance.collection.as<FixedTable>();
+  const auto* table = Call::collectionOf(instance).as<FixedTable>();
   return call.makeWord(table != nullptr ? table->settings().seed
                                         : Call::anyStore(instance).settings().seed);
 }

@@ -25,7 +25,7 @@ namespace {
 constexpr size_t kFlushAt = size_t{1} << 20;
 
 napi_value replaceWith(const Call& call, Instance& instance, readonly::Table table) {
-  instance.replace(std::move(table));
+  instance.replace(Collection(std::move(table)));
   call.countMemory(instance);
   return nullptr;
 }
@@ -51,22 +51,20 @@ napi_value verify(const Call& call) {
   return nullptr;
 }
 
-// The job, which must be ready for a step.
+// The call's job, which must be ready for a step.
 template <class Kind>
-std::shared_ptr<Kind> ready(std::shared_ptr<Kind> job) {
-  expect(job && !job->busy && !job->failed, "No such work can go on");
+std::shared_ptr<Kind> ready(const Call& call) {
+  const auto& job = Call::held<std::shared_ptr<Kind>>(call.instance());
+  expect(!job->busy && !job->failed, "No such work can go on");
   return job;
 }
 
 napi_value verifyStart(const Call& call) {
-  auto job = std::make_shared<Verifying>(Call::as<readonly::Table>(call.instance()));
-  const int32_t handle = call.create(Settings{});
-  call.state.registry.find(handle)->extras().verifying = std::move(job);
-  return call.makeNumber(handle);
+  return call.hold(std::make_shared<Verifying>(Call::as<readonly::Table>(call.instance())));
 }
 
 napi_value verifyStep(const Call& call) {
-  const auto job = ready(call.instance().extras().verifying);
+  const auto job = ready<Verifying>(call);
   return inBackground(call, job, [&verifier = job->verifier] { return verifier.step() ? 1 : 0; });
 }
 
@@ -78,14 +76,11 @@ napi_value buildStart(const Call& call) {
   auto job = std::make_shared<Building>();
   job->builder =
       std::make_unique<readonly::FileBuilder>(kind, optionsFrom(call, 4), call.path(2), repeats);
-  const int32_t handle = call.create(Settings{});
-  call.state.registry.find(handle)->extras().building = std::move(job);
-  return call.makeNumber(handle);
+  return call.hold(std::move(job));
 }
 
 napi_value buildAdd(const Call& call) {
-  Building* job = call.instance().extras().building.get();
-  expect(job != nullptr, "No table is being built");
+  const auto& job = Call::held<std::shared_ptr<Building>>(call.instance());
   SmallMemory memory;
   Scratch scratch(memory);
   const Field key =
@@ -96,7 +91,7 @@ napi_value buildAdd(const Call& call) {
 }
 
 napi_value buildFlush(const Call& call) {
-  const auto job = ready(call.instance().extras().building);
+  const auto job = ready<Building>(call);
   std::swap(job->filling, job->flushed);
   job->filling.clear();
   return inBackground(call, job, [&building = *job] {
@@ -106,14 +101,14 @@ napi_value buildFlush(const Call& call) {
 }
 
 napi_value buildStep(const Call& call) {
-  const auto job = ready(call.instance().extras().building);
+  const auto job = ready<Building>(call);
   return inBackground(call, job, [&builder = *job->builder] {
     return builder.step() ? static_cast<double>(builder.piece().size) : -1;
   });
 }
 
 napi_value buildTake(const Call& call) {
-  const Bytes piece = ready(call.instance().extras().building)->builder->piece();
+  const Bytes piece = ready<Building>(call)->builder->piece();
   const Buffer target = call.buffer(0);
   expect(piece.size <= target.size, "The piece does not fit");
   copyBytes(target.data, piece);
@@ -121,8 +116,7 @@ napi_value buildTake(const Call& call) {
 }
 
 napi_value buildEnd(const Call& call) {
-  const std::shared_ptr<Building> job = std::move(call.instance().extras().building);
-  expect(job != nullptr, "No table is being built");
+  const auto job = std::move(Call::held<std::shared_ptr<Building>>(call.instance()));
   return inBackground(call, job, [&builder = job->builder] {
     builder.reset();
     return 0;

@@ -1,91 +1,9 @@
 // The collections of one thread, and when they are freed.
 #pragma once
 
-#include <node_api.h>
-
-#include <memory>
-
-#include "core/batch/write_buffer.h"
-#include "core/collection.h"
-#include "core/shared/attachment.h"
-#include "core/snapshot/reader.h"
-#include "core/snapshot/writer.h"
+#include "binding/instance.h"
 
 namespace cuckoo::binding {
-
-// Where iteration last stopped in a queue. Iterators share them, and hold only a sequence number.
-struct Cursors {
-  Cursor scan;
-  Cursor key;
-  Cursor value;
-};
-
-struct Shared {
-  explicit Shared(shared::OpenOptions options) : attachment(std::move(options)) {}
-
-  shared::Attachment attachment;
-  shared::Keys keys;  // of the last scan
-};
-
-// Work that is done in steps, on another thread. Only JavaScript's thread uses these two members.
-struct Job {
-  bool busy = false;
-  bool failed = false;
-};
-struct Building;
-struct Verifying;
-
-// What most small collections never need.
-struct Extras {
-  std::array<Cursors, kQueues> cursors;
-  // A cache always reports the ids of the objects that it lets go of. These ask for whole entries,
-  // and for moves.
-  bool reportsEntries = false;
-  bool reportsMoves = false;
-  // An instance that has one of these stands for that, and its collection is an unused empty map.
-  std::unique_ptr<snapshot::Writer> writer;
-  std::unique_ptr<snapshot::Reader> reader;
-  std::unique_ptr<Shared> shared;
-  std::shared_ptr<Building> building;
-  std::shared_ptr<Verifying> verifying;
-};
-
-// What a handle in JavaScript stands for: a collection, and what the binding keeps with it.
-class Instance {
- public:
-  // Constructs the Collection in place, so that it need not be moved.
-  template <class Contents>
-  Instance(std::in_place_t /*unused*/, Contents&& contents)
-      : collection(std::forward<Contents>(contents)) {}
-
-  [[nodiscard]] size_t bytes() const {
-    if (!extras_) return bytesOf(collection);
-    return bytesOf(collection) + (extras_->reader ? extras_->reader->bytes() : 0) +
-           (extras_->shared ? os::kMappingCountsAs : 0);
-  }
-
-  CUCKOO_INLINE Extras& extras() {
-    if (!extras_) extras_ = std::make_unique<Extras>();
-    return *extras_;
-  }
-
-  [[nodiscard]] bool reportsEntries() const { return extras_ && extras_->reportsEntries; }
-  [[nodiscard]] bool reportsMoves() const { return extras_ && extras_->reportsMoves; }
-
-  void replace(Collection contents) {
-    collection = std::move(contents);
-    extras_.reset();
-  }
-
-  Collection collection;
-  WriteBuffer writeBuffer;  // of a map or set
-  napi_env env = nullptr;
-  napi_ref owner = nullptr;  // weak
-  size_t counted = 0;        // the bytes that the registry's total has for this
-
- private:
-  std::unique_ptr<Extras> extras_;
-};
 
 // Finalizers wait for the event loop, so collections dropped in a synchronous loop would pile up.
 // Instead each has a weak reference to its owner, and allocating sweeps up those that were cleared.

@@ -34,7 +34,7 @@ class ScanCells {
 napi_value scan(const Call& call) {
   Instance& instance = call.instance();
   Channel& channel = call.channel;
-  auto* cache = instance.collection.as<Cache>();
+  auto* cache = Call::collectionOf(instance).as<Cache>();
   const unsigned queue = call.queue(0);
   Cursor& cursor = instance.extras().cursors[queue].scan;
   cursor.moveTo(call.whole<Sequence>(1));
@@ -77,7 +77,7 @@ napi_value field(const Call& call) {
   Cursors& cursors = instance.extras().cursors[queue];
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
-  const auto* table = instance.collection.as<readonly::Table>();
+  const auto* table = Call::collectionOf(instance).as<readonly::Table>();
   const Entry entry = table != nullptr ? entryAt(*table, queue, cursor)
                                        : entryAt(Call::anyStore(instance), queue, cursor);
   return returnField(call, wantsKey ? entry.key : entry.value);

@@ -8,9 +8,7 @@ namespace {
 using shared::SharedCache;
 
 CUCKOO_INLINE Shared& sharedOf(const Call& call) {
-  Shared* shared = call.instance().extras().shared.get();
-  expect(shared != nullptr, "The collection is of another kind");
-  return *shared;
+  return *Call::held<std::unique_ptr<Shared>>(call.instance());
 }
 
 CUCKOO_INLINE Field readCell(const Call& call, Cell cell, size_t argument, Scratch& scratch) {
@@ -154,11 +152,7 @@ napi_value attach(const Call& call) {
   call.channel.setFigure(Figure::LostEntries, opened->attachment.lostEntries());
   call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
   call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
-  const int32_t handle = call.create(Settings{});
-  Instance& instance = *call.state.registry.find(handle);
-  instance.extras().shared = std::move(opened);
-  call.countMemory(instance);
-  return call.makeNumber(handle);
+  return call.hold(std::move(opened));
 }
 
 napi_value removeFile(const Call& call) {

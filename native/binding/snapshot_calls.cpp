@@ -18,15 +18,11 @@ Buffer window(const Call& call) {
 }
 
 napi_value start(const Call& call) {
-  std::unique_ptr<snapshot::Writer> writer = snapshot::Writer::of(call.instance().collection);
-  const int32_t handle = call.create(Settings{});
-  call.state.registry.find(handle)->extras().writer = std::move(writer);
-  return call.makeNumber(handle);
+  return call.hold(snapshot::Writer::of(Call::collectionOf(call.instance())));
 }
 
 std::unique_ptr<snapshot::Writer>& writerOf(Instance& instance) {
-  expect(instance.extras().writer != nullptr, "No snapshot is being written");
-  return instance.extras().writer;
+  return Call::held<std::unique_ptr<snapshot::Writer>>(instance);
 }
 
 napi_value size(const Call& call) {
@@ -34,27 +30,23 @@ napi_value size(const Call& call) {
 }
 
 napi_value next(const Call& call) {
-  Instance& instance = call.instance();
-  // Out of `instance` while it works, so that a writer that has thrown is gone.
-  std::unique_ptr<snapshot::Writer> writer = std::move(writerOf(instance));
+  auto& held = writerOf(call.instance());
+  // Taken out while it works, so that a writer that has thrown is gone.
+  std::unique_ptr<snapshot::Writer> writer = std::move(held);
   const Buffer target = window(call);
   const uint8_t* data = dataFor(call, writer->table());
   const size_t size = writer->nextSize();
   if (size != 0 && size <= target.size) writer->next(data, target.data);
-  instance.extras().writer = std::move(writer);
+  held = std::move(writer);
   return call.makeNumber(size);
 }
 
 napi_value restoreStart(const Call& call) {
-  auto reader = std::make_unique<snapshot::Reader>(call.kind(1), call.whole<uint64_t>(2));
-  const int32_t handle = call.create(Settings{});
-  call.state.registry.find(handle)->extras().reader = std::move(reader);
-  return call.makeNumber(handle);
+  return call.hold(std::make_unique<snapshot::Reader>(call.kind(1), call.whole<uint64_t>(2)));
 }
 
 std::unique_ptr<snapshot::Reader>& readerOf(Instance& instance) {
-  expect(instance.extras().reader != nullptr, "No snapshot is being read");
-  return instance.extras().reader;
+  return Call::held<std::unique_ptr<snapshot::Reader>>(instance);
 }
 
 napi_value restoreWanted(const Call& call) {
@@ -68,12 +60,13 @@ napi_value restoreDataSize(const Call& call) {
 
 napi_value restoreFeed(const Call& call) {
   Instance& instance = call.instance();
-  // Out of `instance` while it works, so that a reader that has thrown is gone.
-  std::unique_ptr<snapshot::Reader> reader = std::move(readerOf(instance));
+  auto& held = readerOf(instance);
+  // Taken out while it works, so that a reader that has thrown is gone.
+  std::unique_ptr<snapshot::Reader> reader = std::move(held);
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
   reader->feed(source.data, dataFor(call, reader->table()));
-  instance.extras().reader = std::move(reader);
+  held = std::move(reader);
   call.countMemory(instance);
   return nullptr;
 }

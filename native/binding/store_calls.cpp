@@ -78,13 +78,13 @@ CUCKOO_INLINE napi_value erase(const StoreCall& op) {
 
 napi_value size(const Call& call) {
   Instance& instance = call.instance();
-  const auto* table = instance.collection.as<readonly::Table>();
+  const auto* table = Call::collectionOf(instance).as<readonly::Table>();
   return call.makeNumber(table != nullptr ? table->size() : Call::anyStore(instance).size());
 }
 
 napi_value clear(const Call& call) {
   Instance& instance = call.instance();
-  if (auto* cache = instance.collection.as<Cache>()) {
+  if (auto* cache = Call::collectionOf(instance).as<Cache>()) {
     cache->clear();
   } else {
     Call::as<Store>(instance).clear();

@@ -32,7 +32,8 @@ napi_value create(const Call& call) {
   const TableSettings settings{call.whole(1), call.whole(2), call.whole(3),
                                call.whole(4), call.word(5),  readName(call.env, call.args[6])};
   expect(settings.valid(), "A table option is out of range");
-  return call.makeNumber(call.create(FixedTable(settings, EvictionState(settings.seed))));
+  return call.makeNumber(
+      call.create<Collection>(FixedTable(settings, EvictionState(settings.seed))));
 }
 
 napi_value name(const Call& call) {

@@ -1,7 +1,7 @@
 #include "test/readonly_support.h"
 
 #include "core/batch/bulk_operation.h"
-#include "core/snapshot/preamble.h"
+#include "core/wire/preamble.h"
 
 namespace cuckoo::test {
 namespace {
@@ -18,7 +18,7 @@ CollectionKind repair(Buffer& bytes) {
   if (bytes.size() < readonly::kHeaderRoom) return CollectionKind::ReadonlyMap;
   const auto kind =
       bytes[kKindAt] % 2 == 1 ? CollectionKind::ReadonlyMap : CollectionKind::ReadonlySet;
-  const auto header = load<Header>(&bytes[snapshot::kPreambleSize]);
+  const auto header = load<Header>(&bytes[wire::kPreambleSize]);
   header.write(kind, bytes.data());
   if (header.bucketBits <= readonly::kMostBucketBits && header.fileSize() <= kLongestFile)
     bytes.resize(header.fileSize());
@@ -66,19 +66,19 @@ std::vector<Buffer> sampleTables() {
 size_t exerciseTable(Buffer bytes) {
   const CollectionKind kind = repair(bytes);
   size_t refused = 0;
-  const auto attempt = [&](auto read) { refused += throws<snapshot::Error>(read) ? 1 : 0; };
+  const auto attempt = [&](auto read) { refused += throws<wire::Error>(read) ? 1 : 0; };
   // A block has exactly its size, so the sanitizer sees any read past the end.
   Block file(bytes.size());
   copyBytes(file.data(), {bytes.data(), bytes.size()});
   std::optional<Table> opened;
   attempt([&] { opened.emplace(readonly::Image::of(std::move(file)), kind); });
-  const bool loads = !throws<snapshot::Error>([&] { restore(bytes, kind); });
+  const bool loads = !throws<wire::Error>([&] { restore(bytes, kind); });
   if (!opened) {
     CHECK(!loads);
     return refused;
   }
   const Table& table = *opened;
-  CHECK(loads != throws<snapshot::Error>([&] { table.verify(); }));
+  CHECK(loads != throws<wire::Error>([&] { table.verify(); }));
   CHECK(table.capacity() >= 0 && snapshotOf(table) == bytes);
 
   for (size_t i = 0; i < kSampleKeys; ++i) attempt([&] { lookUp(table, text(keyFor(i))); });

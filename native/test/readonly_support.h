@@ -12,7 +12,7 @@ readonly::Table tableOf(const Pairs& pairs, uint64_t seed = 0);
 std::vector<Buffer> sampleTables();
 
 // Repairs the header's checksums and the length, and then reads the bytes in every way, unchecked
-// as after `open`. Returns how many of the reads were refused with a snapshot::Error.
+// as after `open`. Returns how many of the reads were refused with a wire::Error.
 size_t exerciseTable(Buffer bytes);
 
 }  // namespace cuckoo::test

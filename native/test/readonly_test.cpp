@@ -58,7 +58,7 @@ TEST(aBuildThatFailsTriesAgainWithAnotherSeed) {
 TEST(aReadonlyTableWithAnyByteAlteredIsReadSafely) {
   unsigned bits = readonly::kLeastBucketBits;
   for (const Buffer& sample : sampleTables()) {
-    const auto header = load<readonly::Header>(&sample[snapshot::kPreambleSize]);
+    const auto header = load<readonly::Header>(&sample[wire::kPreambleSize]);
     CHECK(header.bucketBits == bits++ && header.largeBytes != 0 && exerciseTable(sample) == 0);
     size_t noticed = 0;
     for (size_t at = 0; at < sample.size(); ++at) {

@@ -1,6 +1,6 @@
 #include <cinttypes>
 
-#include "core/snapshot/wire.h"
+#include "core/wire/streams.h"
 #include "test/support.h"
 
 namespace cuckoo::test {

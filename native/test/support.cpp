@@ -125,7 +125,7 @@ bool exerciseSnapshot(Buffer bytes) {
   std::optional<Collection> collection;
   try {
     collection = restore(bytes, kind, kTiny, data);
-  } catch (const snapshot::Error&) {
+  } catch (const wire::Error&) {
     return false;
   }
   // Nothing was allocated on the word of a length alone.

@@ -69,7 +69,7 @@ inline Collection restore(const Buffer& bytes, CollectionKind kind, const Tuning
 }
 
 // Repairs the checksums, so that the bytes reach the parser. They must then be refused with a
-// snapshot::Error, or give a collection that works. Returns whether they were accepted.
+// wire::Error, or give a collection that works. Returns whether they were accepted.
 bool exerciseSnapshot(Buffer bytes);
 
 // One small snapshot of each kind and policy.

@@ -13,9 +13,9 @@ constexpr double kRecent = 0.1;
 // A miss on a key that was evicted earlier is weaker evidence, and moves it by this part of an
 // entry.
 constexpr double kOldStep = 0.05;
-// When all recent misses point the same way, each moves the share by this many entries more. A miss
-// that the wrong share causes can bring a write that pushes out another key, so a step of one entry
-// would only keep pace.
+// How many entries more a miss moves the share when the trend fully agrees with it. The caller
+// answers a miss with a write, which evicts another key from the queue that is too small. So steps
+// of one entry would never let that queue catch up.
 constexpr double kTrendStep = 2;
 // The trend averages over this many misses plus this part of the cache, so that a short burst is no
 // trend.

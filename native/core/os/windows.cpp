@@ -1,7 +1,7 @@
 #if defined(_WIN32)
 
 #include <windows.h>
-// These need the first.
+// These headers need windows.h before them.
 #include <aclapi.h>
 #include <sddl.h>
 
@@ -325,7 +325,7 @@ void File::write(const void* from, size_t size) const {
         "write", location_);
 }
 
-// Both take less than 4 GiB, as every row is.
+// ReadFile and WriteFile take less than 4 GiB a call, and no row is as long.
 size_t File::readAt(uint64_t at, uint8_t* to, size_t size) const {
   OVERLAPPED start = startingAt(at);
   DWORD count = 0;

@@ -21,7 +21,7 @@ struct WholeFile {
     return builder.claim(bucket, position, fingerprint, size);
   }
   void large(const Entry& entry, uint64_t offset) const {
-    snapshot::Out out(largeRecords + offset);
+    wire::Out out(largeRecords + offset);
     writeRecord(out, entry);
   }
 };

@@ -79,8 +79,7 @@ class Builder {
       const size_t size = recordSize(entry);
       const size_t inBucket = shape.holds(size) ? size : kLinkSize;
       sink.expect(index, inBucket);
-      snapshot::Out out(
-          sink.slot(positionOf(index), fingerprintOf(tags_.as<Tag>()[index]), inBucket));
+      wire::Out out(sink.slot(positionOf(index), fingerprintOf(tags_.as<Tag>()[index]), inBucket));
       if (shape.holds(size)) return writeRecord(out, entry);
       writeLink(out, size);
       sink.large(entry, largeDealt_);
@@ -93,7 +92,7 @@ class Builder {
   CUCKOO_INLINE uint8_t* claim(uint8_t* bucket, Position position, uint8_t fingerprint,
                                size_t size) {
     const auto [count, offset] = progress(bucketOf(position));
-    snapshot::require(offset + size <= sizing_.shape.room() + 1, "a record has changed its size");
+    wire::require(offset + size <= sizing_.shape.room() + 1, "a record has changed its size");
     progress(bucketOf(position)).end = static_cast<uint8_t>(offset + size);
     bucket[0] = count;
     bucket[1 + slotOf(position)] = fingerprint;
@@ -231,7 +230,7 @@ class Builder {
   }
 
   // To the next large record, which has this size.
-  void writeLink(snapshot::Out& link, size_t size) const {
+  void writeLink(wire::Out& link, size_t size) const {
     const auto lineOf = [&](uint64_t at) { return (header_.largeAt() + at) / kCacheLine; };
     const uint64_t lines = lineOf(largeDealt_ + size - 1) - lineOf(largeDealt_) + 1;
     link.u8(kLink);

@@ -24,7 +24,8 @@ class Copier {
       copy_.renew(fileSize_);
     }
     copyBytes(copy_.data() + copied_, bytes);
-    // The last piece has the whole checksum, since all the sizes are multiples of its own.
+    // The file's last 8 bytes are the checksum, which does not cover itself. The file and each
+    // piece are multiples of 8 bytes long, so no piece but the last has any of them.
     const bool isLast = copied_ + bytes.size == fileSize_;
     checksum_.add({copy_.data() + copied_, bytes.size - (isLast ? sizeof(uint64_t) : 0)});
     copied_ += bytes.size;

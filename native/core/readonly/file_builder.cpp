@@ -54,7 +54,8 @@ void FileBuilder::fillPiece() {
   }
 }
 
-// It may be empty, which ends the step.
+// The file's next bytes. An empty part ends the step, so that passing over records cannot take
+// long.
 Bytes FileBuilder::nextPart() {
   const Header& header = builder_->header();
   switch (stage_) {

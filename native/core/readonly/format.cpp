@@ -1,27 +1,27 @@
 #include "core/readonly/format.h"
 
 #include "core/hash/xxh64.h"
-#include "core/snapshot/preamble.h"
+#include "core/wire/preamble.h"
 
 namespace cuckoo::readonly {
 namespace {
 
-using snapshot::require;
+using wire::require;
 
-uint64_t checksumOf(const Header& header, const snapshot::Preamble& preamble) {
+uint64_t checksumOf(const Header& header, const wire::Preamble& preamble) {
   return xxh64({reinterpret_cast<const uint8_t*>(&header), sizeof header}, preamble.checksum());
 }
 
 }  // namespace
 
 Header Header::read(Bytes start, CollectionKind kind, uint64_t fileSize) {
-  const auto preamble = snapshot::Preamble::read(start, kind);
+  const auto preamble = wire::Preamble::read(start, kind);
   require(start.size >= kHeaderRoom, "it is truncated");
-  snapshot::In in(start);
-  in.bytes(snapshot::kPreambleSize);
+  wire::In in(start);
+  in.bytes(wire::kPreambleSize);
   const auto header = in.get<Header>();
   require(in.get<uint64_t>() == checksumOf(header, preamble), "its header fails the checksum");
-  require(preamble.format == snapshot::newestFormat(kind) && header.keyed <= 1 &&
+  require(preamble.format == wire::newestFormat(kind) && header.keyed <= 1 &&
               header.bucketBits >= kLeastBucketBits && header.bucketBits <= kMostBucketBits &&
               header.buckets >= 1 && header.buckets <= kMostBuckets &&
               header.entries <=
@@ -34,8 +34,8 @@ Header Header::read(Bytes start, CollectionKind kind, uint64_t fileSize) {
 }
 
 void Header::write(CollectionKind kind, uint8_t* file) const {
-  const snapshot::Preamble preamble{snapshot::newestFormat(kind), kind};
-  snapshot::Out out(file);
+  const wire::Preamble preamble{wire::newestFormat(kind), kind};
+  wire::Out out(file);
   preamble.write(out);
   out.put(*this);
   out.put(checksumOf(*this, preamble));

@@ -59,7 +59,7 @@ struct Header {
   uint8_t keyCodec = 0;  // these two are as codecIdOf takes them
   uint8_t valueCodec = 0;
 
-  // `start` is the file's first bytes, up to kHeaderRoom. Throws a snapshot::Error unless they are
+  // `start` is the file's first bytes, up to kHeaderRoom. Throws a wire::Error unless they are
   // the header of a table of this kind that is `fileSize` long.
   static Header read(Bytes start, CollectionKind kind, uint64_t fileSize);
   void write(CollectionKind kind, uint8_t* file) const;

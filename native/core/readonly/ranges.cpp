@@ -23,7 +23,7 @@ uint8_t* Ranges::slot(Position position, uint8_t fingerprint, size_t size) {
     const size_t full = std::exchange(range.waitingSize, 0);
     range.written.push_back({file_.append({range.waiting.data(), full}), full});
   }
-  snapshot::Out out(range.waiting.data() + range.waitingSize);
+  wire::Out out(range.waiting.data() + range.waitingSize);
   range.waitingSize += kSlotHead + size;
   out.put(position);
   out.u8(fingerprint);
@@ -50,7 +50,7 @@ Bytes Ranges::next() {
 }
 
 void Ranges::enter(Bytes slots, uint32_t firstBucket, uint32_t buckets) {
-  for (snapshot::In in(slots); !in.atEnd();) {
+  for (wire::In in(slots); !in.atEnd();) {
     const auto position = in.get<Position>();
     const uint8_t fingerprint = in.u8();
     const Bytes record = in.bytes(in.u8());

@@ -5,13 +5,13 @@
 
 #include "core/memory/block.h"
 #include "core/os/files.h"
-#include "core/snapshot/wire.h"
+#include "core/wire/streams.h"
 
 namespace cuckoo::readonly {
 
 // For what cannot happen unless something else has written to that file.
 inline void requireIntact(bool holds) {
-  snapshot::require(holds, "its temporary file was changed during the build");
+  wire::require(holds, "its temporary file was changed during the build");
 }
 
 class ScratchFile {

@@ -12,7 +12,7 @@ void Rows::add(const Entry& entry) {
     copyBytes(larger.data(), bytes());
     memory_ = std::move(larger);
   }
-  snapshot::Out out(memory_.data() + size_);
+  wire::Out out(memory_.data() + size_);
   out.put(static_cast<uint32_t>(size));
   writeRecord(out, entry);
   size_ = end;
@@ -33,7 +33,7 @@ void Spool::add(const Rows& rows) {
   std::array<Field, kBatchLimit> keys;
   std::array<Tag, kBatchLimit> tags;
   std::array<uint64_t, kBatchLimit> starts;
-  for (snapshot::In in(latest); !in.atEnd();) {
+  for (wire::In in(latest); !in.atEnd();) {
     size_t count = 0;
     for (; count < kBatchLimit && !in.atEnd(); ++count) {
       starts[count] = file_.size() - in.rest().size;

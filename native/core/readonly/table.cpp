@@ -9,7 +9,7 @@
 namespace cuckoo::readonly {
 namespace {
 
-using snapshot::require;
+using wire::require;
 
 // A walk starts loading the bucket of the entry this far ahead.
 constexpr uint32_t kWalkAhead = 16;
@@ -41,7 +41,7 @@ double Table::capacity() const {
 size_t Table::bytes() const { return image_.mapped ? os::kMappingCountsAs : image_.size; }
 
 Bytes Table::follow(Bytes link) const {
-  snapshot::In in(link);
+  wire::In in(link);
   const uint8_t* bytes = in.bytes(kLinkSize).data;
   const uint64_t offset = load<uint32_t>(bytes + 1) | uint64_t{bytes[5]} << 32;
   require(offset < header_.largeBytes, "a link leads out of the file");
@@ -93,9 +93,9 @@ Entry Table::entryAt(uint32_t index) const {
   require(bucketOf(position) < header_.buckets &&
               slotOf(position) < countOf(bucket(bucketOf(position))),
           "its order names an empty slot");
-  snapshot::In in(recordIn(slotBytes(bucket(bucketOf(position)), slotOf(position))));
+  wire::In in(recordIn(slotBytes(bucket(bucketOf(position)), slotOf(position))));
   const unsigned kinds = in.u8();
-  const Field key = snapshot::readField(in, kinds & 15, Role::Key, codecIdOf(header_.keyCodec));
+  const Field key = wire::readField(in, kinds & 15, Role::Key, codecIdOf(header_.keyCodec));
   return {key, valueOf({in.rest(), kinds >> 4}, key), {}};
 }
 

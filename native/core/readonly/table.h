@@ -5,8 +5,8 @@
 
 #include "core/memory/block.h"
 #include "core/readonly/format.h"
-#include "core/snapshot/fields.h"
 #include "core/store/records/log.h"
+#include "core/wire/fields.h"
 
 namespace cuckoo::readonly {
 
@@ -24,7 +24,7 @@ struct Image {
 
 // It has the members of Store that only read, so that batches, scans and bulk operations serve
 // both. Only the header has been checked. Every other offset is bounded when it is used, and a call
-// that meets an impossible record throws a snapshot::Error.
+// that meets an impossible record throws a wire::Error.
 class Table {
  public:
   // A record whose key has been read.
@@ -60,8 +60,8 @@ class Table {
   }
 
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& /*key*/) const {
-    snapshot::In in(record.rest);
-    return snapshot::readField(in, record.valueKind, Role::Value, codecIdOf(header_.valueCodec));
+    wire::In in(record.rest);
+    return wire::readField(in, record.valueKind, Role::Value, codecIdOf(header_.valueCodec));
   }
 
   // Starts loading all that lookups of up to 64 tags will read.
@@ -133,9 +133,9 @@ class Table {
   [[nodiscard]] CUCKOO_INLINE Record search(const uint8_t* bucket, const Key& key) const {
     const Kind kind = key.field.kind;
     for (const unsigned slot : SetBits(match(bucket, key.tag))) {
-      snapshot::In in(recordIn(slotBytes(bucket, slot)));
+      wire::In in(recordIn(slotBytes(bucket, slot)));
       const unsigned kinds = in.u8();
-      if (static_cast<Kind>(kinds & 15) == kind && snapshot::readUnchecked(in, kind) == key.field)
+      if (static_cast<Kind>(kinds & 15) == kind && wire::readUnchecked(in, kind) == key.field)
         return {in.rest(), kinds >> 4};
     }
     return {};

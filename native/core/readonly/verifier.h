@@ -17,7 +17,7 @@ class Verifier {
     const size_t end = image.size - sizeof(uint64_t);
     const size_t size = std::min(kRun, end - summed_);
     if (image.readsByPage) {
-      // The next run too, so that the disk works while this one is summed.
+      // Asks for this run and the next, so that the disk works while this one is summed.
       const size_t from = std::exchange(asked_, std::min(image.size, summed_ + 2 * kRun));
       os::readSoon({image.data.get() + from, asked_ - from});
     }

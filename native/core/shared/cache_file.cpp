@@ -57,7 +57,7 @@ void create(const File& file, Header header, const Location& location) {
   }
 }
 
-// Either step frees the room.
+// Empties the file and removes it. Either frees its room, so either may fail.
 void discard(const File& file, const Location& location) {
   attempt([&] { file.empty(); });
   attempt([&] { File::remove(location); });

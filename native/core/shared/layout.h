@@ -5,11 +5,11 @@
 #include <atomic>
 #include <cstddef>
 
+#include "core/base/ref.h"
 #include "core/base/settings.h"
 #include "core/cache/meta.h"
 #include "core/hash/key_hasher.h"
 #include "core/store/index/eviction.h"
-#include "core/store/ref.h"
 
 namespace cuckoo::shared {
 

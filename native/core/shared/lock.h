@@ -35,7 +35,8 @@ class Locker {
   // over.
   CUCKOO_INLINE bool acquire(ShardHead& head) {
     if (starved_) yieldNowAndThen();
-    // The count above the id tells a holder that is stuck from one that has come again.
+    // The lock's word has our id and a count of our turns. By the count a waiter tells a holder
+    // that is stuck from one that has let go and taken the lock again.
     const uint64_t mine = id_ | ++count_ << kIdBits;
     return (head.longestWait.load(std::memory_order_relaxed) == 0 && take(head, 0, mine)) ||
            wait(head, mine);

@@ -155,7 +155,7 @@ void Shard::askForReceipt(const Key& key, double ticket) {
 void Shard::signReceipt(const Key& key) {
   Record receipt = findDerived(kReceipt, key);
   if (!receipt.found() || receipt.meta.ttl == kSigned) return;
-  // Its readers look within milliseconds, so a sweep may take it after one more lease.
+  // Those who wait for the receipt look within milliseconds, so it is kept for only one more lease.
   receipt.meta.deadline = now_ + kLeaseMs - kLapsedClaimKeptMs;
   receipt.meta.ttl = kSigned;
   receipt.writeHead(pages_);

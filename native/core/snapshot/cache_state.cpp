@@ -79,7 +79,7 @@ void writeCacheState(LazyBytes& out, const Cache::State& state) {
 Cache::State readCacheState(In& in, uint32_t format) {
   Cache::State state;
   CacheConfig& config = state.config;
-  // Braces evaluate in order.
+  // The items of a braced list are evaluated from left to right, which is the order of the file.
   config = {in.get<uint32_t>(), in.get<uint64_t>(), in.get<double>(), in.u8()};
   if (format == 2) {
     config.policy = in.get<Policy>();

@@ -3,12 +3,12 @@
 // at a time, so that starting a save does not stall.
 #pragma once
 
+#include "core/snapshot/frames.h"
 #include "core/snapshot/frozen_index.h"
-#include "core/snapshot/wire.h"
 
 namespace cuckoo::snapshot {
 
-class LazyBytes : public Encoder<LazyBytes> {
+class LazyBytes : public wire::Encoder<LazyBytes> {
  public:
   struct Position {
     size_t part = 0;

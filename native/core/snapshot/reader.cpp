@@ -1,8 +1,8 @@
 #include "core/snapshot/reader.h"
 
 #include "core/hash/xxh64.h"
-#include "core/snapshot/fields.h"
-#include "core/snapshot/preamble.h"
+#include "core/wire/fields.h"
+#include "core/wire/preamble.h"
 
 namespace cuckoo::snapshot {
 namespace {
@@ -30,10 +30,10 @@ void Reader::feed(const uint8_t* piece, uint8_t* data) {
 }
 
 void Reader::readPreamble(Bytes piece) {
-  const Preamble preamble = Preamble::read(piece, kind_);
+  const wire::Preamble preamble = wire::Preamble::read(piece, kind_);
   format_ = preamble.format;
   checksum_ = preamble.checksum();
-  expectFrame({piece.data + kPreambleSize, piece.size - kPreambleSize});
+  expectFrame({piece.data + wire::kPreambleSize, piece.size - wire::kPreambleSize});
 }
 
 void Reader::expectFrame(Bytes rest) {
@@ -74,8 +74,8 @@ Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
   Entry& entry = parsed.entry;
   const unsigned kinds = in.u8();
   parsed.placement = in.u8();
-  entry.key = readField(in, kinds & 15, Role::Key, store.settings().keyCodec);
-  entry.value = readField(in, kinds >> 4, Role::Value, store.settings().valueCodec);
+  entry.key = wire::readField(in, kinds & 15, Role::Key, store.settings().keyCodec);
+  entry.value = wire::readField(in, kinds >> 4, Role::Value, store.settings().valueCodec);
   require(kind_ != CollectionKind::Set || entry.value.kind == Kind::Undefined, "a set has a value");
   if (kind_ == CollectionKind::Cache) entry.meta = in.bytes(Meta::sizeFor(In(in).u8()));
   return parsed;
@@ -145,7 +145,7 @@ void Reader::readSlots(In& in, FixedTable& table, uint8_t* data) {
 
 Collection Reader::finish() {
   if (copier_) return copier_->finish();
-  if (!descriptor_ || read_ != expected_) damaged("it is truncated");
+  if (!descriptor_ || read_ != expected_) wire::damaged("it is truncated");
   Descriptor descriptor = std::move(*descriptor_);
   descriptor_.reset();
   if (const Store* store = storeOf(descriptor.collection)) {

@@ -15,7 +15,7 @@ class Reader {
   Reader(CollectionKind kind, uint64_t totalSize, const Tuning& tuning = {})
       : kind_(kind),
         left_(totalSize),
-        wanted_(std::min<uint64_t>(totalSize, kPreambleSize + kFrameHead)),
+        wanted_(std::min<uint64_t>(totalSize, wire::kPreambleSize + kFrameHead)),
         tuning_(tuning) {
     if (isReadonly(kind)) copier_.emplace(kind, totalSize);
   }

@@ -2,8 +2,8 @@
 
 #include "core/snapshot/cache_state.h"
 #include "core/snapshot/descriptor.h"
-#include "core/snapshot/fields.h"
-#include "core/snapshot/preamble.h"
+#include "core/wire/fields.h"
+#include "core/wire/preamble.h"
 
 namespace cuckoo::snapshot {
 namespace {
@@ -75,7 +75,7 @@ size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
   if (isReadonly(kind_)) return copyImage(position.copied, out);
   Out piece(out);
   if (position.stage == Stage::Preamble) {
-    const Preamble preamble{format_, kind_};
+    const wire::Preamble preamble{format_, kind_};
     preamble.write(piece);
     if (out != nullptr) checksum_ = Xxh64(preamble.checksum());
     position.stage = Stage::Descriptor;
@@ -111,10 +111,10 @@ void Writer::writeEntries(Out& out, FrozenRecords::Position& position) {
   FrozenRecords::Item item;
   while (out.size() < kFrameHead + frameTarget_ && store_->records.next(position, item)) {
     const Entry& entry = item.entry;
-    out.u8(kindsOf(entry));
+    out.u8(wire::kindsOf(entry));
     uint8_t* placement = out.skip(1);
-    writeField(out, entry.key);
-    writeField(out, entry.value);
+    wire::writeField(out, entry.key);
+    wire::writeField(out, entry.value);
     out.bytes(entry.meta);
     if (placement == nullptr) continue;
     const bool awaitsSweep =

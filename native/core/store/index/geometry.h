@@ -1,9 +1,9 @@
 // Which two buckets of a segment a tag has.
 #pragma once
 
+#include "core/base/ref.h"
 #include "core/base/simd.h"
 #include "core/hash/key_hasher.h"
-#include "core/store/ref.h"
 
 namespace cuckoo {
 

@@ -4,9 +4,9 @@
 #include <algorithm>
 
 #include "core/base/field.h"
+#include "core/base/ref.h"
 #include "core/base/simd.h"
 #include "core/hash/key_hasher.h"
-#include "core/store/ref.h"
 
 namespace cuckoo {
 

@@ -1,8 +1,8 @@
-#include "core/snapshot/preamble.h"
+#include "core/wire/preamble.h"
 
 #include "core/hash/xxh64.h"
 
-namespace cuckoo::snapshot {
+namespace cuckoo::wire {
 namespace {
 
 // "CUCKOO" between two bytes that a 7-bit or text-mode transfer would change.
@@ -58,4 +58,4 @@ void Preamble::write(Out& out) const {
 
 uint64_t Preamble::checksum() const { return checksumOf(format, static_cast<uint32_t>(kind)); }
 
-}  // namespace cuckoo::snapshot
+}  // namespace cuckoo::wire

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/base/canonical.h"
-#include "core/snapshot/wire.h"
+#include "core/wire/streams.h"
 
-namespace cuckoo::snapshot {
+namespace cuckoo::wire {
 
 // The byte that an entry starts with.
 inline unsigned kindsOf(const Entry& entry) {
@@ -40,4 +40,4 @@ CUCKOO_INLINE Field readField(In& in, unsigned kindBits, Role role, CodecId code
   return field;
 }
 
-}  // namespace cuckoo::snapshot
+}  // namespace cuckoo::wire

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/base/settings.h"
-#include "core/snapshot/wire.h"
+#include "core/wire/streams.h"
 
-namespace cuckoo::snapshot {
+namespace cuckoo::wire {
 
 // Format 2 adds to a cache's descriptor, and is used only where format 1 cannot express that.
 // Read-only tables start at 3, so that a release that does not know them asks for an upgrade.
@@ -25,4 +25,4 @@ struct Preamble {
   [[nodiscard]] uint64_t checksum() const;
 };
 
-}  // namespace cuckoo::snapshot
+}  // namespace cuckoo::wire

@@ -1,21 +1,12 @@
-// The primitives of the snapshot format, which docs/internals/snapshot-format.md specifies.
+// Reading and writing the bytes of snapshots and read-only tables. docs/internals has the formats.
 #pragma once
 
 #include "core/base/bytes.h"
 #include "core/base/error.h"
 
-namespace cuckoo::snapshot {
+namespace cuckoo::wire {
 
 constexpr size_t kPreambleSize = 24;
-// A frame is a 32-bit payload size, the payload and a 64-bit checksum.
-constexpr size_t kFrameHead = 4;
-constexpr size_t kFrameTail = 8;
-
-// The byte that says where an entry is.
-constexpr uint8_t kSlotMask = 7;
-constexpr uint8_t kSecondBucket = 8;
-constexpr uint8_t kStashed = 16;
-constexpr uint8_t kAwaitsSweep = 32;
 
 // Its code is one of those of JavaScript's SnapshotError.
 using Error = CodedError;
@@ -116,4 +107,4 @@ class In {
   Bytes rest_;
 };
 
-}  // namespace cuckoo::snapshot
+}  // namespace cuckoo::wire
