@@ -1,13 +1,4 @@
 export { CuckooCache } from './cache/cache';
-export type {
-  CacheFetchOptions,
-  CacheGetOptions,
-  CacheHasOptions,
-  CachePeekOptions,
-  CacheSetOptions,
-  CacheStatus,
-  FetchMethodOptions,
-} from './cache/call-options';
 export type { CacheOptions, CachePolicy, DisposeReason } from './cache/options';
 export { codecs } from './codecs/codecs';
 export type { Codec } from './codecs/types';
@@ -24,13 +15,22 @@ export {
   fnv64a,
   xorFold,
 } from './fnv';
+export type {
+  CacheFetchOptions,
+  CacheGetOptions,
+  CacheHasOptions,
+  CachePeekOptions,
+  CacheSetOptions,
+  CacheStatus,
+  FetchMethodOptions,
+} from './loading/call-options';
+export { SnapshotError, type SnapshotErrorCode } from './native/snapshot-error';
 export { ReadonlyCuckooMap } from './readonly/map';
 export { ReadonlyCuckooSet } from './readonly/set';
 export type { ReadonlyOptions, ReadonlySetOptions } from './readonly/sources';
 export { SharedCuckooCache } from './shared/cache';
 export type { SharedCacheLocation } from './shared/location';
 export type { SharedCacheOpenOptions, SharedCacheOptions } from './shared/options';
-export { SnapshotError, type SnapshotErrorCode } from './snapshot/error';
 export type { Location } from './store/locate';
 export { MAX_EVICTIONS, type Options } from './store/options';
 export type { CacheStats, SharedCacheStats, Stats, StoreStats } from './store/stats';

@@ -1,18 +1,19 @@
 // The batch methods: up to 64 keys in each native call, so that their cache misses overlap.
 import { types } from 'node:util';
 import { Cell, Kind } from '../../types/addon';
-import type { OwnBytes } from '../codecs/types';
 import * as native from '../native/channel';
 import * as results from '../store/results';
 import type { Store } from '../store/store';
 import { outOfRange, wrongType } from '../util/checks';
+import * as missing from '../util/missing';
+import type { OwnBytes } from '../util/own-bytes';
 import { Batches, checkAsLongAsKeys, checkList, type List, rawKeys, rawList } from './batches';
 import { ADD_ALL, applyToKey, DELETE_ALL, type Rule, selectOperation } from './rule';
 
 const { addon } = native;
 const { batchBytes, floats, integers, kinds } = native.channel;
 const { takeFromText } = results;
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 function getList(store: Store, keys: unknown): unknown[] {
   const raw = rawKeys(store, 'keys', keys);

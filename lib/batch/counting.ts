@@ -4,11 +4,12 @@ import { Cell, Register } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import { isObject, show, wrongType } from '../util/checks';
+import * as missing from '../util/missing';
 import { Batches, checkAsLongAsKeys, type List, rawKeys } from './batches';
 
 const { addon } = native;
 const { floats, registers } = native.channel;
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 // So that a key of several parts can be told from others, and a large one still makes a short message.
 const BRIEFLY = { breakLength: Number.POSITIVE_INFINITY, maxArrayLength: 8, maxStringLength: 60 };

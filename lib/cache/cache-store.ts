@@ -1,23 +1,24 @@
 import { CollectionKind, Input, Register, type Result } from '../../types/addon';
-import * as native from '../native/channel';
-import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
-import type { Encoding } from '../store/encoding';
-import type { Store } from '../store/store';
-import { Autopurge } from './autopurge';
 import {
   type CacheStatus,
   type FetchRequest,
   parseWriteOptions,
   type WriteOptions,
-} from './call-options';
+} from '../loading/call-options';
+import type { Entries } from '../loading/entries';
+import { Loader } from '../loading/loader';
+import { stalenessOf } from '../loading/options';
+import { Origin } from '../loading/origin';
+import { keepsDeadline, kindOfWrite, staleTime } from '../loading/stale';
+import { noFetches } from '../loading/stats';
+import * as native from '../native/channel';
+import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
+import type { Encoding } from '../store/encoding';
+import type { Store } from '../store/store';
+import * as missing from '../util/missing';
+import { Autopurge } from './autopurge';
 import { cancel, LocalClaims } from './claims';
 import { Clock, Purge } from './expiry';
-import type { Entries } from './loading/entries';
-import { Loader } from './loading/loader';
-import { stalenessOf } from './loading/options';
-import { Origin } from './loading/origin';
-import { keepsDeadline, kindOfWrite, staleTime } from './loading/stale';
-import { noFetches } from './loading/stats';
 import type { Callbacks } from './options';
 import { applyConfig, type CacheConfig, completeConfig } from './options';
 import { Disposal, Removals } from './removals';
@@ -26,7 +27,14 @@ import { VisitTracker } from './visit-tracker';
 
 const { addon } = native;
 const { inputs, registers } = native.channel;
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
+
+/** The raw value that a cache's store has for a raw key at that time, or MISSING. It is no use of it. */
+export function peekAt(store: Store, key: unknown, now: number): unknown {
+  inputs[Input.Now] = now;
+  store.putKey(key);
+  return store.takeValue(addon.cachePeek(key));
+}
 
 /**
  * What is behind a `CuckooCache`: the native cache, with its clock and callbacks. Keys are raw, as
@@ -149,8 +157,7 @@ export class CacheStore implements Entries, Expiry {
   }
 
   peek(key: unknown, now: number): unknown {
-    this.putKey(key, now);
-    return this.store.takeValue(addon.cachePeek(key));
+    return peekAt(this.store, key, now);
   }
 
   has(key: unknown, renews: boolean, now: number): boolean {

@@ -1,4 +1,19 @@
 import { CollectionKind, Want } from '../../types/addon';
+import {
+  type CacheFetchOptions,
+  type CacheGetOptions,
+  type CacheHasOptions,
+  type CachePeekOptions,
+  checkStatus,
+  type EntryOptions,
+  parseFetchRequest,
+  parseGetOptions,
+  parseWriteOptions,
+  readStatus,
+  readSwitch,
+} from '../loading/call-options';
+import * as stale from '../loading/stale';
+import type { FetchStats } from '../loading/stats';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
@@ -12,22 +27,7 @@ import { checkFunction, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
 import { CacheStore } from './cache-store';
-import {
-  type CacheFetchOptions,
-  type CacheGetOptions,
-  type CacheHasOptions,
-  type CachePeekOptions,
-  checkStatus,
-  type EntryOptions,
-  parseFetchRequest,
-  parseGetOptions,
-  parseWriteOptions,
-  readStatus,
-  readSwitch,
-} from './call-options';
 import { CacheCursor } from './cursor';
-import * as stale from './loading/stale';
-import type { FetchStats } from './loading/stats';
 import { type CacheOptions, type CachePolicy, readCacheSettings } from './options';
 
 const { fetchByGet, get, has, staleTime } = stale;

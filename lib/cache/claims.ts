@@ -1,13 +1,13 @@
 // The claims of a private cache; see `Claim`. They are kept apart from the entries, so eviction
 // cannot disturb them.
 import { CollectionKind, Want } from '../../types/addon';
-import { MISSING } from '../native/channel';
+import { parseResultOptions, type WriteOptions } from '../loading/call-options';
+import type { Claim, Claims, Miss } from '../loading/entries';
+import type { Load } from '../loading/load';
+import { wantsStale } from '../loading/options';
 import { Cursor, drain } from '../store/cursor';
 import { Store } from '../store/store';
-import { parseResultOptions, type WriteOptions } from './call-options';
-import type { Claim, Claims, Miss } from './loading/entries';
-import type { Load } from './loading/load';
-import { wantsStale } from './loading/options';
+import { MISSING } from '../util/missing';
 import type { CacheConfig } from './options';
 import type { Sizing } from './sizing';
 

@@ -1,8 +1,8 @@
 // A cache's clock, and the search for its expired entries.
 import { Figure, Input } from '../../types/addon';
+import { checkFinite } from '../loading/call-options';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
-import { checkFinite } from './call-options';
 import type { Callbacks } from './options';
 
 const { addon, figure } = native;

@@ -2,6 +2,8 @@
 // Those of single calls are in call-options.ts.
 
 import { Figure, Policy, Switch } from '../../types/addon';
+import { checkSize, checkTtl, type FetchMethod } from '../loading/call-options';
+import { LOADING, type LoadingOptions } from '../loading/options';
 import { addon, figure } from '../native/channel';
 import {
   MAP_OPTIONS,
@@ -19,8 +21,6 @@ import {
   readEach,
   wrongType,
 } from '../util/checks';
-import { checkSize, checkTtl, type FetchMethod } from './call-options';
-import { LOADING, type LoadingOptions } from './loading/options';
 
 /** How a cache chooses what to evict. */
 export type CachePolicy = 'adaptive' | 'lru' | 's3-fifo';

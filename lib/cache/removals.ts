@@ -2,12 +2,13 @@
 import { Event, Figure, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
+import * as missing from '../util/missing';
 import type { Callbacks, DisposeReason } from './options';
 import type { VisitTracker } from './visit-tracker';
 
 const { addon, figure } = native;
 const { registers } = native.channel;
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 const REASONS: readonly DisposeReason[] = ['evict', 'expire', 'set', 'delete'];
 

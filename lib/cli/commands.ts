@@ -4,10 +4,10 @@ import { join, resolve } from 'node:path';
 import { CollectionKind } from '../../types/addon';
 import { defaultDirectory } from '../shared/location';
 import { type Contents, openContents } from './contents';
-import { aboutFile } from './file-error';
 import { type Header, readHeader } from './header';
-import { escapeControls, readingsOf } from './json';
-import { print } from './output';
+import { aboutFile } from './io/file-error';
+import { escapeControls, readingsOf } from './io/json';
+import { print } from './io/output';
 import { lookUp, printStored } from './stored';
 
 const CLASSES = {

@@ -1,10 +1,10 @@
 // Any of the library's files, opened only to be looked at. Keys and values stay in their stored form.
 import { realpathSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { Access, CollectionKind, Input, Want } from '../../types/addon';
+import { Access, CollectionKind, Want } from '../../types/addon';
+import { peekAt } from '../cache/cache-store';
 import { NO_CODEC } from '../codecs/traits';
 import type { Codec } from '../codecs/types';
-import { addon, channel, MISSING } from '../native/channel';
 import { open } from '../readonly/sources';
 import { isReadonly, type ReadonlyKind } from '../readonly/store';
 import { Attachment } from '../shared/attachment';
@@ -22,6 +22,7 @@ import {
 } from '../store/stats';
 import type { Codecs, Store } from '../store/store';
 import { CuckooTable } from '../table/table';
+import { MISSING } from '../util/missing';
 import type { Header } from './header';
 
 export interface Contents {
@@ -50,12 +51,7 @@ function ofStore(store: Store, kind: CollectionKind): Contents {
       return isCache ? readCacheStats() : readStoreStats();
     },
     // A cache's expired entries count too, so that what is printed does not depend on the time.
-    find(key: unknown): unknown {
-      if (!isCache) return store.get(key);
-      store.putKey(key);
-      channel.inputs[Input.Now] = BEFORE_ALL;
-      return store.takeValue(addon.cachePeek(key));
-    },
+    find: (key) => (isCache ? peekAt(store, key, BEFORE_ALL) : store.get(key)),
     entries: () => drain(everyEntry(store, kind)),
   };
 }

@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { root } from '../native/load';
-import { escapeControls } from './json';
-import { ignoreClosedPipes, print } from './output';
+import { escapeControls } from './io/json';
+import { ignoreClosedPipes, print } from './io/output';
 
 const HELP = `Usage: cuckoo-collections COMMAND
 

@@ -2,11 +2,11 @@
 import { Buffer } from 'node:buffer';
 import { ALL_TRAITS } from '../codecs/codecs';
 import { CUSTOM, NO_CODEC, type Traits } from '../codecs/traits';
-import { MISSING } from '../native/channel';
 import { isReference } from '../store/references';
 import { isBytes } from '../util/checks';
+import { MISSING } from '../util/missing';
 import type { Contents } from './contents';
-import { MOST_READINGS, toJson } from './json';
+import { MOST_READINGS, toJson } from './io/json';
 
 // Snapshots record these as custom, and their encodings tell them apart.
 const MARKED = ALL_TRAITS.filter((traits) => traits.marked);

@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import { serialize } from 'node:v8';
 import { CodecId } from '../../types/addon';
 import { checkBytes, isBytes } from '../util/checks';
+import type { OwnBytes } from '../util/own-bytes';
 import { encodeJson, isJson } from './json';
 import { decodeAs } from './object/decode';
 import { encodeObject } from './object/encode';
@@ -10,7 +11,7 @@ import { encodeKey } from './object/encode-key';
 import { KEY, OBJECT } from './object/format';
 import { readTypes, STAND_INS, type Types } from './object/user-types';
 import { CUSTOM, NO_CODEC, type Traits } from './traits';
-import type { Codec, CodecOfAnything, Extensible, NodeBuffer, OwnBytes } from './types';
+import type { Codec, CodecOfAnything, Extensible, NodeBuffer } from './types';
 import { decodeV8, isSerialized } from './v8';
 
 // A codec is marked with its name, since it may come from another copy of the library. The mark is

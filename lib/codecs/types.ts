@@ -1,7 +1,5 @@
 // The types that users of codecs see.
-
-/** `Uint8Array<ArrayBuffer>`, which is never shared memory, in words that TypeScript 5.6 knows too. */
-export type OwnBytes = ReturnType<Uint8Array['slice']>;
+import type { OwnBytes } from '../util/own-bytes';
 
 /** `Buffer`, if the consumer has Node's types. */
 export type NodeBuffer = typeof globalThis extends {

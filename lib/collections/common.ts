@@ -1,7 +1,6 @@
 // What the classes of maps and sets share.
 import { type CollectionKind, Want } from '../../types/addon';
 import { deleteBatch, hasBatch } from '../batch/batch';
-import type { OwnBytes } from '../codecs/types';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';
@@ -12,6 +11,7 @@ import type { Store } from '../store/store';
 import { checkFunction } from '../util/checks';
 import { firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, dispose } from '../util/members';
+import type { OwnBytes } from '../util/own-bytes';
 
 /** An array or a typed array. */
 export type Batch<T> = readonly T[] | (ArrayLike<T> & ArrayBufferView);

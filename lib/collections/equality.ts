@@ -1,9 +1,9 @@
 import { CollectionKind } from '../../types/addon';
 import { applyNatively } from '../batch/bulk-operation';
 import { STOP_AT_ABSENT } from '../batch/rule';
-import { MISSING } from '../native/channel';
 import { Store } from '../store/store';
 import { isObject, wrongType } from '../util/checks';
+import { MISSING } from '../util/missing';
 import { storeToLoopOver } from './fast-paths';
 
 /** A new, empty set that compares and places keys as `store` does. */

@@ -1,7 +1,6 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { getBatch, setBatch } from '../batch/batch';
 import * as counting from '../batch/counting';
-import { MISSING } from '../native/channel';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';
@@ -13,6 +12,7 @@ import { Store } from '../store/store';
 import { checkFunction, wrongReceiver, wrongType } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
+import { MISSING } from '../util/missing';
 import {
   type Batch,
   type CollectionMembers,

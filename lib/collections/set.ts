@@ -1,6 +1,5 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { addBatch, insertBatch } from '../batch/batch';
-import type { OwnBytes } from '../codecs/types';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';
@@ -12,6 +11,7 @@ import { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
 import { exposeEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
+import type { OwnBytes } from '../util/own-bytes';
 import {
   type Batch,
   type CollectionMembers,

@@ -9,9 +9,6 @@ export const addon: Addon = { ...loadAddon() };
 export const channel: Channel = addon.channel;
 const { figures, floats, integers, kinds } = channel;
 
-/** Stands for "no such entry" where `undefined` could be a value. */
-export const MISSING: unique symbol = Symbol('missing');
-
 /**
  * Describes a value in a cell. False for what must be held by reference, whose id is then the
  * caller's to write. With `encoded`, an object is a codec's Uint8Array.

@@ -1,9 +1,9 @@
 // How a public class, such as `CuckooMap`, reaches the native collection behind it.
 import { type Owner, Register } from '../../types/addon';
-import { SnapshotError, type SnapshotErrorCode } from '../snapshot/error';
 import { globalState } from '../util/global-state';
 import { addon, channel } from './channel';
 import { root } from './load';
+import { SnapshotError, type SnapshotErrorCode } from './snapshot-error';
 
 const { registers } = channel;
 

@@ -1,10 +1,11 @@
 // The members that ReadonlyCuckooMap and ReadonlyCuckooSet share beyond the standard's.
-import type { OwnBytes } from '../codecs/types';
+
 import { type CollectionMembers, readingMembers } from '../collections/common';
 import type { FilePath } from '../snapshot/files';
 import { snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
 import { type Disposes, defineMembers, dispose } from '../util/members';
+import type { OwnBytes } from '../util/own-bytes';
 import type { ReadonlyKind, ReadonlyStore } from './store';
 
 /** What read-only maps and sets have beyond the standard. */

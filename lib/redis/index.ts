@@ -1,7 +1,7 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
 import { Buffer } from 'node:buffer';
-import { checkSize, checkTtl } from '../cache/call-options';
 import { checkMax } from '../cache/options';
+import { checkSize, checkTtl } from '../loading/call-options';
 import { checkOptions, isBytes, isThenable, optional } from '../util/checks';
 import { Connections } from './connection';
 import { haveSameLimits, join } from './joining';

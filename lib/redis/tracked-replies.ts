@@ -1,9 +1,10 @@
-import { CollectionKind, Figure } from '../../types/addon';
+import { CollectionKind } from '../../types/addon';
 import { CacheStore } from '../cache/cache-store';
-import { get } from '../cache/loading/stale';
 import type { CacheConfig } from '../cache/options';
-import { figure, MISSING } from '../native/channel';
+import { get } from '../loading/stale';
+import { readStoreStats } from '../store/stats';
 import { Store } from '../store/store';
+import { MISSING } from '../util/missing';
 import { Dependents } from './dependents';
 import type { CallOptions, Client } from './provider';
 import { type Packed, sizeOf } from './replies';
@@ -38,7 +39,7 @@ export class TrackedReplies {
 
   get bytes(): number {
     this.replies.store.describe();
-    return figure(Figure.Bytes) + this.dependents.bytes;
+    return readStoreStats().bytes + this.dependents.bytes;
   }
 
   reply(name: string): Packed | undefined {

@@ -7,11 +7,11 @@ import {
   Register,
   type Result,
 } from '../../types/addon';
-import type { FetchRequest, WriteOptions } from '../cache/call-options';
-import type { Entries } from '../cache/loading/entries';
-import { keepsDeadline } from '../cache/loading/stale';
-import { noFetches } from '../cache/loading/stats';
 import { adviseCodec } from '../codecs/advice';
+import type { FetchRequest, WriteOptions } from '../loading/call-options';
+import type { Entries } from '../loading/entries';
+import { keepsDeadline } from '../loading/stale';
+import { noFetches } from '../loading/stats';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from '../store/encoding';

@@ -13,11 +13,11 @@ import {
   parseWriteOptions,
   readStatus,
   readSwitch,
-} from '../cache/call-options';
-import { Loader } from '../cache/loading/loader';
-import { Origin } from '../cache/loading/origin';
-import * as stale from '../cache/loading/stale';
-import type { FetchStats } from '../cache/loading/stats';
+} from '../loading/call-options';
+import { Loader } from '../loading/loader';
+import { Origin } from '../loading/origin';
+import * as stale from '../loading/stale';
+import type { FetchStats } from '../loading/stats';
 import { figure } from '../native/channel';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';

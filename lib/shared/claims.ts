@@ -1,16 +1,16 @@
 // One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
 import { Condition, Outcome } from '../../types/addon';
-import { parseResultOptions } from '../cache/call-options';
+import { parseResultOptions } from '../loading/call-options';
 import {
   type Claim,
   type Claims,
   type Miss,
   MOST_WAITS,
   type RemoteLoad,
-} from '../cache/loading/entries';
-import type { Load } from '../cache/loading/load';
-import { wantsStale } from '../cache/loading/options';
+} from '../loading/entries';
+import type { Load } from '../loading/load';
+import { wantsStale } from '../loading/options';
 import { inBackground, warn } from '../util/background';
 import { type Attachment, closedError } from './attachment';
 import { Waits } from './waits';

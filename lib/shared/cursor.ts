@@ -1,7 +1,7 @@
 import { Want } from '../../types/addon';
-import { staleTime } from '../cache/loading/stale';
-import { MISSING } from '../native/channel';
+import { staleTime } from '../loading/stale';
 import type { ItemSource } from '../store/cursor';
+import { MISSING } from '../util/missing';
 import type { Attachment } from './attachment';
 
 /**

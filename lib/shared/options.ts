@@ -1,13 +1,8 @@
 // The options of a shared cache's constructor.
 import { Access } from '../../types/addon';
-import { checkTtl, type FetchMethod, parseWriteOptions } from '../cache/call-options';
-import {
-  LOADING,
-  type LoadingOptions,
-  type Staleness,
-  stalenessOf,
-} from '../cache/loading/options';
 import type { Codec, CodecOption } from '../codecs/types';
+import { checkTtl, type FetchMethod, parseWriteOptions } from '../loading/call-options';
+import { LOADING, type LoadingOptions, type Staleness, stalenessOf } from '../loading/options';
 import { checkCodec } from '../store/options';
 import { checkBoolean, checkFunction, checkOptions, optional, readEach } from '../util/checks';
 import { type Place, readPlace, type SharedCacheLocation } from './location';

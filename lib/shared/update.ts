@@ -1,8 +1,8 @@
 // Atomic changes of one key. No lock is held while a codec or any other user code runs.
 import { Condition, Outcome } from '../../types/addon';
-import type { WriteOptions } from '../cache/call-options';
-import { MISSING } from '../native/channel';
+import type { WriteOptions } from '../loading/call-options';
 import { isThenable, show, wrongType } from '../util/checks';
+import { MISSING } from '../util/missing';
 import type { Attachment } from './attachment';
 
 // A write that has already expired removes its key.

@@ -1,7 +1,7 @@
 // Waiting for another process's load. Nothing wakes a waiter, so one timer for each load looks at its
 // claim now and then, for as long as anyone waits.
 import { clearTimeout, setTimeout } from 'node:timers';
-import { Listeners } from '../cache/loading/waiting';
+import { Listeners } from '../loading/waiting';
 import { inBackground } from '../util/background';
 import type { Attachment } from './attachment';
 

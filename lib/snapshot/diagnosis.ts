@@ -1,6 +1,6 @@
 // Says which file could not be read, and what it seems to be instead.
 import { Buffer } from 'node:buffer';
-import { SnapshotError } from './error';
+import { SnapshotError } from '../native/snapshot-error';
 
 /** This many of a file's first bytes are enough to tell. */
 export const START_SIZE = 128;

@@ -3,10 +3,10 @@ import { type CollectionKind, Figure } from '../../types/addon';
 import { traitsOf, traitsOfNumber } from '../codecs/codecs';
 import { CUSTOM, NO_CODEC, type Traits, titleOf } from '../codecs/traits';
 import { figure } from '../native/channel';
+import { SnapshotError } from '../native/snapshot-error';
 import { everyEntry } from '../store/cursor';
 import { checkUnchanged, type Settings } from '../store/options';
 import type { Store } from '../store/store';
-import { SnapshotError } from './error';
 
 // One entry nearly always shows a wrong codec, and looking at all would double the time of a load.
 const SAMPLED_ENTRIES = 16;

@@ -1,4 +1,4 @@
-import type { OwnBytes } from '../codecs/types';
+import type { OwnBytes } from '../util/own-bytes';
 import { type FilePath, toFile } from './files';
 import { digestOf, type Source, toBytes, Writer } from './writer';
 

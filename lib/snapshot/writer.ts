@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
-import type { OwnBytes } from '../codecs/types';
 import { addon } from '../native/channel';
 import { NativeObject } from '../native/native-object';
+import type { OwnBytes } from '../util/own-bytes';
 
 /** A native collection that can be written. */
 export interface Source {

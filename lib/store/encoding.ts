@@ -8,11 +8,11 @@ import { Limit } from '../../types/addon';
 import { traitsOf } from '../codecs/codecs';
 import type { Traits } from '../codecs/traits';
 import type { Codec } from '../codecs/types';
-import * as native from '../native/channel';
 import { isBytes, isObject, tooLong, wrongType } from '../util/checks';
+import * as missing from '../util/missing';
 import { allocateBuffer } from './buffer-pool';
 
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 export class Encoding {
   private readonly traits: Traits;

@@ -2,12 +2,13 @@
 import { Buffer } from 'node:buffer';
 import { Cell, Kind, Limit, type Result } from '../../types/addon';
 import * as native from '../native/channel';
+import * as missing from '../util/missing';
 import type { Encoding } from './encoding';
 import type { References } from './references';
 
 const { addon } = native;
 const { floats, integers, kinds, resultBytes, starts } = native.channel;
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 /** What the ids in cells stand for. */
 interface Holder {

@@ -1,5 +1,5 @@
-import type { OwnBytes } from '../codecs/types';
 import { badNumber, checkBytes, checkUint64, isObject, wrongType } from '../util/checks';
+import type { OwnBytes } from '../util/own-bytes';
 
 /** What identifies an item of a `CuckooTable`. */
 export interface ItemKey {

@@ -1,11 +1,11 @@
 import { Figure } from '../../types/addon';
-import type { OwnBytes } from '../codecs/types';
 import { addon, figure } from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { formatLayout, hex } from '../snapshot/layout';
 import type { Snapshottable } from '../snapshot/members';
 import { checkUnchanged, MAX_ENTRIES, MAX_EVICTIONS, randomSeed } from '../store/options';
 import { checkBytes, checkInteger, outOfRange } from '../util/checks';
+import type { OwnBytes } from '../util/own-bytes';
 import { type Item, type ItemKey, readKey, type StoredItem } from './item';
 import {
   checkCount,

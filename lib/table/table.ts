@@ -1,5 +1,4 @@
 import { CollectionKind } from '../../types/addon';
-import type { OwnBytes } from '../codecs/types';
 import { adoptOrCreate, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
@@ -8,6 +7,7 @@ import { readStats, type Stats } from '../store/stats';
 import { checkUint64, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
+import type { OwnBytes } from '../util/own-bytes';
 import type { Item, ItemKey, StoredItem } from './item';
 import { NativeTable } from './native-table';
 import { readTableOptions, type TableOptions } from './options';

@@ -1,6 +1,6 @@
 // The rows of the formats that have one on each line: plain lines, and JSON Lines.
 import { isObject, show } from '../../util/checks';
-import { fromJson } from '../json';
+import { fromJson } from '../io/json';
 import { losesDigits } from './numbers';
 import { type Columns, noSuchColumn, problemAt, type Row, type Text } from './rows';
 

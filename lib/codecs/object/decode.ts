@@ -1,7 +1,7 @@
 // From an encoding to a new value. Time and memory are in proportion to its length, whatever it claims.
 import { Buffer } from 'node:buffer';
 import { keepHiddenClassOf } from '../../util/hidden-classes';
-import type { OwnBytes } from '../types';
+import type { OwnBytes } from '../../util/own-bytes';
 import { type Dialect, Limit, Tag, VERSION } from './format';
 import { stepsTo } from './paths';
 import { readShape } from './read-keys';

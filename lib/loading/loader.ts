@@ -4,10 +4,10 @@
 // that may outlast its `fetchTimeout`, and then takes over. It waits in vain at most MOST_WAITS
 // times before it has a load within that timeout, which bounds the whole call.
 
-import * as native from '../../native/channel';
-import { BEFORE_ALL } from '../../store/cursor';
-import { warn } from '../../util/background';
-import type { CacheStatus, FetchRequest } from '../call-options';
+import { BEFORE_ALL } from '../store/cursor';
+import { warn } from '../util/background';
+import * as missing from '../util/missing';
+import type { CacheStatus, FetchRequest } from './call-options';
 import {
   type Claim,
   type Claims,
@@ -21,7 +21,7 @@ import type { Origin } from './origin';
 import { findOld, giveOld } from './stale';
 import { waitFor } from './waiting';
 
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 /** A call of `fetch`, as it stands before it looks at the cache. */
 type Call = Omit<Miss, 'now' | 'old'>;

@@ -1,6 +1,6 @@
 // The user's callbacks for loading, as one instance of a cache has them.
-import { warn } from '../../util/background';
-import type { FetchMethod } from '../call-options';
+import { warn } from '../util/background';
+import type { FetchMethod } from './call-options';
 
 export class Origin {
   private hasWarned = false;

@@ -6,8 +6,8 @@ import {
   TYPED_ARRAYS,
   typedArrayClass,
   typedArrayName,
-} from '../codecs/object/typed-arrays';
-import { StandIn } from '../codecs/object/user-types';
+} from '../../codecs/object/typed-arrays';
+import { StandIn } from '../../codecs/object/user-types';
 
 // Controls, which include the 8-bit forms of a terminal's escapes; and what is invisible, reorders
 // text or breaks a line.

@@ -1,8 +1,8 @@
 // What a cache supplies, so that reading stale values and loading are written once for both caches.
 // Keys and values are raw, as in `Store`.
 
-import type { Encoding } from '../../store/encoding';
-import type { FetchRequest, ResultOptions, WriteOptions } from '../call-options';
+import type { Encoding } from '../store/encoding';
+import type { FetchRequest, ResultOptions, WriteOptions } from './call-options';
 import type { FetchStats } from './stats';
 import type { Awaitable } from './waiting';
 

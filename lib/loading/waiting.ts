@@ -1,5 +1,5 @@
 // One caller's wait for a load, which its own signal and its own deadline can end.
-import { after } from '../../util/timers';
+import { after } from '../util/timers';
 
 /** Something that has yet to happen. */
 export interface Awaitable {

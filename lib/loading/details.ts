@@ -1,5 +1,5 @@
 // The third argument of `fetchMethod`.
-import type { FetchMethodOptions, LoadOptions } from '../call-options';
+import type { FetchMethodOptions, LoadOptions } from './call-options';
 
 const CONTROLLER = Symbol('controller');
 

@@ -1,6 +1,6 @@
 // The options of both caches' constructors that are about stale values and failing loads.
 
-import { badNumber, type Checks, checkBoolean, checkFunction } from '../../util/checks';
+import { badNumber, type Checks, checkBoolean, checkFunction } from '../util/checks';
 import {
   checkTimeout,
   type FailureOptions,
@@ -9,7 +9,7 @@ import {
   type StaleGetOptions,
   type TimeoutOption,
   type WriteOptions,
-} from '../call-options';
+} from './call-options';
 
 /** What a cache does with expired values, and when a load fails. No snapshot keeps these. */
 export interface LoadingOptions<K = unknown>

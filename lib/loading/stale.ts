@@ -1,11 +1,11 @@
 // What `get`, `has`, `peek` and `set` make of an expired entry, and what they say in a `status`.
 
-import * as native from '../../native/channel';
-import { BEFORE_ALL } from '../../store/cursor';
-import type { CacheStatus, GetOptions } from '../call-options';
+import { BEFORE_ALL } from '../store/cursor';
+import * as missing from '../util/missing';
+import type { CacheStatus, GetOptions } from './call-options';
 import type { Entries, OldValue } from './entries';
 
-const MISSING: symbol = native.MISSING;
+const MISSING: symbol = missing.MISSING;
 
 /**
  * The time as of which a lookup finds stale values too, but none past `maxStale`. With no such

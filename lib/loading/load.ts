@@ -1,15 +1,15 @@
 // One call of `fetchMethod`: what its result, its failure, its deadline or an abort does to the
 // cache, and what its callers get. The options are those of the call that started it, and mean what
 // lru-cache's do.
-import { warn } from '../../util/background';
-import { isObject, isThenable, show } from '../../util/checks';
-import { after } from '../../util/timers';
+import { warn } from '../util/background';
+import { isObject, isThenable, show } from '../util/checks';
+import { after } from '../util/timers';
 import {
   type FailureOptions,
   type LoadOptions,
   readSwitch,
   type WriteOptions,
-} from '../call-options';
+} from './call-options';
 import { loadDetails } from './details';
 import type { Cancellable, Claim, Entries, Miss } from './entries';
 import type { Origin } from './origin';
