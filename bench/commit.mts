@@ -23,7 +23,6 @@ export function checkOut(revision: string): Commit {
   // A package's own name leads to itself, so from there the same workloads import that library.
   rmSync(join(folder, 'out'), { recursive: true, force: true });
   cpSync(join(root, 'out'), join(folder, 'out'), { recursive: true });
-  cpSync(join(root, 'bench', 'server.lua'), join(folder, 'bench', 'server.lua'));
   const peers = join('bench', 'peers', 'node_modules');
   rmSync(join(folder, peers), { recursive: true, force: true });
   symlinkSync(join(root, peers), join(folder, peers), 'junction');

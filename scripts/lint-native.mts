@@ -7,11 +7,9 @@ import { promisify } from 'node:util';
 import { llvm } from './core.mjs';
 import { root, run } from './shell.mjs';
 
-const files = ['native', 'bench/core'].flatMap((folder) =>
-  readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
-    .filter((name) => /\.(h|cpp)$/.test(name))
-    .map((name) => join(root, folder, name)),
-);
+const files = readdirSync(join(root, 'native'), { recursive: true, encoding: 'utf8' })
+  .filter((name) => /\.(h|cpp)$/.test(name))
+  .map((name) => join(root, 'native', name));
 const FLAGS = [
   ...['-std=c++17', '-Wall', '-Wextra', `-I${join(root, 'native')}`],
   ...['node-addon-api', 'node-api-headers/include'].map(

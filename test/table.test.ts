@@ -1,7 +1,7 @@
 import { CuckooTable, copyItem, itemsEqual } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { randomSource } from '../out/bench/keys.mjs';
+import { randomSource } from '../out/bench/support/keys.mjs';
 import { SEED } from './support/values';
 
 const item = (id, bucket1, bucket2, ...bytes) => ({
@@ -112,7 +112,7 @@ test("an item's data may lie in the table's own", () => {
 
 test('bucketsFor depends on the seed, and gives two buckets in range', () => {
   const all = (table) => Array.from({ length: 100 }, (_, id) => table.bucketsFor(id));
-  expect(all(small()).every(([a, b]) => a !== b && a < 4 && b < 4)).toBe(true);
+  expect(all(small()).filter(([a, b]) => !(a !== b && a < 4 && b < 4))).toEqual([]);
   expect(all(small())).toEqual(all(small()));
   expect(all(small())).not.toEqual(all(small({ seed: 2 })));
   expect(small({ numBuckets: 1 }).bucketsFor(5n)).toEqual([0, 0]);

@@ -1,7 +1,7 @@
 // One side of the demo, in a process of its own. Prints its figures as JSON.
 import { join } from 'node:path';
 import { CuckooMap, ReadonlyCuckooMap } from 'cuckoo-collections';
-import { KEY_SHAPES, shuffled } from '../keys.mjs';
+import { KEY_OF_20, shuffled } from '../support/keys.mjs';
 import {
   expect,
   type Figures,
@@ -9,11 +9,11 @@ import {
   milliseconds,
   settledRss,
   timeEach,
-} from '../measure.mjs';
-import { temporaryFolder } from '../shared-stores.mjs';
+} from '../support/measure.mjs';
+import { temporaryFolder } from '../support/places.mjs';
 
 const [name, size] = [process.argv[2], Number(process.argv[3])];
-const key = KEY_SHAPES.short;
+const key = KEY_OF_20;
 const order = shuffled(size);
 const path = join(temporaryFolder(), 'map');
 const before = await settledRss();

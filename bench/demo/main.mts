@@ -3,7 +3,7 @@
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { output, root } from '../../scripts/shell.mjs';
-import type { Figures } from '../measure.mjs';
+import type { Figures } from '../support/measure.mjs';
 import { countLines } from './count.mjs';
 
 async function countFile(file: string): Promise<void> {

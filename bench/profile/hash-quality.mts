@@ -1,6 +1,6 @@
 // The quality of the key hash, as seen through the first candidate bucket that `locate` reports.
 import { CuckooSet, type Location } from 'cuckoo-collections';
-import { randomSource } from '../keys.mjs';
+import { randomSource } from '../support/keys.mjs';
 
 const BUCKET_BITS = 20;
 const AVALANCHE_SAMPLES = 4000;

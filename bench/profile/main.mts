@@ -6,10 +6,9 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { MAX_EVICTIONS } from 'cuckoo-collections';
 import { readLines } from '../demo/lines.mjs';
-import { profileChart } from '../report/charts.mjs';
-import { profileTables } from '../report/tables.mjs';
-import { describeMachine, type Profile } from '../results.mjs';
+import { describeMachine } from '../report/results.mjs';
 import { KEY_FAMILIES, spreadScore, worstAvalancheBias } from './hash-quality.mjs';
+import { type Profile, profileChart, profileTables } from './report.mjs';
 import { type Caps, profile, type Run } from './sweep.mjs';
 
 const { values: flags } = parseArgs({

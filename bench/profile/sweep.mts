@@ -1,8 +1,8 @@
 // How full the index gets, and what inserts cost, under each cap.
 import { CuckooMap, type Options } from 'cuckoo-collections';
 import { mean, median } from 'simple-statistics';
-import { scramble } from '../keys.mjs';
-import { expect, milliseconds } from '../measure.mjs';
+import { scramble } from '../support/keys.mjs';
+import { expect, milliseconds } from '../support/measure.mjs';
 
 export interface Caps {
   bucketDepth: 1 | 2 | 4 | 8;

@@ -1,22 +1,20 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { median } from 'simple-statistics';
-import type { Run } from '../profile/sweep.mjs';
-import type { Profile } from '../results.mjs';
 import type { Headline } from './overview.mjs';
 import { steadyRatio } from './steady.mjs';
 
 const { document } = parseHTML('<html></html>');
-const STYLE = { fontFamily: 'Helvetica, Arial, sans-serif', fontSize: '13px' };
-const WIN = '#1f6fb2';
-const LOSS = '#c8551b';
+export const STYLE = { fontFamily: 'Helvetica, Arial, sans-serif', fontSize: '13px' };
+export const WIN = '#1f6fb2';
+export const LOSS = '#c8551b';
 
-function render(options: Plot.PlotOptions): string {
+export function render(options: Plot.PlotOptions): string {
   return Plot.plot({ document, style: STYLE, ...options }).outerHTML;
 }
 
 /** On white, so that it reads on dark pages too. */
-function canvas(width: number, height: number, body: string): string {
+export function canvas(width: number, height: number, body: string): string {
   const open = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" color="#222">`;
   return `${open}<rect width="${width}" height="${height}" fill="#fff"/>${body}</svg>\n`;
 }
@@ -84,51 +82,4 @@ export function speedChart(headlines: Headline[]): string {
     ],
   });
   return canvas(size.width, size.height, chart);
-}
-
-const PANEL = { width: 420, height: 290 };
-const DEPTH_COLOURS: Record<number, string> = { 1: '#888888', 2: LOSS, 4: '#2e8b57', 8: WIN };
-
-function panel(
-  runs: Run[],
-  x: 'maxEvictions' | 'maxLoadFactor',
-  y: 'loadReached' | 'insertNs',
-): string {
-  const stroke = (run: Run): string => DEPTH_COLOURS[run.bucketDepth];
-  return render({
-    ...PANEL,
-    marginTop: 35,
-    marginBottom: 45,
-    marginLeft: 50,
-    x: {
-      type: x === 'maxEvictions' ? 'symlog' : 'linear',
-      ticks: x === 'maxEvictions' ? [1, 10, 100, 1000] : 6,
-      tickFormat: String,
-      label: x,
-    },
-    y: {
-      zero: true,
-      nice: true,
-      grid: true,
-      label: y === 'loadReached' ? 'Load reached' : 'Insert, ns',
-    },
-    marks: [Plot.line(runs, { x, y, z: 'bucketDepth', stroke, marker: 'dot', sort: x })],
-  });
-}
-
-export function profileChart({ byEvictionCap, byLoadCap }: Profile): string {
-  const panels = [
-    panel(byEvictionCap, 'maxEvictions', 'loadReached'),
-    panel(byEvictionCap, 'maxEvictions', 'insertNs'),
-    panel(byLoadCap, 'maxLoadFactor', 'loadReached'),
-    panel(byLoadCap, 'maxLoadFactor', 'insertNs'),
-  ].map(
-    (svg, i) =>
-      `<g transform="translate(${(i % 2) * PANEL.width} ${30 + (i >> 1) * PANEL.height})">${svg}</g>`,
-  );
-  const legend = Object.entries(DEPTH_COLOURS).map(
-    ([depth, colour], i) =>
-      `<text x="${240 + 100 * i}" y="22" fill="${colour}" font-family="${STYLE.fontFamily}" font-size="14" font-weight="bold">depth ${depth}</text>`,
-  );
-  return canvas(2 * PANEL.width, 2 * PANEL.height + 30, [...legend, ...panels].join(''));
 }

@@ -2,17 +2,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/shell.mjs';
-import type { Results } from '../results.mjs';
-import type { Suite } from '../suite.mjs';
+import { suiteNamed } from '../suites/index.mjs';
+import type { Suite } from '../suites/suite.mjs';
 import { speedChart } from './charts.mjs';
-import {
-  baselineTable,
-  peerTable,
-  policyTable,
-  recordTable,
-  suiteNamed,
-} from './manual-tables.mjs';
+import { baselineTable, peerTable, policyTable, recordTable } from './manual-tables.mjs';
 import { headlines, overviewTable } from './overview.mjs';
+import type { Results } from './results.mjs';
+
+const PAGES = ['docs/performance.md', 'docs/internals/policies.md', 'docs/internals/benchmark.md'];
 
 const read = (path: string): string => readFileSync(join(root, path), 'utf8');
 const run = (name = 'node26'): Results => JSON.parse(read(`bench/results/${name}.json`));
@@ -27,10 +24,12 @@ const TABLES: Record<string, (results: Results, suites: Suite[]) => string> = {
   policies: policyTable,
 };
 
-const page = read('docs/performance.md').replace(
-  /(<!-- (\w+)(?: of (\w+))?: ([\w -]*)-->)[\s\S]*?<!-- end -->/g,
-  (_, marker: string, kind: string, name: string | undefined, ids: string) =>
-    `${marker}\n${TABLES[kind](run(name), (ids.match(/\S+/g) ?? []).map(suiteNamed))}\n<!-- end -->`,
-);
-writeFileSync(join(root, 'docs', 'performance.md'), page);
+for (const page of PAGES) {
+  const text = read(page).replace(
+    /(<!-- (\w+)(?: of (\w+))?: ([\w -]*)-->)[\s\S]*?<!-- end -->/g,
+    (_, marker: string, kind: string, name: string | undefined, ids: string) =>
+      `${marker}\n${TABLES[kind](run(name), (ids.match(/\S+/g) ?? []).map(suiteNamed))}\n<!-- end -->`,
+  );
+  writeFileSync(join(root, page), text);
+}
 writeFileSync(join(root, 'docs', 'speed.svg'), speedChart(headlines(run())));

@@ -1,18 +1,12 @@
 // The manual's tables. They give ratios rather than times, and only figures that repeat.
-import { type Results, ratiosOf, samplesOf } from '../results.mjs';
-import type { Row, Suite } from '../suite.mjs';
-import { SUITES } from '../suites.mjs';
+
+import type { Row, Suite } from '../suites/suite.mjs';
+import { type Results, ratiosOf, samplesOf } from './results.mjs';
 import { FEWEST_ROUNDS, steadyFigure, steadyRatio } from './steady.mjs';
 import { markdownTable } from './tables.mjs';
 
 // The machine's speed changes from one minute to the next, so no figure in these units repeats.
 const UNITS_OF_TIME = ['ns', 'µs', 'ms', '/s'];
-
-export function suiteNamed(id: string): Suite {
-  const suite = SUITES.find((each) => each.id === id);
-  if (suite === undefined) throw new Error(`There is no suite ${id}`);
-  return suite;
-}
 
 function rowNamed(suite: Suite, metric: string): Row {
   const row = suite.rows.find((each) => each.metric === metric);

@@ -1,7 +1,9 @@
 // The rows that stand for the whole product, in the manual's first table and in its chart.
-import { REDIS } from '../contenders.mjs';
-import type { Results } from '../results.mjs';
-import { advantages, suiteNamed } from './manual-tables.mjs';
+
+import { suiteNamed } from '../suites/index.mjs';
+import { REDIS } from '../support/contenders.mjs';
+import { advantages } from './manual-tables.mjs';
+import type { Results } from './results.mjs';
 import { differ, steadyRatio } from './steady.mjs';
 import { markdownTable } from './tables.mjs';
 
@@ -65,7 +67,9 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['cache-memory', 'memory', '5M strings of 100 B: memory'],
       ['buffers-200', 'buffer', '1M buffers of 200 B: hit'],
       ['records-1m', 'object', '1M objects of 400 B: hit, `codecs.object`'],
-      ['json-2000', 'hit', '200k objects of 2 KB: hit, `codecs.json`'],
+      ['objects-2000', 'json', '200k objects of 2 KB: hit, `codecs.json`'],
+      ['objects-2000', 'object', 'The same, `codecs.object`'],
+      ['objects-2000', 'sent', 'The same, and then sent as JSON'],
     ],
   ],
   [

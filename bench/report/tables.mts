@@ -1,6 +1,7 @@
 // Results as tables for the terminal, with every figure and target.
-import { compare, isCeiling, type Profile, type Results, summarize } from '../results.mjs';
-import type { Row, Suite } from '../suite.mjs';
+
+import type { Row, Suite } from '../suites/suite.mjs';
+import { compare, isCeiling, type Results, summarize } from './results.mjs';
 
 export function round(value: number): string {
   return Math.abs(value) >= 100 || Number.isInteger(value)
@@ -63,42 +64,4 @@ export function comparisonTable(results: Results, suites: Suite[], peer?: string
   });
   const head = ['Workload', 'Measure', 'Ours', [...others].join(' / '), 'Ratio', 'Target'];
   return rows.length === 0 ? '' : markdownTable(head, rows);
-}
-
-export function profileTables(profile: Profile): string {
-  const depths = profile.defaults.map((run) => {
-    const uncapped = profile.byLoadCap.find(
-      (other) => other.bucketDepth === run.bucketDepth && other.maxLoadFactor === 1,
-    );
-    const loads = [uncapped?.loadReached.toFixed(3) ?? '', run.loadReached.toFixed(3)];
-    return [
-      String(run.bucketDepth),
-      ...loads,
-      `${round(run.insertNs)} ns`,
-      `${round(run.hitNs)} ns`,
-    ];
-  });
-  const quality = [
-    ...Object.entries(profile.avalanche).map(([length, bias]) => [
-      `Avalanche, keys of ${length} bytes`,
-      `worst bias ${bias.toFixed(3)}`,
-    ]),
-    ...Object.entries(profile.spread).map(([name, score]) => [
-      `Spread, ${name}`,
-      `${score.toFixed(1)} σ`,
-    ]),
-  ];
-  return [
-    markdownTable(
-      [
-        'Depth',
-        'Load reached with no load cap',
-        'With the default cap',
-        'Batch insert',
-        'Batch hit',
-      ],
-      depths,
-    ),
-    markdownTable(['Hash check', 'Result'], quality),
-  ].join('\n\n');
 }

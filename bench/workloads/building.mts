@@ -3,10 +3,10 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ReadonlyCuckooMap } from 'cuckoo-collections';
 import { cachedFolder, output, root } from '../../scripts/shell.mjs';
-import { OURS } from '../contenders.mjs';
-import { KEY_SHAPES, randomSource, stringsLike } from '../keys.mjs';
-import { expect, type Figures, type Job, milliseconds } from '../measure.mjs';
-import { temporaryFolder } from '../shared-stores.mjs';
+import { OURS } from '../support/contenders.mjs';
+import { KEY_OF_20, randomSource, stringsLike } from '../support/keys.mjs';
+import { expect, type Figures, type Job, milliseconds } from '../support/measure.mjs';
+import { temporaryFolder } from '../support/places.mjs';
 
 const MIB = 2 ** 20;
 const COLD_HITS = 200;
@@ -16,7 +16,7 @@ const UNIHAN = '/usr/share/unicode';
 function* rowsOf(size: number, variant: string | undefined): Generator<[string, unknown], void> {
   const value =
     variant === undefined ? Number : stringsLike('########'.padEnd(Number(variant), 'v'));
-  for (let i = 0; i < size; i++) yield [KEY_SHAPES.short(i), value(i)];
+  for (let i = 0; i < size; i++) yield [KEY_OF_20(i), value(i)];
 }
 
 /** The task's time, and the longest between two runs of a timer. One that spun would take a core from it. */
@@ -46,7 +46,7 @@ async function coldFigures(path: string, size: number): Promise<Figures> {
   const random = randomSource(1);
   const before = process.resourceUsage().fsRead;
   for (let i = 0; i < COLD_HITS; i++)
-    expect(table.get(KEY_SHAPES.short(random(size))) !== undefined, true, 'a hit');
+    expect(table.get(KEY_OF_20(random(size))) !== undefined, true, 'a hit');
   const coldHit = (process.resourceUsage().fsRead - before) / 2 / COLD_HITS;
   table.close();
   const verifying = async (readAhead: boolean): Promise<{ time: number; pause: number }> => {
@@ -84,18 +84,10 @@ export async function streamed({ size, variant, contender }: Job): Promise<Figur
   };
 }
 
-/** The constructor alone, to set beside another commit's. */
-export function inMemory({ size, variant }: Job): Figures {
-  const time = milliseconds(() =>
-    expect(new ReadonlyCuckooMap(rowsOf(size, variant)).size, size, 'the size'),
-  );
-  return { time, peak: peakMemory() / MIB };
-}
-
-export function hasCsv(): boolean {
-  return (
-    process.env.CUCKOO_CSV !== undefined || existsSync(join(UNIHAN, 'Unihan_Readings.txt.bz2'))
-  );
+export function lacksCsv(): string | undefined {
+  if (process.env.CUCKOO_CSV !== undefined || existsSync(join(UNIHAN, 'Unihan_Readings.txt.bz2')))
+    return undefined;
+  return "Debian's unicode-data, or a large CSV file in CUCKOO_CSV";
 }
 
 /** The file that CUCKOO_CSV names, whose first column is the key, or else Unicode's Han database. */

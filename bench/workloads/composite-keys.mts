@@ -1,10 +1,10 @@
 // Keys of several parts: under codecs.key, and joined into a string as a Map needs them.
 import { CuckooMap, codecs } from 'cuckoo-collections';
-import { JOINED, OURS } from '../contenders.mjs';
-import { scramble } from '../keys.mjs';
-import { atRandom } from '../lookups.mjs';
-import { expect } from '../measure.mjs';
-import type { Slice } from '../slices.mjs';
+import { JOINED, OURS } from '../support/contenders.mjs';
+import { scramble } from '../support/keys.mjs';
+import { atRandom } from '../support/lookups.mjs';
+import { expect, type Job } from '../support/measure.mjs';
+import type { Slice } from '../support/slices.mjs';
 
 interface Parts {
   country: string;
@@ -32,7 +32,7 @@ const FORMS: Record<string, [composite: MakeKey, joined: MakeKey]> = {
 };
 
 /** Making the key from its parts is timed too, since a program does that for each lookup. */
-export function* hits(size: number, contender: string = OURS): Generator<Slice, void> {
+export function* hits({ size, contender }: Job): Generator<Slice, void> {
   for (const [metric, [composite, joined]] of Object.entries(FORMS)) {
     const [keyOf, keyCodec] = contender === OURS ? [composite, codecs.key] : [joined, undefined];
     const map: Map<unknown, number> =

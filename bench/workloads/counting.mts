@@ -1,10 +1,10 @@
 // Counting and dropping repeats, in slices. Ours has calls for those, and the others use two calls a key.
 import { CuckooMap, CuckooSet } from 'cuckoo-collections';
-import { ADD_BATCH, GET_AND_SET, OURS } from '../contenders.mjs';
-import { randomSource, scramble } from '../keys.mjs';
-import { expect, milliseconds } from '../measure.mjs';
-import { type Slice, sliced } from '../slices.mjs';
-import { itemsOfText } from '../text.mjs';
+import { ADD_BATCH, GET_AND_SET, OURS } from '../support/contenders.mjs';
+import { randomSource, scramble } from '../support/keys.mjs';
+import { expect, type Job, milliseconds } from '../support/measure.mjs';
+import { type Slice, sliced } from '../support/slices.mjs';
+import { itemsOfText } from '../support/text.mjs';
 
 type Counts = Map<string, number>;
 type Counter = (counts: CuckooMap<string, number>, keys: string[]) => unknown;
@@ -21,11 +21,7 @@ const COUNTERS: Record<string, Counter> = {
 };
 
 /** Counts words, or with the variant `lines` those. Each metric has a map of its own. */
-export function* count(
-  size: number,
-  contender: string = OURS,
-  variant?: string,
-): Generator<Slice, void> {
+export function* count({ size, contender, variant }: Job): Generator<Slice, void> {
   for (const [metric, counter] of Object.entries(COUNTERS)) {
     const ours = new CuckooMap<string, number>();
     const counts: Counts = contender === OURS || contender === GET_AND_SET ? ours : new Map();
@@ -44,7 +40,7 @@ export function* count(
 }
 
 /** `size` integers, drawn from as many, so that about a third are repeats. */
-export function* dedupe(size: number, contender: string = OURS): Generator<Slice, void> {
+export function* dedupe({ size, contender }: Job): Generator<Slice, void> {
   const random = randomSource(1);
   const all = Int32Array.from({ length: size }, () => scramble(random(size)));
   const [ours, builtIn] = [new CuckooSet<number>(), new Set<number>()];

@@ -1,9 +1,9 @@
 // What a full collection costs its process. Each contender needs a process of its own for that.
-import { makeCache, makeMap, makeSet, makeTable } from '../contenders.mjs';
-import { KEY_SHAPES, scramble, shuffled, VALUE_OF_100 } from '../keys.mjs';
-import { expect, type Figures, fullGcPause, type Job, settledRss } from '../measure.mjs';
+import { makeCache, makeMap } from '../support/contenders.mjs';
+import { KEY_OF_20, shuffled, VALUE_OF_100 } from '../support/keys.mjs';
+import { expect, type Figures, fullGcPause, type Job, settledRss } from '../support/measure.mjs';
 
-const key = KEY_SHAPES.short;
+const key = KEY_OF_20;
 
 /**
  * Makes a collection, and calls `add` for each index. What it takes while empty counts too. `check`
@@ -32,27 +32,9 @@ async function afterFilling<T>(
 export function strings({ contender, size }: Job): Promise<Figures> {
   return afterFilling(
     size,
-    () => makeTable<string>(contender, key(0).length, size),
+    () => makeMap<string, number>(contender),
     (table, i) => table.set(key(i), i),
     (table) => table.get(key(size - 1)) === size - 1,
-  );
-}
-
-export function integers({ contender, size }: Job): Promise<Figures> {
-  return afterFilling(
-    size,
-    () => makeTable<number>(contender, 4, size),
-    (table, i) => table.set(scramble(i), i),
-    (table) => table.get(scramble(size - 1)) === size - 1,
-  );
-}
-
-export function stringSet({ contender, size }: Job): Promise<Figures> {
-  return afterFilling(
-    size,
-    () => makeSet<string>(contender),
-    (set, i) => set.add(key(i)),
-    (set) => set.size === size,
   );
 }
 

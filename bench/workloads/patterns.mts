@@ -1,6 +1,6 @@
 // Traffic on which policies differ. Each pattern takes a cache that holds `max` entries of two
 // integers, and returns the percentage of its reads that hit, those while it adapts included.
-import { randomSource } from '../keys.mjs';
+import { randomSource } from '../support/keys.mjs';
 
 export interface IntegerCache {
   get(key: number): unknown;

@@ -1,27 +1,24 @@
 // ReadonlyCuckooMap, from `open` with its file in memory, beside the tables that it could replace.
-import { statSync } from 'node:fs';
+import { type ChildProcessByStdio, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Readable, Writable } from 'node:stream';
 import { CuckooMap, ReadonlyCuckooMap } from 'cuckoo-collections';
 import { median, sum } from 'simple-statistics';
-import { CUCKOO_MAP, makeTable, OURS, openLmdb, type Table } from '../contenders.mjs';
-import { KEY_SHAPES, randomSource, scramble, stringsLike, wordShapes } from '../keys.mjs';
-import { atRandom } from '../lookups.mjs';
-import { expect, type Figures, type Job, milliseconds, settledRss } from '../measure.mjs';
-import { temporaryFolder } from '../shared-stores.mjs';
-import { SLICE, SLICED_LOOKUPS, type Slice, type Slices, sliced } from '../slices.mjs';
-import { nextLine, procBytes, proportionalBytes, start } from './processes.mjs';
+import { root } from '../../scripts/shell.mjs';
+import { CUCKOO_MAP, makeMap, OURS } from '../support/contenders.mjs';
+import { KEY_OF_20 as key, scramble } from '../support/keys.mjs';
+import { atRandom, integerHits } from '../support/lookups.mjs';
+import { expect, type Figures, type Job, milliseconds, settledRss } from '../support/measure.mjs';
+import { temporaryFolder } from '../support/places.mjs';
+import type { Slices } from '../support/slices.mjs';
 
 const OPENINGS = 101;
 const READERS = 4;
 
-type Reader<K, V> = Pick<Table<K, V>, 'get'>;
-
-function* entriesOf<K, V>(
-  size: number,
-  key: (index: number) => K,
-  value: (index: number) => V,
-): Generator<[K, V], void> {
-  for (let i = 0; i < size; i++) yield [key(i), value(i)];
+function* entriesOf<K>(size: number, keyOf: (index: number) => K): Generator<[K, number], void> {
+  for (let i = 0; i < size; i++) yield [keyOf(i), i];
 }
 
 async function saved(table: ReadonlyCuckooMap | CuckooMap): Promise<string> {
@@ -31,105 +28,37 @@ async function saved(table: ReadonlyCuckooMap | CuckooMap): Promise<string> {
 }
 
 /** Each page of ours is touched once first, as those of the others were when they were filled. */
-async function filled<K extends string | number, V>(
-  contender: string,
-  size: number,
-  key: (index: number) => K,
-  value: (index: number) => V,
-): Promise<Reader<K, V>> {
-  const entries = entriesOf(size, key, value);
-  if (contender === OURS) {
-    const built = new ReadonlyCuckooMap(entries);
-    const opened = ReadonlyCuckooMap.open<K, V>(await saved(built));
-    built.close();
-    opened.verify();
-    return opened;
-  }
-  if (contender === 'lmdb') {
-    const db = openLmdb(temporaryFolder());
-    db.transactionSync(() => {
-      for (const [k, v] of entries) db.putSync(k as string, v as string);
-    });
-    return db as unknown as Reader<K, V>;
-  }
-  const sample = key(0);
-  const keySize = typeof sample === 'string' ? sample.length : 4;
-  const table = makeTable<K>(contender === CUCKOO_MAP ? OURS : contender, keySize, size);
-  for (const [k, v] of entries) table.set(k, v as number);
-  return table as unknown as Reader<K, V>;
+async function filled<K>(
+  { contender, size }: Job,
+  keyOf: (index: number) => K,
+): Promise<ReadonlyMap<K, number>> {
+  const entries = entriesOf(size, keyOf);
+  if (contender !== OURS) return makeMap(contender === CUCKOO_MAP ? OURS : contender, entries);
+  const built = new ReadonlyCuckooMap(entries);
+  const opened = ReadonlyCuckooMap.open<K, number>(await saved(built));
+  built.close();
+  opened.verify();
+  return opened;
 }
 
-function* hitsAndMisses<V>(
-  table: Reader<string, V>,
-  size: number,
-  key: (index: number) => string,
-  isValueOf: (value: V | undefined, index: number) => boolean,
-): Generator<Slice, void> {
-  yield* atRandom('hit', size, key, (k, i) => isValueOf(table.get(k), i));
-  yield* atRandom(
-    'miss',
-    size,
-    (i) => key(size + i),
-    (k) => table.get(k) === undefined,
-  );
+export async function* strings(job: Job): Slices {
+  const table = await filled(job, key);
+  const absent = (i: number): string => key(job.size + i);
+  yield* atRandom('hit', job.size, key, (k, i) => table.get(k) === i);
+  yield* atRandom('miss', job.size, absent, (k) => table.get(k) === undefined);
 }
 
-/** String keys to integers. The variant is a key shape. */
-export async function* strings(most: number, contender: string, variant = 'short'): Slices {
-  const { key, count } =
-    variant in KEY_SHAPES
-      ? { key: KEY_SHAPES[variant as keyof typeof KEY_SHAPES], count: most }
-      : wordShapes()[variant as 'words' | 'urls'];
-  const size = Math.min(most, count);
-  const table = await filled(contender, size, key, (i) => i);
-  yield* hitsAndMisses(table, size, key, (value, i) => value === i);
-}
-
-/** The variant is the length of the values. */
-export async function* values(size: number, contender: string, variant: string): Slices {
-  const length = Number(variant);
-  const value = stringsLike('########'.padEnd(length, 'v'));
-  const table = await filled(contender, size, KEY_SHAPES.short, value);
-  yield* hitsAndMisses(table, size, KEY_SHAPES.short, (found) => found?.length === length);
-}
-
-/** The loop is tight, as suits Map. */
-export async function* integers(size: number, contender: string): Slices {
-  const table = await filled(contender, size, scramble, (i) => i);
-  const random = randomSource(1);
-  const out = new Int32Array(SLICE);
-  const loop = (keys: Int32Array): void => {
+export async function* integers(job: Job): Slices {
+  const table = await filled(job, scramble);
+  yield* integerHits('hit', job.size, (keys, out) => {
     for (let i = 0; i < keys.length; i++) out[i] = table.get(keys[i]) as number;
-  };
-  yield* sliced('hit', SLICED_LOOKUPS, (_, count) => {
-    const picks = Int32Array.from({ length: count }, () => random(size));
-    const keys = picks.map(scramble);
-    const time = milliseconds(() => loop(keys));
-    expect(
-      picks.every((pick, i) => out[i] === pick),
-      true,
-      'lookups',
-    );
-    return (time * 1e6) / count;
   });
 }
 
-const KEYS: Record<string, (index: number) => string | number> = {
-  strings: KEY_SHAPES.short,
-  integers: scramble,
-};
-
-/** The variant is the kind of key. Building is timed beside a plain loop of `set`, in turns. */
-export async function building({ size, variant = 'strings' }: Job): Promise<Figures> {
-  const keys = Array.from({ length: size }, (_, i) => KEYS[variant](i));
-  const build = (): ReadonlyCuckooMap =>
-    new ReadonlyCuckooMap(
-      entriesOf(
-        size,
-        (i) => keys[i],
-        (i) => i,
-      ),
-    );
+/** Building is timed beside a plain loop of `set`, in turns. */
+export async function building({ size }: Job): Promise<Figures> {
+  const keys = Array.from({ length: size }, (_, i) => key(i));
+  const build = (): ReadonlyCuckooMap => new ReadonlyCuckooMap(entriesOf(size, (i) => keys[i]));
   const fill = (): CuckooMap => {
     const map = new CuckooMap();
     for (let i = 0; i < size; i++) map.set(keys[i], i);
@@ -158,16 +87,26 @@ function openingTime(path: string): number {
   return median(times);
 }
 
-/** What several processes gain in all by reading every entry of the file, page tables included. */
+/** A process's share of the memory that it has touched, and its page tables. */
+function bytesOf(pid: number | undefined): number {
+  const text = ['smaps_rollup', 'status'].map((file) =>
+    readFileSync(`/proc/${pid}/${file}`, 'utf8'),
+  );
+  const lines = text.join('').matchAll(/^(?:Pss|VmPTE):\s+(\d+)/gm);
+  return 1024 * sum(Array.from(lines, ([, kibibytes]) => Number(kibibytes)));
+}
+
+/** What several processes gain in all by reading every entry of the file. */
 async function memoryOfReaders(path: string, warmUp: string, size: number): Promise<number> {
-  const readers = Array.from({ length: READERS }, () => start('bench/readonly-reader.mjs', []));
+  const script = join(root, 'out', 'bench', 'readonly-reader.mjs');
+  const start = (): ChildProcessByStdio<Writable, Readable, null> =>
+    spawn(process.execPath, [script], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const readers = Array.from({ length: READERS }, start);
   const totalAfter = async (file: string, entries: number): Promise<number> => {
     for (const reader of readers) reader.stdin.write(`${file}\n`);
-    for (const line of await Promise.all(readers.map(nextLine)))
-      expect(Number(line), entries, 'a reader');
-    return sum(
-      readers.map(({ pid }) => proportionalBytes(pid) + procBytes(pid, 'status', 'VmPTE')),
-    );
+    for (const line of await Promise.all(readers.map(({ stdout }) => once(stdout, 'data'))))
+      expect(Number(String(line)), entries, 'a reader');
+    return sum(readers.map(({ pid }) => bytesOf(pid)));
   };
   try {
     const nodesOwn = await totalAfter(warmUp, Math.floor(size / 100));
@@ -178,11 +117,9 @@ async function memoryOfReaders(path: string, warmUp: string, size: number): Prom
 }
 
 export async function opening({ size }: Job): Promise<Figures> {
-  const entries = (count: number): Iterable<[string, number]> =>
-    entriesOf(count, KEY_SHAPES.short, (i) => i);
-  const ordinary = await saved(new CuckooMap(entries(size)));
-  const large = await saved(new ReadonlyCuckooMap(entries(size)));
-  const small = await saved(new ReadonlyCuckooMap(entries(Math.floor(size / 100))));
+  const ordinary = await saved(new CuckooMap(entriesOf(size, key)));
+  const large = await saved(new ReadonlyCuckooMap(entriesOf(size, key)));
+  const small = await saved(new ReadonlyCuckooMap(entriesOf(Math.floor(size / 100), key)));
   await settledRss();
   const began = performance.now();
   await CuckooMap.load(ordinary);
@@ -191,7 +128,6 @@ export async function opening({ size }: Job): Promise<Figures> {
   const open = openingTime(large);
   return {
     open: open * 1000,
-    load,
     overLoad: open / load,
     overSmall: open / openingTime(small),
     readers: (await memoryOfReaders(large, small, size)) / statSync(large).size,

@@ -2,12 +2,11 @@
 import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
 import { geometricMean, median } from 'simple-statistics';
-import { OURS } from '../contenders.mjs';
-import { KEY_SHAPES, LOOKUPS, randomSource } from '../keys.mjs';
-import { atRandom } from '../lookups.mjs';
-import { expect, type Figures, type Job, timeEach } from '../measure.mjs';
-import { IRREGULAR, REAL } from '../records.mjs';
-import type { Slice } from '../slices.mjs';
+import { KEY_OF_20, LOOKUPS, randomSource } from '../support/keys.mjs';
+import { atRandom } from '../support/lookups.mjs';
+import { expect, type Figures, type Job, timeEach } from '../support/measure.mjs';
+import { IRREGULAR, REAL } from '../support/records.mjs';
+import type { Slice } from '../support/slices.mjs';
 
 interface Cache {
   get(key: string): object | undefined;
@@ -17,8 +16,6 @@ interface Cache {
 const TURNS = 15;
 // Of JSON in one turn, which then takes tens of milliseconds.
 const CHARACTERS_A_TURN = 4e6;
-const SHORT_TURNS = 60;
-const SHORT_TURN = 5000;
 const ABOUT_400_BYTES = [350, 450];
 
 /** The median time of each rival, which take turns. */
@@ -38,7 +35,7 @@ function timeHits(caches: Cache[], size: number, records: object[], count: numbe
     const picks = Array.from({ length: count }, () => random(size));
     return timeEach(
       count,
-      (i) => KEY_SHAPES.short(picks[i]),
+      (i) => KEY_OF_20(picks[i]),
       (key, i) =>
         Reflect.get(cache.get(key) as object, lastKeys[picks[i] % records.length]) !== undefined,
     );
@@ -50,20 +47,20 @@ function overJson(records: object[], size: number): Figures {
   const count = Math.ceil(CHARACTERS_A_TURN / (texts.join('').length / texts.length));
   const filled = <V,>(make: (i: number) => V, valueCodec?: Codec<V>): CuckooCache<string, V> => {
     const cache = new CuckooCache<string, V>({ maxBytes: 2 ** 32, valueCodec });
-    for (let i = 0; i < size; i++) cache.set(KEY_SHAPES.short(i), make(i));
+    for (let i = 0; i < size; i++) cache.set(KEY_OF_20(i), make(i));
     return cache;
   };
   const record = (i: number): object => records[i % records.length];
   const caches = [codecs.object, codecs.json].map((codec) => filled<object>(record, codec));
   for (let i = 0; i < Math.min(size, records.length); i++)
-    expect(JSON.stringify(caches[0].get(KEY_SHAPES.short(i))), texts[i], 'a copy');
+    expect(JSON.stringify(caches[0].get(KEY_OF_20(i))), texts[i], 'a copy');
   const withoutValues = filled(() => '').calculatedSize;
   const random = randomSource(2);
   const timeSets = (cache: Cache): number => {
     const picks = Array.from({ length: count }, () => random(size));
     return timeEach(
       count,
-      (i) => KEY_SHAPES.short(picks[i]),
+      (i) => KEY_OF_20(picks[i]),
       (key, i) => cache.set(key, record(picks[i])) === cache,
     );
   };
@@ -91,61 +88,20 @@ export function besideJson({ size, data = '' }: Job): Figures {
   return figures;
 }
 
-/** In slices. Each entry of lru-cache has an object of its own, and ours go through each codec. */
-export function* besideLruCache(
-  size: number,
-  contender: string,
-  _variant?: string,
-  data = '',
-): Generator<Slice, void> {
+/** In slices. Each entry of lru-cache has an object of its own. */
+export function* besideLruCache({ size, contender, data = '' }: Job): Generator<Slice, void> {
   const [least, most] = ABOUT_400_BYTES;
   const texts = Object.values(REAL)
     .flatMap((records) => records(data).map((record) => JSON.stringify(record)))
     .filter(({ length }) => length >= least && length <= most);
   const lastKeys = texts.map((text) => Object.keys(JSON.parse(text)).at(-1) as string);
-  const key = KEY_SHAPES.short;
-  const filled = (cache: Cache): Cache => {
-    for (let i = 0; i < size; i++) cache.set(key(i), JSON.parse(texts[i % texts.length]));
-    return cache;
-  };
-  const peer =
-    contender === 'lru-cache' ? filled(new LRUCache<string, object>({ max: size })) : undefined;
-  for (const name of ['object', 'json'] as const) {
-    const cache =
-      peer ?? filled(new CuckooCache<string, object>({ max: size, valueCodec: codecs[name] }));
-    const hit = (k: string, i: number): boolean =>
-      Reflect.get(cache.get(k) as object, lastKeys[i % texts.length]) !== undefined;
-    yield* atRandom(name, size, key, hit, LOOKUPS);
-  }
-}
-
-function threeTypes(): Codec<object> {
-  return codecs.object.extend({
-    URL: { class: URL, encode: String, decode: (href) => new URL(href) },
-    RegExp: { class: RegExp, encode: (pattern) => pattern.source, decode: (text) => RegExp(text) },
-    Error: { class: Error, encode: (error) => error.message, decode: (text) => Error(text) },
-  });
-}
-
-/** In slices, on a mix of the real records. With the variant `extended`, ours has types that none of them holds. */
-export function* hitsAndSets(
-  size: number,
-  contender: string = OURS,
-  variant?: string,
-  data = '',
-): Generator<Slice, void> {
-  const sets = Object.values(REAL).map((records) => records(data));
-  const record = (i: number): object => {
-    const records = sets[i % sets.length];
-    return records[Math.floor(i / sets.length) % records.length];
-  };
-  const valueCodec = contender === OURS && variant === 'extended' ? threeTypes() : codecs.object;
-  const cache = new CuckooCache<string, object>({ max: size, valueCodec });
-  const key = KEY_SHAPES.short;
-  for (let i = 0; i < size; i++) cache.set(key(i), record(i));
-  // A record takes microseconds, so a whole slice would be too long a turn.
-  for (let turn = 0; turn < SHORT_TURNS; turn++) {
-    yield* atRandom('hit', size, key, (k) => cache.get(k) !== undefined, SHORT_TURN);
-    yield* atRandom('set', size, key, (k, i) => cache.set(k, record(i)) === cache, SHORT_TURN);
-  }
+  const key = KEY_OF_20;
+  const cache: Cache =
+    contender === 'lru-cache'
+      ? new LRUCache<string, object>({ max: size })
+      : new CuckooCache<string, object>({ max: size, valueCodec: codecs.object });
+  for (let i = 0; i < size; i++) cache.set(key(i), JSON.parse(texts[i % texts.length]));
+  const hit = (k: string, i: number): boolean =>
+    Reflect.get(cache.get(k) as object, lastKeys[i % texts.length]) !== undefined;
+  yield* atRandom('object', size, key, hit, LOOKUPS);
 }

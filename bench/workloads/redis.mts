@@ -1,11 +1,11 @@
 // node-redis's client-side cache, ours and its own, full of the replies to GET.
 import { CuckooClientSideCache } from 'cuckoo-collections/redis';
 import { BasicClientSideCache, createClient } from 'redis';
-import { OURS } from '../contenders.mjs';
-import { randomSource } from '../keys.mjs';
-import { expect, type Figures, fullGcPause, type Job, settledRss } from '../measure.mjs';
-import { startRedis } from '../shared-stores.mjs';
-import { SLICE, type Slice } from '../slices.mjs';
+import { OURS } from '../support/contenders.mjs';
+import { randomSource } from '../support/keys.mjs';
+import { expect, type Job } from '../support/measure.mjs';
+import { startRedis } from '../support/places.mjs';
+import { SLICE, type Slice } from '../support/slices.mjs';
 import { key, value } from './shared.mjs';
 
 const AT_ONCE = 1000;
@@ -57,7 +57,7 @@ async function timed(metric: string, count: number, run: () => Promise<void>): P
 }
 
 /** In slices. */
-export async function* calls(size: number, contender: string): AsyncGenerator<Slice, void> {
+export async function* calls({ size, contender }: Job): AsyncGenerator<Slice, void> {
   const client = await connect(contender, size);
   for (let first = 0; first < size; first += SLICE) {
     const end = Math.min(first + SLICE, size);
@@ -72,13 +72,4 @@ export async function* calls(size: number, contender: string): AsyncGenerator<Sl
     });
   }
   client.close(hits);
-}
-
-export async function memory({ contender, size }: Job): Promise<Figures> {
-  const client = await connect(contender, size);
-  const before = await settledRss();
-  await client.miss(0, size);
-  const figures = { memory: ((await settledRss()) - before) / size, gc: fullGcPause() };
-  client.close(0);
-  return figures;
 }

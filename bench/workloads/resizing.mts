@@ -1,8 +1,8 @@
 // Values that change size under `maxBytes`. Each pattern calls `set` with keys and lengths of value.
 import { CuckooCache } from 'cuckoo-collections';
-import { policyOf } from '../contenders.mjs';
-import { randomSource } from '../keys.mjs';
-import type { Figures, Job } from '../measure.mjs';
+import { policyOf } from '../support/contenders.mjs';
+import { randomSource } from '../support/keys.mjs';
+import type { Figures, Job } from '../support/measure.mjs';
 
 type Write = (key: number, length: number, onlyIfPresent?: boolean) => void;
 type Resizing = (write: Write, maxBytes: number) => void;

@@ -1,23 +1,23 @@
 // The shared cache in one process, beside a private one, lmdb and Redis.
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import { createClient } from 'redis';
-import { type Lmdb, OURS, openLmdb, REDIS } from '../contenders.mjs';
-import { KEY_SHAPES, LOOKUPS, randomSource, VALUE_OF_100 } from '../keys.mjs';
-import { atRandom, eachInTurn } from '../lookups.mjs';
-import { expect, type Figures, type Job } from '../measure.mjs';
-import { memoryFolder, startRedis, temporaryFolder } from '../shared-stores.mjs';
-import { SLICE, type Slice } from '../slices.mjs';
+import { type Lmdb, OURS, openLmdb, REDIS } from '../support/contenders.mjs';
+import { KEY_OF_20, LOOKUPS, randomSource, VALUE_OF_100 } from '../support/keys.mjs';
+import { atRandom, eachInTurn } from '../support/lookups.mjs';
+import { expect, type Figures, type Job } from '../support/measure.mjs';
+import { memoryFolder, startRedis, temporaryFolder } from '../support/places.mjs';
+import { SLICE, type Slice } from '../support/slices.mjs';
 import { readTrace, TRACES } from './caches.mjs';
 import { replay } from './patterns.mjs';
 
 type Limits = { maxBytes: number; max?: number };
 
-export const key = KEY_SHAPES.short;
+export const key = KEY_OF_20;
 export const value = VALUE_OF_100;
 const IN_FLIGHT = 64;
 
 /** With room for every one of `entries` such keys and values, however they fall among the shards. */
-export function roomFor(entries: number): Required<Limits> {
+function roomFor(entries: number): Required<Limits> {
   const max = Math.ceil(1.05 * entries) + 1000;
   return { max, maxBytes: 160 * max };
 }
@@ -77,7 +77,7 @@ async function* redis(size: number): AsyncGenerator<Slice, void> {
 }
 
 /** In slices. */
-export async function* calls(size: number, contender: string): AsyncGenerator<Slice, void> {
+export async function* calls({ size, contender }: Job): AsyncGenerator<Slice, void> {
   if (contender === REDIS) return yield* redis(size);
   const directory = temporaryFolder(memoryFolder);
   if (contender === 'lmdb') {

@@ -1,80 +1,64 @@
-// Hits on values of the kinds that a server caches, in slices. The variant is their size in bytes.
+// Hits on values of the kinds that a server caches, in slices.
 import { type Codec, CuckooCache, codecs } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
-import { KEY_SHAPES, LOOKUPS } from '../keys.mjs';
-import { atRandom } from '../lookups.mjs';
-import type { Slice } from '../slices.mjs';
+import { KEY_OF_20 as key, LOOKUPS } from '../support/keys.mjs';
+import { atRandom } from '../support/lookups.mjs';
+import type { Job } from '../support/measure.mjs';
+import { SLICE, type Slice } from '../support/slices.mjs';
 
-// Decoding 20 KB of JSON a million times would take minutes, so lookups stop at this many bytes.
-const BYTES_READ = 1e9;
-const JSON_BYTES_READ = 1e8;
+const BUFFER_BYTES = 200;
+const OBJECT_BYTES = 2000;
 
-interface Product {
+interface Order {
   id: number;
   lines: object[];
 }
 
-/** How the values of one kind are made and checked, and how many hits on them are timed. */
+/** How the values of one kind are made and used, and how many hits on them are timed. */
 interface Values<V> {
-  make(index: number): V;
+  make(id: number): V;
   idOf(value: V): number;
   count: number;
 }
 
 /** Fills a cache and times its hits. lru-cache keeps each value as it is, and ignores the codec. */
-function* hits<V extends object | string>(
+function* hits<V extends object>(
   metric: string,
-  contender: string,
-  size: number,
+  { contender, size }: Job,
   { make, idOf, count }: Values<V>,
-  valueCodec?: Codec<V>,
+  valueCodec: Codec<V>,
 ): Generator<Slice, void> {
-  const key = KEY_SHAPES.short;
   const cache =
     contender === 'lru-cache'
       ? new LRUCache<string, V>({ max: size })
       : new CuckooCache<string, V>({ max: size, valueCodec });
-  for (let i = 0; i < size; i++) cache.set(key(i), make(i));
-  yield* atRandom(
-    metric,
-    size,
-    key,
-    (k, i) => idOf(cache.get(k) as V) === i % 256,
-    Math.min(count, LOOKUPS),
-  );
+  for (let i = 0; i < size; i++) cache.set(key(i), make(i % 256));
+  yield* atRandom(metric, size, key, (k, i) => idOf(cache.get(k) as V) === i % 256, count);
   cache.clear();
 }
 
-/** Through both codecs for bytes, and as strings of the same size. */
-export function* buffers(size: number, contender: string, variant: string): Generator<Slice, void> {
-  const length = Number(variant);
-  const count = BYTES_READ / length;
-  const make = (i: number): Buffer => Buffer.alloc(length, i % 256);
-  const bytes: Values<Uint8Array> = { make, idOf: (value) => value[length - 1], count };
-  const texts: Values<string> = {
-    make: (i) => make(i).toString('latin1'),
-    idOf: (value) => value.charCodeAt(length - 1),
-    count,
+export function* buffers(job: Job): Generator<Slice, void> {
+  const values: Values<Uint8Array> = {
+    make: (id) => Buffer.alloc(BUFFER_BYTES, id),
+    idOf: (value) => value[BUFFER_BYTES - 1],
+    count: LOOKUPS,
   };
-  yield* hits('text', contender, size, texts);
-  // A commit from before codecs.buffer has only codecs.bytes.
-  yield* hits('buffer', contender, size, bytes, codecs.buffer ?? codecs.bytes);
-  yield* hits('bytes', contender, size, bytes, codecs.bytes);
+  yield* hits('buffer', job, values, codecs.buffer);
+  yield* hits('bytes', job, values, codecs.bytes);
 }
 
-/** Through codecs.json and codecs.v8. */
-export function* objects(size: number, contender: string, variant: string): Generator<Slice, void> {
-  const length = Number(variant);
+export function* objects(job: Job): Generator<Slice, void> {
   const line = { sku: 'A-1024', count: 3, gift: false };
-  const text = JSON.stringify(
-    new Array(Math.round(length / (JSON.stringify(line).length + 1))).fill(line),
-  );
-  const products: Values<Product> = {
-    make: (i) => ({ id: i % 256, lines: JSON.parse(text) }),
+  const count = Math.round(OBJECT_BYTES / (JSON.stringify(line).length + 1));
+  const text = JSON.stringify(new Array(count).fill(line));
+  const read: Values<Order> = {
+    make: (id) => ({ id, lines: JSON.parse(text) }),
     idOf: ({ id }) => id,
-    count: JSON_BYTES_READ / length,
+    count: SLICE,
   };
-  yield* hits<Product>('hit', contender, size, products, codecs.json);
-  // Another commit may be from before codecs.v8.
-  if (codecs.v8) yield* hits<Product>('v8', contender, size, products, codecs.v8);
+  for (const name of ['json', 'object', 'v8'] as const)
+    yield* hits<Order>(name, job, read, codecs[name]);
+  // As a server that answers with the value. The id comes first in its JSON.
+  const idOf = (order: Order): number => Number.parseInt(JSON.stringify(order).slice(6, 9), 10);
+  yield* hits<Order>('sent', job, { ...read, idOf }, codecs.object);
 }

@@ -1,6 +1,6 @@
 import { CuckooCache, codecs } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
-import { randomSource } from '../../out/bench/keys.mjs';
+import { randomSource } from '../../out/bench/support/keys.mjs';
 import { range } from '../support/values';
 
 function expectEachOnce(visited, staying) {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { CuckooMap } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
-import { randomSource } from '../../out/bench/keys.mjs';
+import { randomSource } from '../../out/bench/support/keys.mjs';
 import { programOf, start, temporaryFolder } from '../support/child';
 
 test('a process killed at 100 random moments while saving leaves the old state or the new', async () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setImmediate as turn } from 'node:timers/promises';
 import { CuckooCache, CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
-import { randomSource } from '../../out/bench/keys.mjs';
+import { randomSource } from '../../out/bench/support/keys.mjs';
 import { temporaryFolder } from '../support/child';
 
 // Enough to split a segment of the index.

@@ -9,8 +9,6 @@ export type Comparison = 'speed' | 'rate' | 'share' | 'points' | 'own';
 
 export interface Row {
   metric: string;
-  /** Another metric of the same contender, by which this one is divided. */
-  over?: string;
   label: string;
   unit: string;
   comparison: Comparison;
@@ -25,16 +23,13 @@ export interface Row {
 export interface Suite {
   id: string;
   title: string;
+  /** A file in workloads/ and one of its exports, as `file.export`. */
   workload: string;
   variant?: string;
   size: number;
   /** Ours, then the baseline, then any others. */
   contenders: string[];
   rows: Row[];
-  /** A major version of Node to run on, instead of the current one. */
-  node?: number;
-  /** More flags for Node. */
-  flags?: string[];
   /**
    * Its workload is in slices, and its contenders take turns at them in one process. Otherwise each
    * has a process of its own, as figures on memory and on pauses need.
@@ -42,18 +37,11 @@ export interface Suite {
   together?: boolean;
   /** Its figures involve no timing, so one round is enough. */
   exact?: boolean;
-  /** A contender so slow here that it runs in the first round only. */
-  once?: string;
-  /** Runs only with --large. */
-  large?: boolean;
-  /** It measures the machine or today's addon, and so is left out for another commit. */
-  oursOnly?: boolean;
-  /** The commit that a paired suite's targets are for, and the oldest that it can run beside. */
-  baseline?: string;
+  /** The oldest commit that has what it measures, for --against. */
+  since?: string;
+  /** Says what to install or give, if the suite cannot run with this folder of data and major version of Node. */
+  lacks?(data: string | undefined, node: number): string | undefined;
 }
-
-/** The `baseline` of a suite that names none. */
-export const BASELINE = 'bfa5061';
 
 export const M = 1_000_000;
 
@@ -90,17 +78,12 @@ export function suite(
   return { id, title, workload, size, contenders, rows, ...more };
 }
 
-/** With the targets for this major version of Node. */
-export const forNode = (major: number, given: Suite): Suite => ({
+/** With the targets for this major version of Node, or with none. */
+export const withTargets = (given: Suite, node: number | undefined): Suite => ({
   ...given,
-  rows: given.rows.map((row) =>
-    row.targetFrom && major >= row.targetFrom.node
-      ? { ...row, target: row.targetFrom.target }
-      : row,
-  ),
-});
-
-export const withoutTargets = (given: Suite): Suite => ({
-  ...given,
-  rows: given.rows.map((row) => ({ ...row, target: undefined, targets: undefined })),
+  rows: given.rows.map((row) => {
+    if (node === undefined) return { ...row, target: undefined, targets: undefined };
+    const { targetFrom } = row;
+    return targetFrom && node >= targetFrom.node ? { ...row, target: targetFrom.target } : row;
+  }),
 });

@@ -1,9 +1,9 @@
 // The objects that codecs.object is measured on.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { output } from '../scripts/shell.mjs';
-import { requirePeer } from './contenders.mjs';
-import { KEY_SHAPES, randomSource } from './keys.mjs';
+import { output } from '../../scripts/shell.mjs';
+import { PEERS, requirePeer } from './contenders.mjs';
+import { KEY_OF_20, randomSource } from './keys.mjs';
 
 type Row = Record<string, unknown>;
 /** `data` is the folder of public data. */
@@ -12,14 +12,10 @@ type Records = (data: string) => object[];
 const CHINOOK = 'chinook.json.xz';
 const MADE_UP_COUNT = 20_000;
 
-export function hasRealRecords(data = ''): boolean {
-  try {
-    for (const name of ['world-countries', 'emojibase-data/en/data.json'])
-      requirePeer.resolve(name);
-    return existsSync(join(data, CHINOOK));
-  } catch {
-    return false;
-  }
+export function lacksRecords(data = ''): string | undefined {
+  const installed = existsSync(join(PEERS, 'node_modules', 'world-countries'));
+  if (installed && existsSync(join(data, CHINOOK))) return undefined;
+  return `npm run bench:peers, and the folder of ${CHINOOK} in --data`;
 }
 
 function table(data: string, name: string): Row[] {
@@ -70,7 +66,7 @@ const listOf = (length: number, make: (i: number) => string): string[] =>
 
 /** Objects whose lists of keys seldom or never recur. */
 export const IRREGULAR: Record<string, Records> = {
-  'keys that are names': madeUp((_, random) => listOf(12, () => KEY_SHAPES.short(random(1e9)))),
+  'keys that are names': madeUp((_, random) => listOf(12, () => KEY_OF_20(random(1e9)))),
   'keys that are ids': madeUp((_, random) => listOf(20, () => String(random(1e6)))),
   'keys that are small ids': madeUp((_, random) => listOf(20, () => String(random(5000)))),
   // Each has a different choice of twelve optional fields.

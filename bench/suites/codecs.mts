@@ -1,9 +1,10 @@
-// The codecs beside each other and beside the built-ins, and the targets.
-import { JOINED, OURS, PLAIN_CODEC } from './contenders.mjs';
-import { IRREGULAR, PARTLY_WIDE, REAL } from './records.mjs';
+// The codecs beside each other, and beside caches and maps that need none.
+import { JOINED, OURS } from '../support/contenders.mjs';
+import { IRREGULAR, lacksRecords, PARTLY_WIDE, REAL } from '../support/records.mjs';
 import { beside, M, ns, own, type Row, type Suite, suite, together } from './suite.mjs';
 
-const ENTRIES = 20_000;
+const CACHES = [OURS, 'lru-cache'];
+const objects = { since: '692403d' };
 
 /** The ceilings are for each set of real records, for their mean, and for each of the others. */
 function rows(
@@ -21,12 +22,35 @@ function rows(
   ];
 }
 
-export const RECORD_SUITES: Suite[] = [
+export const CODEC_SUITES: Suite[] = [
+  suite(
+    'buffers-200',
+    '1M buffers of 200 B',
+    'values.buffers',
+    M,
+    CACHES,
+    [ns('buffer', 'hit, codecs.buffer', 0.9), ns('bytes', 'hit, codecs.bytes', 0.9)],
+    { ...together, ...objects },
+  ),
+  suite(
+    'objects-2000',
+    '200k objects of 2 KB',
+    'values.objects',
+    M / 5,
+    CACHES,
+    [
+      ns('json', 'hit, codecs.json'),
+      ns('object', 'hit, codecs.object'),
+      ns('sent', 'hit, codecs.object, then JSON.stringify'),
+      ns('v8', 'hit, codecs.v8'),
+    ],
+    { ...together, ...objects },
+  ),
   suite(
     'records',
     'codecs.object over codecs.json',
     'records.besideJson',
-    ENTRIES,
+    20_000,
     [OURS],
     [
       ...rows('hit', () => 0.7, 0.45, 2),
@@ -36,34 +60,16 @@ export const RECORD_SUITES: Suite[] = [
       ),
       ...rows('size', (name) => (PARTLY_WIDE.includes(name) ? 0.6 : 1.05)),
     ],
-    { oursOnly: true },
-  ),
-  suite(
-    'records-uncompiled',
-    'The same, with code generation disallowed',
-    'records.besideJson',
-    ENTRIES,
-    [OURS],
-    rows('hit', () => 0.85, undefined, 2),
-    { oursOnly: true, flags: ['--disallow-code-generation-from-strings'] },
+    { ...objects, lacks: lacksRecords },
   ),
   suite(
     'records-1m',
     '1M objects of 400 B',
     'records.besideLruCache',
     M,
-    [OURS, 'lru-cache'],
-    [ns('object', 'hit, codecs.object', 0.7), ns('json', 'hit, codecs.json')],
-    { ...together, oursOnly: true },
-  ),
-  suite(
-    'records-extended',
-    'An extended codec, on records without its types',
-    'records.hitsAndSets',
-    ENTRIES,
-    [OURS, PLAIN_CODEC],
-    [ns('hit', 'hit', 0.95), ns('set', 'set', 0.95)],
-    { ...together, oursOnly: true, variant: 'extended' },
+    CACHES,
+    [ns('object', 'hit, codecs.object', 0.7)],
+    { ...together, ...objects, lacks: lacksRecords },
   ),
   suite(
     'composite-keys',
@@ -75,16 +81,6 @@ export const RECORD_SUITES: Suite[] = [
       beside(JOINED, 0.8, ns(`array${parts}`, `hit, array of ${parts}`, 2)),
       beside(JOINED, 0.65, ns(`object${parts}`, `hit, object of ${parts}`)),
     ]),
-    { ...together, oursOnly: true },
+    { ...together, since: 'f622b97' },
   ),
 ];
-
-export const PAIRED_RECORD_SUITE: Suite = suite(
-  'records-paired',
-  'codecs.object',
-  'records.hitsAndSets',
-  ENTRIES,
-  [OURS],
-  [ns('hit', 'hit', 0.97), ns('set', 'set', 0.97)],
-  { baseline: '5b1f377' },
-);

@@ -1,9 +1,8 @@
 // The benchmark's output, and what follows from it.
 import { cpus, release, totalmem, type } from 'node:os';
 import { max, median, min } from 'simple-statistics';
-import type { Figures } from './measure.mjs';
-import type { Run } from './profile/sweep.mjs';
-import type { Row, Suite } from './suite.mjs';
+import type { Row, Suite } from '../suites/suite.mjs';
+import type { Figures } from '../support/measure.mjs';
 
 export interface Results {
   machine: string;
@@ -41,9 +40,7 @@ export function summarize(
 /** A contender's figure in each round. It has none for what it does not do. */
 export function samplesOf(results: Results, suite: Suite, row: Row, contender: string): number[] {
   const rounds = results.suites[suite.id]?.[contender] ?? [];
-  return rounds
-    .filter((figures) => row.metric in figures)
-    .map((figures) => figures[row.metric] / (row.over === undefined ? 1 : figures[row.over]));
+  return rounds.filter((figures) => row.metric in figures).map((figures) => figures[row.metric]);
 }
 
 /** Ours against another contender, by default the baseline, within each round that both have. */
@@ -74,17 +71,4 @@ export function compare(
 
 export function isCeiling(row: Row): boolean {
   return row.comparison === 'share' || row.comparison === 'own';
-}
-
-/** What `npm run profile` writes. */
-export interface Profile {
-  machine: string;
-  size: number;
-  defaults: Run[];
-  byEvictionCap: Run[];
-  byLoadCap: Run[];
-  /** The worst bias, by key length. */
-  avalanche: Record<string, number>;
-  /** Standard deviations from uniform, by family of keys. */
-  spread: Record<string, number>;
 }

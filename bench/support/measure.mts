@@ -1,5 +1,5 @@
 // Timing and memory, inside a contender's process.
-import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { median } from 'simple-statistics';
 
 /** Figures by name. For every timing and size, lower is better. */
@@ -10,11 +10,9 @@ export interface Job {
   size: number;
   /** Selects among a workload's variants. */
   variant?: string;
-  /** The folder with the public traces. */
+  /** The folder with the public data. */
   data?: string;
 }
-
-export type Workload = (job: Job) => Figures | Promise<Figures>;
 
 // Few enough that the inputs are still in the CPU's cache when they are used.
 const INPUTS_AT_ONCE = 1000;
@@ -94,28 +92,4 @@ export async function settledRss(): Promise<number> {
     await sleep(100);
   }
   return process.memoryUsage.rss();
-}
-
-/** The longest that the event loop goes without a turn while `task` runs, in milliseconds. */
-export async function longestStall(
-  task: () => Promise<unknown>,
-  eachTurn?: () => void,
-): Promise<number> {
-  let longest = 0;
-  let running = true;
-  const watch = async (): Promise<void> => {
-    for (let last = performance.now(); running; ) {
-      await turn();
-      eachTurn?.();
-      longest = Math.max(longest, performance.now() - last);
-      last = performance.now();
-    }
-  };
-  await Promise.all([
-    watch(),
-    task().finally(() => {
-      running = false;
-    }),
-  ]);
-  return longest;
 }

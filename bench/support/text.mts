@@ -1,7 +1,7 @@
 // Real text in bulk: a file that CUCKOO_TEXT names, or else the C files of Debian's linux-source.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cachedFolder, output } from '../scripts/shell.mjs';
+import { cachedFolder, output } from '../../scripts/shell.mjs';
 
 const SOURCES = '/usr/src';
 // Over 10M lines.
@@ -14,8 +14,9 @@ function kernelArchive(): string | undefined {
   return names.find((name) => /^linux-source-.*\.tar\.xz$/.test(name));
 }
 
-export function hasText(): boolean {
-  return (process.env.CUCKOO_TEXT ?? kernelArchive()) !== undefined;
+export function lacksText(): string | undefined {
+  if ((process.env.CUCKOO_TEXT ?? kernelArchive()) !== undefined) return undefined;
+  return "Debian's linux-source, or a large text file in CUCKOO_TEXT";
 }
 
 function textFile(): string {

@@ -4,8 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type CachePolicy, CuckooCache, CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { LRUCache } from 'lru-cache';
-import { LRUMap } from 'mnemonist';
-import { isInstalled, root } from '../scripts/shell.mjs';
+import { isInstalled, root } from '../../scripts/shell.mjs';
 
 export interface Table<K, V> {
   get(key: K): V | undefined;
@@ -23,7 +22,6 @@ interface BufferTable {
 export interface Lmdb {
   get(key: string): string | undefined;
   putSync(key: string, value: string): unknown;
-  transactionSync(body: () => void): void;
 }
 
 export const OURS = 'cuckoo';
@@ -32,16 +30,15 @@ export const CUCKOO_MAP = 'CuckooMap';
 /** Our map and set, through the calls that do not count or say what was new. */
 export const GET_AND_SET = 'our get and set';
 export const ADD_BATCH = 'addBatch';
-/** Beside codecs.key, and beside an extended codec. */
+/** Beside codecs.key. */
 export const JOINED = 'ours, joined string';
-export const PLAIN_CODEC = 'codecs.object';
 /** Our cache under its other policies. */
 export const LRU = "policy 'lru'";
 export const S3_FIFO = "policy 's3-fifo'";
 export const NATIVE_PEERS = ['megahash', '@ronomon/hash-table'];
 export const SQLITE = 'csv-parse and better-sqlite3';
 export const REDIS = 'Redis, 64 in flight';
-const PEERS = join(root, 'bench', 'peers');
+export const PEERS = join(root, 'bench', 'peers');
 export const requirePeer = createRequire(join(PEERS, 'package.json'));
 
 /** The option that selects the contender's policy. Another commit's cache may have only the one. */
@@ -60,8 +57,8 @@ export function isAvailable(contender: string, node: string): boolean {
   return spawnSync(node, ['--eval', probe], { cwd: PEERS }).status === 0;
 }
 
-/** It takes keys of one size, in buffers: here 20 Latin-1 characters, or an integer. */
-function ronomon(keySize: number, size: number): Table<string | number, number> {
+/** It takes keys of one size, in buffers: here 20 Latin-1 characters. */
+function ronomon(size: number): Table<string, number> {
   const HashTable = requirePeer('@ronomon/hash-table') as new (
     keySize: number,
     valueSize: number,
@@ -69,12 +66,11 @@ function ronomon(keySize: number, size: number): Table<string | number, number> 
     elementsMax: number,
   ) => BufferTable;
   // It starts small and grows, but throws at a few million keys unless it is told what to expect.
-  const table = new HashTable(keySize, 4, 1024, size);
-  const keyBytes = Buffer.alloc(keySize);
+  const table = new HashTable(20, 4, 1024, size);
+  const keyBytes = Buffer.alloc(20);
   const valueBytes = Buffer.alloc(4);
-  const load = (key: string | number): Buffer => {
-    if (typeof key === 'string') keyBytes.write(key, 'latin1');
-    else keyBytes.writeInt32LE(key);
+  const load = (key: string): Buffer => {
+    keyBytes.write(key, 'latin1');
     return keyBytes;
   };
   return {
@@ -101,17 +97,11 @@ export function makeSet<K>(contender: string, keys?: Iterable<K>): Set<K> {
   return contender === OURS ? new CuckooSet<K>(keys) : new Set<K>(keys);
 }
 
-export function makeTable<K extends string | number>(
-  contender: string,
-  keySize: number,
-  size: number,
-): Table<K, number> {
-  if (contender === 'megahash') return new (requirePeer(contender) as new () => Table<K, number>)();
-  return contender === '@ronomon/hash-table' ? ronomon(keySize, size) : makeMap(contender);
+export function makeTable(contender: string, size: number): Table<string, number> {
+  if (contender === 'megahash')
+    return new (requirePeer(contender) as new () => Table<string, number>)();
+  return contender === '@ronomon/hash-table' ? ronomon(size) : makeMap(contender);
 }
-
-// What maxBytes charges for an integer key and value.
-const INTEGER_ENTRY_BYTES = 37;
 
 type Plain = string | number;
 interface Cache {
@@ -121,10 +111,7 @@ interface Cache {
 }
 
 /** Ours has the adaptive policy, unless the contender names another. */
-export function makeCache(contender: string, max: number, variant?: string): Cache {
-  // mnemonist's LRUCache keeps keys in an object, which is slower than its LRUMap at this size.
-  if (contender === 'mnemonist') return new LRUMap<Plain, Plain>(max);
+export function makeCache(contender: string, max: number): Cache {
   if (contender === 'lru-cache') return new LRUCache<Plain, Plain>({ max });
-  const limit = variant === 'maxBytes' ? { maxBytes: max * INTEGER_ENTRY_BYTES } : { max };
-  return new CuckooCache<Plain, Plain>({ ...limit, seed: 1, ...policyOf(contender) });
+  return new CuckooCache<Plain, Plain>({ max, seed: 1, ...policyOf(contender) });
 }
