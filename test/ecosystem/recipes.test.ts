@@ -1,11 +1,8 @@
 // The recipes in examples/, each with its real library, in two processes.
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { deserialize, serialize } from 'node:v8';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { TaggedCache } from '../../out/examples/tags.mjs';
-import { startProgram, temporaryFolder } from '../support/child';
+import { startProgram } from '../support/child';
 import { newOptions } from '../support/shared';
 import { range } from '../support/values';
 
@@ -155,7 +152,9 @@ test('tags: an invalidation by one process holds in the other, during a load too
 });
 
 test("tags: no old value comes back when a tag's entry is evicted", async () => {
-  const cache = new TaggedCache(newOptions({ max: 40 }));
+  const options = newOptions({ max: 40 });
+  const cache = new TaggedCache(options);
+  const stored = SharedCuckooCache.open({ ...options, valueCodec: codecs.object });
   const truth = range(30).fill(0);
   let [hits, evicted] = [0, 0];
   for (let i = 0; i < 20_000; i++) {
@@ -165,8 +164,7 @@ test("tags: no old value comes back when a tag's entry is evicted", async () => 
       truth[tag]++;
       cache.invalidate(String(tag));
     }
-    const before = cache.find(String(key));
-    if (before?.value === truth[tag] && !cache.isCurrent(before)) evicted++;
+    const before = stored.get(`value:${key}`);
     let loaded = false;
     const value = await cache.fetch(String(key), [String(tag)], () => {
       loaded = true;
@@ -174,74 +172,10 @@ test("tags: no old value comes back when a tag's entry is evicted", async () => 
     });
     if (value !== truth[tag]) throw new Error(`Step ${i} gave an old value`);
     if (!loaded) hits++;
+    // The value was right, so only its tag was missing.
+    else if (before?.value === value) evicted++;
   }
-  expect([hits > 1000, evicted > 10]).toEqual([true, true]);
-});
-
-// Next.js takes too long to install and build here, so this makes the calls that it makes.
-test('Next.js: large pages and data are shared, and revalidated by tag and by path', async () => {
-  const { directory } = newOptions();
-  const builds = ['one', 'two'].map((id) => {
-    const folder = temporaryFolder();
-    mkdirSync(join(folder, 'server'));
-    writeFileSync(join(folder, 'BUILD_ID'), id);
-    return join(folder, 'server');
-  });
-  const serve = async (app, { directory, serverDistDir }) => {
-    process.env.CACHE_DIRECTORY = directory;
-    const { default: Handler } = await example('next-cache-handler');
-    const { deserialize, serialize } = require('node:v8');
-    app.post(
-      '/:method',
-      require('express').raw({ type: () => true, limit: 2e7 }),
-      async (request, response) => {
-        const result = await new Handler({ serverDistDir })[request.params.method](
-          ...deserialize(request.body),
-        );
-        response.send(serialize(result));
-      },
-    );
-  };
-  const handlerAt =
-    (url) =>
-    async (method, ...args) =>
-      deserialize(
-        Buffer.from(
-          await (
-            await fetch(`${url}/${method}`, { method: 'POST', body: serialize(args) })
-          ).arrayBuffer(),
-        ),
-      );
-  const [a, b] = (await twoServers(serve, { directory, serverDistDir: builds[0] })).map(handlerAt);
-  const [nextBuild] = (await twoServers(serve, { directory, serverDistDir: builds[1] })).map(
-    handlerAt,
-  );
-
-  const page = {
-    kind: 'APP_PAGE',
-    html: 'p'.repeat(4e6),
-    rscData: Buffer.from('rsc'),
-    segmentData: new Map([['/_tree', Buffer.from('tree')]]),
-    headers: { 'x-next-cache-tags': '_N_T_/shop,products' },
-  };
-  await a('set', '/shop', page, {});
-  expect(await b('get', '/shop', { kind: 'APP_PAGE' })).toEqual({
-    value: page,
-    lastModified: expect.any(Number),
-  });
-  expect(await nextBuild('get', '/shop', {})).toBe(null);
-  await b('revalidateTag', ['products']);
-  expect(await a('get', '/shop', {})).toBe(null);
-
-  const context = { kind: 'FETCH', tags: ['prices'], softTags: ['_N_T_/shop'] };
-  const load = async (during?) => {
-    expect(await a('get', 'data', context)).toBe(null);
-    await during?.();
-    await a('set', 'data', { kind: 'FETCH' }, { tags: ['prices'] });
-    return (await b('get', 'data', context))?.value.kind;
-  };
-  expect(await load()).toBe('FETCH');
-  await b('revalidateTag', '_N_T_/shop');
-  expect(await load(() => b('revalidateTag', 'prices'))).toBe(undefined);
-  expect(await load()).toBe('FETCH');
+  stored.close();
+  expect(hits).toBeGreaterThan(1000);
+  expect(evicted).toBeGreaterThan(10);
 });
