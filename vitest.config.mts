@@ -4,9 +4,12 @@ import { defineConfig } from 'vitest/config';
 
 const MINUTE = 60_000;
 
-function project(name: string, include: string, exclude: string[], minutes: number) {
+function project(name: string, include: string, exclude: string[], minutes: number, more = {}) {
   const timeouts = { testTimeout: minutes * MINUTE, hookTimeout: minutes * MINUTE };
-  return { extends: true as const, test: { name, include: [include], exclude, ...timeouts } };
+  return {
+    extends: true as const,
+    test: { name, include: [include], exclude, ...timeouts, ...more },
+  };
 }
 
 // The tests run against dist/, as users do, and Node loads it rather than Vite.
@@ -30,7 +33,7 @@ export default defineConfig({
       project('long', 'test/**/*.long.test.ts', [], 3),
       project('memory', 'test/memory/*.test.ts', [], 3),
       project('large', 'test/large/*.test.ts', [], 30),
-      project('install', 'test/install/*.test.ts', [], 8),
+      project('install', 'test/install/*.test.ts', [], 8, { globalSetup: 'test/install/setup.ts' }),
     ],
   },
 });

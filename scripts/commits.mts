@@ -13,6 +13,11 @@ export function buildCommit(hash: string): string {
   return cachedFolder(join('commits', hash), (folder) => {
     output('git', ['archive', '--output', join(folder, 'source.tar'), hash]);
     output('tar', ['xf', 'source.tar'], { cwd: folder });
-    output('npx', ['tsc', '--project', folder]);
+    // Not through npx, which on Windows needs a shell.
+    output(process.execPath, [
+      join(root, 'node_modules', 'typescript', 'bin', 'tsc'),
+      '--project',
+      folder,
+    ]);
   });
 }

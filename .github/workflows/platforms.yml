@@ -4,6 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_call:
 
 permissions:
   contents: read
@@ -13,8 +14,8 @@ jobs:
     name: The binaries are of these sources
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
       - run: npm ci
@@ -28,8 +29,10 @@ jobs:
         os: [ubuntu-24.04, macos-15, windows-2022] # GCC, Apple clang and MSVC
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # some tests run earlier releases beside this one
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
       - run: npm ci
@@ -45,12 +48,15 @@ jobs:
         node: [20, 24]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+        with:
+          fetch-depth: 0 # some tests run earlier releases beside this one
+      - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}
       - run: npm ci
       - run: node test/support/platform-workload.cjs
+      - run: npm run compile:tools
       - name: The shared cache, between processes and threads
         run: npx vitest run --project unit --project long test/shared
 
@@ -62,7 +68,7 @@ jobs:
         os: [ubuntu-24.04, ubuntu-24.04-arm]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: >
           docker run --rm -v "$PWD:/src" -w /src node:22-alpine
           sh -c 'npm ci && node test/support/platform-workload.cjs'

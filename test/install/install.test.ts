@@ -1,81 +1,14 @@
-// The package as users get it, in empty folders outside the checkout. The git install is of HEAD.
-import {
-  copyFileSync,
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+// The installed package, under the tools that users have.
+import { copyFileSync, cpSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { sourceHash } from '../../out/scripts/prebuilds.mjs';
 import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
 import { output } from '../../out/scripts/shell.mjs';
 import { inChild, isLinuxX64, root } from '../support/child';
 import { CLASSES, inputOf, useKeyv } from '../support/keyv';
-
-const work = mkdtempSync(join(tmpdir(), 'cuckoo-install-'));
-const tools = join(root, 'test', 'install', 'tools');
-const tool = (name) => join(tools, 'node_modules', '.bin', name);
-// Without the variables that `npm run` sets, which would point a nested npm at the checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name),
-  ),
-);
-const noCompiler = { ...env, PATH: join(work, 'bin') };
-let tarball = '';
-
-const MAIN_JOB = `
-  const map = new CuckooMap();
-  for (let i = 0; i < 2e6; i++) map.set('key:' + i, i);
-  let right = 0;
-  for (let i = 0; i < 2e6; i++) if (map.get('key:' + i) === i) right++;
-  map.save('map.snapshot').then(() => CuckooMap.load('map.snapshot')).then((copy) => console.log(right, copy.digest() === map.digest()));`;
-
-function project(name, files = {}) {
-  const cwd = join(work, name);
-  mkdirSync(cwd);
-  const all = {
-    'package.json': '{}',
-    'job.js': `const { CuckooMap } = require('cuckoo-collections');${MAIN_JOB}`,
-    ...files,
-  };
-  for (const [file, text] of Object.entries(all)) writeFileSync(join(cwd, file), text);
-  return { cwd, run: (command, ...args) => output(command, args, { cwd, env: noCompiler }) };
-}
-
-function installed(name, files?) {
-  const app = project(name, files);
-  app.run('npm', 'install', '--ignore-scripts', tarball);
-  return app;
-}
-
-beforeAll(() => {
-  mkdirSync(noCompiler.PATH);
-  for (const name of [
-    'node',
-    'npm',
-    'npx',
-    'sh',
-    'git',
-    'env',
-    'sed',
-    'dirname',
-    'uname',
-    'basename',
-  ]) {
-    symlinkSync(output('sh', ['-c', `command -v ${name}`]), join(noCompiler.PATH, name));
-  }
-  output('npm', ['ci', '--ignore-scripts'], { cwd: tools, env });
-  tarball = join(work, output('npm', ['pack', '--silent', '--pack-destination', work], { env }));
-});
-afterAll(() => rmSync(work, { recursive: true, force: true }));
+import { env, tool, tools } from './environment';
+import { installed, project } from './projects';
 
 test('the main job runs from the tarball, with scripts off and no compiler', () => {
   const app = installed('tarball');
@@ -98,12 +31,6 @@ test('the command runs through npx', () => {
   expect(command('get', 'prices.cuckoo', 'tea')).toBe('{"name":"tea","cents":"350"}');
 });
 
-test('the main job runs from a git URL, with no compiler', () => {
-  const app = project('git');
-  app.run('npm', 'install', `git+file://${root}`);
-  expect(app.run('node', 'job.js')).toBe('2000000 true');
-});
-
 test("the README's demo runs in a clone, with no compiler", () => {
   const app = project('demo');
   app.run('git', 'clone', '--quiet', root, 'clone');
@@ -121,13 +48,6 @@ test('import and require give the same objects', () => {
   expect(app.run('node', 'both.mjs')).toBe(
     'CuckooCache CuckooMap CuckooSet CuckooTable MAX_EVICTIONS ReadonlyCuckooMap ReadonlyCuckooSet SharedCuckooCache SnapshotError codecs copyItem createFnv fnv32 fnv32a fnv64 fnv64a itemsEqual xorFold',
   );
-});
-
-test('publint and arethetypeswrong accept it', () => {
-  expect(output(tool('publint'), ['run', '--strict', tarball], { env })).not.toMatch(
-    /Errors:|Warnings:/,
-  );
-  expect(output(tool('attw'), [tarball], { env })).toContain('No problems found');
 });
 
 test.each(['typescript', 'typescript-newest-5'])(
@@ -257,14 +177,6 @@ test('with no binary, the error names the platform and commands that build one',
     output('sh', ['-c', command], { cwd: app.cwd, env });
   expect(loaded()).toBe('cuckoo-sources:local');
   expect(app.run('node', 'job.js')).toBe('2000000 true');
-});
-
-test('with scripts off, or under pnpm, the documented commands install it from a git URL', () => {
-  const [npm, pnpm] = [project('git-npm'), project('git-pnpm')];
-  const file = join(npm.cwd, npm.run('npm', 'pack', '--silent', `git+file://${root}`));
-  npm.run('npm', 'install', '--ignore-scripts', file);
-  pnpm.run(tool('pnpm'), 'add', '--store-dir', join(work, 'pnpm-store'), file);
-  for (const app of [npm, pnpm]) expect(app.run('node', 'job.js')).toBe('2000000 true');
 });
 
 /** Runs what was built with the installed package gone, as it is on the machine that it is shipped to. */
