@@ -1,10 +1,11 @@
 // The manual: its samples run, and its links lead somewhere.
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import GithubSlugger from 'github-slugger';
 import { describe, expect, test } from 'vitest';
 import { output } from '../out/scripts/shell.mjs';
 import { root, temporaryFolder } from './support/child';
+import { linksOf, withoutCode } from './support/links';
 import { freePort, hasRedis, startRedis } from './support/redis';
 
 const pagesIn = (folder) =>
@@ -14,7 +15,6 @@ const pagesIn = (folder) =>
 const usersPages = pagesIn('docs');
 const pages = ['README.md', ...usersPages, ...pagesIn('docs/internals')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const withoutCode = (page) => read(page).replace(/```.*?```/gs, '');
 
 describe('samples', () => {
   const samplesOf = (language) =>
@@ -94,19 +94,19 @@ describe('samples', () => {
   );
 });
 
-describe('links', () => {
-  const links = pages.flatMap((page) =>
-    Array.from(withoutCode(page).matchAll(/\]\(([^)]*)\)/g), ([, link]) => link)
-      .filter((link) => !link.startsWith('https://'))
-      .map((link) => {
-        const [path, anchor] = link.split('#');
-        return { page, target: path === '' ? page : join(dirname(page), path), anchor };
-      }),
+test("users' pages name releases by version, never by commit", () => {
+  const hashes = ['README.md', ...usersPages].flatMap(
+    (page) => withoutCode(root, page).match(/\b(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{7}\b/g) ?? [],
   );
+  expect(hashes).toEqual([]);
+});
+
+describe('links', () => {
+  const links = pages.flatMap((page) => linksOf(root, page));
 
   function anchorsOf(page) {
     const slugger = new GithubSlugger();
-    return Array.from(withoutCode(page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    return Array.from(withoutCode(root, page).matchAll(/^#+ (.*)/gm), ([, heading]) =>
       slugger.slug(heading),
     );
   }

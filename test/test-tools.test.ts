@@ -87,6 +87,13 @@ test('snapshot tests show the entries', () => {
   `);
 });
 
+test('ours is no Map to a matcher, and has no length, as the manual warns', () => {
+  const ours = new CuckooMap([[1, 2]]);
+  expect(ours).not.toEqual(new Map([[1, 2]]));
+  expect(() => expect(ours).toHaveLength(1)).toThrow();
+  expect(new Map(ours)).toEqual(new Map([[1, 2]]));
+});
+
 test.each([0, 3, 100, 101, 250])('%i entries print as they do in the built-ins', (count) => {
   const pairs = range(count).map((i) => [`k${i}`, { nested: { deep: { deeper: i } } }]);
   for (const options of [{}, { depth: 0 }, { maxArrayLength: 2 }, { maxArrayLength: 0 }]) {

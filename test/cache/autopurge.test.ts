@@ -27,7 +27,8 @@ test('a large cache is purged in short steps', () => {
   while (cache.size !== 0) {
     const before = cache.size;
     vi.advanceTimersToNextTimer();
-    expect([cache.size < before, before - cache.size < 2000]).toEqual([true, true]);
+    expect(cache.size).toBeLessThan(before);
+    expect(before - cache.size).toBeLessThan(2000);
   }
 });
 

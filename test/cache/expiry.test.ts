@@ -157,3 +157,21 @@ test('iteration finds entries again that it had passed as expired', () => {
   vi.setSystemTime(150);
   expect([...cache.keys()]).toEqual([500, 900]);
 });
+
+test('under noUpdateTTL a negative TTL leaves a key that is present, and stores no other', () => {
+  const cache = new CuckooCache({ max: 9, ttl: 60_000, noUpdateTTL: true }).set('present', 1);
+  cache.set('present', 2, -1).set('absent', 2, -1);
+  expect([...cache]).toEqual([['present', 2]]);
+});
+
+test('a snapshot keeps allowStale, but not the maxStale that bounded it', () => {
+  let time = 0;
+  const now = () => time;
+  const cache = new CuckooCache({ max: 9, ttl: 1, allowStale: true, maxStale: 5, now });
+  const bytes = cache.set('k', 'old').snapshot();
+  time = 100;
+  const restored = [{ now }, { now, maxStale: 5 }].map((given) =>
+    CuckooCache.restore(bytes, given),
+  );
+  expect(restored.map((each) => each.get('k'))).toEqual(['old', undefined]);
+});

@@ -1,6 +1,6 @@
 import { CuckooCache } from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
-import { randomSource } from '../../out/bench/keys.mjs';
+import { randomSource } from '../../out/bench/support/keys.mjs';
 import { PATTERNS } from '../../out/bench/workloads/patterns.mjs';
 import { range } from '../support/values';
 
@@ -87,7 +87,8 @@ test('adaptive keeps the part of a loop that fits, where LRU hits nothing', () =
     for (let i = 0; i < 30_000; i++) if (!cache.get(i % 1200)) cache.set(i % 1200, 1);
     return cache.stats().hits;
   });
-  expect([hits[0] > 10_000, hits[1]]).toEqual([true, 0]);
+  expect(hits[0]).toBeGreaterThan(10_000);
+  expect(hits[1]).toBe(0);
 });
 
 test.each([
@@ -115,7 +116,10 @@ test("adaptive's memory of evictions shrinks and grows with the number of entrie
     const bare = CuckooCache.restore(bytes, { policy: 'lru' }).snapshot();
     return (bytes.length - bare.length) / cache.size;
   });
-  for (const each of extra) expect([each > 1.9, each < 6]).toEqual([true, true]);
+  for (const each of extra) {
+    expect(each).toBeGreaterThan(1.9);
+    expect(each).toBeLessThan(6);
+  }
 });
 
 test.each([8, 100, 5000])('LRU hits on values of %i bytes leave no garbage behind', (length) => {

@@ -57,10 +57,10 @@ test.each(DEPTHS)('depth %i keeps to its caps, and every key to its candidates',
     .filter(({ bucket }) => bucket !== -1);
   expect(places).toHaveLength(3000 - set.stats().stashed);
   expect(
-    places.every(
-      ({ bucket, slot, candidates }) => candidates.includes(bucket) && slot < bucketDepth,
+    places.filter(
+      ({ bucket, slot, candidates }) => !(candidates.includes(bucket) && slot < bucketDepth),
     ),
-  ).toBe(true);
+  ).toEqual([]);
   expect(new Set(places.map(({ bucket, slot }) => `${bucket}.${slot}`)).size).toBe(places.length);
   expect(set.locate('absent')).toBeUndefined();
 });

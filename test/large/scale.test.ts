@@ -13,10 +13,11 @@ test('a set takes 2^24 + 1 values', () => {
       set.has(0),
       set.has(2 ** 24),
       set.has(2 ** 24 + 1),
-      require('node:util').inspect(set).length < 2000,
+      require('node:util').inspect(set).length,
     ];
   });
-  expect(answers).toEqual([2 ** 24 + 1, true, true, false, true]);
+  expect(answers.pop()).toBeLessThan(2000);
+  expect(answers).toEqual([2 ** 24 + 1, true, true, false]);
 });
 
 test('a set takes 2^24 + 1 objects', () => {

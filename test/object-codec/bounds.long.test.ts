@@ -33,9 +33,11 @@ test('a count that the encoding cannot hold allocates nothing', () => {
     );
     // Arrays of 30 million holes.
     const holes = errorOf(`\xf2\x64${'\xf3\xe0\x80\x8e\xce\x1c\xf1\x04\x00\x00'.repeat(100)}`);
-    return [refused.every((each) => each === true), holes, peakRss() - before < 30];
+    return [refused.every((each) => each === true), holes, peakRss() - before];
   };
-  expect(inChild(program, { flags: SMALL_HEAP })).toEqual([true, 100, true]);
+  const [allRefused, holes, growth] = inChild(program, { flags: SMALL_HEAP });
+  expect([allRefused, holes]).toEqual([true, 100]);
+  expect(growth).toBeLessThan(30);
 });
 
 test.each([[[]], [['--disallow-code-generation-from-strings']]])(

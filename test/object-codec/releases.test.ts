@@ -42,7 +42,9 @@ test('so does a value with megabytes of repeats, which is measured first', (cont
   const shared = range(40).map((i) => ({ [`k${i}`]: 'é€'.repeat(i) }));
   for (const value of [nodes, range(3000).map((id) => ({ id, shared }))]) {
     const [ours, theirs] = [codecs.object, released].map((codec) => codec.encode(value));
-    expect([ours.length > 6e6, ours === theirs]).toEqual([true, true]);
+    expect(ours.length).toBeGreaterThan(6e6);
+    // A difference of megabytes is too long to print.
+    expect(ours === theirs).toBe(true);
   }
 });
 

@@ -26,10 +26,8 @@ test('the reads cover every command that node-redis 5 caches', () => {
   const covered = new Set([...READS, ...UNTRACKED].map(([name]) => name));
   // It needs Redis 7.2, and differs from ZRANK only in its transform.
   covered.add('ZRANK_WITHSCORE');
-  expect([cacheable.length > 40, cacheable.filter((name) => !covered.has(name))]).toEqual([
-    true,
-    [],
-  ]);
+  expect(cacheable.length).toBeGreaterThan(40);
+  expect(cacheable.filter((name) => !covered.has(name))).toEqual([]);
 });
 
 test('the root of the package does not load node-redis', () => {
@@ -175,7 +173,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
       cache.disable();
       cache.enable();
       await Promise.allSettled(READS.map(([name, ...args]) => client[name](...args)));
-      expect([cache.stats().missCount > 40, cache.size()]).toEqual([true, 0]);
+      expect(cache.stats().missCount).toBeGreaterThan(40);
+      expect(cache.size()).toBe(0);
       await write(['SET', 'k', 'v']);
       expect([await client.mGet(['k', 'absent']), cache.size()]).toEqual([['v', null], 1]);
     },
@@ -305,7 +304,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
       await run(client, range(500, from).flatMap(readsOf));
       expect(cache.stats().bytes).toBeLessThan(1.3 * maxBytes);
     }
-    expect([cache.stats().evictionCount > 60_000, cache.size() > 10_000]).toEqual([true, true]);
+    expect(cache.stats().evictionCount).toBeGreaterThan(60_000);
+    expect(cache.size()).toBeGreaterThan(10_000);
     const last = range(300, 29_700);
     await write(['SET', 'common', 'v'], ...last.map((i) => ['HSET', `hash${i % 3}`, `f${i}`, 'v']));
     expect(await run(client, last.flatMap(readsOf))).toEqual(
@@ -383,7 +383,9 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     const writeAll = (value) => Promise.all(range(30).map((i) => other.set(`k${i}`, value)));
 
     await writeAll('old');
-    expect(await onAll(async (admin) => (await admin.dbSize()) > 0)).toEqual([true, true, true]);
+    const sizes = await onAll((admin) => admin.dbSize());
+    expect(sizes).toHaveLength(3);
+    expect(sizes).not.toContain(0);
     await readAll();
     const before = await onAll(commandsRun);
     expect([await readAll(), await onAll(commandsRun), cache.size()]).toEqual([

@@ -306,10 +306,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
         await controller.setActiveDatabase(id);
         seen.push(...(await read(client)));
       }
-      expect([seen.join(' '), cache.stats().hitCount >= 3]).toEqual([
-        'zero zero elsewhere elsewhere zero zero',
-        true,
-      ]);
+      expect(seen.join(' ')).toBe('zero zero elsewhere elsewhere zero zero');
+      expect(cache.stats().hitCount).toBeGreaterThanOrEqual(3);
     },
   );
 

@@ -64,7 +64,8 @@ describe.runIf(process.platform === 'linux')('in a sandbox', () => {
     const wrapper = needs(context, refusing(options, calls, error));
     expect(await startProgram(tryIt, options, { wrapper }).next()).toBe('v');
     const { size, blocks } = fs.statSync(fileOf(options));
-    expect([size, blocks * 512 >= size, open(options).get('k')]).toEqual([2 ** 20, true, 'v']);
+    expect([size, open(options).get('k')]).toEqual([2 ** 20, 'v']);
+    expect(blocks * 512).toBeGreaterThanOrEqual(size);
   });
 
   test.for(['fallocate', 'fallocate,fstatfs', 'fallocate,ftruncate'])(

@@ -60,11 +60,8 @@ test('the golden file opens with every entry that its bytes hold', async () => {
   const records = [...recordsOf(golden)];
   const texts = records.filter(({ kinds }) => kinds === 0x66);
   const claims = records.filter(({ kinds }) => kinds >> 4 === 11);
-  expect([
-    texts.length > 1000,
-    new Set(texts.map(({ queue }) => queue)).size,
-    claims.length,
-  ]).toEqual([true, 2, 1]);
+  expect(texts.length).toBeGreaterThan(1000);
+  expect([new Set(texts.map(({ queue }) => queue)).size, claims.length]).toEqual([2, 1]);
 
   const cache = openGolden({ fetchMethod: () => 'loaded' });
   expect([cache.size, [...cache].length]).toEqual(Array(2).fill(records.length - 1));
@@ -79,8 +76,6 @@ test('and goes on working', () => {
   const { evictions } = cache.stats();
   for (const i of range(20_000))
     expect(cache.set(i, 'v'.repeat(i % 300)).get(i)).toHaveLength(i % 300);
-  expect([cache.stats().recoveries, cache.stats().evictions > evictions + 15_000]).toEqual([
-    0,
-    true,
-  ]);
+  expect(cache.stats().recoveries).toBe(0);
+  expect(cache.stats().evictions).toBeGreaterThan(evictions + 15_000);
 });

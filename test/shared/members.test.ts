@@ -141,7 +141,8 @@ test('it holds at most max entries, and a scan does not flush the ones in use', 
   }
   const stats = cache.stats();
   expect(stats).toMatchObject({ size: 10_001, bytes: 2 ** 22, recoveries: 0, hash: 'siphash' });
-  expect([stats.shards > 1, stats.hits + stats.misses]).toEqual([true, 100_000]);
+  expect(stats.shards).toBeGreaterThan(1);
+  expect(stats.hits + stats.misses).toBe(100_000);
   // LRU would have none.
   expect(stats.hits).toBeGreaterThan(70_000);
   expect(stats.evictions).toBe(199_999 + stats.misses - 10_001);
@@ -162,7 +163,8 @@ test('iteration sees each entry that stays once, while others come, go and move'
     other.set(-step, 0);
     if (step > 7000) other.delete(7000 - step);
   }
-  expect([cache.stats().evictions, cache.stats().displacements > 0]).toEqual([0, true]);
+  expect(cache.stats().evictions).toBe(0);
+  expect(cache.stats().displacements).toBeGreaterThan(0);
   expect(seen.sort((a, b) => a - b)).toEqual(range(20_000));
 });
 

@@ -77,12 +77,8 @@ test('the default folder is private, and any plain name will do', () => {
   if (process.platform !== 'linux') return;
   const folder = `/dev/shm/cuckoo-collections-${process.geteuid()}`;
   const { mode, size, blocks } = fs.statSync(join(folder, name));
-  expect([fs.statSync(folder).mode, mode, size, blocks * 512 >= size]).toEqual([
-    0o40700,
-    0o100600,
-    100_001,
-    true,
-  ]);
+  expect([fs.statSync(folder).mode, mode, size]).toEqual([0o40700, 0o100600, 100_001]);
+  expect(blocks * 512).toBeGreaterThanOrEqual(size);
 });
 
 test('other sizes or codecs are an error that gives both', () => {
@@ -274,9 +270,13 @@ test('too little room is an error at opening, and never a fault later', async (c
     const sparse = attempt(() => new SharedCuckooCache({ name: 'b', directory, maxBytes: 6e6 }));
     const filled = attempt(() => fs.writeFileSync(`${directory}/rest`, Buffer.alloc(8e6))).code;
     for (let i = 0; i < 100_000; i++) cache.set(i, 'v'.repeat(200));
-    return { tooLarge, litter, sparse, filled, full: cache.stats().chargedBytes > 5e6 };
+    return { tooLarge, litter, sparse, filled, charged: cache.stats().chargedBytes };
   };
-  expect(await startProgram(useSmall, join(folder, 'private'), { wrapper: mount }).next()).toEqual({
+  const { charged, ...outcomes } = await startProgram(useSmall, join(folder, 'private'), {
+    wrapper: mount,
+  }).next();
+  expect(charged).toBeGreaterThan(5e6);
+  expect(outcomes).toEqual({
     tooLarge: {
       code: 'ERR_SHARED_CACHE_NO_SPACE',
       message: expect.stringMatching(/needs 10000000 bytes.* room for 8388608.*--shm-size/),
@@ -284,7 +284,6 @@ test('too little room is an error at opening, and never a fault later', async (c
     litter: [],
     sparse: coded('NO_SPACE', 'needs 6000000'),
     filled: 'ENOSPC',
-    full: true,
   });
 });
 

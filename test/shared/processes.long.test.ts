@@ -20,7 +20,8 @@ test('entries outlive every process', () => {
     { input },
   );
   const cache = open(input);
-  expect([cache.get('k'), cache.getRemainingTTL('k') > 1000]).toEqual(['v', true]);
+  expect(cache.get('k')).toBe('v');
+  expect(cache.getRemainingTTL('k')).toBeGreaterThan(1000);
 });
 
 test('increment and add are atomic', async () => {
@@ -33,10 +34,13 @@ test('increment and add are atomic', async () => {
 
 test("no read gives a torn value, another key's, or one that was overwritten or deleted", async () => {
   const options = newOptions({ maxBytes: 2 ** 19 });
-  for (const { hits, wrong } of await results(writeAndRead, options))
-    expect([hits > 10_000, wrong]).toEqual([true, []]);
+  for (const { hits, wrong } of await results(writeAndRead, options)) {
+    expect(hits).toBeGreaterThan(10_000);
+    expect(wrong).toEqual([]);
+  }
   const { evictions, recoveries } = open(options).stats();
-  expect([evictions > 10_000, recoveries]).toEqual([true, 0]);
+  expect(evictions).toBeGreaterThan(10_000);
+  expect(recoveries).toBe(0);
 });
 
 // test/large/ does this 1,000 times.

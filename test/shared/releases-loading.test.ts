@@ -88,7 +88,8 @@ describe.each(RELEASES)('beside %s', (hash) => {
     loads[0].resolve('outdated');
     await settle();
     const { size, chargedBytes } = cache.stats();
-    expect([cache.peek('k'), chargedBytes <= 36 * size]).toEqual([expected, true]);
+    expect(cache.peek('k')).toEqual(expected);
+    expect(chargedBytes).toBeLessThanOrEqual(36 * size);
   });
 
   test('a fetchTimeout takes over from its load that hangs, whose late result is not stored', async (context) => {

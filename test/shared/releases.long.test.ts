@@ -74,10 +74,13 @@ describe.each(RELEASES)('beside %s', (release) => {
 
   test('neither reads a torn or outdated value, nor takes the other for damage', async (context) => {
     const options = newOptions({ maxBytes: 2 ** 19 });
-    for (const { hits, wrong } of await resultsOfTwoEach(context, writeAndRead, options))
-      expect([hits > 10_000, wrong]).toEqual([true, []]);
+    for (const { hits, wrong } of await resultsOfTwoEach(context, writeAndRead, options)) {
+      expect(hits).toBeGreaterThan(10_000);
+      expect(wrong).toEqual([]);
+    }
     const { evictions, recoveries } = open(options).stats();
-    expect([evictions > 10_000, recoveries]).toEqual([true, 0]);
+    expect(evictions).toBeGreaterThan(10_000);
+    expect(recoveries).toBe(0);
   });
 
   test("the release's killed writers block nobody", (context) =>
@@ -113,6 +116,7 @@ describe.each(RELEASES)('beside %s', (release) => {
     }
     cache.set('stop', Buffer.of(1));
     const { hits, torn, writes } = await reader.next();
-    expect([hits > 100, torn, writes]).toEqual([true, 0, true]);
+    expect(hits).toBeGreaterThan(100);
+    expect([torn, writes]).toEqual([0, true]);
   });
 });

@@ -176,7 +176,8 @@ describe('resize', () => {
         cache.close();
       }
     }
-    expect([sizes, kills > 8]).toEqual([new Set([MIB, 2 * MIB]), true]);
+    expect(sizes).toEqual(new Set([MIB, 2 * MIB]));
+    expect(kills).toBeGreaterThan(8);
   });
 
   linux(

@@ -40,7 +40,8 @@ export async function killWriters(times, startWriter = startProgram) {
     const { recoveries, evictions } = cache.stats();
     expect(kept.every((value) => value.equals(version))).toBe(true);
     expect(busy.every((value) => value === undefined || isWhole(value))).toBe(true);
-    expect([recoveries - recovered <= 1, evictions]).toEqual([true, 0]);
+    expect(recoveries - recovered).toBeLessThanOrEqual(1);
+    expect(evictions).toBe(0);
     // A shard has 50 of them, give or take.
     expect(keys.length - kept.length).toBeLessThanOrEqual(90 * (recoveries - recovered));
     recovered = recoveries;
