@@ -29,7 +29,7 @@ const { addon } = native;
 const { inputs, registers } = native.channel;
 const MISSING: symbol = missing.MISSING;
 
-/** The raw value that a cache's store has for a raw key at that time, or MISSING. It is no use of it. */
+/** The raw value that a cache's store has for a raw key at that time, or MISSING. It counts as no use. */
 export function peekAt(store: Store, key: unknown, now: number): unknown {
   inputs[Input.Now] = now;
   store.putKey(key);

@@ -9,10 +9,10 @@ namespace {
 
 void repairChecksums(Buffer& bytes) {
   using namespace snapshot;
-  if (bytes.size() < kPreambleSize) return;
-  uint64_t checksum = xxh64({bytes.data(), kPreambleSize - kFrameTail}, 0);
-  store(&bytes[kPreambleSize - kFrameTail], checksum);
-  for (size_t at = kPreambleSize; at + kFrameHead <= bytes.size();) {
+  if (bytes.size() < wire::kPreambleSize) return;
+  uint64_t checksum = xxh64({bytes.data(), wire::kPreambleSize - kFrameTail}, 0);
+  store(&bytes[wire::kPreambleSize - kFrameTail], checksum);
+  for (size_t at = wire::kPreambleSize; at + kFrameHead <= bytes.size();) {
     const size_t size = load<uint32_t>(&bytes[at]);
     at += kFrameHead;
     if (at + size + kFrameTail > bytes.size()) return;
