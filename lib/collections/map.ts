@@ -149,7 +149,8 @@ export class CuckooMap<K = unknown, V = unknown> {
 
   /**
    * As `increment` for each key in turn, so repeats count. `by` is one number, or one for each key.
-   * @throws TypeError at the first value that is no number. The keys before it stay counted.
+   * @throws TypeError at the first value that is no number. The keys before it stay counted, and
+   * without a `valueCodec` the message gives its index.
    */
   incrementBatch(keys: Batch<K>, by: number | Batch<number> = 1): this {
     incrementBatch(CuckooMap.#of(this, 'incrementBatch'), keys, by);
