@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { expect, onTestFinished, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
-import { inChild, startProgram, temporaryFolder } from '../support/child';
+import { inChild, setuidEnv, startProgram, temporaryFolder } from '../support/child';
 import { mounting, needs } from '../support/sandbox';
 import {
   errorOf,
@@ -246,7 +246,9 @@ asRoot('another user cannot open it', () => {
       return { code, message };
     }
   };
-  expect(inChild(tryAsAnother, { input: options })).toMatchObject(coded('UNSAFE', 'another user'));
+  expect(inChild(tryAsAnother, { input: options, env: setuidEnv })).toMatchObject(
+    coded('UNSAFE', 'another user'),
+  );
 });
 
 test('too little room is an error at opening, and never a fault later', async (context) => {

@@ -16,7 +16,7 @@ import { pathToFileURL } from 'node:url';
 import * as library from 'cuckoo-collections';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { nodeBinary } from '../../out/scripts/runtimes.mjs';
-import { inChild, isLinuxX64, programOf, temporaryFolder } from '../support/child';
+import { inChild, isLinuxX64, programOf, setuidEnv, temporaryFolder } from '../support/child';
 import { samples } from '../support/samples.cjs';
 import { range } from '../support/values';
 
@@ -146,7 +146,7 @@ asRoot.each([
     process.setuid(4321);
     return new CuckooMap().save(input.path);
   };
-  inChild(save, { input: { path, groups } });
+  inChild(save, { input: { path, groups }, env: setuidEnv });
   expect(ownership(path)).toEqual(expected);
 });
 

@@ -9,6 +9,9 @@ import { onTestFinished } from 'vitest';
 export const root = join(import.meta.dirname, '..', '..');
 export const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
 
+/** For a child that changes its user, which some builds of Node refuse unless io_uring is off. */
+export const setuidEnv = { ...process.env, UV_USE_IO_URING: '0' };
+
 /** This process's environment, without the sanitizer and the addon that test:sanitized puts in it. */
 export const unsanitizedEnv = {
   ...process.env,
