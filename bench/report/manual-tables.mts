@@ -1,6 +1,7 @@
 // The manual's tables. They give ratios rather than times, and only figures that repeat.
 
 import type { Row, Suite } from '../suites/suite.mjs';
+import { OURS } from '../support/contenders.mjs';
 import { type Results, ratiosOf, samplesOf } from './results.mjs';
 import { FEWEST_ROUNDS, steadyFigure, steadyRatio } from './steady.mjs';
 import { markdownTable } from './tables.mjs';
@@ -80,7 +81,7 @@ export function baselineTable(results: Results, suites: Suite[]): string {
 export function peerTable(results: Results, suites: Suite[]): string {
   const peers = [...new Set(suites.flatMap((suite) => suite.contenders.slice(1)))];
   return tableOf(
-    peers.map((peer) => `Beside ${peer}`),
+    peers.map((peer) => `Beside ${peer === OURS ? 'our default' : peer}`),
     suites,
     (suite, row) => peers.map((peer) => ratioCell(results, suite, row, peer)),
   );
