@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { expect, onTestFinished, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
-import { inChild, setuidEnv, startProgram, temporaryFolder } from '../support/child';
+import { canChangeUser, inChild, startProgram, temporaryFolder } from '../support/child';
 import { mounting, needs } from '../support/sandbox';
 import {
   errorOf,
@@ -235,7 +235,7 @@ function isRefused(_, spoil, words) {
 posix.each(UNSAFE)('%s is refused', isRefused);
 asRoot.each(ANOTHERS)('%s is refused', isRefused);
 
-asRoot('another user cannot open it', () => {
+test.runIf(canChangeUser())('another user cannot open it', () => {
   const options = existing();
   fs.chmodSync(dirname(options.directory), 0o755);
   const tryAsAnother = ({ SharedCuckooCache }, input) => {
@@ -246,9 +246,7 @@ asRoot('another user cannot open it', () => {
       return { code, message };
     }
   };
-  expect(inChild(tryAsAnother, { input: options, env: setuidEnv })).toMatchObject(
-    coded('UNSAFE', 'another user'),
-  );
+  expect(inChild(tryAsAnother, { input: options })).toMatchObject(coded('UNSAFE', 'another user'));
 });
 
 test('too little room is an error at opening, and never a fault later', async (context) => {

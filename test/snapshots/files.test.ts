@@ -16,7 +16,7 @@ import { pathToFileURL } from 'node:url';
 import * as library from 'cuckoo-collections';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { nodeBinary } from '../../out/scripts/runtimes.mjs';
-import { inChild, isLinuxX64, programOf, setuidEnv, temporaryFolder } from '../support/child';
+import { canChangeUser, inChild, isLinuxX64, programOf, temporaryFolder } from '../support/child';
 import { samples } from '../support/samples.cjs';
 import { range } from '../support/values';
 
@@ -134,7 +134,7 @@ asRoot('a file keeps its owner, its group and all of its mode', async () => {
   expect(ownership(path)).toEqual([1234, 5678, 0o106750]);
 });
 
-asRoot.each([
+test.runIf(canChangeUser()).each([
   ['its group, if the process is in it', [5678], [4321, 5678, 0o100664]],
   ['no right for a group that it could not keep', [], [4321, 8765, 0o100644]],
 ])("another user's file keeps %s", async (_, groups, expected) => {
@@ -146,7 +146,7 @@ asRoot.each([
     process.setuid(4321);
     return new CuckooMap().save(input.path);
   };
-  inChild(save, { input: { path, groups }, env: setuidEnv });
+  inChild(save, { input: { path, groups } });
   expect(ownership(path)).toEqual(expected);
 });
 

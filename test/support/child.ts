@@ -9,8 +9,11 @@ import { onTestFinished } from 'vitest';
 export const root = join(import.meta.dirname, '..', '..');
 export const isLinuxX64 = process.platform === 'linux' && process.arch === 'x64';
 
-/** For a child that changes its user, which some builds of Node refuse unless io_uring is off. */
-export const setuidEnv = { ...process.env, UV_USE_IO_URING: '0' };
+/** It takes root, and a Node that does not refuse, as one linked to a shared libuv may. */
+export function canChangeUser(): boolean {
+  if (process.getuid?.() !== 0) return false;
+  return spawnSync(process.execPath, ['--eval', 'process.setuid(65534)']).status === 0;
+}
 
 /** This process's environment, without the sanitizer and the addon that test:sanitized puts in it. */
 export const unsanitizedEnv = {
