@@ -1,14 +1,27 @@
 // Another commit's library, to measure beside ours.
 import { cpSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildCommit } from '../scripts/commits.mjs';
-import { output, root } from '../scripts/shell.mjs';
+import { cachedFolder, output, root } from '../scripts/shell.mjs';
 
 export interface Commit {
   /** Its short hash, which is its name as a contender. */
   name: string;
   /** A package with that commit's library and prebuilds, and today's benchmark. */
   folder: string;
+}
+
+/** Returns the folder of a package with that commit's library, compiled, and its prebuilds. */
+function buildCommit(hash: string): string {
+  return cachedFolder(join('commits', hash), (folder) => {
+    output('git', ['archive', '--output', join(folder, 'source.tar'), hash]);
+    output('tar', ['xf', 'source.tar'], { cwd: folder });
+    // Not through npx, which on Windows needs a shell.
+    output(process.execPath, [
+      join(root, 'node_modules', 'typescript', 'bin', 'tsc'),
+      '--project',
+      folder,
+    ]);
+  });
 }
 
 export function checkOut(revision: string): Commit {

@@ -1,29 +1,31 @@
 import { createServer, type Server } from 'node:http';
+import type { CacheStatus, CuckooCache } from 'cuckoo-collections';
 
-export interface ResponseCache {
-  get(path: string): string | undefined;
-  set(path: string, body: string): unknown;
+export class Product {
+  constructor(
+    readonly path: string,
+    readonly cents: number,
+    readonly loadedAt: number,
+  ) {}
+
+  get price(): string {
+    return (this.cents / 100).toFixed(2);
+  }
 }
 
 /** Stands for the slow part: a database query, or a call to another service. */
-export function render(path: string): string {
-  return JSON.stringify({ path, title: 'A product', inStock: true, renderedAt: Date.now() });
+export async function loadProduct(path: string): Promise<Product> {
+  return new Product(path, 350, Date.now());
 }
 
-/**
- * Caches the JSON text, so that a hit is sent without being parsed. A server that works on the value
- * should cache the object instead, with `valueCodec: codecs.object`.
- */
-export function createApp(cache: ResponseCache): Server {
-  return createServer((request, response) => {
-    const path = request.url ?? '/';
-    const cached = cache.get(path);
-    const body = cached ?? render(path);
-    if (cached === undefined) cache.set(path, body);
-    response.writeHead(200, {
+export function createApp(products: CuckooCache<string, Product>): Server {
+  return createServer(async (request, response) => {
+    const status: CacheStatus = {};
+    const product = await products.fetch(request.url ?? '/', { status }).catch(console.error);
+    response.writeHead(product ? 200 : 502, {
       'content-type': 'application/json',
-      'x-cache': cached === undefined ? 'miss' : 'hit',
+      'x-cache': status.fetch,
     });
-    response.end(body);
+    response.end(JSON.stringify(product ? { ...product, price: product.price } : null));
   });
 }

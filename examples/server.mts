@@ -1,20 +1,25 @@
-// An HTTP server that caches JSON responses, saves them every minute and on SIGTERM, and starts warm.
+// An HTTP server that caches products, saves them every minute and on SIGTERM, and starts warm.
 //   npm run example    (PORT, CACHE_FILE and SAVE_MS override the defaults)
 import type { AddressInfo } from 'node:net';
-import { CuckooCache, SnapshotError } from 'cuckoo-collections';
-import { createApp } from './app.mjs';
+import { CuckooCache, codecs } from 'cuckoo-collections';
+import { createApp, loadProduct, Product } from './app.mjs';
 import { keepSaving } from './saving.mjs';
 
 const file = process.env.CACHE_FILE ?? 'responses.cache';
-const options = { max: 5_000_000, ttl: 60 * 60 * 1000 };
 
-const cache = await CuckooCache.load<string, string>(file, options).catch(
-  (error: NodeJS.ErrnoException) => {
-    if (error instanceof SnapshotError) console.warn(`Starting cold. ${error.message}`);
-    else if (error.code !== 'ENOENT') throw error;
-    return new CuckooCache<string, string>(options);
-  },
-);
+// A deploy may change any of this. The cache then holds whatever of the file is still of use.
+const cache = await CuckooCache.loadOrCreate<string, Product>(file, {
+  max: 5_000_000,
+  ttl: 60 * 60 * 1000,
+  fetchMethod: loadProduct,
+  valueCodec: codecs.object.extend({
+    Product: {
+      class: Product,
+      encode: (product) => ({ ...product }),
+      decode: ({ path, cents, loadedAt }) => new Product(path, cents, loadedAt),
+    },
+  }),
+});
 
 const server = createApp(cache).listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => {
   console.log(

@@ -152,8 +152,9 @@ export const enum Figure {
   Recoveries = 40,
   // From `sharedClaimOn`.
   ClaimOwner = 41,
-  // More of a shared cache: from `sharedDescribe`, and from `sharedOpen`.
+  // Of either cache.
   Oversized = 42,
+  // From `sharedOpen`.
   LostEntries = 43,
   // From `sharedSetbacks`.
   Damaged = 44,
@@ -444,14 +445,18 @@ interface CacheCalls {
   cachePeek(key: Key): Result;
   /** Reads `Renews`. */
   cacheHas(key: Key): boolean;
-  /** 0 if the key is absent or expired. */
-  cacheTimeLeft(key: Key): number;
+  /** That of an expired entry too. `Infinity` if it has none, and `undefined` if the key is absent. */
+  cacheDeadline(key: Key): number | undefined;
+  /** Corrects the counts after a `cacheGet` whose value has proved to be of no use. */
+  cacheRecountHitAsMiss(): void;
   /** Whether it was stored. Reads `Ttl`, `Start`, `Weight` and `KeepsDeadline`, and reports. */
   cacheSet(key: Key, value: Value): boolean;
   /** Whether it was there and unexpired. Reports. */
   cacheDelete(key: Key): boolean;
   /** A short step of removing expired entries. Writes `Earliest`, and reports. Returns where to go on from, or -1. */
   cachePurge(queue: number, sequence: number): number;
+  /** A short step of moving the entries of `Source` into this new cache; see Cache::inherit. */
+  cacheInherit(): void;
   /** Clears the cache by giving its entries to a new collection. */
   cacheTake(owner: Owner): Handle;
   /** Whether to report every removed entry whole. Otherwise only ids are. */
@@ -468,7 +473,9 @@ interface SharedCalls {
   sharedPeek(key: Key): Result;
   /** Reads `Renews`. */
   sharedHas(key: Key): boolean;
-  sharedTimeLeft(key: Key): number;
+  /** These two are as `cacheDeadline` and `cacheRecountHitAsMiss`. */
+  sharedDeadline(key: Key): number | undefined;
+  sharedRecountHitAsMiss(key: Key): void;
   /** Reads `Ttl`, `Start`, `KeepsDeadline`, `Condition` and its cell. Writes `Outcome`. */
   sharedSet(key: Key, value: Value, expected: unknown): void;
   /** Reads `Ttl`. */
@@ -487,15 +494,11 @@ interface SharedCalls {
     keepsExpired: boolean,
     takesOver: number,
   ): number | undefined;
-  /**
-   * Whether the key is known to have been written since a forced `sharedClaim` found its entry fresh
-   * and was given minus this ticket.
-   */
-  sharedHasSignedReceipt(key: Key, ticket: number): boolean;
   /** The ticket of the key's live claim. Writes `ClaimOwner`. */
   sharedClaimOn(key: Key): number | undefined;
-  /** This and `sharedReleaseClaim` do nothing unless the claim is ours. */
-  sharedRenewClaim(key: Key, ticket: number): void;
+  /** Does nothing unless the claim is ours. False if the key no longer has one with this ticket. */
+  sharedRenewClaim(key: Key, ticket: number): boolean;
+  /** Does nothing unless the claim is ours. */
   sharedReleaseClaim(key: Key, ticket: number, removesEntry: boolean): void;
   sharedClear(): void;
   /** Writes the figures of its `stats()`. */

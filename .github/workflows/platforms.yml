@@ -30,8 +30,6 @@ jobs:
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6
-        with:
-          fetch-depth: 0 # some tests run earlier releases beside this one
       - uses: actions/setup-node@v6
         with:
           node-version: 22
@@ -49,8 +47,6 @@ jobs:
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6
-        with:
-          fetch-depth: 0 # some tests run earlier releases beside this one
       - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}

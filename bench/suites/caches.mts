@@ -12,6 +12,22 @@ const exact = { exact: true, since: 'de39217' };
 // Under 'lru' a hit leaves dead space, and the first ones would not yet pay for reclaiming it.
 const steady = { variant: 'steady', since: 'de39217' };
 
+const fetching = (id: string, title: string, variant?: string): Suite =>
+  suite(
+    id,
+    title,
+    'fetching.fetching',
+    100_000,
+    CACHES,
+    [
+      ns('get', 'get that hits'),
+      ns('hit', 'fetch that hits'),
+      ns('miss', 'fetch that misses'),
+      ns('misses', 'the same, 100 in flight'),
+    ],
+    { ...together, variant, since: 'a4a690c' },
+  );
+
 export const CACHE_SUITES: Suite[] = [
   suite(
     'cache',
@@ -23,6 +39,8 @@ export const CACHE_SUITES: Suite[] = [
     together,
   ),
   suite('cache-memory', TITLE, 'memory.cache', 5 * M, CACHES, [memory(0.65)]),
+  fetching('fetch', 'Cache of 100k'),
+  fetching('fetch-shared', 'Shared cache of 100k', 'shared'),
   suite('lru', TITLE, 'caches.cache', 5 * M, [LRU, OURS], [ns('hit', 'hit')], {
     ...together,
     ...steady,

@@ -31,9 +31,16 @@ function callBack(owner: WeakRef<Autopurge>): () => void {
   return () => owner.deref()?.fire();
 }
 
+/** Apart from its owner, so that the timer can be stopped once that has been collected. */
+interface TimerHolder {
+  timer: ReturnType<typeof setTimeout> | undefined;
+}
+
+const dropped = new FinalizationRegistry<TimerHolder>(({ timer }) => clearTimeout(timer));
+
 export class Autopurge {
   private readonly callback = callBack(new WeakRef(this));
-  private timer: ReturnType<typeof setTimeout> | undefined = undefined;
+  private readonly holder: TimerHolder = { timer: undefined };
   /**
    * The earliest deadline that is known. During a pass, it leaves out those that the pass will
    * report.
@@ -43,7 +50,9 @@ export class Autopurge {
   private pass: Purge | undefined = undefined;
   private stepsLeft = 0;
 
-  constructor(private readonly cache: Purgeable) {}
+  constructor(private readonly cache: Purgeable) {
+    dropped.register(this, this.holder);
+  }
 
   /** Makes sure that the timer fires soon after this deadline. */
   expect(deadline: number, now: number): void {
@@ -54,18 +63,18 @@ export class Autopurge {
 
   /** Stops the timer, for a cache that is now empty. */
   cancel(): void {
-    clearTimeout(this.timer);
-    this.timer = this.pass = undefined;
+    clearTimeout(this.holder.timer);
+    this.holder.timer = this.pass = undefined;
     this.due = Number.POSITIVE_INFINITY;
     this.restsUntil = Number.NEGATIVE_INFINITY;
   }
 
   private arm(delay: number): void {
-    clearTimeout(this.timer);
+    clearTimeout(this.holder.timer);
     const ms = Math.min(Math.max(delay, 1), LONGEST_DELAY);
-    this.timer = inBackground(() => setTimeout(this.callback, ms));
+    this.holder.timer = inBackground(() => setTimeout(this.callback, ms));
     // A test environment's timers may be a browser's.
-    this.timer.unref?.();
+    this.holder.timer.unref?.();
   }
 
   private wait(now: number): void {

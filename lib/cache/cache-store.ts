@@ -5,20 +5,20 @@ import {
   parseWriteOptions,
   type WriteOptions,
 } from '../loading/call-options';
-import type { Entries } from '../loading/entries';
+import { type Entries, UNDECODABLE } from '../loading/entries';
 import { Loader } from '../loading/loader';
 import { stalenessOf } from '../loading/options';
-import { Origin } from '../loading/origin';
 import { keepsDeadline, kindOfWrite, staleTime } from '../loading/stale';
 import { noFetches } from '../loading/stats';
 import * as native from '../native/channel';
 import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
 import type { Encoding } from '../store/encoding';
 import type { Store } from '../store/store';
+import { warnOnce } from '../util/background';
 import * as missing from '../util/missing';
 import { Autopurge } from './autopurge';
-import { cancel, LocalClaims } from './claims';
-import { Clock, Purge } from './expiry';
+import { LocalClaims } from './claims';
+import { Clock, hasDeadlines, Purge } from './expiry';
 import type { Callbacks } from './options';
 import { applyConfig, type CacheConfig, completeConfig } from './options';
 import { Disposal, Removals } from './removals';
@@ -48,6 +48,7 @@ export class CacheStore implements Entries, Expiry {
   readonly defaults: FetchRequest;
   readonly maxStale: number;
   readonly fetchStats = noFetches();
+  readonly warnOfUndecodable = warnOnce(UNDECODABLE);
   readonly clock: Clock;
   readonly sizing: Sizing;
   readonly visits: VisitTracker;
@@ -79,8 +80,7 @@ export class CacheStore implements Entries, Expiry {
     this.clock = new Clock(store, callbacks.now);
     this.sizing = new Sizing(store, config, callbacks.sizeCalculation);
     this.visits = new VisitTracker(store);
-    this.loader =
-      fetchMethod && new Loader(this, this.claims, new Origin(fetchMethod, onFetchError));
+    this.loader = fetchMethod && new Loader(this, this.claims, fetchMethod, onFetchError);
     this.autopurge = config.ttlAutopurge ? this.makeAutopurge() : undefined;
     this.hitsMove = config.policy === 'lru';
     const now = this.now();
@@ -90,11 +90,25 @@ export class CacheStore implements Entries, Expiry {
     if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
   }
 
+  /** Fills this new cache with the entries of a restored store. `pause` comes between short steps. */
+  async inherit(saved: Store, pause: () => Promise<void>): Promise<void> {
+    this.clock.timed = hasDeadlines(saved);
+    const now = this.now();
+    for (let isFirst = true; saved.size !== 0; isFirst = false) {
+      if (!isFirst) await pause();
+      inputs[Input.Now] = now;
+      saved.selectAs(Register.Source);
+      this.store.selectToChange();
+      addon.cacheInherit();
+    }
+    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
+  }
+
   private makeAutopurge(): Autopurge {
     return new Autopurge({
       store: this.store,
       now: () => this.clock.read() - this.purgeDelay,
-      handleReports: () => this.handleReports(),
+      handleReports: () => this.handleReports(true),
     });
   }
 
@@ -131,9 +145,15 @@ export class CacheStore implements Entries, Expiry {
     return registers[Register.FirstReport] < 0 ? undefined : new Removals(this.store, this.visits);
   }
 
+  /** The cache's own work, a load or a purge, is not failed by an entry that cannot be decoded. */
+  private disposal(isOwnWork: boolean): Disposal {
+    const onUndecodable = isOwnWork ? this.warnOfUndecodable : undefined;
+    return new Disposal(this.store, this.callbacks.dispose, onUndecodable);
+  }
+
   /** Lets go of what the last native call has removed, and calls `dispose` for it. */
-  handleReports(): void {
-    this.removals()?.dispose(this.callbacks.dispose);
+  private handleReports(isOwnWork = false): void {
+    this.removals()?.dispose(this.disposal(isOwnWork));
   }
 
   use(key: unknown, renews: boolean, now: number): unknown {
@@ -156,6 +176,11 @@ export class CacheStore implements Entries, Expiry {
     return registers[Register.Expired] !== 0;
   }
 
+  recountHitAsMiss(): void {
+    this.store.select();
+    addon.cacheRecountHitAsMiss();
+  }
+
   peek(key: unknown, now: number): unknown {
     return peekAt(this.store, key, now);
   }
@@ -166,13 +191,13 @@ export class CacheStore implements Entries, Expiry {
     return addon.cacheHas(key);
   }
 
-  timeLeft(key: unknown, now: number): number {
-    this.putKey(key, now);
-    return addon.cacheTimeLeft(key);
+  deadlineOf(key: unknown): number | undefined {
+    this.store.putKey(key);
+    return addon.cacheDeadline(key);
   }
 
   isLoading(key: unknown): boolean {
-    return this.claims.find(key) !== undefined;
+    return this.claims.loadOf(key) !== undefined;
   }
 
   removeExpired(key: unknown, now: number): void {
@@ -197,7 +222,13 @@ export class CacheStore implements Entries, Expiry {
   }
 
   /** Stores a raw key and value, and returns whether they fitted. */
-  put(key: unknown, value: unknown, weight: number, writeOptions: WriteOptions): boolean {
+  put(
+    key: unknown,
+    value: unknown,
+    weight: number,
+    writeOptions: WriteOptions,
+    byLoad = false,
+  ): boolean {
     const { store } = this;
     const { ttl, start } = writeOptions;
     const now = ttl > 0 ? this.clock.read() : this.now();
@@ -215,37 +246,38 @@ export class CacheStore implements Entries, Expiry {
       this.autopurge?.expect((start ?? now) + ttl, now - this.purgeDelay);
     }
     const noDisposeOnSet = writeOptions.noDisposeOnSet ?? this.callbacks.noDisposeOnSet;
-    this.afterChange(key, 'replaced', value, noDisposeOnSet);
+    this.afterChange(key, value, byLoad, noDisposeOnSet);
     return stored;
   }
 
-  delete(key: unknown, now: number): boolean {
+  delete(key: unknown, now: number, byLoad = false): boolean {
     this.putKey(key, now);
     this.store.version++;
     const found = addon.cacheDelete(key);
-    this.afterChange(key, 'deleted', MISSING);
+    this.afterChange(key, MISSING, byLoad);
     return found;
   }
 
+  /** `newValue` is MISSING after a deletion. */
   private afterChange(
     key: unknown,
-    change: 'replaced' | 'deleted',
     newValue: unknown,
+    byLoad: boolean,
     noDisposeOnSet = false,
   ): void {
     const removals = this.removals();
-    const claim = this.claims.revoke(key);
+    const load = this.claims.revoke(key);
     try {
-      removals?.dispose(this.callbacks.dispose, newValue, noDisposeOnSet);
+      removals?.dispose(this.disposal(byLoad), newValue, noDisposeOnSet);
     } finally {
-      if (claim !== undefined) cancel(claim, change);
+      load?.cancel(new Error(newValue === MISSING ? 'deleted' : 'replaced'));
     }
   }
 
   purge(): boolean {
     const now = this.clock.time();
     if (now === undefined) return false;
-    const disposal = new Disposal(this.store, this.callbacks.dispose);
+    const disposal = this.disposal(false);
     const pass = new Purge(this.store);
     while (!pass.done) {
       pass.step(now - this.purgeDelay);
@@ -262,9 +294,9 @@ export class CacheStore implements Entries, Expiry {
     this.store.clear();
     this.visits.clear();
     this.autopurge?.cancel();
-    for (const claim of this.claims.revokeAll()) cancel(claim, 'deleted');
+    for (const load of this.claims.revokeAll()) load?.cancel(new Error('deleted'));
     if (removed === undefined) return;
-    const disposal = new Disposal(removed, dispose);
+    const disposal = this.disposal(false);
     try {
       for (const cursor = everyEntry(removed, CollectionKind.Cache); cursor.advance(); ) {
         disposal.attempt(() => disposal.notify(cursor.rawKey(), cursor.rawValue(), 'delete'));

@@ -15,7 +15,7 @@ import {
 import * as stale from '../loading/stale';
 import type { FetchStats } from '../loading/stats';
 import { adoptOrCreate, wrap } from '../native/native-object';
-import { type FilePath, fromFile } from '../snapshot/files';
+import { checkPath, type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Restorer } from '../snapshot/reader';
 import { snapshottable, storeRestorer } from '../snapshot/stores';
@@ -26,17 +26,23 @@ import { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
+import type { Declaring, NeedsNoContext, PassedOn } from '../util/needed-options';
 import { CacheStore } from './cache-store';
 import { CacheCursor } from './cursor';
-import { type CacheOptions, type CachePolicy, readCacheSettings } from './options';
+import {
+  type CacheOptions,
+  type CachePolicy,
+  type NewCacheOptions,
+  readCacheSettings,
+} from './options';
+import { fillFromFile } from './warm-start';
 
-const { fetchByGet, get, has, staleTime } = stale;
+const { fetchByGet, get, has, remainingTtl, staleTime } = stale;
 const { iterate } = defineIterator('CuckooCache Iterator');
 
 function create<K, V, C>(options: CacheOptions<K, V, C>): CacheStore {
   const { store, callbacks, config } = readCacheSettings(options);
-  // Whoever gives a seed may have pinned digests, which depend on the policy.
-  config.policy ??= store.seed === undefined ? 'adaptive' : 's3-fifo';
+  config.policy ??= 'adaptive';
   return new CacheStore(Store.create(CollectionKind.Cache, store), callbacks, config);
 }
 
@@ -55,23 +61,20 @@ function holdsNothingExpired(cache: CacheStore): boolean {
   return left === 0;
 }
 
-/**
- * What a cache tells of itself. Assigning to one of these gives the instance a property of that name,
- * which is its owner's to use and changes nothing in the cache.
- */
+/** What a cache tells of itself. Assigning to one of these is a `TypeError`. */
 export interface CacheProperties {
   /** The limit on entries, or 0. */
-  max: number;
+  readonly max: number;
   /** The limit on bytes, or 0. */
-  maxBytes: number;
+  readonly maxBytes: number;
   /** The limit on the sum of sizes, or 0. */
-  maxSize: number;
+  readonly maxSize: number;
   /** The default TTL, or 0. */
-  ttl: number;
+  readonly ttl: number;
   /** The policy in force. */
-  policy: CachePolicy;
+  readonly policy: CachePolicy;
   /** The total that `maxBytes` or `maxSize` limits. 0 if the cache has no limit on size. */
-  calculatedSize: number;
+  readonly calculatedSize: number;
 }
 
 const PROPERTIES = ['max', 'maxBytes', 'maxSize', 'ttl', 'policy', 'calculatedSize'] as const;
@@ -87,15 +90,16 @@ function defineProperties(
         const cache = of(this, name);
         return name === 'calculatedSize' ? cache.sizing.total() : cache.config[name];
       },
-      set(value: unknown): void {
-        const plain = { writable: true, enumerable: true, configurable: true };
-        Object.defineProperty(this, name, { value, ...plain });
+      // With no setter, an assignment outside strict mode would be ignored in silence.
+      set(): void {
+        throw new TypeError(
+          `A cache's ${name} cannot be assigned; its options are those that it was made with`,
+        );
       },
     });
   }
 }
 
-// biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
 export interface CuckooCache<K = unknown, V = unknown, C = unknown>
   extends CacheProperties,
     Snapshots,
@@ -103,6 +107,8 @@ export interface CuckooCache<K = unknown, V = unknown, C = unknown>
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;
+  /** Never present. It tells the types of `fetch` whether a `context` is needed. */
+  '~context'?(context: C): void;
 }
 
 /**
@@ -114,6 +120,11 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   readonly #cache: CacheStore;
 
   /** @throws TypeError without one of `max`, `maxBytes`, `maxSize` and `ttl`. */
+  constructor(options: Declaring<CacheOptions<K, V, C>, 'max'>);
+  constructor(options: Declaring<CacheOptions<K, V, C>, 'maxBytes'>);
+  constructor(options: Declaring<CacheOptions<K, V, C>, 'maxSize'>);
+  constructor(options: Declaring<CacheOptions<K, V, C>, 'ttl'>);
+  constructor(options: NewCacheOptions<K, V, C>);
   constructor(options: CacheOptions<K, V, C>) {
     this.#cache = adoptOrCreate(() => create(options));
     CuckooCache.#expose(this);
@@ -127,7 +138,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
 
   /**
    * The inverse of `snapshot`, deadlines and policy included. `options` brings back codecs,
-   * callbacks and the clock. Any other cache option given there replaces the stored one, and 0 removes a limit.
+   * callbacks, the clock and the options on loading, `allowStale` among them. Any other cache option
+   * given there replaces the stored one, and 0 removes a limit.
    * @throws SnapshotError if the bytes are not a whole snapshot of such a cache.
    */
   static restore<K = unknown, V = unknown, C = unknown>(
@@ -143,6 +155,21 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     options?: CacheOptions<K, V, C>,
   ): Promise<CuckooCache<K, V, C>> {
     return fromFile(restorer(options), path);
+  }
+
+  /**
+   * The cache that `new CuckooCache(options)` would be, holding the entries of a saved one as far as
+   * they fit, with their deadlines. No option comes from the file. With no such file the cache is
+   * empty. So it is, with a process warning, if the file is damaged, newer, of other codecs, or lacks
+   * the sizes that `maxSize` needs. Rejects for bad options, and for other errors of the file system.
+   */
+  static async loadOrCreate<K = unknown, V = unknown, C = unknown>(
+    path: FilePath,
+    options: CacheOptions<K, V, C>,
+  ): Promise<CuckooCache<K, V, C>> {
+    const cache = create(options);
+    await fillFromFile(cache, checkPath(path));
+    return wrap(CuckooCache<K, V, C>, cache);
   }
 
   /** The number of entries, with any expired ones that have not been reclaimed yet. */
@@ -182,10 +209,13 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     return has(cache, cache.rawKey(key), renews, status);
   }
 
-  /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
+  /**
+   * Milliseconds until the key's deadline: negative from then on, `Infinity` if it has none, and 0
+   * only if the key is absent.
+   */
   getRemainingTTL(key: K): number {
     const cache = CuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.rawKey(key), cache.now());
+    return remainingTtl(cache, cache.rawKey(key));
   }
 
   /**
@@ -212,11 +242,14 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
 
   /**
    * The key's value, from `fetchMethod` if it is absent or expired. Callers who overlap share one
-   * load. A failure is not cached, and by default removes the old value. After a `set`, `delete` or `clear`, a
-   * load in flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
+   * load, which fails at its `fetchTimeout`. A failure is not cached, and by default removes the old
+   * value. After a `set`, `delete` or `clear`, a load in flight answers its callers but is not stored.
+   * Without a `fetchMethod` this is `get`.
    */
-  fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
-  fetch(key: K): Promise<V | undefined>;
+  fetch(key: K, options: CacheFetchOptions<C, K, V> & { context: C }): Promise<V | undefined>;
+  fetch(key: K, options: PassedOn<CacheFetchOptions<C, K, V>>): Promise<V | undefined>;
+  fetch(this: NeedsNoContext, key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
+  fetch(this: NeedsNoContext, key: K): Promise<V | undefined>;
   async fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<unknown> {
     const cache = CuckooCache.#of(this, 'fetch');
     const request =

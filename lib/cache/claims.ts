@@ -2,9 +2,8 @@
 // cannot disturb them.
 import { CollectionKind, Want } from '../../types/addon';
 import { parseResultOptions, type WriteOptions } from '../loading/call-options';
-import type { Claim, Claims, Miss } from '../loading/entries';
-import type { Load } from '../loading/load';
-import { wantsStale } from '../loading/options';
+import type { Call, Claim, Load } from '../loading/load';
+import type { Claims } from '../loading/loader';
 import { Cursor, drain } from '../store/cursor';
 import { Store } from '../store/store';
 import { MISSING } from '../util/missing';
@@ -16,89 +15,79 @@ interface Cache {
   readonly store: Store;
   readonly config: CacheConfig;
   readonly sizing: Sizing;
-  readonly maxStale: number;
   now(): number;
-  put(key: unknown, value: unknown, weight: number, writeOptions: WriteOptions): unknown;
-  delete(key: unknown, now: number): boolean;
+  put(key: unknown, value: unknown, weight: number, options: WriteOptions, byLoad: true): unknown;
+  delete(key: unknown, now: number, byLoad: true): boolean;
 }
 
-/** Tells the claim's `fetchMethod` that nothing of its load will be stored. */
-export function cancel(claim: Claim<Load>, change: 'replaced' | 'deleted'): void {
-  claim.load?.cancel(new Error(change));
+interface LocalClaim extends Claim {
+  /** False once it has ended, or has been taken away. */
+  isHeld: boolean;
 }
 
-export class LocalClaims implements Claims<Load> {
-  readonly storesAtOnce = false;
+export class LocalClaims implements Claims {
   private byRawKey: Store | undefined = undefined;
   private tickets = 0;
 
   constructor(private readonly cache: Cache) {}
 
-  find(rawKey: unknown): Claim<Load> | undefined {
-    const claim = this.byRawKey?.holdsReferences ? this.byRawKey.get(rawKey) : MISSING;
-    return claim === MISSING ? undefined : (claim as Claim<Load>);
+  loadOf(rawKey: unknown): Load | undefined {
+    return this.find(rawKey)?.load;
   }
 
-  take(miss: Miss, takesOver?: number): Claim<Load> {
-    const { cache } = this;
-    const { rawKey, old } = miss;
-    const running = this.find(rawKey);
+  take(call: Call, takesOver?: number): Load | Claim {
+    const running = this.loadOf(call.rawKey);
     if (running !== undefined && running.ticket !== takesOver) return running;
-    if (running !== undefined) this.revoke(rawKey);
-    // S3-FIFO's digests depend on its removing the expired entry first.
-    const removesFirst =
-      old !== undefined &&
-      cache.config.policy === 's3-fifo' &&
-      !(miss.forced || wantsStale(miss.request) || Number.isFinite(cache.maxStale));
-    if (!removesFirst) return this.add(miss, old !== undefined);
-    cache.delete(rawKey, miss.now);
-    // Deleting has called `dispose`, which may itself have started a load of the key.
-    return this.find(rawKey) ?? this.add(miss, false);
+    if (running !== undefined) this.revoke(call.rawKey);
+    return this.add(call);
   }
 
-  /** Takes away the key's claim, and returns it. Its load still answers those who wait for it. */
-  revoke(rawKey: unknown): Claim<Load> | undefined {
+  /** Takes away the key's claim, and returns its load, which still answers those who wait for it. */
+  revoke(rawKey: unknown): Load | undefined {
     const claim = this.find(rawKey);
-    if (claim !== undefined) this.byRawKey?.delete(rawKey);
-    return claim;
+    if (claim !== undefined) this.end(claim, rawKey);
+    return claim?.load;
   }
 
-  revokeAll(): Claim<Load>[] {
+  revokeAll(): (Load | undefined)[] {
     if (this.byRawKey === undefined) return [];
-    const claims = [...drain<Claim<Load>>(new Cursor(this.byRawKey, Want.Values))];
+    const claims = [...drain<LocalClaim>(new Cursor(this.byRawKey, Want.Values))];
     this.byRawKey.clear();
-    return claims;
+    for (const claim of claims) claim.isHeld = false;
+    return claims.map(({ load }) => load);
   }
 
-  private add({ key, rawKey, request, old }: Miss, oldIsInCache: boolean): Claim<Load> {
+  private find(rawKey: unknown): LocalClaim | undefined {
+    const claim = this.byRawKey?.holdsReferences ? this.byRawKey.get(rawKey) : MISSING;
+    return claim === MISSING ? undefined : (claim as LocalClaim);
+  }
+
+  /** False if the claim has ended already. */
+  private end(claim: LocalClaim, rawKey: unknown): boolean {
+    if (!claim.isHeld) return false;
+    claim.isHeld = false;
+    this.byRawKey?.delete(rawKey);
+    return true;
+  }
+
+  private add({ key, rawKey, request, old }: Call): Claim {
     const { cache } = this;
-    const counts = (): boolean => this.find(rawKey) === claim;
-    /** Ends the claim. False if a write has ended it already. */
-    const end = (): boolean => counts() && this.revoke(rawKey) === claim;
-    const claim: Claim<Load> = {
+    const claim: LocalClaim = {
       ticket: ++this.tickets,
       load: undefined,
+      isHeld: true,
       writeOptionsFor(value, options) {
-        if (!counts()) return request.writeOptions;
+        if (!claim.isHeld) return request.writeOptions;
         const writeOptions = parseResultOptions(options, cache.config);
         const { sizing, store } = cache;
         const asCalled = sizing.callsBack(writeOptions) ? store.keys.asItWas(key, rawKey) : key;
         return { ...writeOptions, size: sizing.weigh(asCalled, value, writeOptions) };
       },
-      store(raw, writeOptions) {
-        if (end()) cache.put(rawKey, raw, writeOptions.size, writeOptions);
+      store: (raw, writeOptions) => {
+        if (this.end(claim, rawKey)) cache.put(rawKey, raw, writeOptions.size, writeOptions, true);
       },
-      // As in lru-cache, a load that leaves its key absent is aborted, as if by a `delete`.
-      release() {
-        if (end() && old === undefined) cancel(claim, 'deleted');
-      },
-      remove() {
-        if (!end()) return;
-        try {
-          if (oldIsInCache) cache.delete(rawKey, cache.now());
-        } finally {
-          cancel(claim, 'deleted');
-        }
+      release: (removesOld) => {
+        if (this.end(claim, rawKey) && removesOld && old) cache.delete(rawKey, cache.now(), true);
       },
     };
     this.byRawKey ??= Store.create(CollectionKind.Map, { keyCodec: cache.store.keyCodec });

@@ -1,12 +1,17 @@
 // A cache's clock, and the search for its expired entries.
 import { Figure, Input } from '../../types/addon';
-import { checkFinite } from '../loading/call-options';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
+import { checkFinite } from '../util/checks';
 import type { Callbacks } from './options';
 
 const { addon, figure } = native;
 const { inputs } = native.channel;
+
+export function hasDeadlines(store: Store): boolean {
+  store.describe();
+  return figure(Figure.Timed) !== 0;
+}
 
 export class Clock {
   /** Whether any entry may have a deadline. Until then the clock is never read. */
@@ -16,8 +21,7 @@ export class Clock {
     store: Store,
     private readonly now: Callbacks['now'],
   ) {
-    store.describe();
-    this.timed = figure(Figure.Timed) !== 0;
+    this.timed = hasDeadlines(store);
   }
 
   /** The time, if it can matter. */

@@ -2,7 +2,7 @@
 // Those of single calls are in call-options.ts.
 
 import { Figure, Policy, Switch } from '../../types/addon';
-import { checkSize, checkTtl, type FetchMethod } from '../loading/call-options';
+import { checkTtl, type FetchMethod } from '../loading/call-options';
 import { LOADING, type LoadingOptions } from '../loading/options';
 import { addon, figure } from '../native/channel';
 import {
@@ -18,6 +18,7 @@ import {
   checkBoolean,
   checkFunction,
   checkInteger,
+  checkSize,
   readEach,
   wrongType,
 } from '../util/checks';
@@ -37,7 +38,7 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
     LoadingOptions<K> {
   /**
    * `'adaptive'` resists scans and follows the traffic. `'lru'` evicts what `lru-cache` would.
-   * `'s3-fifo'` does not adapt. Default: `'adaptive'`, but `'s3-fifo'` with a `seed`.
+   * `'s3-fifo'` does not adapt. Default: `'adaptive'`.
    */
   policy?: CachePolicy | undefined;
   /** The most entries, or 0 for no such limit. Memory is taken as entries arrive, not in advance. */
@@ -77,6 +78,15 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
   /** The clock, in milliseconds. Default: `Date.now()`, looked up at each use. */
   now?: (() => number) | undefined;
 }
+
+/** The options of a new cache, which must name a limit. */
+export type NewCacheOptions<K, V, C> = CacheOptions<K, V, C> &
+  (
+    | { max: number | undefined }
+    | { maxBytes: number | undefined }
+    | { maxSize: number | undefined }
+    | { ttl: number | undefined }
+  );
 
 /** The options that the native cache and its snapshots keep. 0 stands for no limit. */
 export interface CacheConfig {
@@ -183,12 +193,11 @@ function storedConfig(store: Store): CacheConfig {
   };
 }
 
-function checkTogether(config: CacheConfig, given: Partial<CacheConfig>): void {
+function checkTogether(config: CacheConfig): void {
   const { max, maxBytes, maxSize, maxEntrySize, ttl } = config;
   const budget = maxBytes || maxSize;
   if (max === 0 && budget === 0 && ttl === 0) {
-    const Type = [given.max, given.maxBytes, given.maxSize].includes(0) ? RangeError : TypeError;
-    throw new Type(
+    throw new TypeError(
       'options must have at least one of max, maxBytes, maxSize and a finite ttl above 0; got none',
     );
   }
@@ -203,20 +212,25 @@ function checkTogether(config: CacheConfig, given: Partial<CacheConfig>): void {
   }
 }
 
+export const NO_SIZES =
+  "The snapshot's entries have no sizes in your own units, so it cannot take a maxSize, " +
+  'or a maxEntrySize without maxBytes';
+
+/** Whether the config needs sizes in the caller's own units, and the store's entries have none. */
+export function lacksSizesFor(config: CacheConfig, store: Store): boolean {
+  return usesCustomSizes(config) && !usesCustomSizes(storedConfig(store)) && store.size !== 0;
+}
+
 /** The options that were given, and for the rest those that the store has. */
 export function completeConfig(store: Store, given: Partial<CacheConfig>): CacheConfig {
-  const stored = storedConfig(store);
-  const config = { ...stored };
+  // A snapshot lacks the `maxStale` that may have bounded its `allowStale`.
+  const config = { ...storedConfig(store), allowStale: false };
   for (const [name, value] of Object.entries(given)) {
     if (value !== undefined) Reflect.set(config, name, value);
   }
-  checkTogether(config, given);
-  if (usesCustomSizes(config) && !usesCustomSizes(stored) && store.size !== 0) {
-    throw new TypeError(
-      "The snapshot's entries have no sizes in your own units, so it cannot take a maxSize, " +
-        'or a maxEntrySize without maxBytes; limit it with max or maxBytes',
-    );
-  }
+  checkTogether(config);
+  if (lacksSizesFor(config, store))
+    throw new TypeError(`${NO_SIZES}; limit it with max or maxBytes`);
   return config;
 }
 

@@ -16,9 +16,11 @@ const REASONS: readonly DisposeReason[] = ['evict', 'expire', 'set', 'delete'];
 export class Disposal {
   private failure: { error: unknown } | undefined = undefined;
 
+  /** An entry that cannot be decoded goes to `onUndecodable`, or without that is an error too. */
   constructor(
     private readonly store: Store,
-    private readonly dispose: Callbacks['dispose'],
+    readonly dispose: Callbacks['dispose'],
+    private readonly onUndecodable?: (error: unknown) => void,
   ) {}
 
   /** Runs `step`, and keeps its error for the end. */
@@ -31,8 +33,16 @@ export class Disposal {
   }
 
   notify(rawKey: unknown, rawValue: unknown, reason: DisposeReason): void {
-    const { store, dispose } = this;
-    dispose?.(store.values.decode(rawValue), store.keys.decode(rawKey), reason);
+    const { store, dispose, onUndecodable } = this;
+    let entry: [value: unknown, key: unknown];
+    try {
+      entry = [store.values.decode(rawValue), store.keys.decode(rawKey)];
+    } catch (error) {
+      if (onUndecodable === undefined) throw error;
+      onUndecodable(error);
+      return;
+    }
+    dispose?.(...entry, reason);
   }
 
   finish(): void {
@@ -90,13 +100,8 @@ export class Removals {
    * Calls the user's `dispose` for each removal. `newValue` is the raw value that the call has set,
    * or MISSING.
    */
-  dispose(
-    dispose: Callbacks['dispose'],
-    newValue: unknown = MISSING,
-    noDisposeOnSet = false,
-  ): void {
-    const disposal = new Disposal(this.store, dispose);
-    for (let index = this.first; dispose !== undefined && index < this.end; index++) {
+  dispose(disposal: Disposal, newValue: unknown = MISSING, noDisposeOnSet = false): void {
+    for (let index = this.first; disposal.dispose !== undefined && index < this.end; index++) {
       disposal.attempt(() => this.notify(index, disposal, newValue, noDisposeOnSet));
     }
     addon.dropReports(this.first);

@@ -1,11 +1,11 @@
 // What an entry counts for under `maxBytes`, `maxSize` and `maxEntrySize`.
 import { Figure } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
-import { checkSize, type WriteOptions } from '../loading/call-options';
+import type { WriteOptions } from '../loading/call-options';
 import { figure } from '../native/channel';
 import { isReference } from '../store/references';
 import type { Store } from '../store/store';
-import { show } from '../util/checks';
+import { checkSize, show } from '../util/checks';
 import type { Callbacks } from './options';
 import { type CacheConfig, usesCustomSizes } from './options';
 

@@ -22,7 +22,7 @@ function decode(stored: unknown, traits: Traits): unknown {
 /** As JSON. What cannot be decoded, such as a custom codec's, is printed as the text or bytes that it is. */
 export function printStored(stored: unknown, traits: Traits): string {
   try {
-    return toJson(decode(stored, traits), !traits.unstable);
+    return toJson(decode(stored, traits));
   } catch {
     return toJson(stored);
   }

@@ -34,6 +34,12 @@ function restorer<K, V>(options: Options<K, V> | undefined): Restorer<Store, Cuc
   );
 }
 
+/** A map whose values may be numbers. */
+interface HoldsNumbers {
+  increment: unknown;
+  set?(key: never, value: number): unknown;
+}
+
 export interface CuckooMap<K = unknown, V = unknown> extends CollectionMembers<K> {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
@@ -143,7 +149,7 @@ export class CuckooMap<K = unknown, V = unknown> {
    * Adds to the key's value, from 0 if it is absent, and returns the sum. Faster than `get` and `set`.
    * @throws TypeError if the value or `by` is no number.
    */
-  increment(key: K, by = 1): number {
+  increment(this: HoldsNumbers, key: K, by = 1): number {
     return increment(CuckooMap.#of(this, 'increment'), key, by);
   }
 
@@ -152,7 +158,7 @@ export class CuckooMap<K = unknown, V = unknown> {
    * @throws TypeError at the first value that is no number. The keys before it stay counted, and
    * without a `valueCodec` the message gives its index.
    */
-  incrementBatch(keys: Batch<K>, by: number | Batch<number> = 1): this {
+  incrementBatch(this: this & HoldsNumbers, keys: Batch<K>, by: number | Batch<number> = 1): this {
     incrementBatch(CuckooMap.#of(this, 'incrementBatch'), keys, by);
     return this;
   }

@@ -3,10 +3,11 @@
 import {
   badNumber,
   checkBoolean,
+  checkFinite,
   checkFunction,
-  checkInteger,
   checkOptions,
   checkSignal,
+  checkSize,
   isObject,
   optional,
   type Signal,
@@ -70,9 +71,9 @@ export interface FailureOptions {
   allowStaleOnFetchRejection?: boolean | undefined;
   /** Whether a failed load leaves the old value in the cache, though its callers are rejected. */
   noDeleteOnFetchRejection?: boolean | undefined;
-  /** Whether an abort gives the old value, or `undefined`, at once. A refresh is then still stored. */
+  /** Whether a timeout, or the caller's `signal`, gives the old value or `undefined`. That value stays. */
   allowStaleOnFetchAbort?: boolean | undefined;
-  /** Whether a load goes on after an abort, and is stored. Alone, it also keeps its callers waiting. */
+  /** Has no effect, since no caller's `signal` ends a load. `lru-cache` needs it for that. */
   ignoreFetchAbort?: boolean | undefined;
 }
 
@@ -80,8 +81,8 @@ export interface FailureOptions {
 export interface TimeoutOption {
   /**
    * Milliseconds after which a load has failed with a `TimeoutError`, and after which a caller who
-   * waits for another's load takes over. A `fetch` then settles within three times this, and its
-   * `signal` ends only its own wait. Default: none, as with `Infinity`.
+   * waits for another's load takes over. A `fetch` settles within three times this. `Infinity` is no
+   * limit. Default: 60,000.
    */
   fetchTimeout?: number | undefined;
 }
@@ -108,10 +109,7 @@ export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
   forceRefresh?: boolean | undefined;
   /** Passed to `fetchMethod`. */
   context?: C | undefined;
-  /**
-   * Under a `fetchTimeout`, or in a wait for another process, ends this call's wait. Otherwise aborts
-   * the load that this call starts, for everyone who waits for it.
-   */
+  /** Ends this call's wait, and nothing else. The load goes on, and is stored. */
   signal?: Signal | undefined;
 }
 
@@ -123,10 +121,7 @@ export interface LoadOptions<K = unknown, V = unknown>
 
 /** The third argument of `fetchMethod`. */
 export interface FetchMethodOptions<C = unknown, K = unknown, V = unknown> {
-  /**
-   * Aborts at the `fetchTimeout`, or without one with the caller's signal; and in a `CuckooCache`,
-   * when a write has replaced the load.
-   */
+  /** Aborts at the `fetchTimeout`, at a `CuckooCache`'s write of the key, and at a shared one's `close`. */
   readonly signal: Signal;
   /** From `fetch`, which must then be given one. */
   readonly context: C;
@@ -167,8 +162,10 @@ export interface GetOptions {
   readonly status: CacheStatus | undefined;
 }
 
+export type FailureSwitch = Exclude<keyof FailureOptions, 'ignoreFetchAbort'>;
+
 /** The options of a `fetch`, complete and checked. */
-export interface FetchRequest extends GetOptions, Readonly<Record<keyof FailureOptions, boolean>> {
+export interface FetchRequest extends GetOptions, Readonly<Record<FailureSwitch, boolean>> {
   readonly forceRefresh: boolean;
   /** `Infinity` for none. */
   readonly fetchTimeout: number;
@@ -176,6 +173,8 @@ export interface FetchRequest extends GetOptions, Readonly<Record<keyof FailureO
   readonly signal: Signal | undefined;
   readonly writeOptions: WriteOptions;
 }
+
+const DEFAULT_FETCH_TIMEOUT = 60_000;
 
 const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL', 'sizeCalculation', 'noDisposeOnSet'];
 const SET_OPTIONS = [...RESULT_OPTIONS, 'status'];
@@ -196,15 +195,6 @@ export function checkTtl(name: string, value: unknown, least = 0): number {
 export function checkTimeout(name: string, value: unknown): number {
   if (typeof value === 'number' && value > 0) return value;
   throw badNumber(name, 'a number of milliseconds above 0', value);
-}
-
-export function checkSize(name: string, value: unknown, least = 0): number {
-  return checkInteger(name, value, least, Number.MAX_SAFE_INTEGER);
-}
-
-export function checkFinite(name: string, value: unknown): number {
-  if (!Number.isFinite(value)) throw badNumber(name, 'a finite number', value);
-  return value as number;
 }
 
 function completeWriteOptions(
@@ -279,23 +269,18 @@ export function parseFetchRequest(
   const options: CacheFetchOptions = isObject(given) ? given : {};
   const { forceRefresh, fetchTimeout, context, signal } = options;
   const { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet } = options;
-  const { allowStale, updateAgeOnGet, noDeleteOnStaleGet, status } = parseGetOptions(
-    given,
-    defaults,
-  );
   return {
-    allowStale,
-    updateAgeOnGet,
-    noDeleteOnStaleGet,
-    status,
+    allowStale: readSwitch(given, 'allowStale', defaults),
+    updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', defaults),
+    noDeleteOnStaleGet: readSwitch(given, 'noDeleteOnStaleGet', defaults),
+    status: readStatus(given),
     allowStaleOnFetchRejection: readSwitch(given, 'allowStaleOnFetchRejection', defaults),
     noDeleteOnFetchRejection: readSwitch(given, 'noDeleteOnFetchRejection', defaults),
     allowStaleOnFetchAbort: readSwitch(given, 'allowStaleOnFetchAbort', defaults),
-    ignoreFetchAbort: readSwitch(given, 'ignoreFetchAbort', defaults),
     forceRefresh: Boolean(forceRefresh),
     fetchTimeout:
       fetchTimeout === undefined
-        ? (defaults.fetchTimeout ?? Number.POSITIVE_INFINITY)
+        ? (defaults.fetchTimeout ?? DEFAULT_FETCH_TIMEOUT)
         : checkTimeout('fetchTimeout', fetchTimeout),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),

@@ -1,9 +1,10 @@
-// What `get`, `has`, `peek` and `set` make of an expired entry, and what they say in a `status`.
+// What each method of a cache makes of an expired entry, and what it says in a `status`.
 
 import { BEFORE_ALL } from '../store/cursor';
 import * as missing from '../util/missing';
 import type { CacheStatus, GetOptions } from './call-options';
-import type { Entries, OldValue } from './entries';
+import type { Entries } from './entries';
+import type { FetchStats } from './stats';
 
 const MISSING: symbol = missing.MISSING;
 
@@ -16,61 +17,46 @@ export function staleTime(entries: Entries, now?: number): number {
   return maxStale === Number.POSITIVE_INFINITY ? BEFORE_ALL : (now ?? entries.now()) - maxStale;
 }
 
-/** The `get` of both caches. Gives the raw value, or MISSING. */
-export function get(entries: Entries, key: unknown, getOptions: GetOptions): unknown {
+/** The `get` of both caches. Gives the raw value, or MISSING. A stale one counts in `stats`. */
+export function get(
+  entries: Entries,
+  key: unknown,
+  given: GetOptions,
+  stats?: FetchStats,
+): unknown {
+  const { status } = given;
   const now = entries.now();
-  return finishGet(entries, key, getOptions, now, entries.use(key, getOptions.updateAgeOnGet, now));
+  const fresh = entries.use(key, given.updateAgeOnGet, now);
+  if (fresh !== MISSING || !entries.foundExpired) {
+    if (status !== undefined) status.get = outcomeOfGet(entries, key, fresh !== MISSING, false);
+    return fresh;
+  }
+  const time = staleTime(entries, now);
+  const stale = given.allowStale ? entries.peek(key, time) : MISSING;
+  const outcome = status && outcomeOfGet(entries, key, false, entries.has(key, false, time));
+  if (!(given.noDeleteOnStaleGet && entries.has(key, false, time))) entries.removeExpired(key, now);
+  if (status !== undefined) status.get = outcome;
+  if (status !== undefined && stale !== MISSING) status.returnedStale = true;
+  if (stats !== undefined && stale !== MISSING) stats.staleServed++;
+  return stale;
+}
+
+function outcomeOfGet(
+  entries: Entries,
+  key: unknown,
+  isFresh: boolean,
+  isStale: boolean,
+): CacheStatus['get'] {
+  if (entries.isLoading(key)) return isStale ? 'stale-fetching' : 'fetching';
+  if (isStale) return 'stale';
+  return isFresh ? 'hit' : 'miss';
 }
 
 /** `fetch` in a cache that has no `fetchMethod`. */
 export function fetchByGet(entries: Entries, key: unknown, request: GetOptions): unknown {
-  const now = entries.now();
-  const fresh = entries.use(key, request.updateAgeOnGet, now);
-  const found = finishGet(entries, key, request, now, fresh);
-  if (fresh === MISSING && found !== MISSING) entries.fetchStats.staleServed++;
+  const found = get(entries, key, request, entries.fetchStats);
   if (request.status !== undefined) request.status.fetch = 'get';
   return entries.values.decodeResult(found);
-}
-
-/** `fresh` is what `use` has just given. */
-function finishGet(
-  entries: Entries,
-  key: unknown,
-  getOptions: GetOptions,
-  now: number,
-  fresh: unknown,
-): unknown {
-  if (getOptions.status !== undefined) return getWithStatus(entries, key, getOptions, now, fresh);
-  return fresh === MISSING && entries.foundExpired
-    ? getExpired(entries, key, getOptions, now)
-    : fresh;
-}
-
-function getExpired(entries: Entries, key: unknown, getOptions: GetOptions, now: number): unknown {
-  const time = staleTime(entries, now);
-  const stale = getOptions.allowStale ? entries.peek(key, time) : MISSING;
-  if (!(getOptions.noDeleteOnStaleGet && entries.has(key, false, time)))
-    entries.removeExpired(key, now);
-  return stale;
-}
-
-function getWithStatus(
-  entries: Entries,
-  key: unknown,
-  getOptions: GetOptions,
-  now: number,
-  fresh: unknown,
-): unknown {
-  const expired = fresh === MISSING && entries.foundExpired;
-  const isStale = expired && entries.has(key, false, staleTime(entries, now));
-  const isLoading = entries.isLoading(key);
-  const found = expired ? getExpired(entries, key, getOptions, now) : fresh;
-  const status = getOptions.status as CacheStatus;
-  if (isStale) status.get = isLoading ? 'stale-fetching' : 'stale';
-  else if (isLoading) status.get = 'fetching';
-  else status.get = fresh === MISSING ? 'miss' : 'hit';
-  if (expired && found !== MISSING) status.returnedStale = true;
-  return found;
 }
 
 export function has(
@@ -109,38 +95,39 @@ export function keepsDeadline(entries: Entries, key: unknown, now: number): bool
 }
 
 /**
- * The value that a load will replace, unless it is past `maxStale`. Without `mayBeFresh`, the
- * caller knows that it has expired.
+ * The `getRemainingTTL` of both caches. To `set`, a TTL of 0 means for ever, so an entry's is never
+ * that, nor near enough to be rounded up to it.
  */
-export function findOld(
-  entries: Entries,
-  key: unknown,
-  now: number,
-  mayBeFresh: boolean,
-): OldValue | undefined {
-  const time = staleTime(entries, now);
-  const raw = entries.peek(key, time);
-  if (raw === MISSING) return undefined;
-  const expired = !(mayBeFresh && entries.has(key, false, now));
-  return {
-    raw,
-    expired,
-    freshUntil: expired ? BEFORE_ALL : now + entries.timeLeft(key, now),
-    usableUntil: time === BEFORE_ALL ? Number.POSITIVE_INFINITY : now + entries.timeLeft(key, time),
-  };
+export function remainingTtl(entries: Entries, key: unknown): number {
+  const now = entries.now();
+  const deadline = entries.deadlineOf(key);
+  if (deadline === undefined) return 0;
+  return deadline > now ? deadline - now : Math.min(deadline - now, -1);
 }
 
-/** Reads the clock only if it must. */
-function hasPassed(entries: Entries, time: number): boolean {
-  return Number.isFinite(time) ? entries.now() > time : time < 0;
+/** The value that a load is to replace. */
+export interface OldValue {
+  readonly raw: unknown;
+  /** A decoded copy, for one use. */
+  readonly value: unknown;
+  readonly deadline: number;
+  /** As of when it was found. False if a refresh is forced on a fresh value. */
+  readonly expired: boolean;
 }
 
-export function isPastMaxStale(entries: Entries, old: OldValue): boolean {
-  return hasPassed(entries, old.usableUntil);
+/** The key's entry, fresh or stale, unless it is past `maxStale`. */
+export function findEntry(entries: Entries, key: unknown): Omit<OldValue, 'value'> | undefined {
+  const now = entries.now();
+  // The deadline comes first, so that another process's write cannot make an old value seem fresh.
+  const deadline = entries.deadlineOf(key);
+  if (deadline === undefined) return undefined;
+  const expired = now > deadline;
+  const raw = entries.peek(key, expired ? staleTime(entries, now) : now);
+  return raw === MISSING ? undefined : { raw, deadline, expired };
 }
 
 /**
- * The decoded old value, for a caller whose load has failed. Gives `undefined` if it has passed
+ * A copy of the old value, for a caller who gets no new one. Gives `undefined` if it has passed
  * `maxStale` meanwhile.
  */
 export function giveOld(
@@ -148,8 +135,10 @@ export function giveOld(
   old: OldValue | undefined,
   status: CacheStatus | undefined,
 ): unknown {
-  if (old === undefined || isPastMaxStale(entries, old)) return undefined;
+  if (old === undefined) return undefined;
+  const now = entries.now();
+  if (staleTime(entries, now) > old.deadline) return undefined;
   if (status !== undefined) status.returnedStale = true;
-  if (hasPassed(entries, old.freshUntil)) entries.fetchStats.staleServed++;
+  if (now > old.deadline) entries.fetchStats.staleServed++;
   return entries.values.decodeCopy(old.raw);
 }

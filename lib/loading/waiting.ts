@@ -1,49 +1,63 @@
-// One caller's wait for a load, which its own signal and its own deadline can end.
-import { after } from '../util/timers';
+// Those who wait for one load. Each wait is its own: its signal or its timeout ends no other.
+import type { Signal } from '../util/checks';
+import { onAbort } from '../util/signals';
+import { Timer } from '../util/timers';
 
-/** Something that has yet to happen. */
-export interface Awaitable {
-  /** Returns a function that takes the listener away. The listener must run no user code. */
-  subscribe(listener: () => void): () => void;
+/** What has ended a wait: the end of the load, the waiter's signal, or its timeout. */
+export type WaitEnd = 'ended' | 'aborted' | 'overdue';
+
+interface Wait {
+  readonly timer: Timer | undefined;
+  leave(end: WaitEnd): void;
 }
 
-export class Listeners implements Awaitable {
-  private all: Set<() => void> | undefined = undefined;
+export class Waiters {
+  private readonly waits = new Set<Wait>();
+  /** How many of the waits are those of callers. The process stays alive for them alone. */
+  private callers = 0;
 
-  get isEmpty(): boolean {
-    return !this.all?.size;
+  /** `onChange` is called whenever a wait has begun or ended. */
+  constructor(private readonly onChange: () => void) {}
+
+  get hasCaller(): boolean {
+    return this.callers !== 0;
   }
 
-  subscribe(listener: () => void): () => void {
-    this.all ??= new Set();
-    this.all.add(listener);
-    return () => void this.all?.delete(listener);
+  /** Whether there is a wait in the background. */
+  get hasWatcher(): boolean {
+    return this.waits.size > this.callers;
   }
 
-  notify(): void {
-    if (this.all !== undefined) for (const listener of this.all) listener();
+  /** Leaves no timer or listener behind. */
+  wait(who: 'caller' | 'watcher', timeout: number, signal?: Signal): Promise<WaitEnd> {
+    const isCaller = who === 'caller';
+    return new Promise((resolve) => {
+      if (signal?.aborted) return resolve('aborted');
+      const leave = (end: WaitEnd): void => {
+        resolve(end);
+        this.waits.delete(wait);
+        if (isCaller) this.callers--;
+        wait.timer?.stop();
+        this.onChange();
+        stopListening?.();
+      };
+      const stopListening = signal && onAbort(signal, () => leave('aborted'));
+      const timer = Number.isFinite(timeout)
+        ? new Timer(timeout, () => leave('overdue'), isCaller)
+        : undefined;
+      const wait = { timer, leave };
+      this.waits.add(wait);
+      if (isCaller) this.callers++;
+      this.onChange();
+    });
   }
-}
 
-export type WaitEnd = 'happened' | 'aborted' | 'overdue';
+  endAll(): void {
+    for (const wait of this.waits) wait.leave('ended');
+  }
 
-/** Resolves to whichever comes first, and leaves no timer or listener behind. */
-export function waitFor(
-  awaited: Awaitable,
-  signal: AbortSignal | undefined,
-  timeout: number,
-): Promise<WaitEnd> {
-  if (signal?.aborted) return Promise.resolve('aborted');
-  return new Promise((resolve) => {
-    const leave = (end: WaitEnd): void => {
-      unsubscribe();
-      stopTimer();
-      signal?.removeEventListener('abort', onAbort);
-      resolve(end);
-    };
-    const onAbort = (): void => leave('aborted');
-    const unsubscribe = awaited.subscribe(() => leave('happened'));
-    const stopTimer = after(timeout, () => leave('overdue'));
-    signal?.addEventListener('abort', onAbort);
-  });
+  /** Ends the waits that have a timeout, as if that had passed. */
+  endImpatient(): void {
+    for (const wait of this.waits) if (wait.timer !== undefined) wait.leave('overdue');
+  }
 }

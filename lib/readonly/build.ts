@@ -13,7 +13,7 @@ import {
   show,
   wrongType,
 } from '../util/checks';
-import { after } from '../util/timers';
+import { Timer } from '../util/timers';
 import { FileBuilder } from './file-builder';
 import { RowSource } from './row-source';
 import { type ReadonlyOptions, settingsOf } from './sources';
@@ -88,7 +88,10 @@ function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Pro
 }
 
 function withinGrace(closing: Promise<void>): Promise<void> {
-  return new Promise((resolve) => void closing.finally(after(GRACE, resolve)).then(resolve));
+  return new Promise((resolve) => {
+    const timer = new Timer(GRACE, resolve, true);
+    void closing.finally(() => timer.stop()).then(resolve);
+  });
 }
 
 /** Gives the number of distinct keys. */

@@ -1,8 +1,8 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
 import { Buffer } from 'node:buffer';
 import { checkMax } from '../cache/options';
-import { checkSize, checkTtl } from '../loading/call-options';
-import { checkOptions, isBytes, isThenable, optional } from '../util/checks';
+import { checkTtl } from '../loading/call-options';
+import { checkOptions, checkSize, isBytes, isThenable, optional } from '../util/checks';
 import { Connections } from './connection';
 import { haveSameLimits, join } from './joining';
 import { nameOfCommand, nameOfKey } from './names';

@@ -9,7 +9,7 @@ import {
 } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
 import type { FetchRequest, WriteOptions } from '../loading/call-options';
-import type { Entries } from '../loading/entries';
+import { type Entries, UNDECODABLE } from '../loading/entries';
 import { keepsDeadline } from '../loading/stale';
 import { noFetches } from '../loading/stats';
 import * as native from '../native/channel';
@@ -17,6 +17,7 @@ import { NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { isReference } from '../store/references';
 import * as results from '../store/results';
+import { warnOnce } from '../util/background';
 import { show } from '../util/checks';
 import { checkOpened, opener } from './opening';
 import type { SharedSettings } from './options';
@@ -47,6 +48,7 @@ export class Attachment extends NativeObject implements Entries {
   readonly defaults: FetchRequest;
   readonly maxStale: number;
   readonly fetchStats = noFetches();
+  readonly warnOfUndecodable = warnOnce(UNDECODABLE);
   closed = false;
 
   constructor(settings: SharedSettings) {
@@ -103,6 +105,11 @@ export class Attachment extends NativeObject implements Entries {
     return registers[Register.Expired] !== 0;
   }
 
+  recountHitAsMiss(key: unknown): void {
+    this.putKey(key);
+    addon.sharedRecountHitAsMiss(key);
+  }
+
   peek(key: unknown, time: number): unknown {
     this.putKey(key, time);
     return this.takeValue(addon.sharedPeek(key));
@@ -114,9 +121,9 @@ export class Attachment extends NativeObject implements Entries {
     return addon.sharedHas(key);
   }
 
-  timeLeft(key: unknown, time: number): number {
-    this.putKey(key, time);
-    return addon.sharedTimeLeft(key);
+  deadlineOf(key: unknown): number | undefined {
+    this.putKey(key);
+    return addon.sharedDeadline(key);
   }
 
   isLoading(key: unknown): boolean {
@@ -201,12 +208,6 @@ export class Attachment extends NativeObject implements Entries {
     return addon.sharedClaim(key, forced, keepsExpired, takesOver);
   }
 
-  /** See `sharedHasSignedReceipt`. */
-  hasSignedReceipt(key: unknown, ticket: number): boolean {
-    this.putKey(key);
-    return addon.sharedHasSignedReceipt(key, ticket);
-  }
-
   /** The key's claim, unless it has lapsed or its owner has died. */
   claimOn(key: unknown): { ticket: number; owner: number } | undefined {
     this.putKey(key);
@@ -219,8 +220,9 @@ export class Attachment extends NativeObject implements Entries {
     addon.sharedReleaseClaim(key, ticket, removesEntry);
   }
 
-  renewClaim(key: unknown, ticket: number): void {
+  /** False if the claim has been lost. */
+  renewClaim(key: unknown, ticket: number): boolean {
     this.putKey(key);
-    addon.sharedRenewClaim(key, ticket);
+    return addon.sharedRenewClaim(key, ticket);
   }
 }

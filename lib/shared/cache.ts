@@ -4,7 +4,6 @@ import {
   type CacheGetOptions,
   type CacheHasOptions,
   type CachePeekOptions,
-  checkFinite,
   checkStatus,
   checkTtl,
   type EntryOptions,
@@ -15,7 +14,6 @@ import {
   readSwitch,
 } from '../loading/call-options';
 import { Loader } from '../loading/loader';
-import { Origin } from '../loading/origin';
 import * as stale from '../loading/stale';
 import type { FetchStats } from '../loading/stats';
 import { figure } from '../native/channel';
@@ -23,9 +21,10 @@ import { adoptOrCreate, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { readSharedStats, type SharedCacheStats } from '../store/stats';
-import { checkFunction, checkOptions, optional, wrongReceiver } from '../util/checks';
+import { checkFinite, checkFunction, checkOptions, optional, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstOf } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
+import type { NeedsNoContext, PassedOn } from '../util/needed-options';
 import { Attachment } from './attachment';
 import { SharedClaims } from './claims';
 import { SharedCursor } from './cursor';
@@ -39,14 +38,15 @@ import {
 } from './options';
 import { increment, update } from './update';
 
-const { fetchByGet, get, has, kindOfWrite, staleTime } = stale;
+const { fetchByGet, get, has, kindOfWrite, remainingTtl, staleTime } = stale;
 const { iterate } = defineIterator('SharedCuckooCache Iterator');
 
-// biome-ignore lint/correctness/noUnusedVariables: the class has the same parameters
 export interface SharedCuckooCache<K = unknown, V = unknown, C = undefined> extends Disposes {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;
+  /** Never present. It tells the types of `fetch` whether a `context` is needed. */
+  '~context'?(context: C): void;
 }
 
 /**
@@ -70,8 +70,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     this.#cache = new Attachment(settings);
     this.#claims = new SharedClaims(this.#cache);
     const { fetchMethod, onFetchError } = settings;
-    this.#loader =
-      fetchMethod && new Loader(this.#cache, this.#claims, new Origin(fetchMethod, onFetchError));
+    this.#loader = fetchMethod && new Loader(this.#cache, this.#claims, fetchMethod, onFetchError);
     SharedCuckooCache.#expose(this);
   }
 
@@ -139,10 +138,13 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
     return has(cache, cache.keys.encode(key), renews, status);
   }
 
-  /** Milliseconds until the key expires: `Infinity` without a TTL, 0 if absent or expired. */
+  /**
+   * Milliseconds until the key's deadline: negative from then on, `Infinity` if it has none, and 0
+   * only if the key is absent.
+   */
   getRemainingTTL(key: K): number {
     const cache = SharedCuckooCache.#of(this, 'getRemainingTTL');
-    return cache.timeLeft(cache.keys.encode(key), cache.now());
+    return remainingTtl(cache, cache.keys.encode(key));
   }
 
   /**
@@ -226,8 +228,10 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * another takes over if it fails or its process dies. After a `set`, `delete` or `clear`, a load in
    * flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
    */
-  fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
-  fetch(key: K): Promise<V | undefined>;
+  fetch(key: K, options: CacheFetchOptions<C, K, V> & { context: C }): Promise<V | undefined>;
+  fetch(key: K, options: PassedOn<CacheFetchOptions<C, K, V>>): Promise<V | undefined>;
+  fetch(this: NeedsNoContext, key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined>;
+  fetch(this: NeedsNoContext, key: K): Promise<V | undefined>;
   async fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<unknown> {
     const cache = SharedCuckooCache.#of(this, 'fetch');
     const request =

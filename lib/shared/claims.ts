@@ -1,87 +1,83 @@
 // One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
-import { Condition, Outcome } from '../../types/addon';
+import { Condition } from '../../types/addon';
 import { parseResultOptions } from '../loading/call-options';
-import {
-  type Claim,
-  type Claims,
-  type Miss,
-  MOST_WAITS,
-  type RemoteLoad,
-} from '../loading/entries';
-import type { Load } from '../loading/load';
+import type { Call, Claim, Load } from '../loading/load';
+import { type Claims, MOST_WAITS, type RunningLoad } from '../loading/loader';
 import { wantsStale } from '../loading/options';
 import { inBackground, warn } from '../util/background';
 import { type Attachment, closedError } from './attachment';
-import { Waits } from './waits';
+import { RemoteLoad } from './remote-load';
 
 // Claims are renewed this often, which is a tenth of the time after which one lapses.
 const RENEWAL_MS = 1000;
+// Renewing finds the claims that writes have taken away. So that those cannot pile up between two
+// renewals, there is also one whenever the claims have doubled, from this many on.
+const FEW_CLAIMS = 256;
 const RETRY_MS = 5;
 
-export class SharedClaims implements Claims<Load> {
-  readonly storesAtOnce = true;
-  /** With their raw keys. */
-  private readonly running = new Map<Claim<Load>, unknown>();
-  private readonly byTicket = new Map<number | undefined, Claim<Load>>();
+interface SharedClaim extends Claim {
+  readonly rawKey: unknown;
+}
+
+export class SharedClaims implements Claims {
+  /** By ticket. A claim with none is its own key. */
+  private readonly held = new Map<unknown, SharedClaim>();
+  private readonly awaited = new Map<number, RemoteLoad>();
   /**
    * Writes that end a claim, and found their shard busy. They are retried, since other processes
    * wait until they are made.
    */
   private readonly unwritten = new Set<() => void>();
-  private readonly waits: Waits;
+  private renewsAtSize = FEW_CLAIMS;
   private renewal: ReturnType<typeof setInterval> | undefined = undefined;
   private retry: ReturnType<typeof setTimeout> | undefined = undefined;
 
-  constructor(private readonly cache: Attachment) {
-    this.waits = new Waits(cache);
-  }
+  constructor(private readonly cache: Attachment) {}
 
-  find(rawKey: unknown): Claim<Load> | undefined {
-    if (this.byTicket.size === 0) return undefined;
-    return this.byTicket.get(this.cache.claimOn(rawKey)?.ticket);
+  loadOf(rawKey: unknown): Load | undefined {
+    if (this.held.size === 0) return undefined;
+    return this.held.get(this.cache.claimOn(rawKey)?.ticket)?.load;
   }
 
   // The cache is asked every time, since a load that began before a `delete` must not be joined.
-  take(miss: Miss, takesOver?: number): Claim<Load> | RemoteLoad | undefined {
+  take(call: Call, takesOver?: number): RunningLoad | Claim | undefined {
     const { cache } = this;
-    const { rawKey, request, forced, waits } = miss;
+    const { rawKey, request, forced, waits } = call;
     if (this.unwritten.size !== 0) this.writeAgain();
+    if (this.held.size >= this.renewsAtSize) this.renew();
     const found = cache.claim(rawKey, forced, wantsStale(request), takesOver);
     if (found === 0) return undefined;
     if (found === undefined) return this.add(rawKey, undefined);
     const ticket = Math.abs(found);
-    const ours = this.byTicket.get(ticket);
-    if (ours !== undefined) return ours;
+    const ours = this.held.get(ticket);
+    if (ours !== undefined) return ours.load;
     // After MOST_WAITS the load runs beside another process's, under its ticket. Whichever result
     // then comes first is stored.
     if (found > 0 || waits >= MOST_WAITS) return this.add(rawKey, ticket);
-    return {
-      ticket,
-      ended: { subscribe: (listener) => this.waits.subscribe(rawKey, ticket, listener) },
-      hasWritten: () => cache.hasSignedReceipt(rawKey, ticket),
-    };
+    return this.awaited.get(ticket) ?? new RemoteLoad(cache, rawKey, ticket, this.awaited);
   }
 
   /** Follows the closing of the attachment, which has ended its claims. */
   close(): void {
-    clearInterval(this.renewal);
     clearTimeout(this.retry);
     this.unwritten.clear();
-    this.waits.endAll();
-    for (const { load } of this.running.keys()) load?.cancel(closedError());
+    // They meet the error when they look again.
+    for (const { waiters } of this.awaited.values()) waiters.endAll();
+    for (const claim of this.held.values()) {
+      this.forget(claim);
+      claim.load?.cancel(closedError());
+    }
   }
 
   /** With no ticket the load runs, but nothing is stored. */
-  private add(rawKey: unknown, ticket: number | undefined): Claim<Load> {
+  private add(rawKey: unknown, ticket: number | undefined): Claim {
     const { cache } = this;
     const end = (write: (ticket: number) => void): void => {
-      this.running.delete(claim);
-      this.byTicket.delete(ticket);
-      if (this.running.size === 0) clearInterval(this.renewal);
-      if (ticket !== undefined && !cache.closed) this.write(() => write(ticket));
+      if (this.forget(claim) && ticket !== undefined) this.write(() => write(ticket));
     };
-    const claim: Claim<Load> = {
+    const claim: SharedClaim = {
+      rawKey,
       ticket,
       load: undefined,
       writeOptionsFor(value, options) {
@@ -90,17 +86,19 @@ export class SharedClaims implements Claims<Load> {
         return { ...writeOptions, start: writeOptions.start ?? Date.now() };
       },
       store: (raw, writeOptions) =>
-        end((ticket) => {
-          const outcome = cache.set(rawKey, raw, writeOptions, Condition.Claimed, ticket);
-          if (outcome === Outcome.Refused) cache.releaseClaim(rawKey, ticket, false);
-        }),
-      release: () => end((ticket) => cache.releaseClaim(rawKey, ticket, false)),
-      remove: () => end((ticket) => cache.releaseClaim(rawKey, ticket, true)),
+        end((ticket) => cache.set(rawKey, raw, writeOptions, Condition.Claimed, ticket)),
+      release: (removesOld) => end((ticket) => cache.releaseClaim(rawKey, ticket, removesOld)),
     };
-    if (this.running.size === 0) this.startRenewing();
-    this.running.set(claim, rawKey);
-    if (ticket !== undefined) this.byTicket.set(ticket, claim);
+    if (this.held.size === 0) this.startRenewing();
+    this.held.set(ticket ?? claim, claim);
     return claim;
+  }
+
+  /** False if the claim was no longer held. */
+  private forget(claim: SharedClaim): boolean {
+    const wasHeld = this.held.delete(claim.ticket ?? claim);
+    if (this.held.size === 0) clearInterval(this.renewal);
+    return wasHeld;
   }
 
   /** This is not part of `add`, so that the timer's closure does not keep the first load alive. */
@@ -110,13 +108,14 @@ export class SharedClaims implements Claims<Load> {
 
   private renew(): void {
     try {
-      // A load that this instance would no longer join must not hold up the others either.
-      for (const [{ ticket, load }, rawKey] of this.running)
-        if (ticket !== undefined && !load?.hasOutlivedItsAnswer)
-          this.cache.renewClaim(rawKey, ticket);
+      for (const claim of this.held.values()) {
+        const { rawKey, ticket } = claim;
+        if (ticket !== undefined && !this.cache.renewClaim(rawKey, ticket)) this.forget(claim);
+      }
     } catch (error) {
       warn(error);
     }
+    this.renewsAtSize = Math.max(2 * this.held.size, FEW_CLAIMS);
   }
 
   private write(step: () => void): void {

@@ -19,8 +19,8 @@ const SYNC_EVERY = 2 ** 26;
 // lock was left by a process that has died, while any other may be of a save that is running.
 const LOCKED = '.saving.tmp';
 // But a lock may be visible only on its own host, as on NFS with `nolock` or in a sandbox. So a name
-// has the host's id before its random part, though those of release 5b1f377 have none.
-const UNIQUE_PART = /^([0-9a-f]{8})?[0-9a-f]{12}$/;
+// has the host's id before its random part.
+const UNIQUE_PART = /^([0-9a-f]{8})[0-9a-f]{12}$/;
 // A running save writes all the time. This allows for a stalled one, and for clocks that differ.
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 // Names to read from a folder at a time.

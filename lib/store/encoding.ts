@@ -70,8 +70,8 @@ export class Encoding {
   }
 
   /**
-   * A key that is safe to pass to user code later. If it is bytes they are copied, and a `Buffer`
-   * stays one.
+   * A key or a raw form that is safe to pass to user code. If it is bytes they are copied, and a
+   * `Buffer` stays one.
    */
   detach(item: unknown): unknown {
     return this.isBytes(item) ? Uint8Array.prototype.slice.call(item) : item;

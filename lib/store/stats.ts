@@ -37,6 +37,8 @@ export interface CacheStats extends StoreStats {
   expirations: number;
   /** The total that `maxBytes` limits, or would. */
   chargedBytes: number;
+  /** The writes of this instance alone that were too large to store. No snapshot keeps it. */
+  oversized: number;
 }
 
 /** What `stats()` of a shared cache returns. The counts are of all processes, since its creation. */
@@ -45,8 +47,6 @@ export interface SharedCacheStats extends CacheStats {
   maxBytes: number;
   /** The most bytes in a key and its value. */
   maxEntrySize: number;
-  /** The writes of this instance alone that were not stored, since they were over `maxEntrySize`. */
-  oversized: number;
   /** The parts that the cache is divided into, each with a lock of its own. */
   shards: number;
   /** Shards that were emptied, since they were damaged or a process died while changing them. */
@@ -85,6 +85,7 @@ export function readCacheStats(): CacheStats {
     evictions: figure(Figure.Evictions),
     expirations: figure(Figure.Expirations),
     chargedBytes: figure(Figure.Charged),
+    oversized: figure(Figure.Oversized),
   };
 }
 
@@ -94,7 +95,6 @@ export function readSharedStats(): SharedCacheStats {
     ...readCacheStats(),
     maxBytes: figure(Figure.Bytes),
     maxEntrySize: figure(Figure.MaxEntrySize),
-    oversized: figure(Figure.Oversized),
     shards: figure(Figure.Shards),
     recoveries: figure(Figure.Recoveries),
   };

@@ -24,12 +24,29 @@ export function inBackground<T>(start: () => T): T {
 /** The name of the library's process warnings. */
 export const WARNING = 'CuckooCacheWarning';
 
+/** It may be anything that user code has thrown. */
+function messageOf(cause: unknown): string {
+  try {
+    return cause instanceof Error ? `${cause.message}` : show(cause);
+  } catch {
+    return show(cause);
+  }
+}
+
 /**
- * Emits a process warning for an error in work that nobody waits for. It must neither vanish nor
- * end the process.
+ * Emits a process warning for an error that no caller gets. It must neither vanish nor end the
+ * process.
  */
-export function warn(cause: unknown): void {
-  const what = cause instanceof Error ? cause.message : show(cause);
-  const warning = new Error(`A cache met an error in the background: ${what}`, { cause });
+export function warn(cause: unknown, what = 'A cache met an error in the background'): void {
+  const warning = new Error(`${what}: ${messageOf(cause)}`, { cause });
   process.emitWarning(Object.assign(warning, { name: WARNING }));
+}
+
+/** A `warn` that is silent after its first call, for a mistake that will come again and again. */
+export function warnOnce(what?: string): (cause: unknown) => void {
+  let hasWarned = false;
+  return (cause) => {
+    if (!hasWarned) warn(cause, what);
+    hasWarned = true;
+  };
 }

@@ -66,6 +66,15 @@ export function checkInteger(name: string, value: unknown, min: number, max: num
   throw badNumber(name, `an integer from ${min} to ${max}`, value);
 }
 
+export function checkSize(name: string, value: unknown, least = 0): number {
+  return checkInteger(name, value, least, Number.MAX_SAFE_INTEGER);
+}
+
+export function checkFinite(name: string, value: unknown): number {
+  if (!Number.isFinite(value)) throw badNumber(name, 'a finite number', value);
+  return value as number;
+}
+
 export function checkUint64(name: string, value: unknown): bigint {
   const allowed = 'an integer from 0 to 2^64-1';
   if (typeof value !== 'bigint' && !Number.isInteger(value)) throw badNumber(name, allowed, value);

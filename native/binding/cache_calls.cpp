@@ -9,6 +9,8 @@ using CacheCall = KeyedCall<Cache>;
 
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
+// Bounds one call of `inherit` to a millisecond or two.
+constexpr uint64_t kInheritedBytes = uint64_t{1} << 20;
 
 CUCKOO_INLINE Cache::Context reporting(const Call& call, const Instance& instance) {
   return call.state.reports.listenTo(instance, call.now());
@@ -38,10 +40,14 @@ CUCKOO_INLINE napi_value has(const CacheCall& op) {
   return op.call.makeFlag(op.collection.peek(op.key, renews, op.call.now()).found());
 }
 
-napi_value timeLeft(const CacheCall& op) {
-  const double now = op.call.now();
-  const Record record = op.collection.peek(op.key, false, now);
-  return op.call.makeNumber(record.found() ? Meta::read(record.meta()).timeLeft(now) : 0);
+napi_value deadline(const CacheCall& op) {
+  const Record record = op.collection.store().recordOf(op.key);
+  return record.found() ? op.call.makeNumber(Meta::read(record.meta()).goodUntil()) : nullptr;
+}
+
+napi_value recountHitAsMiss(const Call& call) {
+  Call::as<Cache>(call.instance()).recountHitAsMiss();
+  return nullptr;
 }
 
 CUCKOO_INLINE napi_value set(const CacheCall& op) {
@@ -111,17 +117,29 @@ napi_value take(const Call& call) {
   return call.makeNumber(handle);
 }
 
+napi_value inherit(const Call& call) {
+  Instance& heir = call.instance();
+  Instance& source = call.instance(Register::Source);
+  expect(&heir != &source, "A cache cannot inherit from itself");
+  Call::as<Cache>(heir).inherit(Call::as<Cache>(source), kInheritedBytes, call.now());
+  call.countMemory(source);
+  call.countMemory(heir);
+  return nullptr;
+}
+
 }  // namespace
 
 void addCacheCalls(const Exports& exports) {
   exports.add<WithKey<Cache, get>::run, 1>("cacheGet");
   exports.add<WithKey<Cache, peek>::run, 1>("cachePeek");
   exports.add<WithKey<Cache, has>::run, 1>("cacheHas");
-  exports.add<WithKey<Cache, timeLeft>::run, 1>("cacheTimeLeft");
+  exports.add<WithKey<Cache, deadline>::run, 1>("cacheDeadline");
+  exports.add<recountHitAsMiss, 0>("cacheRecountHitAsMiss");
   exports.add<WithKey<Cache, set>::run, 2>("cacheSet");
   exports.add<WithKey<Cache, erase>::run, 1>("cacheDelete");
   exports.add<configure, 8>("cacheConfigure");
   exports.add<purge, 2>("cachePurge");
+  exports.add<inherit, 0>("cacheInherit");
   exports.add<take, 1>("cacheTake");
 }
 

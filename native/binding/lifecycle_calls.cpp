@@ -84,6 +84,7 @@ void describeCache(Channel& channel, const Cache& cache) {
   channel.setFigure(Figure::Expirations, counters.expirations);
   channel.setFigure(Figure::Charged, cache.charged());
   channel.setFigure(Figure::TotalSize, cache.totalSize());
+  channel.setFigure(Figure::Oversized, cache.oversized());
   channel.setFigure(Figure::Timed, cache.timedCount());
 }
 

@@ -50,9 +50,14 @@ napi_value has(const SharedCall& op) {
   return op.call.makeFlag(op.read({false, false, op.call.isSet(Register::Renews)}).fresh);
 }
 
-napi_value timeLeft(const SharedCall& op) {
+napi_value deadline(const SharedCall& op) {
   const shared::Found found = op.read({});
-  return op.call.makeNumber(found.fresh ? found.meta.timeLeft(op.call.now()) : 0);
+  return found.fresh || found.expired ? op.call.makeNumber(found.meta.goodUntil()) : nullptr;
+}
+
+napi_value recountHitAsMiss(const SharedCall& op) {
+  op.cache.recountHitAsMiss(op.key);
+  return nullptr;
 }
 
 CUCKOO_INLINE napi_value set(const SharedCall& op) {
@@ -99,10 +104,6 @@ napi_value claimOn(const SharedCall& op) {
   return op.call.makeNumber(claim->ticket);
 }
 
-napi_value hasSignedReceipt(const SharedCall& op) {
-  return op.call.makeFlag(op.cache.hasSignedReceipt(op.key, op.call.number(1), op.call.now()));
-}
-
 napi_value partOf(const SharedCall& op) { return op.call.makeNumber(op.cache.partOf(op.key)); }
 
 napi_value releaseClaim(const SharedCall& op) {
@@ -111,8 +112,7 @@ napi_value releaseClaim(const SharedCall& op) {
 }
 
 napi_value renewClaim(const SharedCall& op) {
-  op.cache.renewClaim(op.key, op.call.number(1), op.call.now());
-  return nullptr;
+  return op.call.makeFlag(op.cache.renewClaim(op.key, op.call.number(1), op.call.now()));
 }
 
 // The sizes that `attach` and `largestEntry` are asked about.
@@ -229,14 +229,14 @@ void addSharedCalls(const Exports& exports) {
   exports.add<withKey<get<true>>, 1>("sharedGet");
   exports.add<withKey<get<false>>, 1>("sharedPeek");
   exports.add<withKey<has>, 1>("sharedHas");
-  exports.add<withKey<timeLeft>, 1>("sharedTimeLeft");
+  exports.add<withKey<deadline>, 1>("sharedDeadline");
+  exports.add<withKey<recountHitAsMiss>, 1>("sharedRecountHitAsMiss");
   exports.add<withKey<set>, 3>("sharedSet");
   exports.add<withKey<touch>, 1>("sharedTouch");
   exports.add<withKey<erase>, 1>("sharedDelete");
   exports.add<withKey<eraseIfExpired>, 1>("sharedDeleteExpired");
   exports.add<withKey<claim>, 4>("sharedClaim");
   exports.add<withKey<claimOn>, 1>("sharedClaimOn");
-  exports.add<withKey<hasSignedReceipt>, 2>("sharedHasSignedReceipt");
   exports.add<withKey<releaseClaim>, 3>("sharedReleaseClaim");
   exports.add<withKey<renewClaim>, 2>("sharedRenewClaim");
   exports.add<clear, 0>("sharedClear");

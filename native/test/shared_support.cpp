@@ -31,7 +31,7 @@ Entries entriesOf(shared::SharedCache& cache) {
     for (size_t i = 0; i < keys.items.size(); ++i) {
       const auto found = cache.read(cache.key(keys.at(i)), {false, true}, -HUGE_VAL);
       if (!found.fresh) continue;
-      const Stored stored{stringOf(found.value), found.meta.timeLeft(0)};
+      const Stored stored{stringOf(found.value), found.meta.goodUntil()};
       CHECK(entries.emplace(stringOf(keys.at(i)), stored).second);
     }
   }

@@ -134,9 +134,9 @@ TEST(aClaimOutlastsEvictionButNotItsLease) {
   CHECK(cache.totals().counters.recoveries == 0);
 }
 
-TEST(aRefreshThatEvictsItsOwnEntryTakesItsPlace) {
+TEST(aRefreshThatEvictsItsOwnEntryIsStillStored) {
   const std::string name = keyFor(0);
-  size_t takenPlaces = 0;
+  size_t evicted = 0;
   // From room to spare, to none for the claim.
   for (size_t length = 700; length < 900; ++length) {
     Survivor subject(tinyHeader(1, 4096, 20, 6));
@@ -146,13 +146,13 @@ TEST(aRefreshThatEvictsItsOwnEntryTakesItsPlace) {
     if (!cache.read(key, {}, 0).fresh) continue;
     std::array<uint8_t, 8> bytes{};
     const double ticket = cache.claim(key, {true, false}, 0).value_or(0);
-    takenPlaces += cache.read(key, {}, 0).fresh ? 0 : 1;
+    evicted += cache.read(key, {}, 0).fresh ? 0 : 1;
     const shared::WriteOptions options{0, 0, false, shared::Condition::Claimed,
                                        numberField(ticket, Role::Value, bytes.data())};
     CHECK(cache.set(key, text(name), options, 0) == shared::Outcome::Stored);
     CHECK(headOf(cache, subject.memory.data(), 0).claims == 0);
   }
-  CHECK(takenPlaces > 0);
+  CHECK(evicted > 0);
 }
 
 TEST(aSharedCacheIsUnharmedWhenItsProcessHasNoMemory) {

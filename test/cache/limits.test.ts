@@ -6,7 +6,7 @@ test.each([
   [undefined, TypeError],
   [{}, TypeError],
   [{ ttl: 0 }, TypeError],
-  [{ max: 0 }, RangeError],
+  [{ max: 0 }, TypeError],
   [{ max: 1.5 }, RangeError],
   [{ maxBytes: -1 }, RangeError],
   [{ ttl: Number.NaN }, RangeError],
@@ -14,7 +14,7 @@ test.each([
   [{ max: 1, dispose: 1 }, TypeError],
   [{ max: 1, updateAgeOnGet: 1 }, TypeError],
   [{ max: 1, disposeAfter() {} }, TypeError],
-  [{ maxSize: 0 }, RangeError],
+  [{ maxSize: 0 }, TypeError],
   [{ maxSize: 1.5 }, RangeError],
   [{ maxSize: 5, maxBytes: 500 }, TypeError],
   [{ maxSize: 5, maxEntrySize: 6 }, TypeError],
@@ -57,7 +57,7 @@ test('a used entry outlives one that was only peeked at', () => {
 });
 
 test('a scan does not flush the hot set', () => {
-  const cache = new CuckooCache({ max: 1000, seed: 1 });
+  const cache = new CuckooCache({ max: 1000, seed: 1, policy: 's3-fifo' });
   for (const key of range(800)) cache.set(key, 1).get(key);
   for (const key of range(10_000, 1000)) cache.set(key, 1);
   expect(range(800).filter((key) => cache.has(key))).toHaveLength(800);

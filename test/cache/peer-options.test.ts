@@ -56,6 +56,7 @@ class Side {
     if (options.sizeCalculation) this.callbacks.sizeCalculation = sizeCalculation;
     this.cache = make({ ...options, ...this.callbacks });
     this.exact = exact;
+    this.allowStale = options.allowStale;
   }
 
   set(key, length, { age, size, ...options }) {
@@ -69,8 +70,9 @@ class Side {
     if (method !== 'restore') return cache[method]();
     if (!(cache instanceof CuckooCache) || cache.stats().size === 0) return undefined;
     if (this.held().some((value) => typeof value === 'object')) return undefined;
-    // Every switch must come back from the snapshot.
-    this.cache = CuckooCache.restore(cache.snapshot(), this.callbacks);
+    // Every other switch must come back from the snapshot.
+    const { allowStale } = this;
+    this.cache = CuckooCache.restore(cache.snapshot(), { ...this.callbacks, allowStale });
     const { length } = this.disposed;
     cache.clear();
     this.disposed.length = length;

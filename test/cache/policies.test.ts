@@ -16,18 +16,18 @@ function traffic(cache, seed, count = 3000) {
   return cache;
 }
 
-test('the default is adaptive, but with a seed it is the one that digests were pinned under', () => {
-  const made = [{}, { seed: undefined }, { seed: 0 }, { seed: 1, policy: 'adaptive' }].map(
+test('the default is adaptive, with a seed too, and a snapshot keeps its own', () => {
+  const made = [{}, { seed: undefined }, { seed: 0 }, { seed: 1, policy: 's3-fifo' }].map(
     (options) => new CuckooCache({ max: 1, ...options }),
   );
   expect(made.map((cache) => cache.policy)).toEqual([
     'adaptive',
     'adaptive',
-    's3-fifo',
     'adaptive',
+    's3-fifo',
   ]);
   expect(CuckooCache.restore(made[3].snapshot(), { seed: 1 }).policy).toBe('adaptive');
-  expect(CuckooCache.restore(made[2].snapshot()).policy).toBe('s3-fifo');
+  expect(CuckooCache.restore(made[3].snapshot()).policy).toBe('s3-fifo');
 });
 
 test.each([
@@ -42,7 +42,7 @@ test.each([
     2,
   ]),
 ])('a cache of %o is written in format %i', (options, format) => {
-  expect(formatOf(new CuckooCache({ max: 5, seed: 1, ...options }))).toBe(format);
+  expect(formatOf(new CuckooCache({ max: 5, policy: 's3-fifo', ...options }))).toBe(format);
 });
 
 describe.each(POLICIES)('a snapshot under %s', (from) => {

@@ -12,19 +12,32 @@ test('the properties tell the options, those of a snapshot too', () => {
   expect(Object.keys(cache)).toEqual([]);
 });
 
-test("an assigned property is its owner's, and changes nothing in the cache", () => {
-  class Counting extends CuckooCache {
-    policy = 'mine';
-    constructor() {
-      super({ max: 2 });
-      for (const name of NAMES.slice(0, -1)) this[name] = 1;
-      this.max++;
-    }
+test.each(NAMES)('%s cannot be assigned, in strict mode or out of it', (name) => {
+  const cache = new CuckooCache({ max: 2 });
+  const before = read(cache);
+  for (const mode of ['', '"use strict";']) {
+    const assign = new Function('cache', `${mode} cache.${name} = 5000`);
+    expect(() => assign(cache)).toThrow(TypeError);
+    expect(() => assign(cache)).toThrow(`${name} cannot be assigned`);
   }
-  const cache = new Counting().set('a', 1).set('b', 2);
-  expect(read(cache)).toEqual([2, 1, 1, 1, 1, 'mine']);
-  expect([cache.size, cache.getRemainingTTL('a')]).toEqual([2, Number.POSITIVE_INFINITY]);
-  expect(new CuckooCache({ max: 7 }).max).toBe(7);
+  expect(read(cache)).toEqual(before);
+});
+
+test("a seed does not change the policy, so a seeded test has production's hit ratio", () => {
+  const hitsWith = (more) => {
+    const cache = new CuckooCache({ max: 1000, ...more });
+    for (let i = 0; i < 50_000; i++) cache.set(i, i).get(i - 450);
+    return [cache.policy, cache.stats().hits > 45_000];
+  };
+  expect([{}, { seed: 1 }].map(hitsWith)).toEqual(Array(2).fill(['adaptive', true]));
+});
+
+test('oversized counts the writes that were too large, and no snapshot keeps it', async () => {
+  const large = 'v'.repeat(200);
+  const cache = new CuckooCache({ maxBytes: 200, fetchMethod: () => large });
+  await cache.set('a', large).set('b', 'fits').set('c', 'expired', -1).fetch('d');
+  const counts = [cache, CuckooCache.restore(cache.snapshot())].map((c) => c.stats().oversized);
+  expect(counts).toEqual([2, 0]);
 });
 
 test.each([undefined, (key) => key])(

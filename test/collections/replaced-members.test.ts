@@ -2,7 +2,6 @@
 import { CuckooMap, CuckooSet } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram } from '../support/child';
-import { FIRST_RELEASE, releaseStarter } from '../support/released';
 import { range } from '../support/values';
 
 /** For each change to the surroundings, a log of calls and results. It needs a process to itself. */
@@ -113,9 +112,17 @@ test('every replaced member is called, and changes no result', async () => {
   }
 });
 
-test('the calls and results are those of the release', async (context) => {
-  const released = await releaseStarter(context, FIRST_RELEASE)(traceEachChange).next();
-  expect(await startProgram(traceEachChange).next()).toEqual(released);
+test("the calls and results are those of the standard's steps", async () => {
+  // A library that is loaded after this change can take no shortcut.
+  const withoutShortcuts = `() => {
+    const allIterators = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
+    allIterators[Symbol.iterator] = function () { return this; };
+    return (${traceEachChange})(reload());
+  }`;
+  const [quick, stepByStep] = await Promise.all(
+    [traceEachChange, withoutShortcuts].map((body) => startProgram(body).next()),
+  );
+  expect(quick).toEqual(stepByStep);
 });
 
 test.each([

@@ -1,42 +1,81 @@
 import { once } from 'node:events';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { CuckooCache } from 'cuckoo-collections';
+import { text } from 'node:stream/consumers';
+import { CuckooCache, codecs } from 'cuckoo-collections';
 import { expect, test, vi } from 'vitest';
-import { start, temporaryFolder } from '../support/child';
+import { root, start, temporaryFolder } from '../support/child';
+import { range } from '../support/values';
 
-/** With `kill` it is given no chance to save at the end. */
-async function visit(file, kill = false) {
-  const server = start(process.execPath, ['out/examples/server.mjs'], {
-    env: { ...process.env, PORT: '0', CACHE_FILE: file, SAVE_MS: kill ? '20' : '60000' },
+const posix = test.skipIf(process.platform === 'win32');
+const EXAMPLES = join(root, 'out', 'examples');
+
+/** Starts the server, with a piece of its source replaced, as by a deploy. */
+async function deploy(file, [before, after] = ['', ''], SAVE_MS = '60000') {
+  const source = readFileSync(join(EXAMPLES, 'server.mjs'), 'utf8');
+  expect(source).toContain(before);
+  const program = ['--input-type=module', '--eval', source.replace(before, after)];
+  const server = start(process.execPath, program, {
+    cwd: EXAMPLES,
+    stdio: 'pipe',
+    env: { ...process.env, PORT: '0', CACHE_FILE: file, SAVE_MS },
   });
-  const [url] = String(await once(server.stdout, 'data')).split(' ');
-  const response = await fetch(`${url}/products/1`);
-  const result = { cache: response.headers.get('x-cache'), body: await response.json() };
-  if (kill)
-    await vi.waitUntil(async () => existsSync(file) && (await CuckooCache.load(file)).size, 20_000);
-  server.kill(kill ? 'SIGKILL' : 'SIGTERM');
-  expect(await once(server, 'exit')).toEqual(kill ? [null, 'SIGKILL'] : [0, null]);
-  return result;
+  const errors = text(server.stderr);
+  const [url, , cached] = String(await once(server.stdout, 'data')).split(' ');
+  return {
+    cached: Number(cached),
+    async visit(id) {
+      const response = await fetch(`${url}/products/${id}`);
+      return { cache: response.headers.get('x-cache'), body: await response.json() };
+    },
+    /** Gives the warnings that it has printed. */
+    async stop(signal = 'SIGTERM') {
+      server.kill(signal);
+      expect(await once(server, 'exit')).toEqual(signal === 'SIGTERM' ? [0, null] : [null, signal]);
+      return (await errors).match(/CuckooCacheWarning.*/g) ?? [];
+    },
+  };
 }
 
-test.skipIf(process.platform === 'win32')(
-  'saves on SIGTERM and starts warm, or cold after damage',
-  async () => {
-    const file = join(temporaryFolder(), 'cache');
-    const first = await visit(file);
-    expect(first.cache).toBe('miss');
-    expect(await visit(file)).toEqual({ cache: 'hit', body: first.body });
-    writeFileSync(file, 'not a snapshot');
-    expect((await visit(file)).cache).toBe('miss');
-  },
-);
+posix('saves on SIGTERM and starts warm, through a change of limits', async () => {
+  const file = join(temporaryFolder(), 'cache');
+  let server = await deploy(file, ['max: 5_000_000', 'max: 5']);
+  for (const id of range(9)) await server.visit(id);
+  const { cache, body } = await server.visit(9);
+  expect([cache, body.price, await server.stop()]).toEqual(['miss', '3.50', []]);
 
-test.skipIf(process.platform === 'win32')(
-  'saves as it goes, so a crash starts warm too',
-  async () => {
-    const file = join(temporaryFolder(), 'cache');
-    const { body } = await visit(file, true);
-    expect(await visit(file)).toEqual({ cache: 'hit', body });
-  },
-);
+  server = await deploy(file, ['max: 5_000_000', 'maxBytes: 1e6']);
+  expect([server.cached, await server.visit(9)]).toEqual([5, { cache: 'hit', body }]);
+  for (const id of range(20)) await server.visit(id);
+  expect(await server.stop()).toEqual([]);
+  expect((await deploy(file)).cached).toBe(20);
+});
+
+posix('loads again after a type is renamed, or the file truncated, with one warning', async () => {
+  const file = join(temporaryFolder(), 'cache');
+  const visitTwice = async (edit) => {
+    const server = await deploy(file, edit);
+    const outcomes = [];
+    for (const id of [1, 2, 1, 2]) outcomes.push(await server.visit(id));
+    expect(outcomes.map(({ cache, body }) => `${cache} ${body.price}`).join()).toBe(
+      'miss 3.50,miss 3.50,hit 3.50,hit 3.50',
+    );
+    return server.stop();
+  };
+  expect(await visitTwice()).toEqual([]);
+  expect(await visitTwice(['Product: {', 'Item: {'])).toEqual([
+    expect.stringContaining('unknown type "Product"'),
+  ]);
+  truncateSync(file, 100);
+  expect(await visitTwice()).toEqual([expect.stringContaining('truncated')]);
+});
+
+posix('saves as it goes, so a crash starts warm too', async () => {
+  const file = join(temporaryFolder(), 'cache');
+  const server = await deploy(file, undefined, '20');
+  const { body } = await server.visit(1);
+  const savedSize = async () => (await CuckooCache.load(file, { valueCodec: codecs.object })).size;
+  await vi.waitUntil(() => existsSync(file) && savedSize(), 20_000);
+  await server.stop('SIGKILL');
+  expect(await (await deploy(file)).visit(1)).toEqual({ cache: 'hit', body });
+});

@@ -7,6 +7,7 @@ import { BOTH_CACHES, heldLoads, settle } from '../support/caches';
 import { inChild } from '../support/child';
 import { useFakeTimers } from '../support/peer';
 import { range } from '../support/values';
+import { watchWarnings } from '../support/warnings';
 
 useFakeTimers();
 
@@ -164,8 +165,8 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     const controller = new AbortController();
     const aborted = cache.fetch('other', { signal: controller.signal });
     controller.abort('too slow');
-    loads[2].reject('after the abort');
     await expect(aborted).rejects.toBe('too slow');
+    loads[2].reject('after the abort');
     const signal = AbortSignal.abort();
     expect(await cache.fetch('k', { allowStaleOnFetchAbort: true, signal })).toBe('old');
     loads[3].reject('late');
@@ -176,7 +177,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     expect(errors).toEqual([
       ['with waiters', 'k'],
       ['in the background', 'k'],
-      ['too slow', 'other'],
+      ['after the abort', 'other'],
       ['late', 'k'],
     ]);
   });
@@ -239,12 +240,44 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     },
   );
 
+  const throws = () => JSON.parse('{');
+  test.each([
+    ['cause', Object.defineProperty({}, 'cause', { get: throws })],
+    ['message', Object.defineProperty(new Error(), 'message', { get: throws })],
+    ['every trap', new Proxy({}, { get: throws, getPrototypeOf: throws })],
+  ])('an error whose %s throws still ends an outdated load', async (_, error) => {
+    const warnings = watchWarnings();
+    const { cache, loads } = withExpired({ onFetchError: () => Promise.reject(error) });
+    const result = cache.fetch('k').catch((reason) => reason === error);
+    cache.set('k', 'set');
+    loads[0].reject(error);
+    expect([await result, cache.get('k')]).toEqual([true, 'set']);
+    await settle();
+    expect(warnings()).toHaveLength(1);
+  });
+
+  test("a getter that fetchMethod puts on its options cannot hold up its load's end", async () => {
+    const { cache, loads } = withExpired();
+    const results = Promise.allSettled(['k', 'other'].map((key) => cache.fetch(key)));
+    for (const { details } of loads)
+      Object.defineProperty(details.options, 'noDeleteOnFetchRejection', {
+        get: throws,
+        enumerable: true,
+      });
+    loads[0].reject('down');
+    loads[1].resolve('new');
+    expect((await results).map(({ reason }) => reason.name ?? reason)).toEqual([
+      'down',
+      'SyntaxError',
+    ]);
+  });
+
   test('no timer or listener outlives a load, however it ends', async () => {
     const controller = new AbortController();
     const { signal } = controller;
     const { cache, loads } = withExpired({ allowStaleOnFetchRejection: true });
     const results = ['k', 'b', 'c', 'd'].map((key) => cache.fetch(key, { signal }));
-    expect(getEventListeners(signal, 'abort')).toHaveLength(4);
+    expect(getEventListeners(signal, 'abort')).toHaveLength(1);
     cache.set('d', 'set');
     loads[0].reject('down');
     loads[1].resolve('value');
@@ -255,7 +288,9 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     // This one's fetchMethod never ends.
     const hanging = cache.fetch('k', { signal });
     controller.abort();
-    expect([await hanging, vi.getTimerCount()]).toEqual(['old', 0]);
+    expect([await hanging, getEventListeners(signal, 'abort')]).toEqual(['old', []]);
+    await vi.advanceTimersByTimeAsync(60_000);
+    expect(vi.getTimerCount()).toBe(0);
   });
 });
 

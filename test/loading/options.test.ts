@@ -1,11 +1,12 @@
-// The options on stale values and failing loads, in any combination, beside lru-cache.
+// The options on stale values and failing loads, in any combination, beside lru-cache. A caller's
+// signal means something else there, so model.test.ts has those.
 import assert from 'node:assert/strict';
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { makers, someOf, step, useFakeTimers } from '../support/peer';
 import { newOptions } from '../support/shared';
-import { range, SEED } from '../support/values';
+import { SEED } from '../support/values';
 
 useFakeTimers();
 
@@ -15,8 +16,7 @@ const FIELDS = ['get', 'has', 'set', 'fetch'];
 class Side {
   log = [];
   loads = [];
-  controllers = range(3).map(() => new AbortController());
-  fetches = [];
+  calls = 0;
 
   /** `changes` are what `fetchMethod` sets in its options, by the context of its call. */
   constructor(make, options, heedsSignal, changes) {
@@ -42,12 +42,13 @@ class Side {
     return this.loads.some((load) => load.running && (key === undefined || load.key === key));
   }
 
-  fetch(key, { signal, ...options }) {
-    const status = {};
-    const call = this.fetches.push(status);
-    this.cache.fetch(key, { ...options, status, signal: this.controllers[signal]?.signal }).then(
-      (value) => this.log.push(`call ${call}: ${value}`),
-      (error) => this.log.push(`call ${call} failed: ${error.message}`),
+  fetch(key, options) {
+    const [call, status] = [this.calls++, {}];
+    const note = (outcome) =>
+      this.log.push(`call ${call}${outcome}, ${status.fetch} ${status.returnedStale}`);
+    this.cache.fetch(key, { ...options, status }).then(
+      (value) => note(`: ${value}`),
+      (error) => note(` failed: ${error.message}`),
     );
   }
 
@@ -55,11 +56,6 @@ class Side {
     const load = this.loads.at(-1 - back);
     if (how === 'fails') load?.reject(new Error('down'));
     else load?.resolve(how === 'empty' ? undefined : `value ${this.loads.indexOf(load)}`);
-  }
-
-  abort(which) {
-    this.controllers[which].abort(new Error(`signal ${which}`));
-    if (which !== 0) this.controllers[which] = new AbortController();
   }
 
   read(method, key, options) {
@@ -79,8 +75,7 @@ class Side {
   }
 
   take() {
-    const statuses = this.fetches.map(({ fetch, returnedStale }) => `${fetch} ${returnedStale}`);
-    return [...this.log.splice(0).sort(), ...statuses];
+    return this.log.splice(0).sort();
   }
 }
 
@@ -99,14 +94,12 @@ const fetchOptions = someOf({
   ...flags('forceRefresh', 'updateAgeOnGet'),
   ttl: fc.constantFrom(0, 10, 200),
   context: fc.nat(9),
-  signal: fc.nat(2),
 });
 const programs = fc.array(
   fc.oneof(
     step(8, 'fetch', keys, fetchOptions),
-    step(3, 'fetch', keys, someOf({ signal: fc.nat(2) })),
+    step(3, 'fetch', keys, fc.constant({})),
     step(9, 'finish', fc.nat(2), fc.constantFrom('works', 'works', 'fails', 'fails', 'empty')),
-    step(4, 'abort', fc.nat(2)),
     step(6, 'tick', fc.nat(60)),
     step(
       7,
@@ -134,7 +127,7 @@ test.each([
   ['adaptive', (_, options) => new CuckooCache({ ...options, ...NO_SWEEPS })],
   ['s3-fifo', (_, options) => new CuckooCache({ ...options, ...NO_SWEEPS, policy: 's3-fifo' })],
   ['shared', openShared],
-])('any mix of options, loads, failures and aborts is as in lru-cache: %s', async (kind, make) => {
+])('any mix of options, loads, failures and writes is as in lru-cache: %s', async (kind, make) => {
   const place = newOptions({ maxBytes: 2 ** 16 });
   const seen = new Set();
   const run = async (options, heedsSignal, changes, program) => {

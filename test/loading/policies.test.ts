@@ -1,10 +1,9 @@
-// Loads that overlap, fail and are aborted, beside lru-cache.
+// Loads that overlap, fail and are outdated by writes, beside lru-cache.
 import assert from 'node:assert/strict';
-import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { makers, someOf, step, useFakeTimers } from '../support/peer';
-import { range, SEED } from '../support/values';
+import { SEED } from '../support/values';
 
 useFakeTimers();
 
@@ -12,7 +11,6 @@ useFakeTimers();
 class Side {
   log = [];
   loads = [];
-  controllers = range(3).map(() => new AbortController());
   calls = 0;
 
   constructor(make, options) {
@@ -21,6 +19,7 @@ class Side {
         this.log.push(`load ${key}: stale ${stale}, context ${context}, ttl ${terms.ttl}`);
         const number = this.loads.push({ resolve, reject, terms }) - 1;
         const stop = () => {
+          if (this.loads[number].hasEnded) return;
           this.log.push(`load ${number} aborted: ${signal.reason.message}`);
           reject(signal.reason);
         };
@@ -30,9 +29,9 @@ class Side {
     this.cache = make({ max: 99, ttl: 50, ...options, fetchMethod });
   }
 
-  fetch(key, { signal, ...options } = {}) {
+  fetch(key, options) {
     const call = this.calls++;
-    this.cache.fetch(key, { ...options, signal: this.controllers[signal]?.signal }).then(
+    this.cache.fetch(key, options).then(
       (value) => this.log.push(`call ${call}: ${value}`),
       (error) => this.log.push(`call ${call} failed: ${error.message}`),
     );
@@ -42,14 +41,10 @@ class Side {
     const number = this.loads.length - 1 - back;
     const load = this.loads[number];
     if (load === undefined) return;
+    load.hasEnded = true;
     if (ttl !== undefined) load.terms.ttl = ttl;
     if (how === 'fails') load.reject(new Error('down'));
     else load.resolve(how === 'empty' ? undefined : `value ${number}`);
-  }
-
-  abort(which) {
-    this.controllers[which].abort(new Error(`signal ${which}`));
-    if (which !== 0) this.controllers[which] = new AbortController();
   }
 
   call(method, ...args) {
@@ -99,32 +94,10 @@ describe.each(['adaptive', 'lru', 's3-fifo'])('under %s, as in lru-cache,', (pol
     ]);
   });
 
-  test.each([
-    ['fails', ['finish', 0, 'fails']],
-    ['is aborted', ['abort', 1]],
-  ])('a refresh that %s in the background removes the value, and is no error', async (_, end) => {
-    const program = [...STALE, ['fetch', 'a', { signal: 1 }], end, ['call', 'peek', 'a']];
+  test('a refresh that fails in the background removes the value, and is no error', async () => {
+    const program = [...STALE, ['fetch', 'a'], ['finish', 0, 'fails'], ['call', 'peek', 'a']];
     const log = await compare(policy, { allowStale: true }, program);
     expect([log[0], log.at(-1)]).toEqual(['call 0: old', 'peek: undefined']);
-  });
-
-  test('the caller who started a load aborts it for all, and no other caller can', async () => {
-    const program = [
-      ['fetch', 'a', { signal: 1 }],
-      ['fetch', 'a', { signal: 2 }],
-      ['fetch', 'a'],
-      ['abort', 2],
-      ['call', 'has', 'a'],
-      ['abort', 1],
-      ['finish', 0, 'works'],
-      ['call', 'has', 'a'],
-    ];
-    expect((await compare(policy, {}, program)).slice(1)).toEqual([
-      'has: false',
-      ...range(3).map((call) => `call ${call} failed: signal 1`),
-      'load 0 aborted: signal 1',
-      'has: false',
-    ]);
   });
 
   test('forceRefresh loads anew, and get has the old value meanwhile', async () => {
@@ -147,7 +120,6 @@ describe.each(['adaptive', 'lru', 's3-fifo'])('under %s, as in lru-cache,', (pol
     expect(await compare(policy, {}, [...STALE, ['fetch', 'a'], ['finish', 0, 'fails']])).toEqual([
       'load a: stale old, context undefined, ttl 50',
       'call 0 failed: down',
-      'load 0 aborted: deleted',
     ]);
   });
 });
@@ -167,7 +139,6 @@ const programs = fc.array(
         updateAgeOnGet: flag,
         ttl: ttls,
         context: fc.nat(9),
-        signal: fc.nat(2),
       }),
     ),
     step(
@@ -177,7 +148,6 @@ const programs = fc.array(
       fc.constantFrom('works', 'works', 'works', 'fails', 'empty'),
       fc.option(ttls, { nil: undefined }),
     ),
-    step(2, 'abort', fc.nat(2)),
     step(6, 'tick', fc.nat(60)),
     step(6, 'call', fc.constantFrom('get', 'peek', 'has'), keys, someOf({ allowStale: flag })),
     step(2, 'call', fc.constant('set'), keys, fc.string()),
@@ -195,20 +165,4 @@ test.each([
     await compare(policy, options, program);
   });
   await fc.assert(property, { seed: SEED, numRuns: 150 });
-});
-
-test("a load stops listening to its caller's signal, and an abort does not wait for it", async () => {
-  const [make] = makers(undefined);
-  const cache = make({
-    max: 9,
-    fetchMethod: (key) => (key === 'hangs' ? new Promise(vi.fn()) : 1),
-  });
-  const controller = new AbortController();
-  const { signal } = controller;
-  await Promise.all(range(5).map((key) => cache.fetch(key, { signal })));
-  const hanging = cache.fetch('hangs', { signal });
-  expect(getEventListeners(signal, 'abort')).toHaveLength(1);
-  controller.abort('enough');
-  await expect(hanging).rejects.toBe('enough');
-  expect(getEventListeners(signal, 'abort')).toHaveLength(0);
 });

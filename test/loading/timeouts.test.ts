@@ -79,7 +79,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
   test.each([
     [{ allowStaleOnFetchRejection: true }, 'old', 'old'],
     [{ noDeleteOnFetchRejection: true }, 'TimeoutError', 'old'],
-    [{ allowStaleOnFetchAbort: true }, 'old', undefined],
+    [{ allowStaleOnFetchAbort: true }, 'old', 'old'],
     [{ allowStaleOnFetchAbort: true, noDeleteOnFetchRejection: true }, 'old', 'old'],
     [{ ignoreFetchAbort: true }, 'TimeoutError', undefined],
     [STALE, 'old', undefined],
@@ -99,7 +99,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
   ])(
     "with %j each signal ends its own caller's wait, and nothing else",
     async (options, expected) => {
-      const { cache, loads, errors } = setUp({ ...TIMED, ...options });
+      const { cache, loads, errors } = setUp(options);
       const controllers = range(3).map(() => new AbortController());
       const [starter, joiner, patient] = controllers.map(({ signal }) =>
         outcome(cache.fetch('k', { signal })),
@@ -121,7 +121,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     },
   );
 
-  test.each([undefined, 5000])(
+  test.each([undefined, 5000, Number.POSITIVE_INFINITY])(
     'callers take over together from a load with a timeout of %s',
     async (fetchTimeout) => {
       const { cache, loads } = setUp();
@@ -146,7 +146,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     },
   );
 
-  test('a caller with a timeout shares the result or failure of a load without, but not its abort', async () => {
+  test("a caller with a timeout shares the result or failure of a longer load, but not its starter's abort", async () => {
     const { cache, loads } = setUp();
     const both = (signal) => [{ signal }, TIMED].map((more) => outcome(cache.fetch('a', more)));
     const failing = both();
@@ -156,7 +156,7 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     const aborted = both(controller.signal);
     controller.abort('enough');
     await settle();
-    loads[2].resolve('new');
+    loads[1].resolve('new');
     await settle();
     expect([...failing, ...aborted].map(({ is }) => is)).toEqual(['down', 'down', 'enough', 'new']);
   });
@@ -189,21 +189,78 @@ describe.each(BOTH_CACHES)('%s', (_, make) => {
     ]);
   });
 
-  test.each([{}, { forceRefresh: true }])(
-    'once an aborted refresh has hung past maxStale, a fetch with %j loads',
-    async (more) => {
-      const { cache, loads } = setUp({ allowStaleOnFetchAbort: true, maxStale: 100 });
-      expect(await cache.fetch('k', { signal: AbortSignal.abort() })).toBe('old');
-      await tick(99);
-      expect([await cache.fetch('k', more), loads.length]).toEqual(['old', 1]);
-      await tick(1);
-      const results = [cache.fetch('k', more), cache.fetch('k')];
-      expect(loads.map(({ stale }) => stale)).toEqual(['old', undefined]);
-      loads[1].resolve('new');
-      loads[0].resolve('outdated');
-      expect([await Promise.all(results), cache.get('k')]).toEqual([['new', 'new'], 'new']);
-    },
-  );
+  test('with no option, a load that hangs fails after a minute, and its key is free', async () => {
+    const { loads, fetchMethod } = heldLoads();
+    const cache = make({ fetchMethod });
+    const result = cache.fetch('k').catch((error) => error);
+    await tick(59_999);
+    expect(cache.fetchStats().inFlight).toBe(1);
+    await tick(1);
+    expect([cache.fetchStats().inFlight, vi.getTimerCount()]).toEqual([0, 0]);
+    expect(await result).toMatchObject({
+      name: 'TimeoutError',
+      message: expect.stringContaining('fetchTimeout of 60000 ms'),
+    });
+    const next = cache.fetch('k');
+    loads[1].resolve('new');
+    expect(await next).toBe('new');
+  });
+
+  test('with no option, two loads that fetch each other time out', async () => {
+    const cache = make({ fetchMethod: (key) => cache.fetch(key === 'a' ? 'b' : 'a') });
+    const results = ['a', 'b'].map((key) => outcome(cache.fetch(key)));
+    await tick(60_000);
+    expect([results.map(({ is }) => is), cache.fetchStats().inFlight]).toEqual([
+      ['TimeoutError', 'TimeoutError'],
+      0,
+    ]);
+  });
+
+  test('with allowStaleOnFetchAbort, a hung origin gives the old value until maxStale', async () => {
+    const { cache } = setUp({ ...TIMED, allowStaleOnFetchAbort: true, maxStale: 350 });
+    const results = [];
+    for (const _ of range(4)) {
+      results.push(outcome(cache.fetch('k')));
+      await tick(100);
+    }
+    expect(results.map(({ is }) => is)).toEqual(['old', 'old', 'old', undefined]);
+  });
+
+  test('a refresh that every caller has left holds its key until its deadline', async () => {
+    const { cache, loads } = setUp({ ...TIMED, allowStaleOnFetchAbort: true });
+    const leave = () => cache.fetch('k', { signal: AbortSignal.abort() });
+    expect([await leave(), await tick(99).then(leave), loads.length]).toEqual(['old', 'old', 1]);
+    expect([await tick(1).then(leave), loads.length]).toEqual(['old', 2]);
+    loads[1].resolve('new');
+    loads[0].resolve('outdated');
+    await settle();
+    expect(cache.get('k')).toBe('new');
+  });
+
+  test("fetchMethod can ask for the old value on its callers' aborts", async () => {
+    const { cache, loads } = setUp();
+    const controller = new AbortController();
+    const result = cache.fetch('k', { signal: controller.signal });
+    loads[0].details.options.allowStaleOnFetchAbort = true;
+    controller.abort();
+    expect(await result).toBe('old');
+  });
+
+  test('a signal has one listener, however many callers have it', async () => {
+    const { cache, loads } = setUp();
+    const controller = new AbortController();
+    const { signal } = controller;
+    const results = range(24).map((i) => outcome(cache.fetch(i < 12 ? 'k' : i, { signal })));
+    expect(getEventListeners(signal, 'abort')).toHaveLength(1);
+    loads[0].resolve('new');
+    await settle();
+    controller.abort('enough');
+    await settle();
+    expect([results.map(({ is }) => is), getEventListeners(signal, 'abort')]).toEqual([
+      [...Array(12).fill('new'), ...Array(12).fill('enough')],
+      [],
+    ]);
+  });
 
   test('fetchStats counts loads, their ends and their time', async () => {
     const { cache, loads } = setUp({ ...TIMED, noDeleteOnFetchRejection: true });
@@ -280,6 +337,29 @@ test('the timer keeps a process alive for a load that waits on nothing, and no l
   expect(inChild(body)).toEqual(['ends', 'TimeoutError']);
 });
 
+test('loads that have ended, or that no caller waits for, let a process exit at once', async () => {
+  vi.useRealTimers();
+  const options = newOptions({ allowStale: true, fetchTimeout: 1e9 });
+  const other = open({ ...options, fetchMethod: heldLoads().fetchMethod });
+  await other.set('theirs', 'old', { ttl: 1, start: 0 }).fetch('theirs');
+  const body = async ({ CuckooCache, SharedCuckooCache }, input) => {
+    const fetchMethod = async (key) => (key === 'ends' ? key : new Promise(() => undefined));
+    const shared = new SharedCuckooCache({ ...input, fetchMethod });
+    const own = new CuckooCache({ max: 9, allowStale: true, fetchTimeout: 1e9, fetchMethod });
+    const seen = [await shared.fetch('theirs')];
+    for (const cache of [shared, own]) {
+      cache.set('stale', 'old', { ttl: 1, start: 0 });
+      const controller = new AbortController();
+      const left = cache.fetch('left', { signal: controller.signal }).catch((reason) => reason);
+      controller.abort('enough');
+      seen.push(await cache.fetch('ends'), await cache.fetch('stale'), await left);
+    }
+    return [...seen, process.getActiveResourcesInfo().filter((name) => name === 'Timeout')];
+  };
+  const each = ['ends', 'old', 'enough'];
+  expect(inChild(body, { input: options })).toEqual(['old', ...each, ...each, []]);
+});
+
 describe('among instances of a shared cache', () => {
   function instances(...each) {
     fakePolls();
@@ -306,7 +386,7 @@ describe('among instances of a shared cache', () => {
   });
 
   test("the loader's own timeout frees a waiter that has none", async () => {
-    const { loads, caches } = instances(TIMED, {});
+    const { loads, caches } = instances(TIMED, { fetchTimeout: Number.POSITIVE_INFINITY });
     const results = caches.map((cache) => outcome(cache.fetch('k')));
     await tick(120);
     loads[1].resolve('new');
@@ -319,6 +399,8 @@ describe('among instances of a shared cache', () => {
     caches[0].set('k', 'old', { ttl: 1, start: 0 });
     for (const cache of caches) expect(await cache.fetch('k')).toBe('old');
     for (const cache of caches) cache.close();
+    loads[0].reject(loads[0].details.signal.reason);
+    await settle();
     expect([vi.getTimerCount(), loads.length]).toEqual([0, 1]);
     expect(() => caches[1].fetchStats()).toThrow('closed');
   });

@@ -5,7 +5,6 @@ import { CuckooCache, CuckooMap, codecs } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import golden from '../golden/types.v1.json';
-import { inChild } from '../support/child';
 import { sampleTypes, typeSamples } from '../support/codec-samples.cjs';
 import { errorOf, newOptions, open } from '../support/shared';
 import { SEED } from '../support/values';
@@ -82,29 +81,12 @@ describe('codecs.object', () => {
     expectCopy(copyOf(new Proxy(withMethods[0], {})), { id: 1 });
   });
 
-  test('stores an instance with only private fields as {}, and warns once for each class', () => {
-    const program = async ({ codecs: { object } }) => {
-      const warnings = [];
-      process
-        .removeAllListeners('warning')
-        .on('warning', (each) => warnings.push([each.code, each.message]));
-      class UserId {}
-      class OrderId {}
-      const plain = [{}, Object.create(null), vm.runInNewContext('({})')];
-      const copy = object.decode(
-        object.encode([new UserId(), new UserId(), new OrderId(), ...plain]),
-      );
-      object.encode(new UserId());
-      await new Promise(setImmediate);
-      return { copy, warnings };
-    };
-    expect(inChild(program)).toEqual({
-      copy: new Array(6).fill({}),
-      warnings: ['UserId', 'OrderId'].map((name) => [
-        'CODEC_EMPTY_INSTANCE',
-        expect.stringContaining(`this ${name} as {}`),
-      ]),
-    });
+  test('refuses an instance with only private fields, and no empty plain object', () => {
+    class UserId {}
+    expect(() => codecs.object.encode([new UserId()])).toThrow(TypeError);
+    expect(() => codecs.object.encode([new UserId()])).toThrow('the contents of this UserId');
+    const plain = [{}, Object.create(null), runInNewContext('({})')];
+    expect(through(codecs.object, plain)).toEqual([{}, {}, {}]);
   });
 });
 

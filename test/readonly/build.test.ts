@@ -8,12 +8,12 @@ import { codecs, ReadonlyCuckooMap, ReadonlyCuckooSet } from 'cuckoo-collections
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import digests from '../golden/digests.v3.json';
+import streamedDigests from '../golden/streamed.v3.json';
 import { inChild, startProgram, startThread, temporaryFolder } from '../support/child';
 import { CODINGS } from '../support/codings';
-import { largeReadonlyEntries } from '../support/readonly-samples.cjs';
-import { LAST_RELEASE, releaseStarter } from '../support/released';
+import { largeReadonlyEntries, streamedRows } from '../support/readonly-samples.cjs';
 import { mounting, needs } from '../support/sandbox';
-import { primitives, range, SEED } from '../support/values';
+import { primitives, range, SEED, sha256 } from '../support/values';
 
 const posix = test.runIf(process.platform !== 'win32');
 const newPath = () => join(temporaryFolder(), 'table');
@@ -79,41 +79,14 @@ describe('the file', () => {
     },
   );
 
-  const SOURCES = {
-    'no rows': function* () {},
-    'repeats near and far, over several ranges of buckets': function* () {
-      for (let i = 0; i < 900_000; i++)
-        yield [`key ${i % 7 ? (i * 31) % 700_001 : i >> 4}`, 'v'.repeat(i % 40)];
-    },
-    'large records, which later rows make small or larger': function* () {
-      for (let i = 0; i < 9000; i++)
-        yield [i % 5000, 'я'.repeat(i % 3000 === 1 ? 3e6 : (i * i) % 1500)];
-    },
-    'a few large records after many small ones': function* () {
-      for (let i = 0; i < 200_000; i++) yield [i, i % 99_999 ? i : 'v'.repeat(500)];
-    },
-  };
-
-  test.for(Object.entries(SOURCES))(
-    'is the one that the last release makes of %s',
-    async ([, source], context) => {
-      const [ours, theirs] = [newPath(), newPath()];
-      const save = ({ ReadonlyCuckooMap }, input) =>
-        new ReadonlyCuckooMap(new Function(`return ${input.source}`)()(), { seed: 5 }).save(
-          input.path,
-        );
-      const release = releaseStarter(context, LAST_RELEASE)(save, {
-        source: String(source),
-        path: theirs,
-      });
-      await ReadonlyCuckooMap.build(ours, source(), { seed: 5 });
-      await release.next();
-      expect(files.readFileSync(ours).equals(files.readFileSync(theirs))).toBe(true);
-      expect(
-        files.readFileSync(theirs).equals(new ReadonlyCuckooMap(source(), { seed: 5 }).snapshot()),
-      ).toBe(true);
-    },
-  );
+  test.each(Object.entries(streamedRows))('has the pinned bytes of %s', async (name, rows) => {
+    const path = newPath();
+    await ReadonlyCuckooMap.build(path, rows(), { seed: 5 });
+    const ofConstructor = new ReadonlyCuckooMap(rows(), { seed: 5 }).snapshot();
+    expect([files.readFileSync(path), ofConstructor].map(sha256)).toEqual(
+      Array(2).fill(streamedDigests[name]),
+    );
+  });
 
   posix(
     'replaces the old one as a save does: through a link, with its mode, while it is open',

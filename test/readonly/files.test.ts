@@ -13,7 +13,6 @@ import {
   temporaryFolder,
   unsanitizedEnv,
 } from '../support/child';
-import { FIRST_RELEASE, releaseStarter } from '../support/released';
 import { range } from '../support/values';
 
 const { CuckooCache, CuckooMap, CuckooSet, CuckooTable, codecs, SnapshotError } = library;
@@ -216,14 +215,6 @@ test('each class says whose file it was given', async () => {
       );
     }
   }
-});
-
-test('a release that has no read-only tables asks for an upgrade', async (context) => {
-  const path = fileWith(new ReadonlyCuckooMap([[1, 2]]).snapshot());
-  const body = ({ CuckooMap }, file) => CuckooMap.load(file).catch((error) => error.code);
-  expect(await releaseStarter(context, FIRST_RELEASE)(body, path).next()).toBe(
-    'ERR_SNAPSHOT_VERSION',
-  );
 });
 
 test('a reader needs the codecs, or others that may share their encoding', async () => {

@@ -185,7 +185,7 @@ test.each([
   const [before, controller] = [timers(), new AbortController()];
   const wait = (signal) => second.fetch('k', { ...options, signal }).catch((reason) => reason);
   const alone = wait(controller.signal);
-  expect(timers()).toBe(before + 1);
+  expect(timers()).toBe(before + 2);
   controller.abort('too slow');
   expect(timers()).toBe(before);
   expect([await alone, await wait(controller.signal)]).toEqual([expected, expected]);

@@ -1,25 +1,33 @@
-// The golden file was written by the release that fixed layout 1. Never write it again.
+// The golden files are of layout 1, with 0 for the boot so that any machine keeps their entries. They
+// are never regenerated.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { codecs } from 'cuckoo-collections';
 import { afterEach, expect, test, vi } from 'vitest';
 import xxhash from 'xxhash-wasm';
+import { heldLoads } from '../support/caches';
 import { root } from '../support/child';
-import { fileOf, newOptions, open } from '../support/shared';
+import { sampleTypes, typedEntries } from '../support/codec-samples.cjs';
+import { fileOf, newOptions, open, peekFile, pokeFile } from '../support/shared';
 import { range } from '../support/values';
 
-const golden = gunzipSync(readFileSync(join(root, 'test/golden/shared.v1.gz')));
+const goldenFile = (name) =>
+  gunzipSync(readFileSync(join(root, 'test', 'golden', `${name}.v1.gz`)));
+const golden = goldenFile('shared');
 const WRITTEN_AT = 1_800_000_000_000;
 
 afterEach(() => vi.useRealTimers());
 
-function openGolden(more) {
+function placeGolden(file, more) {
   vi.useFakeTimers({ toFake: ['Date'], now: WRITTEN_AT });
-  const options = newOptions({ maxBytes: 300_000, ...more });
+  const options = newOptions({ maxBytes: file.length, ...more });
   mkdirSync(options.directory, 0o700);
-  writeFileSync(fileOf(options), golden, { mode: 0o600 });
-  return open(options);
+  writeFileSync(fileOf(options), file, { mode: 0o600 });
+  return options;
 }
+
+const openGolden = (more) => open(placeGolden(golden, more));
 
 /** The live records of each queue, by docs/internals/shared-layout.md alone. */
 function* recordsOf(file) {
@@ -78,4 +86,59 @@ test('and goes on working', () => {
     expect(cache.set(i, 'v'.repeat(i % 300)).get(i)).toHaveLength(i % 300);
   expect(cache.stats().recoveries).toBe(0);
   expect(cache.stats().evictions).toBeGreaterThan(evictions + 15_000);
+});
+
+test("a resized cache of codecs.key and of the user's types opens whole", () => {
+  const typed = { keyCodec: codecs.key, valueCodec: codecs.object.extend(sampleTypes) };
+  const cache = open(placeGolden(goldenFile('shared-typed'), { ...typed, maxEntrySize: 300_000 }));
+  expect(typedEntries.map(([key]) => [key, cache.get(key)])).toStrictEqual(typedEntries);
+  expect([cache.get(['large']) === 'p'.repeat(290_000), cache.size]).toEqual([
+    true,
+    typedEntries.length + 1,
+  ]);
+});
+
+// It has a load of `loading`, refreshes of `stale` and `forced`, and a lapsed claim under a key that
+// this release never uses.
+const withLoads = goldenFile('shared-loads');
+
+test('a cache that was left with loads under way opens whole, and loads them again', async () => {
+  const LOADING = ['loading', 'stale', 'forced'];
+  expect([...recordsOf(withLoads)].filter(({ kinds }) => kinds >> 4 === 11)).toHaveLength(4);
+  const cache = open(placeGolden(withLoads, { allowStale: true, fetchMethod: () => 'new' }));
+  expect([...cache].sort().join(' ')).toBe('forced,fresh plain,kept stale,old');
+  for (const key of LOADING)
+    expect([
+      await cache.fetch(key, { forceRefresh: true, allowStale: false }),
+      cache.get(key),
+    ]).toEqual(['new', 'new']);
+  vi.setSystemTime(WRITTEN_AT + 6 * 60_000);
+  for (const i of range(50)) cache.set(i, 0).delete(i);
+  for (const key of [...LOADING, 'plain']) cache.delete(key);
+  expect(cache.stats()).toMatchObject({ chargedBytes: 0, recoveries: 0 });
+});
+
+test('such a load and refresh are waited for while their owner lives, and a write ends each', async () => {
+  const { h64Raw } = await xxhash();
+  const { loads, fetchMethod } = heldLoads();
+  const options = placeGolden(withLoads, { fetchMethod });
+  const [owner, cache] = [open(options), open(options)];
+  void owner.fetch('whose');
+  // A claim is a ticket and its owner's id. These two get that of a live instance.
+  const file = peekFile(options, 0, withLoads.length);
+  const liveId = file.subarray(file.indexOf('whose') + 'whose'.length + 8).subarray(0, 8);
+  for (const [keyStart, keySize] of [
+    ['loading', 7],
+    ['\0refresh', 16],
+  ]) {
+    const keyAt = file.indexOf(keyStart);
+    const claim = Buffer.concat([file.subarray(keyAt + keySize).subarray(0, 8), liveId]);
+    const checksum = Buffer.from(BigUint64Array.of(h64Raw(claim, 11n)).buffer, 0, 4);
+    pokeFile(options, keyAt + keySize, claim);
+    pokeFile(options, keyAt - 21, checksum);
+  }
+  const results = ['loading', 'stale'].map((key) => cache.fetch(key));
+  expect([loads.length, cache.stats().recoveries]).toEqual([1, 0]);
+  owner.set('loading', 'set').set('stale', 'set');
+  expect(await Promise.all(results)).toEqual(['set', 'set']);
 });

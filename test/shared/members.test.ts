@@ -31,7 +31,9 @@ test('two instances answer as one CuckooCache does', () => {
       const peer = new CuckooCache({ max: 100, ttl: 40 });
       for (const [[method, ...args], wait] of calls) {
         const results = [instances[wait % 2], peer].map((cache) => cache[method](...args));
-        if (method !== 'set') expect(results[0]).toBe(results[1]);
+        // The two sweep expired entries out at different times, after which the key is absent.
+        const isSwept = method === 'getRemainingTTL' && Math.max(...results) === 0;
+        if (method !== 'set' && !isSwept) expect(results[0]).toBe(results[1]);
         vi.advanceTimersByTime(wait);
       }
       expect(new Map(instances[1])).toEqual(new Map(peer));

@@ -49,7 +49,7 @@ describe.each([
     ['fails', (load) => load.reject('down'), 'own', 2],
     ['gives nothing', (load) => load.resolve(undefined), 'own', 2],
     ['stores a new value', (load) => load.resolve('new'), 'new', 1],
-    ['stores the same value', (load) => load.resolve('old'), 'old', 1],
+    ['stores the same value', (load) => load.resolve('old'), 'own', 2],
   ])('forced refreshes wait for one that %s', async (_, end, expected, count) => {
     vi.useFakeTimers();
     fakePolls();
@@ -77,21 +77,27 @@ describe.each([
   });
 });
 
-test('a thousand forced refreshes that change nothing are each shared, and soon leave no trace', async () => {
-  vi.useFakeTimers();
-  fakePolls();
-  const { loads, caches } = instances(3);
-  for (const key of range(1000)) caches[0].set(key, 'same');
-  const { chargedBytes } = caches[0].stats();
-  const results = Promise.all(
-    caches.flatMap((cache) => range(1000).map((key) => cache.fetch(key, FORCED))),
-  );
-  for (const { resolve } of loads) resolve('same');
-  await vi.advanceTimersByTimeAsync(11_000);
-  expect([loads.length, new Set(await results)]).toEqual([1000, new Set(['same'])]);
-  // Each write of a new key sweeps a little.
-  for (const key of range(5000, 1000)) caches[0].set(key, 0).delete(key);
-  expect(caches[0].stats().chargedBytes).toBe(chargedBytes);
+test('a refresh is stored though its old entry was evicted meanwhile', async () => {
+  const {
+    loads,
+    caches: [cache],
+  } = instances(1, { max: 10 });
+  const result = cache.set('k', 'old').fetch('k', FORCED);
+  for (const key of range(100)) cache.set(key, key);
+  expect(cache.has('k')).toBe(false);
+  loads[0].resolve('new');
+  expect([await result, cache.get('k')]).toEqual(['new', 'new']);
+});
+
+test.each([
+  ['adds', 0, 1e6],
+  ['removes', 1e6, 0],
+  ['moves', 1e6, 2e6],
+])('a touch that %s a deadline is not a use', (_, before, after) => {
+  const cache = open(newOptions({ max: 1000 }));
+  for (const key of range(100)) cache.set(key, key, before).touch(key, after);
+  for (const key of range(5000, 100)) cache.set(key, key);
+  expect(range(100).filter((key) => cache.has(key))).toEqual([]);
 });
 
 test('a touch into the past removes the entry, and its refresh with it', async () => {
@@ -105,7 +111,7 @@ test('a touch into the past removes the entry, and its refresh with it', async (
   expect([await result, cache.has('k')]).toEqual(['new', false]);
 });
 
-test('an aborted refresh that hangs past maxStale stops holding up other instances', async () => {
+test('an aborted refresh that hangs holds up other instances until its deadline', async () => {
   vi.useFakeTimers();
   fakePolls();
   const {
@@ -115,7 +121,9 @@ test('an aborted refresh that hangs past maxStale stops holding up other instanc
   first.set('k', 'old', { ttl: 1, start: Date.now() - 5 });
   expect(await first.fetch('k', { signal: AbortSignal.abort() })).toBe('old');
   const result = second.fetch('k');
-  await vi.advanceTimersByTimeAsync(11_000);
+  await vi.advanceTimersByTimeAsync(59_000);
+  expect(loads).toHaveLength(1);
+  await vi.advanceTimersByTimeAsync(1020);
   expect(loads).toHaveLength(2);
   loads[1].resolve('new');
   expect([await result, first.get('k')]).toEqual(['new', 'new']);

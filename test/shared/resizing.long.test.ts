@@ -3,12 +3,12 @@ import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { startProgram, temporaryFolder } from '../support/child';
-import { FIRST_RELEASE, releaseStarter } from '../support/released';
 import { mounting, needs } from '../support/sandbox';
 import { errorOf, fileOf, newOptions, open, peekFile, pokeFile } from '../support/shared';
 import { ODD_PRIMITIVES, range } from '../support/values';
+import { watchWarnings } from '../support/warnings';
 
 const MIB = 2 ** 20;
 const linux = test.runIf(process.platform === 'linux');
@@ -25,11 +25,7 @@ function filled(count, more = {}) {
 const countRight = (cache, count) =>
   range(count).filter((i) => cache.peek(i) === `value ${i}`).length;
 
-function watchWarnings() {
-  const spy = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
-  onTestFinished(() => spy.mockRestore());
-  return () => spy.mock.calls.map(([, { code }]) => code);
-}
+const codesOf = (warnings) => warnings().map(({ code }) => code);
 
 describe('resize', () => {
   test.each([
@@ -58,7 +54,7 @@ describe('resize', () => {
     expect(cache.getRemainingTTL('timed')).toBeLessThanOrEqual(500_000);
     open({ ...options, ...sizes }).set('shared', 1);
     expect(cache.get('shared')).toBe(1);
-    expect([readdirSync(options.directory), warnings()]).toEqual([['cache'], []]);
+    expect([readdirSync(options.directory), codesOf(warnings)]).toEqual([['cache'], []]);
   });
 
   test('to less room fills it, prefers what was used, and drops what is too large', () => {
@@ -101,7 +97,7 @@ describe('resize', () => {
     expect([second.set('k', 1).stats().maxBytes, first.get('k')]).toEqual([MIB, 1]);
     first.close();
     second.close();
-    expect([open(larger).stats().maxBytes, warnings()]).toEqual([
+    expect([open(larger).stats().maxBytes, codesOf(warnings)]).toEqual([
       2 * MIB,
       ['SHARED_CACHE_NOT_RESIZED'],
     ]);
@@ -181,9 +177,8 @@ describe('resize', () => {
   });
 
   linux(
-    'makes the first release wait, rather than use the file that is being replaced',
+    'makes a late opener wait, rather than use the file that is being replaced',
     async (context) => {
-      const startOld = releaseStarter(context, FIRST_RELEASE);
       const options = filled(1000);
       const larger = { ...options, maxBytes: 2 * MIB, resize: true };
       const delay = ['-e', 'trace=/^rename', '-e', 'inject=/^rename:delay_enter=2000000'];
@@ -192,7 +187,10 @@ describe('resize', () => {
       await vi.waitUntil(() => readdirSync(options.directory).length === 2, { timeout: 60_000 });
       const write = ({ SharedCuckooCache }, input) =>
         new SharedCuckooCache(input).increment('late');
-      const late = [startOld(write, { ...larger, resize: undefined }), startProgram(write, larger)];
+      const late = [
+        startProgram(write, { ...larger, resize: undefined }),
+        startProgram(write, larger),
+      ];
       await Promise.all([resizer, ...late].map((child) => child.next()));
       expect(open(larger).get('late')).toBe(2);
     },
@@ -282,8 +280,7 @@ describe('resize', () => {
     },
   );
 
-  test('in a rolling restart under load, from the first release, fails no request', async (context) => {
-    const startOld = releaseStarter(context, FIRST_RELEASE);
+  test('in a rolling restart under load fails no request', async () => {
     const options = newOptions({ maxBytes: 4 * MIB });
     const larger = { ...options, maxBytes: 8 * MIB, resize: true };
     const serve = async ({ SharedCuckooCache }, input) => {
@@ -295,8 +292,8 @@ describe('resize', () => {
       await require('node:events').once(server.listen(0, '127.0.0.1'), 'listening');
       return { url: `http://127.0.0.1:${server.address().port}` };
     };
-    const launch = async (start, input) => {
-      const child = start(serve, input);
+    const launch = async (input) => {
+      const child = startProgram(serve, input);
       return { child, inFlight: new Set(), ...(await child.next()) };
     };
     const stop = async ({ child, inFlight }) => {
@@ -304,7 +301,7 @@ describe('resize', () => {
       child.kill();
       await once(child, 'exit');
     };
-    const workers = await Promise.all(range(3).map(() => launch(startOld, options)));
+    const workers = await Promise.all(range(3).map(() => launch(options)));
     const answers = [];
     let loading = true;
     const lanes = range(6).map(async (lane) => {
@@ -317,7 +314,7 @@ describe('resize', () => {
       }
     });
     for (const i of workers.keys()) {
-      const fresh = await launch(startProgram, larger);
+      const fresh = await launch(larger);
       await stop(workers.splice(i, 1, fresh)[0]);
       await sleep(100);
     }
@@ -326,12 +323,9 @@ describe('resize', () => {
     expect(answers.sort((a, b) => a - b)).toEqual(range(answers.length, 1));
     expect(statSync(fileOf(options)).size).toBe(4 * MIB);
 
-    // A full restart brings the new size, which the old release can use too.
+    // A full restart brings the new size.
     await Promise.all(workers.map(stop));
-    const restarted = [
-      await launch(startProgram, larger),
-      await launch(startOld, { ...larger, resize: undefined }),
-    ];
+    const restarted = [await launch(larger), await launch({ ...larger, resize: undefined })];
     for (const [i, { url }] of restarted.entries())
       expect(Number(await (await fetch(url)).text())).toBe(answers.length + i + 1);
     expect(statSync(fileOf(options)).size).toBe(8 * MIB);
@@ -377,13 +371,6 @@ describe('maxEntrySize', () => {
   test('and resize are checked', () => {
     for (const more of [{ maxEntrySize: 0 }, { maxEntrySize: 2 ** 24 }, { resize: 'yes' }])
       expect(() => open(newOptions(more))).toThrow(`${Object.keys(more)} must be`);
-  });
-
-  test('gives a cache that the first release can use', async (context) => {
-    const options = newOptions({ maxBytes: 64 * MIB });
-    open({ ...options, maxEntrySize: 5e6 }).set('k', page);
-    const body = ({ SharedCuckooCache }, input) => new SharedCuckooCache(input).get('k').length;
-    expect(await releaseStarter(context, FIRST_RELEASE)(body, options).next()).toBe(page.length);
   });
 });
 

@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { CuckooMap } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
 import { startProgram, startThread, temporaryFolder } from '../support/child';
-import { RELEASES, releaseStarter } from '../support/released';
 import { mounting, needs } from '../support/sandbox';
 
 /** Stands still with its file written, until it is told to go on. */
@@ -30,7 +29,11 @@ test.each(['map', `a${'😀'.repeat(40)}`])(
   'the next save to %s removes what killed ones left, and nothing else',
   async (name) => {
     const folder = temporaryFolder();
-    const others = [`${name}.tmp`, `${name}.mine.saving.tmp`, 'other.0123456789ab.saving.tmp'];
+    const others = [
+      `${name}.tmp`,
+      `${name}.mine.saving.tmp`,
+      'other.0123456789abcdef0123.saving.tmp',
+    ];
     for (const other of others) writeFileSync(join(folder, other), '');
     const savers = await Promise.all([1, 2].map(() => heldSave(startProgram, join(folder, name))));
     for (const saver of savers) await once(saver.kill('SIGKILL') && saver, 'exit');
@@ -40,13 +43,12 @@ test.each(['map', `a${'😀'.repeat(40)}`])(
   },
 );
 
-test.for([
-  ['process', () => startProgram],
-  ['thread', () => startThread],
-  ...RELEASES.map((hash) => [`release, ${hash},`, (context) => releaseStarter(context, hash)]),
-])('a save that is running in another %s is left alone', async ([, starter], context) => {
+test.each([
+  ['process', startProgram],
+  ['thread', startThread],
+])('a save that is running in another %s is left alone', async (_, start) => {
   const path = join(temporaryFolder(), 'map');
-  const saver = await heldSave(starter(context), path);
+  const saver = await heldSave(start, path);
   await new CuckooMap([['from', 'this one']]).save(path);
   saver.stdin.write('go');
   expect([await saver.next(), (await CuckooMap.load(path)).get('from')]).toEqual([
@@ -76,18 +78,14 @@ test.for([
       'the other',
     ]);
 
-    // The second is named as by release 5b1f377, which does not say whose it is.
-    const leftovers = [name, 'map.0123456789ab.saving.tmp'];
     const listAfterSave = async (minutesOld) => {
       const then = new Date(Date.now() - minutesOld * 60_000);
-      for (const leftover of leftovers) {
-        writeFileSync(join(folder, leftover), '');
-        utimesSync(join(folder, leftover), then, then);
-      }
+      writeFileSync(join(folder, name), '');
+      utimesSync(join(folder, name), then, then);
       await new CuckooMap().save(path);
       return readdirSync(folder).sort();
     };
-    expect(await listAfterSave(50)).toEqual(['map', ...leftovers].sort());
+    expect(await listAfterSave(50)).toEqual(['map', name]);
     expect(await listAfterSave(61)).toEqual(['map']);
   },
 );

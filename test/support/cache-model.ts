@@ -58,7 +58,7 @@ export class CacheModel {
   }
 
   getRemainingTTL(key) {
-    return this.isLive(key) ? this.entries.get(key).deadline - this.clock.time : 0;
+    return this.entries.has(key) ? this.entries.get(key).deadline - this.clock.time || -1 : 0;
   }
 
   get(key, disposed) {

@@ -23,7 +23,7 @@ export const unsanitizedEnv = {
 };
 
 /** A program that calls `body(library, input)`, which must use nothing else from its surroundings. */
-export function programOf(body, input?, library = root) {
+export function programOf(body, input?) {
   return `
     globalThis.settledRss = async () => {
       for (let i = 0; i < 3; i++) { gc(); await new Promise((done) => setTimeout(done, 30)); }
@@ -37,7 +37,7 @@ export function programOf(body, input?, library = root) {
       self.children.length = 0;
       return require(${JSON.stringify(root)});
     };
-    Promise.resolve((${body})(require(${JSON.stringify(library)}), ${JSON.stringify(input)}))
+    Promise.resolve((${body})(require(${JSON.stringify(root)}), ${JSON.stringify(input)}))
       .then((result) => console.log(JSON.stringify(result ?? null)));`;
 }
 
@@ -84,8 +84,8 @@ function reading(stream) {
 }
 
 /** Starts `body` in a new process. `next()` gives each line of JSON that it prints, its result last. */
-export function startProgram(body, input, { wrapper = [], library = root, ...options } = {}) {
-  const [file, ...args] = [...wrapper, process.execPath, '-e', programOf(body, input, library)];
+export function startProgram(body, input, { wrapper = [], ...options } = {}) {
+  const [file, ...args] = [...wrapper, process.execPath, '-e', programOf(body, input)];
   const child = start(file, args, options);
   return Object.assign(child, { next: reading(child.stdout) });
 }

@@ -1,5 +1,5 @@
-// Keys and values whose encodings test/golden/key.v1.json and types.v1.json pin. Add none: those files
-// are never regenerated.
+// Keys and values whose encodings the files in test/golden pin. Change none: those files are never
+// regenerated.
 const bare = (properties) => Object.assign(Object.create(null), properties);
 
 /** Each is the key that is given, and its canonical form. */
@@ -56,3 +56,17 @@ exports.typeSamples = {
   ],
   types: [new Money(5n, 'EUR'), { total: new Price(7n, '€') }],
 };
+
+/** Values with megabytes of repeats, whose encodings have the SHA-256 in test/golden/objects.v1.gz. */
+exports.repeatingSamples = () => {
+  const upTo = (length) => Array.from({ length }, (_, i) => i);
+  const nodes = [];
+  for (const i of upTo(23)) nodes.push({ [`ключ${i}`]: 'текст', before: nodes.slice(-3) });
+  const shared = upTo(40).map((i) => ({ [`k${i}`]: 'é€'.repeat(i) }));
+  return [nodes, upTo(3000).map((id) => ({ id, shared }))];
+};
+
+/** Each of the values above under a key of two parts, as several golden files hold them. */
+exports.typedEntries = Object.entries(exports.typeSamples).flatMap(([name, list]) =>
+  list.map((value, i) => [[name, i], value]),
+);

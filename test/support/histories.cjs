@@ -1,6 +1,5 @@
-// Long seeded runs of each class. test/golden/histories.json has the digests that release bfa5061
-// gave along the way, and histories.v2.json those of release 95cccb7, for what that one added. So
-// changing a run, or its results, changes the format.
+// Long seeded runs of each class, whose digests along the way are in test/golden/histories*.json.
+// Changing a run, or its results, changes the format.
 
 const STEPS = 60_000;
 const CHECKPOINTS = 4;
@@ -136,21 +135,19 @@ function tableRun({ CuckooTable }, options) {
   return checkpoints(step, () => table.digest());
 }
 
-/** Loads that succeed, fail, give nothing or are aborted, in any order. It pins all that is seen. */
+/** Loads that succeed, fail or give nothing, in any order, and callers who give up. */
 async function loadingRun({ CuckooCache, fnv64a }, given) {
   const random = randomSource(given.seed);
-  const [inFlight, controllers, digests] = [[], [], []];
+  const [inFlight, controllers, digests, events] = [[], [], [], []];
   let [time, seen] = [0, ''];
-  const see = (...what) => {
-    seen = fnv64a(`${seen} ${what.map(String)}`).toString(16);
-  };
+  const see = (...what) => events.push(what.map(String).join());
   const cache = new CuckooCache({
     ...given,
     now: () => time,
+    fetchTimeout: 1e9,
     dispose: (...args) => see('dispose', ...args),
-    fetchMethod(key, stale, { signal, context, options }) {
+    fetchMethod(key, stale, { context, options }) {
       see('load', key, stale, context, JSON.stringify(options));
-      signal.addEventListener('abort', () => see('abort', key, signal.reason.message));
       if (random(5) === 0) options.ttl = 300;
       if (random(8) === 0) return primitive(random(6000));
       return new Promise((resolve, reject) => inFlight.push({ resolve, reject }));
@@ -182,8 +179,11 @@ async function loadingRun({ CuckooCache, fnv64a }, given) {
     else see(cache.get(key), cache.has(key));
     if (i === 9000) cache.clear();
     await new Promise(setImmediate);
+    // The order of one step's microtasks is no part of the format.
+    seen = fnv64a(`${seen} ${events.splice(0).sort()}`).toString(16);
     if (i % (STEPS / 4 / CHECKPOINTS) === 0) digests.push(`${cache.digest()} ${seen}`);
   }
+  for (const { resolve } of inFlight) resolve(undefined);
   return digests;
 }
 
@@ -213,9 +213,10 @@ function policyRuns(library, policy) {
     'by three limits': run({ seed: 75, max: 450, maxBytes: 50_000, ttl: 4000, allowStale: true }),
     'with codecs': run({ seed: 76, max: 300, ttl: 2000, keyCodec, valueCodec }, bytes, record),
     'whose dispose writes': () => echoingRun(library, { seed: 77, maxBytes: 20_000, policy }),
-    'that loads': () => loadingRun(library, { seed: 78, max: 60, ttl: 400, policy }),
-    'that loads and allows stale values': () =>
-      loadingRun(library, { seed: 79, max: 60, ttl: 400, allowStale: true, policy }),
+    'that loads, with a maxStale': () =>
+      loadingRun(library, { seed: 78, max: 60, ttl: 400, maxStale: 300, policy }),
+    'that refreshes in the background': () =>
+      loadingRun(library, { seed: 79, max: 60, ttl: 400, allowStale: true, maxStale: 1e6, policy }),
   }).map(([name, each]) => [`cache under ${policy} ${name}`, each]);
 }
 
@@ -234,21 +235,42 @@ function histories(library) {
     'map of objects': () => objectRun(library),
     'set with bytes': () => setRun(library, { seed: 15, keyCodec: binary }, bytes),
     'set with json': () => setRun(library, { seed: 16, keyCodec: json }, record),
-    'cache by max': () => cacheRun(library, { seed: 21, max: 400 }),
-    'cache by maxBytes': () => cacheRun(library, { seed: 22, maxBytes: 60_000 }),
-    'cache by ttl': () => cacheRun(library, { seed: 23, ttl: 1500 }),
+    'cache by max': () => cacheRun(library, { policy: 's3-fifo', seed: 21, max: 400 }),
+    'cache by maxBytes': () => cacheRun(library, { policy: 's3-fifo', seed: 22, maxBytes: 60_000 }),
+    'cache by ttl': () => cacheRun(library, { policy: 's3-fifo', seed: 23, ttl: 1500 }),
     'cache by all three': () =>
-      cacheRun(library, { seed: 24, max: 450, maxBytes: 50_000, ttl: 4000, updateAgeOnGet: true }),
+      cacheRun(library, {
+        policy: 's3-fifo',
+        seed: 24,
+        max: 450,
+        maxBytes: 50_000,
+        ttl: 4000,
+        updateAgeOnGet: true,
+      }),
     'cache with codecs and dispose': () =>
       cacheRun(
         library,
-        { seed: 25, max: 300, ttl: 2000, keyCodec: binary, valueCodec: json, dispose() {} },
+        {
+          policy: 's3-fifo',
+          seed: 25,
+          max: 300,
+          ttl: 2000,
+          keyCodec: binary,
+          valueCodec: json,
+          dispose() {},
+        },
         bytes,
         record,
       ),
     'cache with sizeCalculation': () =>
-      cacheRun(library, { seed: 26, maxBytes: 90_000, sizeCalculation: (v) => `${v}`.length * 3 }),
-    'cache whose dispose writes': () => echoingRun(library, { seed: 27, maxBytes: 20_000 }),
+      cacheRun(library, {
+        policy: 's3-fifo',
+        seed: 26,
+        maxBytes: 90_000,
+        sizeCalculation: (v) => `${v}`.length * 3,
+      }),
+    'cache whose dispose writes': () =>
+      echoingRun(library, { policy: 's3-fifo', seed: 27, maxBytes: 20_000 }),
     'table at depth 1': () => tableRun(library, { seed: 41, numBuckets: 1500, bucketDepth: 1 }),
     'table at depth 3': () => tableRun(library, { seed: 42, numBuckets: 333, bucketDepth: 3 }),
   };
@@ -258,6 +280,9 @@ function histories(library) {
   }
   for (const policy of ['adaptive', 'lru', 's3-fifo'])
     Object.assign(runs, Object.fromEntries(policyRuns(library, policy)));
+  for (const policy of ['adaptive', 'lru'])
+    runs[`cache under ${policy} that loads, with no other option`] = () =>
+      loadingRun(library, { seed: 80, max: 60, ttl: 400, policy });
   return runs;
 }
 

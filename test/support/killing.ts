@@ -18,12 +18,12 @@ const isWhole = (value) => value.equals(Buffer.alloc(value[0] * 8000, value[0]))
 export const openBytes = (options) => open({ ...options, valueCodec: codecs.buffer });
 
 /** Each death must block nobody, and cost at most one shard. Returns how many did. */
-export async function killWriters(times, startWriter = startProgram) {
+export async function killWriters(times) {
   const options = newOptions({ maxBytes: 2 ** 24, max: 8192 });
   const cache = openBytes(options);
   const { shards } = cache.stats();
   const keys = range(50 * shards);
-  let next = startWriter(writeForEver, options);
+  let next = startProgram(writeForEver, options);
   let recovered = 0;
   for (let round = 0; round < times; round++) {
     const writer = next;
@@ -34,7 +34,7 @@ export async function killWriters(times, startWriter = startProgram) {
     await sleep(1 + (round % 4));
     writer.kill('SIGKILL');
     await once(writer, 'exit');
-    next = startWriter(writeForEver, options);
+    next = startProgram(writeForEver, options);
     const kept = keys.map((key) => cache.get(key)).filter((value) => value !== undefined);
     const busy = range(40).map((i) => cache.get(`busy${i}`));
     const { recoveries, evictions } = cache.stats();

@@ -70,4 +70,26 @@ function largeReadonlySamples({ ReadonlyCuckooMap, ReadonlyCuckooSet }) {
   );
 }
 
-module.exports = { fnvCollisions, readonlySamples, largeReadonlyEntries, largeReadonlySamples };
+/** Sources of rows, whose tables with the seed 5 have the SHA-256 in test/golden/streamed.v3.json. */
+const streamedRows = {
+  'no rows': function* () {},
+  'repeats near and far, over several ranges of buckets': function* () {
+    for (let i = 0; i < 900_000; i++)
+      yield [`key ${i % 7 ? (i * 31) % 700_001 : i >> 4}`, 'v'.repeat(i % 40)];
+  },
+  'large records, which later rows make small or larger': function* () {
+    for (let i = 0; i < 9000; i++)
+      yield [i % 5000, 'я'.repeat(i % 3000 === 1 ? 3e6 : (i * i) % 1500)];
+  },
+  'a few large records after many small ones': function* () {
+    for (let i = 0; i < 200_000; i++) yield [i, i % 99_999 ? i : 'v'.repeat(500)];
+  },
+};
+
+module.exports = {
+  streamedRows,
+  fnvCollisions,
+  readonlySamples,
+  largeReadonlyEntries,
+  largeReadonlySamples,
+};

@@ -35,7 +35,14 @@ function samples({ CuckooMap, CuckooSet, CuckooCache, CuckooTable, codecs }) {
     now: () => time,
     sizeCalculation: ({ i }) => i % 40,
   };
-  const cache = new CuckooCache({ seed: 4, max: 20, maxBytes: 5000, ttl: 90, ...cacheOptions });
+  const cache = new CuckooCache({
+    policy: 's3-fifo',
+    seed: 4,
+    max: 20,
+    maxBytes: 5000,
+    ttl: 90,
+    ...cacheOptions,
+  });
   for (let i = 0; i < 200; i++, time++) {
     if (cache.get((i * i) % 47) === undefined)
       cache.set((i * i) % 47, { i }, i % 5 === 0 ? 0 : undefined);
@@ -65,7 +72,8 @@ function samplesOfFormat2(CuckooCache) {
   };
   const entries = Object.entries(rulesByName).map(([name, rules]) => {
     let time = 0;
-    const options = { now: () => time, sizeCalculation: (value) => value.length + 1 };
+    const { allowStale } = rules;
+    const options = { now: () => time, sizeCalculation: (value) => value.length + 1, allowStale };
     const subject = new CuckooCache({ seed: 8, ...rules, ...options });
     for (; time < 400; time++) {
       const key = (time * time) % 101;
@@ -102,7 +110,13 @@ function largeSamples({ CuckooMap, CuckooCache }) {
     map.set(i % 2 === 0 ? `key${i}` : i, i % 3 === 0 ? `ы${i}` : i / 4);
   for (let i = 0; i < 600_000; i++) if (i % 7 !== 0) map.delete(i % 2 === 0 ? `key${i}` : i);
   let time = 0;
-  const cache = new CuckooCache({ seed: 7, maxBytes: 500_000, ttl: 20_000, now: () => time });
+  const cache = new CuckooCache({
+    policy: 's3-fifo',
+    seed: 7,
+    maxBytes: 500_000,
+    ttl: 20_000,
+    now: () => time,
+  });
   for (; time < 100_000; time++) {
     const key = `key${(time * time) % 30_011}`;
     if (cache.get(key) === undefined) cache.set(key, 'v'.repeat(time % 50));

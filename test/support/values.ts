@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 
 export const DEPTHS = [1, 2, 4, 8] as const;
@@ -79,3 +80,5 @@ export function sameList(actual, expected) {
     actual.length === expected.length && actual.every((item, i) => Object.is(item, expected[i]))
   );
 }
+
+export const sha256 = (data) => createHash('sha256').update(data).digest('hex');

@@ -1,5 +1,7 @@
 // Compiled, never run. The install tests compile it again as a consumer on TypeScript 5.
 import {
+  type CacheFetchOptions,
+  type CacheOptions,
   type CacheStatus,
   type Codec,
   CuckooCache,
@@ -83,9 +85,43 @@ export const refreshed: Promise<User | undefined> = refreshing.fetch('a', {
 export const mapped: (User | undefined)[] = ['a'].map(cache.get, cache);
 export const filtered: string[] = ['a'].filter(cache.has, cache);
 export const allFetched: Promise<User | undefined>[] = ['a'].map(cache.fetch, cache);
-export class Sized extends CuckooCache<string, User> {
-  override max = 5;
+// @ts-expect-error: it would change nothing
+cache.ttl = 5000;
+
+// @ts-expect-error: it needs a limit
+new CuckooCache({});
+// @ts-expect-error: it needs a limit
+new CuckooCache<string, string>({ policy: 'lru', fetchMethod: (key) => key });
+export function limitedSomehow(all: CacheOptions, some: { ttl?: number }, max?: number): void {
+  new CuckooCache(all);
+  new CuckooCache({ ...some, policy: 'lru' });
+  new CuckooCache({ max, ttl: undefined });
+  new CuckooCache(max ? { max } : { maxBytes: 9 });
 }
+export class Logging<K, V, C> extends CuckooCache<K, V, C> {
+  constructor(options: CacheOptions<K, V, C>) {
+    super({ ...options, dispose: () => undefined });
+  }
+  override fetch(key: K, options?: CacheFetchOptions<C, K, V>): Promise<V | undefined> {
+    return super.fetch(key, options);
+  }
+  fetchIn(context: C, key: K): Promise<V | undefined> {
+    return this.fetch(key, { context });
+  }
+}
+export const warm: Promise<CuckooCache<string, User>> = CuckooCache.loadOrCreate('file', {
+  max: 1,
+  fetchMethod: async (name: string): Promise<User> => ({ name }),
+});
+
+// @ts-expect-error: it needs a context
+refreshing.fetch('a');
+// @ts-expect-error: it needs a context
+refreshing.fetch('a', { forceRefresh: true });
+new CuckooCache<string, User, { token: string } | undefined>({ max: 1 }).fetch('a');
+export const forgetsContext: CuckooCache<string, User> = refreshing;
+export const throughPart = (part: Pick<typeof cache, 'fetch'>): unknown => part.fetch('a');
+
 // @ts-expect-error: no such policy
 new CuckooCache({ max: 1, policy: 'fifo' });
 // @ts-expect-error: not an option of get
@@ -191,7 +227,9 @@ export const outcomes: [string | undefined, true | undefined] = [
   status.returnedStale,
 ];
 // @ts-expect-error: it is an option of the cache alone
-resilient.fetch(1, { maxStale: 5 });
+resilient.fetch(1, { maxStale: 5, context: { tenant: 'a' } });
+// @ts-expect-error: it needs a context
+resilient.fetch(1);
 
 const prices = new ReadonlyCuckooMap([['a', 1]]);
 export const asReadonlyMap: ReadonlyMap<string, number> = prices;
@@ -233,6 +271,20 @@ export const tallied: [number, boolean, Uint8Array] = [
   new CuckooSet<number>().insert(1),
   new CuckooSet<number>().insertBatch(Int32Array.of(1)),
 ];
+// @ts-expect-error: its values are no numbers
+new CuckooMap<string, string>().increment('a');
+// @ts-expect-error: its values are no numbers
+new CuckooMap<string, User>().incrementBatch(['a']);
+new CuckooMap().increment('a');
+new CuckooMap<string, number | string>().incrementBatch(['a']).set('b', 'text');
+export function countIn<K, V extends number>(counts: CuckooMap<K, V>, key: K): number {
+  return counts.increment(key);
+}
+export class Tally<K> extends CuckooMap<K, number> {
+  countAll(keys: K[]): this {
+    return this.incrementBatch(keys);
+  }
+}
 export const byCell: number[] | undefined = CuckooMap.groupBy([1], (n) => [n, n], {
   keyCodec: codecs.json,
 }).get([1, 1]);

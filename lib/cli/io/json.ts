@@ -40,15 +40,15 @@ function hex(bytes: Uint8Array): string {
   return `"${Buffer.from(bytes).toString('hex')}"`;
 }
 
-function printObject(value: object, tagsTypedArrays: boolean, ancestors: object[]): string {
-  const print = (item: unknown): string => toJson(item, tagsTypedArrays, ancestors);
+function printObject(value: object, ancestors: object[]): string {
+  const print = (item: unknown): string => toJson(item, ancestors);
   const list = (items: Iterable<unknown>): string => `[${Array.from(items, print).join(',')}]`;
   const properties = (keys: string[]): string =>
     `{${keys.map((key) => `${quote(key)}:${print(Reflect.get(value, key))}`).join(',')}}`;
 
   if (types.isUint8Array(value)) return tagged('bytes', hex(value));
   if (value instanceof StandIn) return tagged('instance', list([value.name, value.stored]));
-  const name = tagsTypedArrays && typedArrayName(value);
+  const name = typedArrayName(value);
   if (name)
     return tagged(
       name,
@@ -67,11 +67,8 @@ function printObject(value: object, tagsTypedArrays: boolean, ancestors: object[
   return isTag(keys) ? tagged('object', properties(keys)) : properties(keys);
 }
 
-/**
- * Without `tagsTypedArrays` they are printed as `$other`, which is what scripts expect of those from
- * codecs.v8. `ancestors` are the objects that it lies in.
- */
-export function toJson(value: unknown, tagsTypedArrays = true, ancestors: object[] = []): string {
+/** `ancestors` are the objects that it lies in. */
+export function toJson(value: unknown, ancestors: object[] = []): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'number') {
     if (Object.is(value, -0)) return tagged('number', '"-0"');
@@ -81,7 +78,7 @@ export function toJson(value: unknown, tagsTypedArrays = true, ancestors: object
   if (value === undefined) return tagged('undefined', 'true');
   if (typeof value !== 'object' || value === null) return String(value);
   if (ancestors.includes(value)) return tagged('cycle', 'true');
-  return printObject(value, tagsTypedArrays, [...ancestors, value]);
+  return printObject(value, [...ancestors, value]);
 }
 
 function hexToBytes(text: string): Uint8Array {

@@ -1,5 +1,4 @@
 // What codecs.object writes for each kind of object.
-import { WARNING } from '../../util/background';
 import { typeName } from '../../util/checks';
 import { OBJECT, Tag } from './format';
 import {
@@ -26,20 +25,6 @@ function refuseAddedProperties(value: object): void {
   refuseSymbolKeys(value);
   if (hasAddedProperties(value))
     throw new Refusal(`the properties added to this ${typeName(value)}`, LEAVE_OUT);
-}
-
-const warnedOf = new WeakSet<object>();
-
-function warnOfEmpty(value: object): void {
-  const prototype: object = Object.getPrototypeOf(value);
-  const ofClass = typeof prototype.constructor === 'function' ? prototype.constructor : Object;
-  if (warnedOf.has(ofClass)) return;
-  warnedOf.add(ofClass);
-  process.emitWarning(
-    `codecs.object stores this ${className(value)} as {}, since it has no enumerable properties and no toJSON. ` +
-      `If it has private fields, ${GIVE_A_TYPE}; for keys, give it a toJSON and use codecs.key`,
-    { type: WARNING, code: 'CODEC_EMPTY_INSTANCE' },
-  );
 }
 
 class Encoder extends Walk {
@@ -132,13 +117,10 @@ class Encoder extends Walk {
     refuseSymbolKeys(value);
     const keys = Object.keys(value);
     if (keys.length === 0 && !isPlainPrototype(Object.getPrototypeOf(value))) {
-      if (this.types !== undefined) {
-        throw new Refusal(
-          `the contents of this ${className(value)}`,
-          `it has no enumerable properties and no toJSON, so ${GIVE_A_TYPE}`,
-        );
-      }
-      warnOfEmpty(value);
+      throw new Refusal(
+        `the contents of this ${className(value)}`,
+        `it has no enumerable properties and no toJSON, so ${GIVE_A_TYPE}`,
+      );
     }
     this.properties(Tag.Object, value, keys);
   }

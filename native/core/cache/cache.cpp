@@ -17,6 +17,18 @@ uint64_t Cache::cost(const Entry& entry) {
   return kEntryOverhead + entry.meta.size + entry.key.bytes.size + value;
 }
 
+CUCKOO_INLINE bool Cache::isTooLarge(const Entry& entry, const Meta& meta) const {
+  const uint64_t largestEntry = config().largestEntry();
+  return largestEntry != 0 && sizeOf({cost(entry), meta.weight}) > largestEntry;
+}
+
+// `meta` has only the policy's flags. This adds those of the numbers that the entry needs.
+CUCKOO_INLINE Bytes Cache::writeMeta(Meta meta, const Field& value, Meta::Buffer& buffer) const {
+  if (meta.ttl > 0) meta.flags |= Meta::kTimed;
+  if (config().usesCustomSizes() || meta.weight > value.bytes.size) meta.flags |= Meta::kWeighed;
+  return meta.write(buffer.data());
+}
+
 void Cache::account(const Meta& meta, uint64_t cost, int sign) {
   const auto factor = static_cast<uint64_t>(sign);
   QueueTotals& totals = totals_[meta.queue()];
@@ -70,13 +82,12 @@ bool Cache::set(const Key& key, const Field& value, const WriteOptions& options,
   } else {
     meta.flags = flagsOfNewKey(key.tag);
   }
-  if (meta.ttl > 0) meta.flags |= Meta::kTimed;
-  if (config().usesCustomSizes() || meta.weight > value.bytes.size) meta.flags |= Meta::kWeighed;
   Meta::Buffer buffer;
-  const Entry entry{key.field, value, meta.write(buffer.data())};
+  const Entry entry{key.field, value, writeMeta(meta, value, buffer)};
 
-  const uint64_t largestEntry = config().largestEntry();
-  if (meta.ttl < 0 || (largestEntry != 0 && sizeOf({cost(entry), meta.weight}) > largestEntry)) {
+  const bool tooLarge = isTooLarge(entry, meta);
+  if (meta.ttl < 0 || tooLarge) {
+    if (tooLarge) ++oversized_;
     if (lookup.found()) remove(lookup, reason, context);
     return false;
   }
@@ -174,6 +185,57 @@ Cache Cache::take() {
   tuneStore();
   clear();  // NOLINT(bugprone-use-after-move): it keeps only numbers, which moving leaves alone
   return taken;
+}
+
+void Cache::inherit(Cache& source, uint64_t bytes, double now) {
+  const Store& old = source.store_;
+  const uint64_t stopAt = source.charged() - std::min(bytes, source.charged());
+  std::array<Tag, kBatchLimit> oldTags{};
+  std::array<Tag, kBatchLimit> newTags{};
+  while (source.charged() > stopAt) {
+    const unsigned queue =
+        source.totals_[kProbationQueue].count != 0 ? kProbationQueue : kMainQueue;
+    // The buckets of a batch are loaded together, in both indexes.
+    size_t count = 0;
+    uint64_t left = source.charged();
+    for (Cursor cursor; count < kBatchLimit && left > stopAt; ++count) {
+      const Ref ref = old.next(queue, cursor);
+      if (ref == kNoRef) break;
+      oldTags[count] = old.tagOf(ref);
+      newTags[count] = hasher().tag(old.entry(ref).key);
+      left -= cost(old.entry(ref));
+    }
+    old.index().prefetchBuckets(oldTags.data(), count);
+    store_.index().prefetchBuckets(newTags.data(), count);
+    for (size_t i = 0; i < count; ++i) {
+      const Ref ref = source.front(queue, nullptr);
+      const bool wasKeyed = hasher().keyed();
+      inheritEntry(old.entry(ref), newTags[i], source.config(), now);
+      // Removing each entry at once keeps the two caches together at the size of one.
+      source.remove(old.locate({oldTags[i], ref}), Reason::Delete, {});
+      // Colliding keys have changed the hash, and with it the tags of the rest.
+      if (hasher().keyed() != wasKeyed) break;
+    }
+  }
+  state_.counters = {};
+  store_.forgetChains();
+}
+
+void Cache::inheritEntry(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now) {
+  Meta meta = Meta::read(old.meta.data);
+  if (meta.expired(now - grace_)) return;
+  meta.flags = config().policy == Policy::Lru ? Meta::kInMain : meta.policyFlags();
+  // A size means nothing in another unit.
+  const bool sameUnit = config().maxBytes != 0
+                            ? oldConfig.maxBytes != 0
+                            : config().usesCustomSizes() && oldConfig.usesCustomSizes();
+  if (!sameUnit) meta.weight = 0;
+  Meta::Buffer buffer;
+  const Entry entry{old.key, old.value, writeMeta(meta, old.value, buffer)};
+  if (isTooLarge(entry, meta)) return;
+  store_.insert(entry, tag, meta.queue());
+  admit(entry);
+  makeRoom(nullptr, {now});
 }
 
 }  // namespace cuckoo

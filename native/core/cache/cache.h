@@ -96,6 +96,8 @@ class Cache {
   // What the budget limits.
   [[nodiscard]] uint64_t totalSize() const { return sizeOf(totals_[0]) + sizeOf(totals_[1]); }
   [[nodiscard]] uint32_t timedCount() const { return timed_; }
+  // The writes that were too large to store. No snapshot keeps this count.
+  [[nodiscard]] uint64_t oversized() const { return oversized_; }
 
   // The key's unexpired entry. Only get counts as a use. With `renews`, its TTL starts again.
   CUCKOO_INLINE Found get(const Key& key, bool renews, Context context) noexcept {
@@ -119,6 +121,11 @@ class Cache {
     const auto [place, record] = store_.located(key);
     if (!record.found() || !Meta{*record.meta()}.timed()) return record;
     return checkDeadline(place.ref, renews, now) ? record : Record();
+  }
+  // For a hit whose value has proved to be of no use.
+  void recountHitAsMiss() noexcept {
+    --state_.counters.hits;
+    ++state_.counters.misses;
   }
   // As Store::next, but passes over expired entries.
   Ref nextUnexpired(unsigned queue, Cursor& cursor, double now) noexcept;
@@ -147,6 +154,10 @@ class Cache {
   void clear() noexcept;
   // As clear, but hands the entries over rather than free them.
   Cache take();
+  // For filling a new cache. Takes about `bytes` of the oldest entries out of `source`, with their
+  // deadlines, queues and uses, and evicts by the policy if they do not fit. It leaves out those
+  // that a sweep would remove. The counts stay at 0.
+  void inherit(Cache& source, uint64_t bytes, double now);
 
   // Counts an entry that is already in the store.
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
@@ -171,6 +182,9 @@ class Cache {
   [[nodiscard]] uint64_t sizeOf(const QueueTotals& totals) const {
     return config().usesCustomSizes() ? totals.weight : totals.bytes;
   }
+  [[nodiscard]] bool isTooLarge(const Entry& entry, const Meta& meta) const;
+  Bytes writeMeta(Meta meta, const Field& value, Meta::Buffer& buffer) const;
+  void inheritEntry(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now);
   void account(const Meta& meta, uint64_t cost, int sign);
   bool checkDeadline(Ref ref, bool renews, double now) noexcept;
   void remove(const Lookup& lookup, Reason reason, Context context) noexcept;
@@ -194,6 +208,7 @@ class Cache {
   State state_;
   std::array<QueueTotals, kQueues> totals_{};
   uint32_t timed_ = 0;
+  uint64_t oversized_ = 0;
   double grace_ = 0;
   // These are hints that save time. No result depends on them.
   std::array<ExpiredRuns, kQueues> expiredRuns_;

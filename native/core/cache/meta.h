@@ -59,16 +59,18 @@ struct Meta {
   // As in lru-cache, an entry is still good at the very moment of its deadline.
   [[nodiscard]] bool expired(double now) const { return timed() && now > deadline; }
 
-  [[nodiscard]] double timeLeft(double now) const { return timed() ? deadline - now : HUGE_VAL; }
+  [[nodiscard]] double goodUntil() const { return timed() ? deadline : HUGE_VAL; }
 
   [[nodiscard]] bool hasSecondChance(double now) const { return uses() != 0 && !expired(now); }
+  // Those that say which queue the entry is in, and how often it was used there.
+  [[nodiscard]] uint8_t policyFlags() const { return flags & (kUsesMask | kInMain); }
   [[nodiscard]] uint8_t flagsInMain(unsigned usesLeft) const {
     return static_cast<uint8_t>((flags & ~kUsesMask) | kInMain | usesLeft);
   }
   // The flags of the entry that overwrites this one. It keeps the queue, and overwriting counts as
   // a use.
   [[nodiscard]] uint8_t flagsAfterOverwrite() const {
-    Meta next{static_cast<uint8_t>(flags & (kUsesMask | kInMain))};
+    Meta next{policyFlags()};
     next.countUse();
     return next.flags;
   }

@@ -18,8 +18,6 @@ constexpr int kIdAttempts = 500;
 // Reserving or copying tens of gigabytes can take this long.
 constexpr std::chrono::seconds kOpeningTimeout{60};
 constexpr std::chrono::milliseconds kOpeningSleep{2};
-// Far longer than an opener takes from reading the header to taking its id.
-constexpr std::chrono::milliseconds kTimeToJoin{25};
 
 [[noreturn]] void throwAbsent(const Location& location) {
   throw CodedError(kAbsent, "There is no shared cache " + location.path());
@@ -116,7 +114,7 @@ bool Attachment::openUnderLock() {
   }
   prepare(*file, header, location);
 
-  if (wantsToResize(header) && keepOthersOut(*file, header)) {
+  if (wantsToResize(header) && keepOthersOut()) {
     const Replacing outcome = replace(*file, header);
     if (outcome != Replacing::NoRoom) return outcome == Replacing::Done;
     checkRoomInPlaceOf(*file, wanted_.maxBytes, location);
@@ -140,19 +138,8 @@ bool Attachment::openUnderLock() {
   return true;
 }
 
-// Locks every id, so that nobody can attach. Returns false if someone has the cache open.
-bool Attachment::keepOthersOut(const File& file, Header& header) {
-  if (isInUse(*locks_)) return false;
-  // An opener of release 95cccb7 would wait for an id, and then use a file that has lost its name.
-  // Writing an unknown boot id makes it wait for the opening byte instead, after which it looks at
-  // the name again. If we die, whoever comes next writes the boot id back and keeps the entries.
-  if (!isOfAnotherBoot(header)) {
-    header.boot = 0;
-    file.write(&header, sizeof header);
-    std::this_thread::sleep_for(kTimeToJoin);
-  }
-  return locks_->tryLock(kOpeningByte + 1, kIds);
-}
+// Locks every id, so that nobody can attach. That fails if someone has the cache open.
+bool Attachment::keepOthersOut() { return locks_->tryLock(kOpeningByte + 1, kIds); }
 
 // Builds the new cache under another name and attaches to it. Renaming it is then the one step
 // that others, and whoever follows if we die, can see.

@@ -52,7 +52,7 @@ class Attachment final : private Liveness {
   bool joinWithoutLock(const Header& seen);
   bool openUnderLock();
 
-  bool keepOthersOut(const File& file, Header& header);
+  bool keepOthersOut();
   Replacing replace(const File& old, const Header& oldHeader);
   void attach(const File& file, const Header& header, uint64_t id, bool alone);
   // Picks a free id and locks its byte. With `givesWay`, returns 0 if another process is resizing

@@ -64,8 +64,13 @@ Found Shard::read(const Key& key, ReadOptions options, std::vector<uint8_t>& buf
     ++head_.counters.hits;
     if (record.meta.countUse()) record.writeFlags(pages_);
   }
-  if (options.renews && record.meta.timed()) renewEntry(key, record);
+  if (options.renews && record.meta.timed()) renewEntry(record);
   return found;
+}
+
+void Shard::recountHitAsMiss() {
+  if (head_.counters.hits != 0) --head_.counters.hits;
+  ++head_.counters.misses;
 }
 
 bool Shard::conditionHolds(const Key& key, const Record& old, const WriteOptions& options) const {
@@ -103,10 +108,10 @@ void Shard::remove(Record record) {
   record.writeHead(pages_);
 }
 
-// Writes an entry in the place of `old`, which may be a claim or not found. It sets the flags.
+// Writes an entry in the place of `old`, which may be a claim or not found. `meta` has its queue
+// and its uses.
 CUCKOO_INLINE void Shard::put(const Key& key, const Field& value, const Record& old, Meta meta) {
   const bool overwrites = old.found() && !old.isClaim();
-  meta.flags = overwrites ? old.meta.flagsAfterOverwrite() : noteNewKey(key.tag);
   if (meta.ttl > 0) meta.flags |= Meta::kTimed;
   Record record = Record::of(key, value, meta);
   if (overwrites && record.size() == old.size()) {
@@ -134,10 +139,8 @@ Outcome Shard::set(const Key& key, const Field& value, const WriteOptions& optio
   }
 
   willChange();
-  if (head_.claims != 0) {
-    endRefresh(key);
-    signReceipt(key);
-  }
+  if (head_.claims != 0) endRefresh(key);
+  meta.flags = old.found() && !old.isClaim() ? old.meta.flagsAfterOverwrite() : noteNewKey(key.tag);
   put(key, value, old, meta);
   return Outcome::Stored;
 }
@@ -158,24 +161,21 @@ bool Shard::touch(const Key& key, double ttl, std::vector<uint8_t>& buffer) {
     erase(key);
   } else if (ttl > 0 && record.meta.timed()) {
     record.meta.ttl = ttl;
-    renewEntry(key, record);
+    renewEntry(record);
   } else if (ttl != 0 || record.meta.timed()) {
     // A deadline takes room in the record, so gaining or losing one means writing it again.
-    const bool refreshing = isRefreshing(key);
     willChange();
-    put(key, read(key, {false, true}, buffer).value, record, {0, now_ + ttl, ttl});
-    if (refreshing) keepRefreshValid(key);
+    put(key, read(key, {false, true}, buffer).value, record,
+        {record.meta.policyFlags(), now_ + ttl, ttl});
   }
   return true;
 }
 
 // Starts the entry's TTL again.
-void Shard::renewEntry(const Key& key, Record entry) {
-  const bool refreshing = isRefreshing(key);
+void Shard::renewEntry(Record entry) {
   willChange();
   entry.meta.deadline = now_ + entry.meta.ttl;
   entry.writeHead(pages_);
-  if (refreshing) keepRefreshValid(key);
 }
 
 void Shard::walkOn(Walk& walk, double share, const Visitor& visit) const {

@@ -61,9 +61,6 @@ constexpr double kLeaseMs = 10000;
 // A loader that blocks its thread cannot renew its claim. This is how long its result still counts.
 constexpr double kLapsedClaimKeptMs = 5 * 60 * 1000;
 
-// The start of a key that is derived from an entry's; see shard_claims.cpp.
-using Mark = std::array<uint8_t, 8>;
-
 // A claim as it is found in a shard.
 struct Lease {
   Claim claim;
@@ -132,6 +129,7 @@ class Shard {
 
   // A copy of the value goes to `buffer`.
   Found read(const Key& key, ReadOptions options, std::vector<uint8_t>& buffer);
+  void recountHitAsMiss();
   Outcome set(const Key& key, const Field& value, const WriteOptions& options);
   // Gives an unexpired entry a new TTL, and returns whether there was one. `buffer` is scratch.
   bool touch(const Key& key, double ttl, std::vector<uint8_t>& buffer);
@@ -154,13 +152,10 @@ class Shard {
   // Replaces any claim that the key has, and its entry too unless `keepsEntry` or the cache has a
   // grace. False if the key is too long.
   bool claim(const Key& key, const Claim& claim, bool keepsEntry);
-  // These two do nothing if another owner has taken the claim over.
-  void renewClaim(const Key& key, const Claim& claim);
+  // These two do nothing if another owner has taken the claim over. The first returns whether the
+  // key still has a claim with that ticket, whoever owns it.
+  bool renewClaim(const Key& key, const Claim& claim);
   void releaseClaim(const Key& key, const Claim& claim, bool removesEntry);
-  void askForReceipt(const Key& key, double ticket);
-  // Whether the key has been written since a receipt was asked for under this ticket. False if in
-  // doubt: the receipt can be evicted, and older releases do not sign it.
-  [[nodiscard]] bool hasSignedReceipt(const Key& key, double ticket) const;
 
   [[nodiscard]] const ShardHead& head() const { return head_; }
   [[nodiscard]] uint32_t entries() const {
@@ -186,18 +181,15 @@ class Shard {
   void remove(Record record);
   void add(const Key& key, const Field& value, const Meta& meta);
   void put(const Key& key, const Field& value, const Record& old, Meta meta);
-  void renewEntry(const Key& key, Record entry);
+  void renewEntry(Record entry);
 
   // In shard_claims.cpp.
   [[nodiscard]] bool hasClaimTagged(Tag tag) const;
-  [[nodiscard]] Record findDerived(const Mark& mark, const Key& key) const;
+  [[nodiscard]] Record findRefresh(const Key& key) const;
   [[nodiscard]] Record findClaim(const Key& key) const;
   [[nodiscard]] Claim claimIn(const Record& record) const;
-  bool putClaim(const Key& key, const Claim& claim, double deadline, double ttlField);
+  bool putClaim(const Key& key, const Claim& claim);
   void endRefresh(const Key& key);
-  void signReceipt(const Key& key);
-  [[nodiscard]] bool isRefreshing(const Key& key) const;
-  void keepRefreshValid(const Key& key);
 
   // The queues and the policy, in shard_queues.cpp.
   [[nodiscard]] Policy policy() const;

@@ -68,6 +68,10 @@ Found SharedCache::read(const ShardedKey& key, ReadOptions options, double now) 
   return found;
 }
 
+void SharedCache::recountHitAsMiss(const ShardedKey& key) {
+  inShard(key.shard, 0, [](Shard& shard) { shard.recountHitAsMiss(); });
+}
+
 Outcome SharedCache::set(const ShardedKey& key, const Field& value, const WriteOptions& options,
                          double now) {
   Outcome outcome{};
@@ -173,11 +177,9 @@ std::optional<double> SharedCache::claim(const ShardedKey& key, ClaimOptions how
   inShard(key.shard, now, [&](Shard& shard) {
     std::optional<Lease> lease = shard.claimOn(key);
     if (lease && lease->claim.ticket == how.takesOver) lease.reset();
-    const bool fresh = shard.read(key, {}, value_).fresh;
-    if (fresh && !how.forced) {
+    if (!how.forced && shard.read(key, {}, value_).fresh) {
       ticket = 0;
     } else if (lease && isLive(lease)) {
-      if (fresh && lease->claim.owner != mine.owner) shard.askForReceipt(key, lease->claim.ticket);
       ticket = -lease->claim.ticket;
     } else {
       // The owner of a lapsed claim may only be slow. We keep its ticket, so that whichever result
@@ -198,14 +200,11 @@ std::optional<Claim> SharedCache::claimOn(const ShardedKey& key, double now) {
   return claim;
 }
 
-bool SharedCache::hasSignedReceipt(const ShardedKey& key, double ticket, double now) {
-  bool found = false;
-  inShard(key.shard, now, [&](const Shard& shard) { found = shard.hasSignedReceipt(key, ticket); });
-  return found;
-}
-
-void SharedCache::renewClaim(const ShardedKey& key, double ticket, double now) {
-  inShard(key.shard, now, [&](Shard& shard) { shard.renewClaim(key, {ticket, locker_.id()}); });
+bool SharedCache::renewClaim(const ShardedKey& key, double ticket, double now) {
+  bool mayBeHeld = true;
+  inShard(key.shard, now,
+          [&](Shard& shard) { mayBeHeld = shard.renewClaim(key, {ticket, locker_.id()}); });
+  return mayBeHeld;
 }
 
 void SharedCache::releaseClaim(const ShardedKey& key, double ticket, bool removesEntry,

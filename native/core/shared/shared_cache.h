@@ -62,6 +62,8 @@ class SharedCache {
 
   // The value holds until the next read.
   Found read(const ShardedKey& key, ReadOptions options, double now);
+  // For a hit whose value has proved to be of no use.
+  void recountHitAsMiss(const ShardedKey& key);
   Outcome set(const ShardedKey& key, const Field& value, const WriteOptions& options, double now);
   bool touch(const ShardedKey& key, double ttl, double now);
   bool erase(const ShardedKey& key, double now);
@@ -88,13 +90,12 @@ class SharedCache {
 
   // Tries to claim the key for a load. Returns the ticket of a claim that is now ours; or minus the
   // ticket of someone's live claim; or 0 if the key has a fresh entry. Returns none if the shard is
-  // stuck or the key too long. A forced call that must wait asks for a receipt.
+  // stuck or the key too long.
   std::optional<double> claim(const ShardedKey& key, ClaimOptions how, double now);
   // The key's claim, unless it has lapsed or its owner has died.
   std::optional<Claim> claimOn(const ShardedKey& key, double now);
-  // See Shard::hasSignedReceipt.
-  bool hasSignedReceipt(const ShardedKey& key, double ticket, double now);
-  void renewClaim(const ShardedKey& key, double ticket, double now);
+  // False if the key is known to have no claim with this ticket any more.
+  bool renewClaim(const ShardedKey& key, double ticket, double now);
   void releaseClaim(const ShardedKey& key, double ticket, bool removesEntry, double now);
 
  private:

@@ -176,6 +176,7 @@ class Store {
   [[nodiscard]] Store emptied() const;
   // Frees everything. The store is then as if new, without a reservation.
   void clear() noexcept;
+  void forgetChains() { index_.forgetChains(); }
   void reserve(uint32_t entries);
   void shrinkToFit();
 

@@ -101,6 +101,8 @@ class Index {
   [[nodiscard]] bool allows(const Shape& shape) const;
   // Gives a new index the empty segments of a snapshot. `allows` must have accepted the shape.
   void adopt(const Shape& shape, const EvictionState& evictions);
+  // Starts the figures on eviction chains again.
+  void forgetChains() { evictions_.displacements = evictions_.longestChain = 0; }
   // Puts an item exactly where a snapshot says. False if the slot is taken.
   bool fill(Slot item, uint32_t bucket, unsigned slot);
 
