@@ -9,7 +9,7 @@ import { type Entries, UNDECODABLE } from '../loading/entries';
 import { Loader } from '../loading/loader';
 import { stalenessOf } from '../loading/options';
 import { keepsDeadline, kindOfWrite, staleTime } from '../loading/stale';
-import { noFetches } from '../loading/stats';
+import { FetchStats } from '../loading/stats';
 import * as native from '../native/channel';
 import { BEFORE_ALL, type Expiry, everyEntry } from '../store/cursor';
 import type { Encoding } from '../store/encoding';
@@ -47,7 +47,7 @@ export class CacheStore implements Entries, Expiry {
   /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
-  readonly fetchStats = noFetches();
+  readonly fetchStats = new FetchStats();
   readonly warnOfUndecodable = warnOnce(UNDECODABLE);
   readonly clock: Clock;
   readonly sizing: Sizing;

@@ -1,7 +1,7 @@
 // The claims of a private cache; see `Claim`. They are kept apart from the entries, so eviction
 // cannot disturb them.
 import { CollectionKind, Want } from '../../types/addon';
-import { parseResultOptions, type WriteOptions } from '../loading/call-options';
+import { LOAD_OPTIONS, parseWriteOptions, type WriteOptions } from '../loading/call-options';
 import type { Call, Claim, Load } from '../loading/load';
 import type { Claims } from '../loading/loader';
 import { Cursor, drain } from '../store/cursor';
@@ -78,7 +78,7 @@ export class LocalClaims implements Claims {
       isHeld: true,
       writeOptionsFor(value, options) {
         if (!claim.isHeld) return request.writeOptions;
-        const writeOptions = parseResultOptions(options, cache.config);
+        const writeOptions = parseWriteOptions(options, cache.config, LOAD_OPTIONS);
         const { sizing, store } = cache;
         const asCalled = sizing.callsBack(writeOptions) ? store.keys.asItWas(key, rawKey) : key;
         return { ...writeOptions, size: sizing.weigh(asCalled, value, writeOptions) };

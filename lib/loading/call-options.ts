@@ -59,13 +59,7 @@ export interface CachePeekOptions {
   allowStale?: boolean | undefined;
 }
 
-/** An option of a cache, and of each `get` and `fetch`. */
-export interface StaleGetOptions {
-  /** Whether `get` leaves an expired value in the cache. Default: `false`. */
-  noDeleteOnStaleGet?: boolean | undefined;
-}
-
-/** Options of a cache, and of each `fetch`. All are `false` by default. */
+/** Options of a cache, and of each `fetch`. The switches are `false` by default. */
 export interface FailureOptions {
   /** Whether a failed load gives the old value, or `undefined`, and leaves it in the cache. */
   allowStaleOnFetchRejection?: boolean | undefined;
@@ -75,10 +69,6 @@ export interface FailureOptions {
   allowStaleOnFetchAbort?: boolean | undefined;
   /** Has no effect, since no caller's `signal` ends a load. `lru-cache` needs it for that. */
   ignoreFetchAbort?: boolean | undefined;
-}
-
-/** An option of a cache, and of each `fetch`. */
-export interface TimeoutOption {
   /**
    * Milliseconds after which a load has failed with a `TimeoutError`, and after which a caller who
    * waits for another's load takes over. A `fetch` settles within three times this. `Infinity` is no
@@ -88,7 +78,9 @@ export interface TimeoutOption {
 }
 
 /** The options of `get`. */
-export interface CacheGetOptions extends CachePeekOptions, StaleGetOptions, StatusOption {
+export interface CacheGetOptions extends CachePeekOptions, StatusOption {
+  /** Whether `get` leaves an expired value in the cache. Default: `false`. */
+  noDeleteOnStaleGet?: boolean | undefined;
   /** Whether to start the entry's TTL again. */
   updateAgeOnGet?: boolean | undefined;
 }
@@ -103,7 +95,6 @@ export interface CacheHasOptions extends StatusOption {
 export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
   extends CacheGetOptions,
     FailureOptions,
-    TimeoutOption,
     Omit<ResultOptions<K, V>, 'start'> {
   /** Whether to load the value even if the cache has a fresh one. */
   forceRefresh?: boolean | undefined;
@@ -116,7 +107,7 @@ export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
 /** What `fetchMethod` may set. As in `lru-cache`, those of `get` come too late to have an effect. */
 export interface LoadOptions<K = unknown, V = unknown>
   extends ResultOptions<K, V>,
-    FailureOptions,
+    Omit<FailureOptions, 'fetchTimeout'>,
     Omit<CacheGetOptions, 'status'> {}
 
 /** The third argument of `fetchMethod`. */
@@ -151,9 +142,6 @@ export interface WriteOptions {
   readonly noDisposeOnSet: boolean | undefined;
 }
 
-/** What a write falls back on. */
-export type WriteDefaults = Pick<WriteOptions, 'ttl' | 'noUpdateTTL'>;
-
 /** The options of a `get`, complete. */
 export interface GetOptions {
   readonly allowStale: boolean;
@@ -162,7 +150,7 @@ export interface GetOptions {
   readonly status: CacheStatus | undefined;
 }
 
-export type FailureSwitch = Exclude<keyof FailureOptions, 'ignoreFetchAbort'>;
+export type FailureSwitch = Exclude<keyof FailureOptions, 'ignoreFetchAbort' | 'fetchTimeout'>;
 
 /** The options of a `fetch`, complete and checked. */
 export interface FetchRequest extends GetOptions, Readonly<Record<FailureSwitch, boolean>> {
@@ -178,7 +166,8 @@ const DEFAULT_FETCH_TIMEOUT = 60_000;
 
 const RESULT_OPTIONS = ['ttl', 'start', 'size', 'noUpdateTTL', 'sizeCalculation', 'noDisposeOnSet'];
 const SET_OPTIONS = [...RESULT_OPTIONS, 'status'];
-const LOAD_OPTIONS = [
+/** Those that `fetchMethod` may set for its result. */
+export const LOAD_OPTIONS = [
   ...RESULT_OPTIONS,
   ...['allowStale', 'updateAgeOnGet', 'noDeleteOnStaleGet'],
   ...['allowStaleOnFetchRejection', 'noDeleteOnFetchRejection'],
@@ -197,10 +186,13 @@ export function checkTimeout(name: string, value: unknown): number {
   throw badNumber(name, 'a number of milliseconds above 0', value);
 }
 
-function completeWriteOptions(
-  { ttl, start, size, noUpdateTTL, sizeCalculation, noDisposeOnSet }: CacheSetOptions,
-  config: WriteDefaults,
+export function parseWriteOptions(
+  given: EntryOptions,
+  config: Pick<WriteOptions, 'ttl' | 'noUpdateTTL'>,
+  known = SET_OPTIONS,
 ): WriteOptions {
+  const { ttl, start, size, noUpdateTTL, sizeCalculation, noDisposeOnSet }: CacheSetOptions =
+    typeof given === 'object' && given !== null ? checkOptions(given, known) : { ttl: given };
   optional('noUpdateTTL', noUpdateTTL, checkBoolean);
   return {
     // Callers pass what is left until a deadline, which can be less than nothing.
@@ -211,21 +203,6 @@ function completeWriteOptions(
     sizeCalculation: optional('sizeCalculation', sizeCalculation ?? undefined, checkFunction),
     noDisposeOnSet: noDisposeOnSet === undefined ? undefined : Boolean(noDisposeOnSet),
   };
-}
-
-export function parseWriteOptions(given: EntryOptions, config: WriteDefaults): WriteOptions {
-  const isOptions = typeof given === 'object' && given !== null;
-  return completeWriteOptions(
-    isOptions ? checkOptions(given, SET_OPTIONS) : { ttl: given },
-    config,
-  );
-}
-
-/**
- * How to store a load's result, from the options that `fetchMethod` was given and may have changed.
- */
-export function parseResultOptions(options: ResultOptions, config: WriteDefaults): WriteOptions {
-  return completeWriteOptions(checkOptions(options, LOAD_OPTIONS), config);
 }
 
 /** The `status` option of a write. Unlike a read, a write refuses one that is no object. */
@@ -269,6 +246,7 @@ export function parseFetchRequest(
   const options: CacheFetchOptions = isObject(given) ? given : {};
   const { forceRefresh, fetchTimeout, context, signal } = options;
   const { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet } = options;
+  const ofResult = { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet };
   return {
     allowStale: readSwitch(given, 'allowStale', defaults),
     updateAgeOnGet: readSwitch(given, 'updateAgeOnGet', defaults),
@@ -284,9 +262,6 @@ export function parseFetchRequest(
         : checkTimeout('fetchTimeout', fetchTimeout),
     context,
     signal: optional('signal', signal ?? undefined, checkSignal),
-    writeOptions: completeWriteOptions(
-      { ttl, size, noUpdateTTL, sizeCalculation, noDisposeOnSet },
-      defaults.writeOptions,
-    ),
+    writeOptions: parseWriteOptions(ofResult, defaults.writeOptions),
   };
 }

@@ -1,25 +1,25 @@
-// The third argument of `fetchMethod`.
 import type { FetchMethodOptions, LoadOptions } from './call-options';
 
-const CONTROLLER = Symbol('controller');
+/** The third argument of `fetchMethod`. */
+export class LoadDetails implements FetchMethodOptions {
+  // Making a signal takes longer than all the rest of a load, so a getter does it on demand. It is
+  // an own property, so that spreading keeps it.
+  static readonly #lazySignal: PropertyDescriptor = {
+    enumerable: true,
+    configurable: true,
+    get(this: LoadDetails): AbortSignal {
+      return this.#controller.signal;
+    },
+  };
+  declare readonly signal: AbortSignal;
+  readonly #controller: AbortController;
 
-// Making a signal takes longer than all the rest of a load, so a getter does it on demand. All
-// loads share this one getter. If each had its own, V8 would keep it, and through it the load's
-// values, until a full garbage collection.
-const LAZY_SIGNAL: PropertyDescriptor = {
-  enumerable: true,
-  configurable: true,
-  get(this: { [CONTROLLER]: AbortController }): AbortSignal {
-    return this[CONTROLLER].signal;
-  },
-};
-
-export function loadDetails(
-  controller: AbortController,
-  context: unknown,
-  options: LoadOptions,
-): FetchMethodOptions {
-  const details = Object.defineProperty({}, 'signal', LAZY_SIGNAL) as { signal: AbortSignal };
-  Object.defineProperty(details, CONTROLLER, { value: controller });
-  return Object.assign(details, { context, options });
+  constructor(
+    controller: AbortController,
+    readonly context: unknown,
+    readonly options: LoadOptions,
+  ) {
+    this.#controller = controller;
+    Object.defineProperty(this, 'signal', LoadDetails.#lazySignal);
+  }
 }

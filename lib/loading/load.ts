@@ -11,7 +11,7 @@ import type {
   ResultOptions,
   WriteOptions,
 } from './call-options';
-import { loadDetails } from './details';
+import { LoadDetails } from './details';
 import type { Entries } from './entries';
 import { giveOld, type OldValue } from './stale';
 import { Waiters } from './waiting';
@@ -59,6 +59,17 @@ type Failure = { kind: 'error'; error: unknown };
 /** What the callers get. */
 type Result = Value | Failure | { kind: 'nothing' | 'old value' };
 
+/** As `fetchMethod` has set it, or else as the call has. No getter is run, since it could throw. */
+function isOn(name: FailureSwitch, request: FetchRequest, set: LoadOptions): boolean {
+  return Boolean(Object.getOwnPropertyDescriptor(set, name)?.value ?? request[name]);
+}
+
+/** Whether a failure gives the old value. A timeout, a cancellation and a caller's signal are aborts. */
+export function wantsOld(request: FetchRequest, set: LoadOptions, isAbort: boolean): boolean {
+  if (isAbort && isOn('allowStaleOnFetchAbort', request, set)) return true;
+  return isOn('allowStaleOnFetchRejection', request, set);
+}
+
 export class Load {
   readonly waiters = new Waiters(() => this.timer?.holdProcess(this.waiters.hasCaller));
   readonly ticket: number | undefined;
@@ -66,7 +77,7 @@ export class Load {
   /** Set once it has ended, after which nothing that `fetchMethod` does matters. */
   result: Result | undefined = undefined;
   /** What `fetchMethod` is given to change. */
-  private readonly options: LoadOptions;
+  readonly options: LoadOptions;
   private readonly controller = new AbortController();
   private readonly began = performance.now();
   private timer: Timer | undefined = undefined;
@@ -91,7 +102,7 @@ export class Load {
     fetchStats.loads++;
     fetchStats.inFlight++;
     this.callOrigin().then(
-      (value) => this.succeed(value),
+      (result) => this.end(result),
       (error) => this.fail(error, false),
     );
   }
@@ -102,15 +113,8 @@ export class Load {
    */
   cancel(reason: Error): void {
     this.cancellation ??= reason;
-    if (this.givesOldOnAbort(this.starter.request)) this.fail(this.cancellation, true);
+    if (wantsOld(this.starter.request, this.options, true)) this.fail(this.cancellation, true);
     this.controller.abort(reason);
-  }
-
-  givesOldOnAbort(request: FetchRequest): boolean {
-    return (
-      this.isOn('allowStaleOnFetchAbort', request) ||
-      this.isOn('allowStaleOnFetchRejection', request)
-    );
   }
 
   /** Each caller gets a decoded copy of its own, as from a hit. */
@@ -123,19 +127,14 @@ export class Load {
     return giveOld(entries, starter.old, call === starter ? call.request.status : undefined);
   }
 
-  /** As `fetchMethod` has set it, or else as the call has. No getter is run, since it could throw. */
-  private isOn(name: FailureSwitch, request = this.starter.request): boolean {
-    return Boolean(Object.getOwnPropertyDescriptor(this.options, name)?.value ?? request[name]);
-  }
-
   private keyAsItWas(): unknown {
     return this.origin.entries.keys.asItWas(this.starter.key, this.starter.rawKey);
   }
 
-  private async callOrigin(): Promise<Value | undefined> {
+  private async callOrigin(): Promise<Result> {
     const { key, old, request, waits } = this.starter;
     const { fetchMethod } = this.origin;
-    const details = loadDetails(this.controller, request.context, this.options);
+    const details = new LoadDetails(this.controller, request.context, this.options);
     const given = fetchMethod(waits === 0 ? key : this.keyAsItWas(), old?.value, details);
     // A result that is no promise is encoded at once, since the next call may fill the same array.
     if (!isThenable(given)) return this.encode(given);
@@ -144,8 +143,8 @@ export class Load {
     return this.encode(await given);
   }
 
-  private encode(value: unknown): Value | undefined {
-    if (value === undefined || this.result !== undefined) return undefined;
+  private encode(value: unknown): Result {
+    if (value === undefined || this.result !== undefined) return { kind: 'nothing' };
     const { sizeCalculation, noDisposeOnSet } = this.starter.request.writeOptions;
     try {
       const raw = this.origin.entries.values.encodeCopy(value);
@@ -167,22 +166,15 @@ export class Load {
     this.controller.abort(error);
   }
 
-  private succeed(value: Value | undefined): void {
-    if (value === undefined) this.end({ kind: 'nothing' }, () => this.claim.release(false));
-    else this.end(value, () => this.claim.store(value.raw, value.writeOptions));
-  }
-
   private fail(error: unknown, isAbort: boolean): void {
     const failure: Failure = { kind: 'error', error };
-    const givesOld = isAbort
-      ? this.givesOldOnAbort(this.starter.request)
-      : this.isOn('allowStaleOnFetchRejection');
-    const removesOld = !givesOld && !this.isOn('noDeleteOnFetchRejection');
-    this.end(
-      givesOld ? { kind: 'old value' } : failure,
-      () => this.claim.release(removesOld),
-      this.isCancellation(error) ? undefined : failure,
-    );
+    const { request } = this.starter;
+    const result: Result = wantsOld(request, this.options, isAbort)
+      ? { kind: 'old value' }
+      : failure;
+    const removesOld =
+      result === failure && !isOn('noDeleteOnFetchRejection', request, this.options);
+    this.end(result, removesOld, this.isCancellation(error) ? undefined : failure);
   }
 
   /** A `fetchMethod` that stops because the cache has told it to has not failed. */
@@ -196,7 +188,7 @@ export class Load {
   }
 
   /** Ending the claim can throw, since `dispose` can. The callers then get that error. */
-  private end(result: Result, endClaim: () => void, failure?: Failure): void {
+  private end(result: Result, removesOld = false, failure?: Failure): void {
     if (this.result !== undefined) return;
     this.result = result;
     this.timer?.stop();
@@ -206,7 +198,8 @@ export class Load {
     if (failure !== undefined) fetchStats.failures++;
     let claimFailure: Failure | undefined;
     try {
-      endClaim();
+      if (result.kind === 'value') this.claim.store(result.raw, result.writeOptions);
+      else this.claim.release(removesOld);
     } catch (error) {
       this.result = claimFailure = { kind: 'error', error };
     }

@@ -12,12 +12,11 @@ import { warn, warnOnce } from '../util/background';
 import * as missing from '../util/missing';
 import type { CacheStatus, FetchRequest } from './call-options';
 import type { Entries } from './entries';
-import { type Call, type Claim, Load, type Origin } from './load';
+import { type Call, type Claim, Load, type Origin, wantsOld } from './load';
 import { findEntry, giveOld } from './stale';
 import type { Waiters } from './waiting';
 
 const MISSING: symbol = missing.MISSING;
-const NO_TIMEOUT = Number.POSITIVE_INFINITY;
 
 // When a load fails, its own process is the likeliest to claim the key again, and a waiter could
 // wait for ever. So one who has waited in vain for this many loads runs its own.
@@ -171,22 +170,16 @@ export class Loader implements Origin {
     const ours = load instanceof Load ? load : undefined;
     // A `fetchMethod` that writes its own key can end its load before that has returned.
     if (ours?.result !== undefined) return ours.resultFor(call);
-    const timeout = mayOutlast(load, call) ? request.fetchTimeout : NO_TIMEOUT;
+    const timeout = mayOutlast(load, call) ? request.fetchTimeout : Number.POSITIVE_INFINITY;
     return load.waiters.wait('caller', timeout, request.signal).then((end) => {
-      if (end === 'aborted') return this.giveUp(call, ours);
+      if (end === 'aborted') {
+        if (!wantsOld(request, ours?.options ?? {}, true)) throw request.signal?.reason;
+        return giveOld(this.entries, call.old, request.status);
+      }
       if (end === 'ended' && ours !== undefined) return ours.resultFor(call);
       call.waits++;
       return this.lookAndServe(call, end === 'overdue' ? load : undefined);
     });
-  }
-
-  /** The call's signal has ended its wait. The load goes on. */
-  private giveUp({ old, request }: Call, ours: Load | undefined): unknown {
-    const givesOld =
-      ours?.givesOldOnAbort(request) ??
-      (request.allowStaleOnFetchAbort || request.allowStaleOnFetchRejection);
-    if (givesOld) return giveOld(this.entries, old, request.status);
-    throw request.signal?.reason;
   }
 
   /**

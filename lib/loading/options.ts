@@ -2,20 +2,18 @@
 
 import { badNumber, type Checks, checkBoolean, checkFunction } from '../util/checks';
 import {
+  type CacheGetOptions,
   checkTimeout,
   type FailureOptions,
   type FetchRequest,
   parseFetchRequest,
-  type StaleGetOptions,
-  type TimeoutOption,
   type WriteOptions,
 } from './call-options';
 
 /** What a cache does with expired values, and when a load fails. No snapshot keeps these. */
 export interface LoadingOptions<K = unknown>
   extends FailureOptions,
-    StaleGetOptions,
-    TimeoutOption {
+    Pick<CacheGetOptions, 'noDeleteOnStaleGet'> {
   /**
    * For how many milliseconds past its deadline any option may still give a value. Until then no
    * sweep takes it, and afterwards it counts as absent. Default: no limit.

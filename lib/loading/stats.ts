@@ -1,21 +1,15 @@
-// The figures of `fetchStats`.
-
 /** What `fetch` has done in one instance of a cache, since that was made. */
-export interface FetchStats {
+export class FetchStats {
   /** Calls of `fetchMethod`. */
-  loads: number;
+  loads = 0;
   /** Loads that have failed, those that timed out included. */
-  failures: number;
+  failures = 0;
   /** Loads that ran longer than their `fetchTimeout`. */
-  timeouts: number;
+  timeouts = 0;
   /** Expired values that `fetch` has given. */
-  staleServed: number;
+  staleServed = 0;
   /** The milliseconds of the loads that have ended. */
-  loadTime: number;
+  loadTime = 0;
   /** Loads that have not ended. */
-  inFlight: number;
-}
-
-export function noFetches(): FetchStats {
-  return { loads: 0, failures: 0, timeouts: 0, staleServed: 0, loadTime: 0, inFlight: 0 };
+  inFlight = 0;
 }

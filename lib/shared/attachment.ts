@@ -11,7 +11,7 @@ import { adviseCodec } from '../codecs/advice';
 import type { FetchRequest, WriteOptions } from '../loading/call-options';
 import { type Entries, UNDECODABLE } from '../loading/entries';
 import { keepsDeadline } from '../loading/stale';
-import { noFetches } from '../loading/stats';
+import { FetchStats } from '../loading/stats';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { type Encoding, encodingOf } from '../store/encoding';
@@ -47,7 +47,7 @@ export class Attachment extends NativeObject implements Entries {
   /** The options of a call that gives none. */
   readonly defaults: FetchRequest;
   readonly maxStale: number;
-  readonly fetchStats = noFetches();
+  readonly fetchStats = new FetchStats();
   readonly warnOfUndecodable = warnOnce(UNDECODABLE);
   closed = false;
 

@@ -1,7 +1,7 @@
 // One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
 import { Condition } from '../../types/addon';
-import { parseResultOptions } from '../loading/call-options';
+import { LOAD_OPTIONS, parseWriteOptions } from '../loading/call-options';
 import type { Call, Claim, Load } from '../loading/load';
 import { type Claims, MOST_WAITS, type RunningLoad } from '../loading/loader';
 import { wantsStale } from '../loading/options';
@@ -81,7 +81,7 @@ export class SharedClaims implements Claims {
       ticket,
       load: undefined,
       writeOptionsFor(value, options) {
-        const writeOptions = parseResultOptions(options, cache.defaults.writeOptions);
+        const writeOptions = parseWriteOptions(options, cache.defaults.writeOptions, LOAD_OPTIONS);
         if (ticket !== undefined) cache.checkValue(value);
         return { ...writeOptions, start: writeOptions.start ?? Date.now() };
       },

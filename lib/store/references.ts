@@ -66,7 +66,11 @@ export class References {
   remove(id: number): void {
     this.pages[id >>> PAGE_BITS].vacate(id & SLOT_MASK, this.firstFree);
     this.firstFree = id;
-    if (--this.count === 0) Object.assign(this, new References());
+    if (--this.count !== 0) return;
+    this.pages = [];
+    this.keyIds = [];
+    this.firstFree = NO_ID;
+    this.limit = 0;
   }
 
   removeKey(id: number): void {
