@@ -13,7 +13,7 @@ const pagesIn = (folder) =>
     .filter((name) => name.endsWith('.md'))
     .map((name) => `${folder}/${name}`);
 const usersPages = pagesIn('docs');
-const pages = ['README.md', ...usersPages, ...pagesIn('docs/internals')];
+const pages = ['README.md', 'CHANGELOG.md', ...usersPages, ...pagesIn('docs/internals')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
 
 describe('samples', () => {
