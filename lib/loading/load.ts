@@ -138,8 +138,10 @@ export class Load {
     const given = fetchMethod(waits === 0 ? key : this.keyAsItWas(), old?.value, details);
     // A result that is no promise is encoded at once, since the next call may fill the same array.
     if (!isThenable(given)) return this.encode(given);
+    // Its starter is about to wait for it, unless that has a stale value or has given up.
+    const isAwaited = !(request.allowStale && old) && !request.signal?.aborted;
     if (this.result === undefined)
-      this.timer = new Timer(this.timeout, () => this.timeOut(), false);
+      this.timer = new Timer(this.timeout, () => this.timeOut(), isAwaited);
     return this.encode(await given);
   }
 
@@ -148,7 +150,7 @@ export class Load {
     const { sizeCalculation, noDisposeOnSet } = this.starter.request.writeOptions;
     try {
       const raw = this.origin.entries.values.encodeCopy(value);
-      const options = { sizeCalculation, noDisposeOnSet, ...this.options };
+      const options = Object.assign({ sizeCalculation, noDisposeOnSet }, this.options);
       return { kind: 'value', raw, writeOptions: this.claim.writeOptionsFor(value, options) };
     } catch (error) {
       this.refused = true;

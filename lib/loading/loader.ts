@@ -75,17 +75,17 @@ export class Loader implements Origin {
     const now = entries.now();
     const forced = request.forceRefresh || (this.hasForced && this.isForcedOn(rawKey));
     const raw = forced ? MISSING : entries.use(rawKey, request.updateAgeOnGet, now);
-    if (raw !== MISSING) {
-      const value = this.decode(raw);
-      if (value !== MISSING) {
-        if (request.status !== undefined) request.status.fetch = 'hit';
-        return value;
-      }
-      entries.recountHitAsMiss(rawKey);
-    }
-    const call: Call = { key, rawKey, request, old: undefined, forced, waits: 0 };
-    const isAbsent = !forced && raw === MISSING && !entries.foundExpired;
-    return isAbsent ? this.serve(call) : this.lookAndServe(call);
+    const value = raw === MISSING ? MISSING : this.decode(raw);
+    if (value === MISSING)
+      return this.miss({ key, rawKey, request, old: undefined, forced, waits: 0 }, raw !== MISSING);
+    if (request.status !== undefined) request.status.fetch = 'hit';
+    return value;
+  }
+
+  private miss(call: Call, wasUndecodable: boolean): unknown {
+    if (wasUndecodable) this.entries.recountHitAsMiss(call.rawKey);
+    const mayHaveEntry = call.forced || wasUndecodable || this.entries.foundExpired;
+    return mayHaveEntry ? this.lookAndServe(call) : this.serve(call);
   }
 
   /** Whether the key's value is being replaced on demand. Every caller waits for that. */
