@@ -55,6 +55,7 @@ describe.each(NODES)('on %#', (runtime) => {
         directory,
         maxBytes: 1e6,
         fetchMethod,
+        fetchTimeout: Number.POSITIVE_INFINITY,
       });
       const first = cache.fetch('first');
       storage.run(undefined, () => void cache.fetch('second'));

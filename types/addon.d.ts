@@ -322,6 +322,8 @@ interface CollectionCalls {
   /** The size of a table's data, once that is known, and otherwise 0. */
   restoreDataSize(): number;
   restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
+  /** As `restoreFeed`, but a cache's entries go to the new cache in `Probe`. Reads `Input.Now`. */
+  restoreFeedToHeir(source: Uint8Array, offset: number): void;
   restoreFinish(): void;
 }
 
@@ -455,8 +457,6 @@ interface CacheCalls {
   cacheDelete(key: Key): boolean;
   /** A short step of removing expired entries. Writes `Earliest`, and reports. Returns where to go on from, or -1. */
   cachePurge(queue: number, sequence: number): number;
-  /** A short step of moving the entries of `Source` into this new cache; see Cache::inherit. */
-  cacheInherit(): void;
   /** Clears the cache by giving its entries to a new collection. */
   cacheTake(owner: Owner): Handle;
   /** Whether to report every removed entry whole. Otherwise only ids are. */

@@ -87,20 +87,12 @@ export class CacheStore implements Entries, Expiry {
     inputs[Input.Now] = now;
     applyConfig(store, config, staleness.grace);
     addon.reportEntries(callbacks.dispose !== undefined);
-    if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
+    if (this.clock.timed) this.noteDeadlines(now);
   }
 
-  /** Fills this new cache with the entries of a restored store. `pause` comes between short steps. */
-  async inherit(saved: Store, pause: () => Promise<void>): Promise<void> {
-    this.clock.timed = hasDeadlines(saved);
-    const now = this.now();
-    for (let isFirst = true; saved.size !== 0; isFirst = false) {
-      if (!isFirst) await pause();
-      inputs[Input.Now] = now;
-      saved.selectAs(Register.Source);
-      this.store.selectToChange();
-      addon.cacheInherit();
-    }
+  /** Follows the arrival of entries from a snapshot. */
+  noteDeadlines(now: number): void {
+    this.clock.timed = hasDeadlines(this.store);
     if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
   }
 

@@ -32,16 +32,16 @@ import { CacheCursor } from './cursor';
 import {
   type CacheOptions,
   type CachePolicy,
+  type CacheSettings,
   type NewCacheOptions,
   readCacheSettings,
 } from './options';
-import { fillFromFile } from './warm-start';
+import { startWarm } from './warm-start';
 
 const { fetchByGet, get, has, remainingTtl, staleTime } = stale;
 const { iterate } = defineIterator('CuckooCache Iterator');
 
-function create<K, V, C>(options: CacheOptions<K, V, C>): CacheStore {
-  const { store, callbacks, config } = readCacheSettings(options);
+function create({ store, callbacks, config }: CacheSettings): CacheStore {
   config.policy ??= 'adaptive';
   return new CacheStore(Store.create(CollectionKind.Cache, store), callbacks, config);
 }
@@ -126,7 +126,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   constructor(options: Declaring<CacheOptions<K, V, C>, 'ttl'>);
   constructor(options: NewCacheOptions<K, V, C>);
   constructor(options: CacheOptions<K, V, C>) {
-    this.#cache = adoptOrCreate(() => create(options));
+    this.#cache = adoptOrCreate(() => create(readCacheSettings(options)));
     CuckooCache.#expose(this);
   }
 
@@ -167,9 +167,8 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     path: FilePath,
     options: CacheOptions<K, V, C>,
   ): Promise<CuckooCache<K, V, C>> {
-    const cache = create(options);
-    await fillFromFile(cache, checkPath(path));
-    return wrap(CuckooCache<K, V, C>, cache);
+    const settings = readCacheSettings(options);
+    return wrap(CuckooCache<K, V, C>, await startWarm(checkPath(path), () => create(settings)));
   }
 
   /** The number of entries, with any expired ones that have not been reclaimed yet. */

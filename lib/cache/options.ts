@@ -216,9 +216,9 @@ export const NO_SIZES =
   "The snapshot's entries have no sizes in your own units, so it cannot take a maxSize, " +
   'or a maxEntrySize without maxBytes';
 
-/** Whether the config needs sizes in the caller's own units, and the store's entries have none. */
+/** Whether the config needs sizes in the caller's own units, and the restored store kept none. */
 export function lacksSizesFor(config: CacheConfig, store: Store): boolean {
-  return usesCustomSizes(config) && !usesCustomSizes(storedConfig(store)) && store.size !== 0;
+  return usesCustomSizes(config) && !usesCustomSizes(storedConfig(store));
 }
 
 /** The options that were given, and for the rest those that the store has. */
@@ -229,7 +229,7 @@ export function completeConfig(store: Store, given: Partial<CacheConfig>): Cache
     if (value !== undefined) Reflect.set(config, name, value);
   }
   checkTogether(config);
-  if (lacksSizesFor(config, store))
+  if (store.size !== 0 && lacksSizesFor(config, store))
     throw new TypeError(`${NO_SIZES}; limit it with max or maxBytes`);
   return config;
 }

@@ -1,45 +1,48 @@
-// `loadOrCreate`: fills a new cache with the entries of a snapshot, and with nothing else of it.
-import * as timers from 'node:timers/promises';
-import { CollectionKind } from '../../types/addon';
+// `loadOrCreate`: a new cache that has the entries of a snapshot, and nothing else of it.
+import { CollectionKind, Input, Register } from '../../types/addon';
+import { addon, channel } from '../native/channel';
 import { SnapshotError } from '../native/snapshot-error';
-import { aboutFile } from '../snapshot/diagnosis';
 import { fromFile } from '../snapshot/files';
-import { storeRestorer } from '../snapshot/stores';
-import type { Store } from '../store/store';
+import { checkOptionsMatch } from '../snapshot/matching';
+import type { Restorer } from '../snapshot/reader';
+import { Store } from '../store/store';
 import { warn } from '../util/background';
 import type { CacheStore } from './cache-store';
 import { lacksSizesFor, NO_SIZES } from './options';
 
-// Taken now, so that a test's fake timers cannot hold a start up.
-const { setImmediate: nextTurn } = timers;
-
-function warnOfEmptyStart(cause: Error): void {
-  warn(cause, 'A cache starts empty');
+/** Each entry goes into the cache as it is read, so the cache's limits bound the memory throughout. */
+function restorerInto(cache: CacheStore): Restorer<Store, void> {
+  const { keyCodec, valueCodec } = cache.store;
+  const now = cache.clock.read();
+  return {
+    kind: CollectionKind.Cache,
+    createOwner: (make) => new Store(cache.store, make),
+    feed(source, offset): void {
+      channel.inputs[Input.Now] = now;
+      cache.store.selectAs(Register.Probe);
+      addon.restoreFeedToHeir(source, offset);
+    },
+    finish(saved): void {
+      checkOptionsMatch(saved, CollectionKind.Cache, { keyCodec, valueCodec }, cache.store);
+      if (cache.store.size !== 0 && lacksSizesFor(cache.config, saved))
+        throw new SnapshotError('ERR_SNAPSHOT_KIND', NO_SIZES);
+      saved.release();
+      cache.noteDeadlines(now);
+    },
+  };
 }
 
-/** Gives `undefined` if there is no such file, or if it is no snapshot that the cache can read. */
-async function readSaved({ store }: CacheStore, path: string): Promise<Store | undefined> {
-  const codecs = { keyCodec: store.keyCodec, valueCodec: store.valueCodec };
+export async function startWarm(path: string, create: () => CacheStore): Promise<CacheStore> {
+  const cache = create();
+  const restorer = restorerInto(cache);
   try {
-    return await fromFile(
-      storeRestorer(CollectionKind.Cache, codecs, (saved) => saved),
-      path,
-    );
+    await fromFile(restorer, path);
+    return cache;
   } catch (error) {
-    if (error instanceof SnapshotError) warnOfEmptyStart(error);
+    // It may have got some of the entries.
+    cache.store.release();
+    if (error instanceof SnapshotError) warn(error, 'A cache starts empty');
     else if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-    return undefined;
-  }
-}
-
-export async function fillFromFile(cache: CacheStore, path: string): Promise<void> {
-  const saved = await readSaved(cache, path);
-  if (saved === undefined) return;
-  try {
-    if (lacksSizesFor(cache.config, saved))
-      warnOfEmptyStart(new TypeError(aboutFile(path, NO_SIZES)));
-    else await cache.inherit(saved, nextTurn);
-  } finally {
-    saved.release();
+    return create();
   }
 }

@@ -37,7 +37,13 @@ function entriesSuit(
   return true;
 }
 
-export function checkOptionsMatch(store: Store, kind: CollectionKind, settings: Settings): void {
+/** `holder` is the store that has got the snapshot's entries. */
+export function checkOptionsMatch(
+  store: Store,
+  kind: CollectionKind,
+  settings: Settings,
+  holder = store,
+): void {
   store.describe();
   for (const [option, recorded] of [
     ['keyCodec', figure(Figure.KeyCodec)],
@@ -52,7 +58,7 @@ export function checkOptionsMatch(store: Store, kind: CollectionKind, settings: 
     if (stored === given) continue;
     if (!mayShareEncoding([stored, given])) throw mismatch(describeCodec(stored));
     // Snapshots record most built-in codecs as custom too, so only the entries can tell.
-    if (stored === CUSTOM && !entriesSuit(store, kind, option, given))
+    if (stored === CUSTOM && !entriesSuit(holder, kind, option, given))
       throw mismatch('another one, as its entries show');
   }
   checkUnchanged(settings, store.placement());

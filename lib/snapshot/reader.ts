@@ -9,6 +9,8 @@ import { explainRefusal } from './diagnosis';
 export interface Restorer<O extends NativeObject, T> {
   kind: CollectionKind;
   createOwner(make: CreateNative): O;
+  /** In the place of the usual native call for each piece. The owner is selected. */
+  feed?(source: Uint8Array, offset: number): void;
   /** Makes the result, once the owner holds the collection. `data` is a table's. */
   finish(owner: O, data: Uint8Array | undefined): T;
 }
@@ -32,7 +34,7 @@ export class Reader<O extends NativeObject, T> {
 
   feed(source: Uint8Array, offset: number): void {
     this.owner.select();
-    addon.restoreFeed(source, offset, this.data);
+    (this.restorer.feed ?? addon.restoreFeed)(source, offset, this.data);
     this.wanted = addon.restoreWanted();
     const dataSize = addon.restoreDataSize();
     if (dataSize !== 0) this.data ??= new Uint8Array(dataSize);

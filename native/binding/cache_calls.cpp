@@ -9,8 +9,6 @@ using CacheCall = KeyedCall<Cache>;
 
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
-// Bounds one call of `inherit` to a millisecond or two.
-constexpr uint64_t kInheritedBytes = uint64_t{1} << 20;
 
 CUCKOO_INLINE Cache::Context reporting(const Call& call, const Instance& instance) {
   return call.state.reports.listenTo(instance, call.now());
@@ -117,16 +115,6 @@ napi_value take(const Call& call) {
   return call.makeNumber(handle);
 }
 
-napi_value inherit(const Call& call) {
-  Instance& heir = call.instance();
-  Instance& source = call.instance(Register::Source);
-  expect(&heir != &source, "A cache cannot inherit from itself");
-  Call::as<Cache>(heir).inherit(Call::as<Cache>(source), kInheritedBytes, call.now());
-  call.countMemory(source);
-  call.countMemory(heir);
-  return nullptr;
-}
-
 }  // namespace
 
 void addCacheCalls(const Exports& exports) {
@@ -139,7 +127,6 @@ void addCacheCalls(const Exports& exports) {
   exports.add<WithKey<Cache, erase>::run, 1>("cacheDelete");
   exports.add<configure, 8>("cacheConfigure");
   exports.add<purge, 2>("cachePurge");
-  exports.add<inherit, 0>("cacheInherit");
   exports.add<take, 1>("cacheTake");
 }
 

@@ -58,6 +58,7 @@ napi_value restoreDataSize(const Call& call) {
   return call.makeNumber(table != nullptr ? table->settings().dataSize() : 0);
 }
 
+template <bool ToHeir>
 napi_value restoreFeed(const Call& call) {
   Instance& instance = call.instance();
   auto& held = readerOf(instance);
@@ -65,7 +66,14 @@ napi_value restoreFeed(const Call& call) {
   std::unique_ptr<snapshot::Reader> reader = std::move(held);
   const Buffer source = window(call);
   expect(reader->wanted() != 0 && reader->wanted() <= source.size, "The piece is too short");
-  reader->feed(source.data, dataFor(call, reader->table()));
+  if constexpr (ToHeir) {
+    Instance& heir = call.instance(Register::Probe);
+    expect(reader->kind() == CollectionKind::Cache, "Only a cache has an heir");
+    reader->feed(source.data, nullptr, {&Call::as<Cache>(heir), call.now()});
+    call.countMemory(heir);
+  } else {
+    reader->feed(source.data, dataFor(call, reader->table()));
+  }
   held = std::move(reader);
   call.countMemory(instance);
   return nullptr;
@@ -123,7 +131,8 @@ void addSnapshotCalls(const Exports& exports) {
   exports.add<restoreStart, 3>("restoreStart");
   exports.add<restoreWanted, 0>("restoreWanted");
   exports.add<restoreDataSize, 0>("restoreDataSize");
-  exports.add<restoreFeed, 3>("restoreFeed");
+  exports.add<restoreFeed<false>, 3>("restoreFeed");
+  exports.add<restoreFeed<true>, 2>("restoreFeedToHeir");
   exports.add<restoreFinish, 0>("restoreFinish");
   exports.add<copyFileAttributes, 2>("copyFileAttributes");
   exports.add<replaceOpenFile, 2>("replaceOpenFile");

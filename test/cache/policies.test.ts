@@ -26,7 +26,7 @@ test('the default is adaptive, with a seed too, and a snapshot keeps its own', (
     'adaptive',
     's3-fifo',
   ]);
-  expect(CuckooCache.restore(made[3].snapshot(), { seed: 1 }).policy).toBe('adaptive');
+  expect(CuckooCache.restore(made[2].snapshot(), { seed: 0 }).policy).toBe('adaptive');
   expect(CuckooCache.restore(made[3].snapshot()).policy).toBe('s3-fifo');
 });
 

@@ -160,6 +160,24 @@ test.each([
   expect(warnings()[0].message.replace(path, '')).toContain(cause);
 });
 
+test('damage late in a large file leaves none of the entries before it', async () => {
+  const [warnings, path] = [watchWarnings(), await saved({ max: 1e6 }, 200_000)];
+  edit(path, readFileSync(path).length - 20);
+  expect([(await CuckooCache.loadOrCreate(path, { max: 1e6 })).size, warnings().length]).toEqual([
+    0, 1,
+  ]);
+});
+
+test('the entries show a wrong codec that the file does not name', async () => {
+  const [warnings, path] = [watchWarnings(), await saved({ max: 9, valueCodec: codecs.object })];
+  const sizeWith = async (valueCodec) =>
+    (await CuckooCache.loadOrCreate(path, { max: 9, valueCodec })).size;
+  expect([await sizeWith(codecs.object), warnings().length]).toEqual([5, 0]);
+  for (const name of ['json', 'bytes', 'buffer', 'v8', 'key'])
+    expect(await sizeWith(codecs[name])).toBe(0);
+  expect(warnings()).toHaveLength(5);
+});
+
 test('no file is no warning, but bad options and other errors of the file system reject', async () => {
   const [warnings, path] = [watchWarnings(), newPath()];
   expect((await CuckooCache.loadOrCreate(path, { max: 9 })).size).toBe(0);

@@ -34,8 +34,8 @@ async function main(folder) {
 
   // Growth, deletion and the cache; the second save replaces the first, and what a killed one left.
   const path = join(folder, 'state');
-  writeFileSync(`${path}.0123456789ab.saving.tmp`, 'half a snapshot');
-  utimesSync(`${path}.0123456789ab.saving.tmp`, 0, 0);
+  writeFileSync(`${path}.0123456789abcdef0123.saving.tmp`, 'half a snapshot');
+  utimesSync(`${path}.0123456789abcdef0123.saving.tmp`, 0, 0);
   for (const [name, subject] of Object.entries(largeSamples(library))) {
     assert.strictEqual(subject.digest(), digests[name]);
     await subject.save(path);

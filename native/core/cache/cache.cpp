@@ -1,5 +1,7 @@
 #include "core/cache/cache.h"
 
+#include "core/base/canonical.h"
+
 namespace cuckoo {
 namespace {
 
@@ -187,43 +189,12 @@ Cache Cache::take() {
   return taken;
 }
 
-void Cache::inherit(Cache& source, uint64_t bytes, double now) {
-  const Store& old = source.store_;
-  const uint64_t stopAt = source.charged() - std::min(bytes, source.charged());
-  std::array<Tag, kBatchLimit> oldTags{};
-  std::array<Tag, kBatchLimit> newTags{};
-  while (source.charged() > stopAt) {
-    const unsigned queue =
-        source.totals_[kProbationQueue].count != 0 ? kProbationQueue : kMainQueue;
-    // The buckets of a batch are loaded together, in both indexes.
-    size_t count = 0;
-    uint64_t left = source.charged();
-    for (Cursor cursor; count < kBatchLimit && left > stopAt; ++count) {
-      const Ref ref = old.next(queue, cursor);
-      if (ref == kNoRef) break;
-      oldTags[count] = old.tagOf(ref);
-      newTags[count] = hasher().tag(old.entry(ref).key);
-      left -= cost(old.entry(ref));
-    }
-    old.index().prefetchBuckets(oldTags.data(), count);
-    store_.index().prefetchBuckets(newTags.data(), count);
-    for (size_t i = 0; i < count; ++i) {
-      const Ref ref = source.front(queue, nullptr);
-      const bool wasKeyed = hasher().keyed();
-      inheritEntry(old.entry(ref), newTags[i], source.config(), now);
-      // Removing each entry at once keeps the two caches together at the size of one.
-      source.remove(old.locate({oldTags[i], ref}), Reason::Delete, {});
-      // Colliding keys have changed the hash, and with it the tags of the rest.
-      if (hasher().keyed() != wasKeyed) break;
-    }
-  }
-  state_.counters = {};
-  store_.forgetChains();
-}
-
-void Cache::inheritEntry(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now) {
+void Cache::inherit(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now) {
   Meta meta = Meta::read(old.meta.data);
-  if (meta.expired(now - grace_)) return;
+  const Settings& settings = store_.settings();
+  if (meta.expired(now - grace_) || !matchesCodec(old.key.kind, settings.keyCodec) ||
+      !matchesCodec(old.value.kind, settings.valueCodec))
+    return;
   meta.flags = config().policy == Policy::Lru ? Meta::kInMain : meta.policyFlags();
   // A size means nothing in another unit.
   const bool sameUnit = config().maxBytes != 0
@@ -236,6 +207,8 @@ void Cache::inheritEntry(const Entry& old, Tag tag, const CacheConfig& oldConfig
   store_.insert(entry, tag, meta.queue());
   admit(entry);
   makeRoom(nullptr, {now});
+  state_.counters = {};
+  store_.forgetChains();
 }
 
 }  // namespace cuckoo

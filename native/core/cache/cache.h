@@ -154,10 +154,10 @@ class Cache {
   void clear() noexcept;
   // As clear, but hands the entries over rather than free them.
   Cache take();
-  // For filling a new cache. Takes about `bytes` of the oldest entries out of `source`, with their
-  // deadlines, queues and uses, and evicts by the policy if they do not fit. It leaves out those
-  // that a sweep would remove. The counts stay at 0.
-  void inherit(Cache& source, uint64_t bytes, double now);
+  // For filling a new cache. Takes another's entry, whose key is absent, with its deadline, its
+  // queue and its uses, and evicts by the policy if that does not fit. It leaves out one that a
+  // sweep would remove, or that its codecs cannot have made. The counts stay at 0.
+  void inherit(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now);
 
   // Counts an entry that is already in the store.
   void admit(const Entry& entry) { account(Meta::read(entry.meta.data), cost(entry), 1); }
@@ -184,7 +184,6 @@ class Cache {
   }
   [[nodiscard]] bool isTooLarge(const Entry& entry, const Meta& meta) const;
   Bytes writeMeta(Meta meta, const Field& value, Meta::Buffer& buffer) const;
-  void inheritEntry(const Entry& old, Tag tag, const CacheConfig& oldConfig, double now);
   void account(const Meta& meta, uint64_t cost, int sign);
   bool checkDeadline(Ref ref, bool renews, double now) noexcept;
   void remove(const Lookup& lookup, Reason reason, Context context) noexcept;

@@ -98,6 +98,11 @@ bool Attachment::joinWithoutLock(const Header& seen) {
   if (header.magic != kMagic || header.checksum != seen.checksum) return false;
   prepare(*file, header, options_.location);
   attach(*file, header, id, alone);
+  // Whoever was last to have the cache open may have died while resizing it.
+  if (alone && options_.access != Access::Inspect && locks_->tryLock(kOpeningByte)) {
+    removeReplacement(options_.location);
+    locks_->unlock(kOpeningByte);
+  }
   return true;
 }
 

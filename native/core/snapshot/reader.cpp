@@ -15,7 +15,7 @@ bool allZero(Bytes bytes) {
 
 // A piece is the preamble or the rest of a frame, followed by the size of the next frame if the
 // snapshot goes on. That way each piece says how long the next one is.
-void Reader::feed(const uint8_t* piece, uint8_t* data) {
+void Reader::feed(const uint8_t* piece, uint8_t* data, Heir heir) {
   if (copier_) {
     copier_->feed(piece);
     return;
@@ -25,7 +25,7 @@ void Reader::feed(const uint8_t* piece, uint8_t* data) {
   if (frameSize_ == 0) {
     readPreamble(bytes);
   } else {
-    readFrame(bytes, data);
+    readFrame(bytes, data, heir);
   }
 }
 
@@ -45,7 +45,7 @@ void Reader::expectFrame(Bytes rest) {
   wanted_ = std::min<uint64_t>(left_, uint64_t{frameSize_} + kFrameTail + kFrameHead);
 }
 
-void Reader::readFrame(Bytes piece, uint8_t* data) {
+void Reader::readFrame(Bytes piece, uint8_t* data, Heir heir) {
   In frame(piece);
   const Bytes payload = frame.bytes(frameSize_);
   checksum_ = xxh64(payload, checksum_);
@@ -58,6 +58,8 @@ void Reader::readFrame(Bytes piece, uint8_t* data) {
     expected_ = descriptor_->items;
   } else if (auto* table = descriptor_->collection.as<FixedTable>()) {
     readSlots(in, *table, data);
+  } else if (const auto* saved = descriptor_->collection.as<Cache>(); saved && heir.cache) {
+    passEntriesOn(in, *saved, heir);
   } else {
     readEntries(in, descriptor_->collection);
   }
@@ -81,22 +83,44 @@ Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
   return parsed;
 }
 
+// Reads the next few entries, and starts loading their buckets in `target`. Returns how many.
+size_t Reader::parseBatch(In& in, const Store& saved, const Store& target, Batch& batch) {
+  size_t count = 0;
+  for (; count < kBatchLimit && !in.atEnd() && read_ < expected_; ++count, ++read_) {
+    batch.items[count] = parseEntry(in, saved);
+    batch.tags[count] = target.hasher().tag(batch.items[count].entry.key);
+  }
+  target.index().prefetchBuckets(batch.tags.data(), count);
+  return count;
+}
+
+void Reader::passEntriesOn(In& in, const Cache& saved, Heir heir) {
+  const Store& target = heir.cache->store();
+  passedOn_ = true;
+  Batch batch;
+  while (const size_t count = parseBatch(in, saved.store(), target, batch)) {
+    const bool wasKeyed = target.hasher().keyed();
+    for (size_t i = 0; i < count; ++i) {
+      const Entry& entry = batch.items[i].entry;
+      // Colliding keys may have changed the hash since the batch was read.
+      const Tag tag =
+          target.hasher().keyed() == wasKeyed ? batch.tags[i] : target.hasher().tag(entry.key);
+      require(Meta::read(entry.meta.data).valid(), "an entry has impossible cache data");
+      require(!target.find(entry.key, tag).found(), "a key occurs twice");
+      heir.cache->inherit(entry, tag, saved.config(), heir.now);
+    }
+  }
+}
+
 void Reader::readEntries(In& in, Collection& collection) {
   Store& store = *storeOf(collection);
   auto* cache = collection.as<Cache>();
-  std::array<Parsed, kBatchLimit> batch;
-  std::array<Tag, kBatchLimit> tags{};
-  while (!in.atEnd() && read_ < expected_) {
-    size_t count = 0;
-    for (; count < batch.size() && !in.atEnd() && read_ < expected_; ++count, ++read_) {
-      batch[count] = parseEntry(in, store);
-      tags[count] = store.hasher().tag(batch[count].entry.key);
-    }
-    store.index().prefetchBuckets(tags.data(), count);
+  Batch batch;
+  while (const size_t count = parseBatch(in, store, store, batch)) {
     for (size_t i = 0; i < count; ++i) {
-      const auto& [entry, placement] = batch[i];
-      const Tag tag = tags[i];
-      const unsigned queue = cache != nullptr ? admitToCache(*cache, batch[i]) : 0;
+      const auto& [entry, placement] = batch.items[i];
+      const Tag tag = batch.tags[i];
+      const unsigned queue = cache != nullptr ? admitToCache(*cache, batch.items[i]) : 0;
       const unsigned where = cache != nullptr ? placement & ~unsigned{kAwaitsSweep} : placement;
       require(where <= kStashed, "an entry has an impossible place");
       require(!store.find(entry.key, tag).found(), "a key occurs twice");
@@ -148,7 +172,7 @@ Collection Reader::finish() {
   if (!descriptor_ || read_ != expected_) wire::damaged("it is truncated");
   Descriptor descriptor = std::move(*descriptor_);
   descriptor_.reset();
-  if (const Store* store = storeOf(descriptor.collection)) {
+  if (const Store* store = storeOf(descriptor.collection); store && !passedOn_) {
     require(occupancyHash(store->index()) == descriptor.occupancyHash,
             "the entries do not match the map of slots in use");
   }

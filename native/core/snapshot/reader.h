@@ -8,6 +8,12 @@
 
 namespace cuckoo::snapshot {
 
+// A new cache that is to get a snapshot's entries and nothing else of it; see Cache::inherit.
+struct Heir {
+  Cache* cache = nullptr;
+  double now = 0;
+};
+
 // The caller passes exactly wanted() bytes to feed() until that is 0, and then calls finish().
 // wanted() never exceeds what is left of `totalSize`. After an Error the reader is of no use.
 class Reader {
@@ -20,6 +26,7 @@ class Reader {
     if (isReadonly(kind)) copier_.emplace(kind, totalSize);
   }
 
+  [[nodiscard]] CollectionKind kind() const { return kind_; }
   [[nodiscard]] uint64_t wanted() const { return copier_ ? copier_->wanted() : wanted_; }
   // The memory that the collection takes so far.
   [[nodiscard]] size_t bytes() const {
@@ -31,8 +38,9 @@ class Reader {
     return descriptor_ ? descriptor_->collection.as<FixedTable>() : nullptr;
   }
 
-  // `data` is where a table's data goes, and is needed once table() is there.
-  void feed(const uint8_t* piece, uint8_t* data);
+  // `data` is where a table's data goes, and is needed once table() is there. With an heir, a
+  // cache's entries go to that, and finish() gives the cache without them.
+  void feed(const uint8_t* piece, uint8_t* data, Heir heir = {});
   Collection finish();
 
  private:
@@ -41,10 +49,17 @@ class Reader {
     uint8_t placement = 0;
   };
 
+  struct Batch {
+    std::array<Parsed, kBatchLimit> items;
+    std::array<Tag, kBatchLimit> tags{};
+  };
+
   void readPreamble(Bytes piece);
-  void readFrame(Bytes piece, uint8_t* data);
+  void readFrame(Bytes piece, uint8_t* data, Heir heir);
   void expectFrame(Bytes rest);
   void readEntries(In& in, Collection& collection);
+  void passEntriesOn(In& in, const Cache& saved, Heir heir);
+  size_t parseBatch(In& in, const Store& saved, const Store& target, Batch& batch);
   [[nodiscard]] Parsed parseEntry(In& in, const Store& store) const;
   unsigned admitToCache(Cache& cache, const Parsed& parsed);
   void readSlots(In& in, FixedTable& table, uint8_t* data);
@@ -63,6 +78,7 @@ class Reader {
   unsigned queue_ = 0;
   Sequence swept_ = 0;
   bool sweepFound_ = false;
+  bool passedOn_ = false;
 };
 
 }  // namespace cuckoo::snapshot
