@@ -30,6 +30,13 @@ export default defineConfig({
         ['test/{memory,large,install}/**', '**/*.long.test.ts'],
         3,
       ),
+      project(
+        'native',
+        'test/{collections/*,readonly/answers,snapshots/{determinism,golden,saving},user-code}.test.ts',
+        ['test/collections/{heap,engines}.test.ts'],
+        3,
+        { setupFiles: 'test/support/always-native.ts' },
+      ),
       project('long', 'test/**/*.long.test.ts', [], 3),
       project('memory', 'test/memory/*.test.ts', [], 3),
       project('large', 'test/large/*.test.ts', [], 30),

@@ -9,6 +9,7 @@ import * as library from 'cuckoo-collections';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { root, start, temporaryFolder } from './support/child';
+import { classOf } from './support/class-of.cjs';
 import { needs } from './support/sandbox';
 import { ODD_PRIMITIVES, range, SEED } from './support/values';
 
@@ -431,7 +432,7 @@ describe('lines', () => {
       `--format jsonl ${flags}`,
       '-',
     );
-    expect([...table.constructor.open(path, options)]).toStrictEqual([...source]);
+    expect([...classOf(table).open(path, options)]).toStrictEqual([...source]);
   });
 });
 

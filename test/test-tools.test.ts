@@ -1,7 +1,8 @@
 import assert from 'node:assert';
-import { inspect } from 'node:util';
+import { inspect, stripVTControlCharacters } from 'node:util';
 import { CuckooCache, CuckooMap, CuckooSet, CuckooTable } from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
+import { errorOf } from './support/shared';
 import { range } from './support/values';
 
 const cacheOf = (keys) =>
@@ -49,17 +50,13 @@ test('tables are deeply equal with the same items in the same slots', () => {
 
 test('snapshot tests show the entries', () => {
   expect(new CuckooMap([['a', 1]])).toMatchInlineSnapshot(`
-    CuckooMap {
-      Symbol(entries): Map {
-        "a" => 1,
-      },
+    Map {
+      "a" => 1,
     }
   `);
   expect(new CuckooSet(['a'])).toMatchInlineSnapshot(`
-    CuckooSet {
-      Symbol(entries): Set {
-        "a",
-      },
+    Set {
+      "a",
     }
   `);
   expect(cacheOf(['a'])).toMatchInlineSnapshot(`
@@ -87,11 +84,17 @@ test('snapshot tests show the entries', () => {
   `);
 });
 
-test('ours is no Map to a matcher, and has no length, as the manual warns', () => {
-  const ours = new CuckooMap([[1, 2]]);
-  expect(ours).not.toEqual(new Map([[1, 2]]));
-  expect(() => expect(ours).toHaveLength(1)).toThrow();
-  expect(new Map(ours)).toEqual(new Map([[1, 2]]));
+test.each([2, 100])('a map of %i is a Map to a matcher, and a failure shows the entry', (size) => {
+  const pairs = range(size).map((i) => [i, i]);
+  const [ours, other] = [pairs, [...pairs, [1, 'other']]].map((each) => new CuckooMap(each));
+  expect(ours).toStrictEqual(new Map(pairs));
+  expect(ours).toHaveLength(size);
+  expect(() => expect(ours).toEqual(other)).toThrow(/1 => 1.* to deeply equal .*1 => 'other'/);
+  const { message } = errorOf(() => assert.deepStrictEqual(ours, other));
+  expect(stripVTControlCharacters(message).match(/^[+-] .*=>.*[^,\n]/gm)).toEqual([
+    '+   1 => 1',
+    "-   1 => 'other'",
+  ]);
 });
 
 test.each([0, 3, 100, 101, 250])('%i entries print as they do in the built-ins', (count) => {
@@ -109,16 +112,11 @@ test('printing copes with cycles, subclasses and prototypes', () => {
   expect(inspect(map.set('self', map), { depth: null })).toBe(
     "Registry(1) { 'self' => [Circular] }",
   );
-  expect(inspect(CuckooMap.prototype)).toContain('CuckooMap');
+  expect(inspect(CuckooMap.prototype)).toContain('Map');
 });
 
-test('legacy deepEqual sees nothing of the entries', () => {
-  expect(() => assert.deepEqual(new CuckooMap([[1, 2]]), new CuckooMap([[1, 3]]))).not.toThrow();
-});
-
-test('JSON.stringify and structuredClone give an empty object', () => {
+test('JSON.stringify gives an empty object, as for a Map', () => {
   expect(JSON.stringify(new CuckooMap([[1, 2]]))).toBe('{}');
-  expect(structuredClone(new CuckooSet([1]))).toEqual({});
 });
 
 test('expired entries never make different caches equal, nor show in print', () => {

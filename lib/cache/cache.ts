@@ -14,7 +14,7 @@ import {
 } from '../loading/call-options';
 import * as stale from '../loading/stale';
 import type { FetchStats } from '../loading/stats';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { checkPath, type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Restorer } from '../snapshot/reader';
@@ -24,7 +24,7 @@ import { defineIterator, type IteratorOf } from '../store/iterators';
 import { type CacheStats, readCacheStats } from '../store/stats';
 import { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
-import { exposeEntries, firstOf } from '../util/inspection';
+import { exposeEntries, firstEntries } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
 import type { Declaring, NeedsNoContext, PassedOn } from '../util/needed-options';
 import { CacheStore } from './cache-store';
@@ -126,7 +126,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   constructor(options: Declaring<CacheOptions<K, V, C>, 'ttl'>);
   constructor(options: NewCacheOptions<K, V, C>);
   constructor(options: CacheOptions<K, V, C>) {
-    this.#cache = adoptOrCreate(() => create(readCacheSettings(options)));
+    this.#cache = adopt() ?? create(readCacheSettings(options));
     CuckooCache.#expose(this);
   }
 
@@ -303,12 +303,10 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   }
 
   static readonly #expose = exposeEntries(CuckooCache.prototype, {
+    name: 'CuckooCache',
     size: (cache) => cache.#cache.store.size,
     contents: (cache, limit) =>
-      new Map(
-        firstOf(drain<[unknown, unknown]>(new CacheCursor(cache.#cache, Want.Entries)), limit),
-      ),
-    unordered: 'KEYED',
+      firstEntries(drain(new CacheCursor(cache.#cache, Want.Entries)), limit),
     sizeIsExact: (cache) => holdsNothingExpired(cache.#cache),
   });
 

@@ -5,8 +5,10 @@
 // list. An iterator that had passed that position skips the key when it meets it again. The cache
 // knows only the ranges, never the iterators, and closes a range once all its entries have left. So
 // an abandoned iterator costs at most one listed key for each entry that it visited.
+
 import { addon } from '../native/channel';
 import type { Store } from '../store/store';
+import { BuiltInMap } from '../util/built-ins';
 
 // The positions in a range. Shorter ranges close sooner after an iterator is abandoned, but an
 // iterator has to look at each of its ranges after a move.
@@ -40,7 +42,7 @@ function rangeId(queue: number, sequence: number): number {
 export class VisitTracker {
   /** Changes whenever a move is recorded. */
   version = 0;
-  private readonly open = new Map<number, VisitedRange>();
+  private readonly open = new BuiltInMap<number, VisitedRange>();
 
   constructor(private readonly store: Store) {}
 

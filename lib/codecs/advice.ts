@@ -1,7 +1,9 @@
 // Which codec an error should recommend for a value. Runs none of the user's code.
 import { Buffer } from 'node:buffer';
 import { types } from 'node:util';
+import { BuiltInMap, BuiltInSet } from '../util/built-ins';
 import { isBytes, isObject } from '../util/checks';
+import { isOurMap, isOurSet } from '../util/inherited-table';
 import { Limit } from './object/format';
 import { typedArrayName } from './object/typed-arrays';
 
@@ -35,8 +37,10 @@ function isPlain(item: object): boolean {
 }
 
 function* partsOf(item: object): Generator<unknown, void> {
-  if (types.isMap(item)) for (const pair of Map.prototype.entries.call(item)) yield* pair;
-  else if (types.isSet(item)) yield* Set.prototype.values.call(item);
+  // Reading one of our own could run its codecs.
+  if (types.isMap(item) ? isOurMap(item) : types.isSet(item) && isOurSet(item)) return;
+  if (types.isMap(item)) for (const pair of BuiltInMap.prototype.entries.call(item)) yield* pair;
+  else if (types.isSet(item)) yield* BuiltInSet.prototype.values.call(item);
   else for (const key of Object.keys(item)) yield Object.getOwnPropertyDescriptor(item, key)?.value;
 }
 

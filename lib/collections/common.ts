@@ -1,16 +1,15 @@
 // What the classes of maps and sets share.
-import { type CollectionKind, Want } from '../../types/addon';
+import type { CollectionKind } from '../../types/addon';
 import { deleteBatch, hasBatch } from '../batch/batch';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
-import { Cursor, drain } from '../store/cursor';
+import type { ItemSource } from '../store/cursor';
 import { type Location, locate } from '../store/locate';
 import { checkEntryCount } from '../store/options';
 import { readStats, readStoreStats, type StoreStats } from '../store/stats';
 import type { Store } from '../store/store';
 import { checkFunction } from '../util/checks';
-import { firstOf } from '../util/inspection';
-import { type Disposes, defineMembers, dispose } from '../util/members';
+import { type Disposes, defineMembers } from '../util/members';
 import type { OwnBytes } from '../util/own-bytes';
 
 /** An array or a typed array. */
@@ -46,49 +45,62 @@ export function canonical<K>(key: K): K {
   return key === 0 ? (0 as K) : key;
 }
 
-/** A set's entries have its value twice. */
-export class PairCursor extends Cursor {
-  override take(): unknown {
-    const value = super.take();
+/** A set's entries, which have each value twice. */
+export class Pairs implements ItemSource {
+  constructor(private readonly values: ItemSource) {}
+
+  advance(): boolean {
+    return this.values.advance();
+  }
+
+  take(): unknown {
+    const value = this.values.take();
     return [value, value];
   }
 }
 
 /** The `forEach` of a map. */
 export function forEachEntry<K, V, M>(
-  store: Store,
+  entries: ItemSource,
   callback: (value: V, key: K, map: M) => void,
   thisArg: unknown,
   map: M,
 ): void {
   checkFunction('callback', callback);
-  for (const cursor = new Cursor(store, Want.Entries); cursor.advance(); ) {
-    const entry = cursor.take() as [K, V];
+  while (entries.advance()) {
+    const entry = entries.take() as [K, V];
     Reflect.apply(callback, thisArg, [entry[1], entry[0], map]);
   }
 }
 
 /** The `forEach` of a set. */
 export function forEachValue<T, S>(
-  store: Store,
+  values: ItemSource,
   callback: (value: T, sameValue: T, set: S) => void,
   thisArg: unknown,
   set: S,
 ): void {
   checkFunction('callback', callback);
-  for (const cursor = new Cursor(store, Want.Keys); cursor.advance(); ) {
-    const value = cursor.take();
+  while (values.advance()) {
+    const value = values.take();
     Reflect.apply(callback, thisArg, [value, value, set]);
   }
 }
 
-/** The first entries of a map, for consoles and test tools. */
-export function mapContents(store: Store, limit: number): Map<unknown, unknown> {
-  return new Map(firstOf(drain<[unknown, unknown]>(new Cursor(store, Want.Entries)), limit));
-}
-
-export function setContents(store: Store, limit: number): Set<unknown> {
-  return new Set(firstOf(drain(new Cursor(store, Want.Keys)), limit));
+/**
+ * Ramda's `isEmpty` compares with an empty built-in, and takes nothing that has an `equals` for equal
+ * to what has none. This is its way to ask for an empty one of the same class instead.
+ */
+export function defineEmpty(
+  Class: new () => object,
+  checkReceiver: (receiver: unknown, member: string) => unknown,
+): void {
+  defineMembers(Class.prototype, {
+    'fantasy-land/empty'(): object {
+      checkReceiver(this, 'fantasy-land/empty');
+      return new Class();
+    },
+  });
 }
 
 /** The members that read-only maps and sets have too. */
@@ -138,9 +150,6 @@ export function defineCommonMembers(
     locate(key: unknown): Location | undefined {
       const store = storeOf(this, 'locate');
       return locate(store, store.keys.encode(key));
-    },
-    [dispose](): void {
-      storeOf(this, '[Symbol.dispose]').clear();
     },
   });
 }

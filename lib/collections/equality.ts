@@ -26,7 +26,7 @@ export function mapEquals(store: Store, other: ReadonlyMap<unknown, unknown>): b
     const found = store.get(rawKey);
     if (found === MISSING || seen?.has(rawKey)) return false;
     seen?.set(rawKey, undefined);
-    if (!store.values.same(found, store.values.encode(value))) return false;
+    if (!store.values.equivalent(found, store.values.encode(value))) return false;
   }
   return true;
 }

@@ -1,8 +1,10 @@
 // When a collection may be read without calling its methods: only if the standard's steps would run
 // nothing but our code and the engine's, so that nobody can tell. Deciding runs no user code either.
+
 import { types } from 'node:util';
 import { baseOfIterators } from '../store/iterators';
 import type { Store } from '../store/store';
+import { BuiltInMap, BuiltInSet } from '../util/built-ins';
 import { isObject } from '../util/checks';
 
 const UNKNOWN = Symbol('unknown');
@@ -55,8 +57,8 @@ function watchIterators(prototype: object): () => boolean {
     ownValue(baseOfIterators, Symbol.iterator) === returnsItself;
 }
 
-const builtInKeys = new Map<unknown, () => boolean>();
-for (const sample of [new Set(), new Map()]) {
+const builtInKeys = new BuiltInMap<unknown, () => boolean>();
+for (const sample of [new BuiltInSet(), new BuiltInMap()]) {
   const keys = peekProperty(sample, 'keys');
   const prototype = isBuiltIn(keys) && Object.getPrototypeOf(sample.keys());
   if (prototype && isBuiltIn(ownValue(prototype, 'next')))
@@ -72,6 +74,7 @@ export function isBuiltInKeys(method: unknown): boolean {
 type Methods = Partial<Record<'has' | 'keys' | 'entries', unknown>>;
 
 interface OwnClass {
+  /** `undefined` for an instance of another class, and for one whose entries are on the heap. */
   storeOf(value: object): Store | undefined;
   readonly methods: Methods;
   iteratorsAreIntact(): boolean;
@@ -95,7 +98,7 @@ function ownClassOf(value: object): OwnClass | undefined {
   return ownClasses.find(({ storeOf }) => storeOf(value) !== undefined);
 }
 
-/** The store of one of our maps or sets. */
+/** The store of one of our maps or sets, if it has one. */
 export function ownStoreOf(value: unknown): Store | undefined {
   return isObject(value) ? ownClassOf(value)?.storeOf(value) : undefined;
 }

@@ -1,37 +1,42 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { getBatch, setBatch } from '../batch/batch';
 import * as counting from '../batch/counting';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';
 import { storeRestorer } from '../snapshot/stores';
-import { Cursor } from '../store/cursor';
+import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { MAP_OPTIONS, type Options, readSettings, SET_OPTIONS } from '../store/options';
 import { Store } from '../store/store';
 import { checkFunction, wrongReceiver, wrongType } from '../util/checks';
-import { exposeEntries } from '../util/inspection';
-import { defineMembers, defineTag } from '../util/members';
+import { MapBase, markMap, passAsBuiltIn } from '../util/inherited-table';
+import { defineInspector, firstEntries } from '../util/inspection';
+import { defineMembers, dispose } from '../util/members';
 import { MISSING } from '../util/missing';
 import {
   type Batch,
   type CollectionMembers,
   canonical,
   defineCommonMembers,
+  defineEmpty,
   forEachEntry,
-  mapContents,
 } from './common';
+import { Contents, cursorOver } from './contents';
 import { mapEquals } from './equality';
 import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillMap, forEachPair } from './filling';
 
 const { increment, incrementBatch } = counting;
+const KIND = CollectionKind.Map;
 const { iterate, iteratorPrototype } = defineIterator('CuckooMap Iterator');
 
+function wrapped<K, V>(store: Store): CuckooMap<K, V> {
+  return wrap(CuckooMap<K, V>, Contents.around(store));
+}
+
 function restorer<K, V>(options: Options<K, V> | undefined): Restorer<Store, CuckooMap<K, V>> {
-  return storeRestorer(CollectionKind.Map, readSettings(options, MAP_OPTIONS), (store) =>
-    wrap(CuckooMap<K, V>, store),
-  );
+  return storeRestorer(KIND, readSettings(options, MAP_OPTIONS), wrapped<K, V>);
 }
 
 /** A map whose values may be numbers. */
@@ -48,31 +53,42 @@ export interface CuckooMap<K = unknown, V = unknown> extends CollectionMembers<K
 
 /**
  * A `Map` whose primitive keys and values live off the JS heap, in a cuckoo hash table.
- * It has `Map`'s semantics, insertion order and live iterators included, but does not extend it.
+ * It extends `Map` and has its semantics, insertion order and live iterators included.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class CuckooMap<K = unknown, V = unknown> {
-  readonly #store: Store;
+export class CuckooMap<K = unknown, V = unknown> extends MapBase {
+  readonly #contents: Contents;
 
   /** Calls `set` for each `[key, value]` of `entries`. */
   constructor(
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: Options<K, V> | undefined = undefined,
   ) {
-    this.#store = adoptOrCreate(() =>
-      Store.create(CollectionKind.Map, readSettings(options, MAP_OPTIONS)),
-    );
-    CuckooMap.#expose(this);
-    if (entries === undefined || entries === null) return;
-    const set = checkFunction('this.set', this.set);
-    if (peekProperty(this, 'set') === CuckooMap.#set) fillMap(this.#store, entries);
-    else forEachPair(entries, (key, value) => Reflect.apply(set, this, [key, value]));
+    super();
+    markMap(this);
+    this.#contents =
+      adopt() ??
+      (options === undefined
+        ? new Contents()
+        : Contents.create(KIND, readSettings(options, MAP_OPTIONS)));
+    if (entries !== undefined && entries !== null) CuckooMap.#fill(this, entries);
   }
 
-  static #of(receiver: unknown, member: string): Store {
-    if (typeof receiver === 'object' && receiver !== null && #store in receiver)
-      return receiver.#store;
+  static #fill<K, V>(map: CuckooMap<K, V>, entries: Iterable<readonly [K, V]>): void {
+    const set = checkFunction('this.set', map.set);
+    if (peekProperty(map, 'set') === CuckooMap.#set) fillMap(map.#contents, entries);
+    else forEachPair(entries, (key, value) => Reflect.apply(set, map, [key, value]));
+  }
+
+  static #contentsOf(receiver: unknown, member: string): Contents {
+    if (typeof receiver === 'object' && receiver !== null && #contents in receiver)
+      return receiver.#contents;
     throw wrongReceiver('CuckooMap', member, receiver);
+  }
+
+  /** The receiver's store, which is made if it has none yet. */
+  static #of(receiver: unknown, member: string): Store {
+    return CuckooMap.#contentsOf(receiver, member).toStore(KIND);
   }
 
   static get [Symbol.species](): typeof CuckooMap {
@@ -91,7 +107,7 @@ export class CuckooMap<K = unknown, V = unknown> {
   ): CuckooMap<K, T[]> {
     if (items === undefined || items === null) throw wrongType('items', 'iterable', items);
     checkFunction('callback', callback);
-    const store = Store.create(CollectionKind.Map, readSettings(options, SET_OPTIONS));
+    const store = Store.create(KIND, readSettings(options, SET_OPTIONS));
     let index = 0;
     for (const item of items) {
       const key = store.keys.encode(callback(item, index++));
@@ -99,7 +115,7 @@ export class CuckooMap<K = unknown, V = unknown> {
       if (group === MISSING) store.set(key, [item]);
       else (group as T[]).push(item);
     }
-    return wrap(CuckooMap<K, T[]>, store);
+    return wrapped<K, T[]>(store);
   }
 
   /**
@@ -123,24 +139,30 @@ export class CuckooMap<K = unknown, V = unknown> {
 
   /** The number of entries. */
   get size(): number {
-    return CuckooMap.#of(this, 'size').size;
+    const contents = CuckooMap.#contentsOf(this, 'size');
+    return (contents.store ?? contents).size;
   }
 
   /** The key's value, or `undefined`. */
   get(key: K): V | undefined {
-    const store = CuckooMap.#of(this, 'get');
+    const contents = CuckooMap.#contentsOf(this, 'get');
+    const { store } = contents;
+    if (store === undefined) return contents.get(key) as V | undefined;
     return store.values.decodeResult(store.get(store.keys.encode(key))) as V | undefined;
   }
 
   /** Whether the key is present. */
   has(key: K): boolean {
-    const store = CuckooMap.#of(this, 'has');
-    return store.has(store.keys.encode(key));
+    const contents = CuckooMap.#contentsOf(this, 'has');
+    const { store } = contents;
+    return store === undefined ? contents.has(key) : store.has(store.keys.encode(key));
   }
 
   /** Adds an entry at the end, or gives a key a new value in its old place. */
   set(key: K, value: V): this {
-    const store = CuckooMap.#of(this, 'set');
+    const contents = CuckooMap.#contentsOf(this, 'set');
+    if (contents.trySet(key, value)) return this;
+    const store = contents.toStore(KIND);
     store.set(store.keys.encodeCopy(key), store.values.encode(value));
     return this;
   }
@@ -150,7 +172,12 @@ export class CuckooMap<K = unknown, V = unknown> {
    * @throws TypeError if the value or `by` is no number.
    */
   increment(this: HoldsNumbers, key: K, by = 1): number {
-    return increment(CuckooMap.#of(this, 'increment'), key, by);
+    const contents = CuckooMap.#contentsOf(this, 'increment');
+    if (contents.store === undefined && typeof by === 'number') {
+      const old = contents.has(key) ? contents.get(key) : 0;
+      if (typeof old === 'number' && contents.trySet(key, old + by)) return old + by;
+    }
+    return increment(contents.toStore(KIND), key, by);
   }
 
   /**
@@ -165,27 +192,36 @@ export class CuckooMap<K = unknown, V = unknown> {
 
   /** Removes the key, and returns whether it was present. */
   delete(key: K): boolean {
-    const store = CuckooMap.#of(this, 'delete');
+    const contents = CuckooMap.#contentsOf(this, 'delete');
+    if (contents.store === undefined && !contents.has(key)) return false;
+    const store = contents.toStore(KIND);
     return store.delete(store.keys.encode(key));
   }
 
   /** Removes every entry and frees the native memory. */
   clear(): void {
-    CuckooMap.#of(this, 'clear').clear();
+    CuckooMap.#contentsOf(this, 'clear').clear(KIND);
   }
 
   /** The key's value, after setting it to `value` if the key was absent. */
   getOrInsert(key: K, value: V): V {
-    return CuckooMap.#upsert(CuckooMap.#of(this, 'getOrInsert'), key, () => value);
+    return CuckooMap.#upsert(CuckooMap.#contentsOf(this, 'getOrInsert'), key, () => value);
   }
 
   /** The key's value, after setting it to `callback(key)` if the key was absent. */
   getOrInsertComputed(key: K, callback: (key: K) => V): V {
-    const store = CuckooMap.#of(this, 'getOrInsertComputed');
-    return CuckooMap.#upsert(store, key, checkFunction('callback', callback));
+    const contents = CuckooMap.#contentsOf(this, 'getOrInsertComputed');
+    return CuckooMap.#upsert(contents, key, checkFunction('callback', callback));
   }
 
-  static #upsert<K, V>(store: Store, key: K, compute: (key: K) => V): V {
+  static #upsert<K, V>(contents: Contents, key: K, compute: (key: K) => V): V {
+    const { store } = contents;
+    if (store === undefined) {
+      if (contents.has(key)) return contents.get(key) as V;
+      const value = compute(canonical(key));
+      if (!contents.trySet(key, value)) contents.toStore(KIND).set(key, value);
+      return value;
+    }
     const rawKey = store.keys.encodeCopy(key);
     const found = store.get(rawKey);
     if (found !== MISSING) return store.values.decode(found) as V;
@@ -202,22 +238,23 @@ export class CuckooMap<K = unknown, V = unknown> {
     callback: (value: V, key: K, map: CuckooMap<K, V>) => void,
     thisArg: unknown = undefined,
   ): void {
-    forEachEntry(CuckooMap.#of(this, 'forEach'), callback, thisArg, this);
+    const entries = cursorOver(CuckooMap.#contentsOf(this, 'forEach'), Want.Entries);
+    forEachEntry(entries, callback, thisArg, this);
   }
 
   /** The keys in insertion order. The iterator stays valid through any change. */
   keys(): IteratorOf<K> {
-    return iterate(new Cursor(CuckooMap.#of(this, 'keys'), Want.Keys));
+    return iterate(cursorOver(CuckooMap.#contentsOf(this, 'keys'), Want.Keys));
   }
 
   /** The values in insertion order. The iterator stays valid through any change. */
   values(): IteratorOf<V> {
-    return iterate(new Cursor(CuckooMap.#of(this, 'values'), Want.Values));
+    return iterate(cursorOver(CuckooMap.#contentsOf(this, 'values'), Want.Values));
   }
 
   /** The `[key, value]` pairs in insertion order. The iterator stays valid through any change. */
   entries(): IteratorOf<[K, V]> {
-    return iterate(new Cursor(CuckooMap.#of(this, 'entries'), Want.Entries));
+    return iterate(cursorOver(CuckooMap.#contentsOf(this, 'entries'), Want.Entries));
   }
 
   /** The value of each key, or `undefined`. Several times faster than single calls. */
@@ -237,32 +274,37 @@ export class CuckooMap<K = unknown, V = unknown> {
     return this;
   }
 
-  /** Whether both have the same entries, in any order. Values compare as keys would. */
+  /** Whether both have the same entries, in any order. Values compare as keys would, or under a built-in codec by their contents. */
   equals(other: ReadonlyMap<K, V>): boolean {
     return mapEquals(CuckooMap.#of(this, 'equals'), other);
   }
 
   /** An independent copy with the same state. Objects held by reference are shared. */
   clone(): CuckooMap<K, V> {
-    return wrap(CuckooMap<K, V>, CuckooMap.#of(this, 'clone').clone());
+    return wrapped(CuckooMap.#of(this, 'clone').clone());
   }
 
   /** The original method, even if the prototype's is replaced later. */
   static readonly #set = CuckooMap.prototype.set;
 
-  static readonly #expose = exposeEntries(CuckooMap.prototype, {
-    size: (map) => map.#store.size,
-    contents: (map, limit) => mapContents(map.#store, limit),
-    unordered: 'KEYED',
-  });
-
   static {
     const prototype = CuckooMap.prototype;
-    defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
-    defineTag(prototype, 'CuckooMap');
-    defineCommonMembers(prototype, CollectionKind.Map, CuckooMap.#of);
+    defineMembers(prototype, { [dispose]: prototype.clear, [Symbol.iterator]: prototype.entries });
+    defineCommonMembers(prototype, KIND, CuckooMap.#of);
+    defineEmpty(CuckooMap, CuckooMap.#contentsOf);
+    defineInspector(
+      prototype,
+      {
+        name: 'CuckooMap',
+        size: ({ size }) => size,
+        contents: (map, limit) =>
+          firstEntries(drain(cursorOver(map.#contents, Want.Entries)), limit),
+      },
+      (value) => #contents in value,
+    );
+    passAsBuiltIn(prototype);
     registerOwnClass(
-      (value) => (#store in value ? value.#store : undefined),
+      (value) => (#contents in value ? value.#contents.store : undefined),
       { has: prototype.has, keys: prototype.keys, entries: prototype.entries },
       iteratorPrototype,
     );

@@ -1,25 +1,27 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { addBatch, insertBatch } from '../batch/batch';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes, type Restorer } from '../snapshot/reader';
 import { storeRestorer } from '../snapshot/stores';
-import { Cursor } from '../store/cursor';
+import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { type Options, readSettings, SET_OPTIONS } from '../store/options';
-import { Store } from '../store/store';
+import type { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
-import { exposeEntries } from '../util/inspection';
-import { defineMembers, defineTag } from '../util/members';
+import { markSet, passAsBuiltIn, SetBase } from '../util/inherited-table';
+import { defineInspector, firstValues } from '../util/inspection';
+import { defineMembers, dispose } from '../util/members';
 import type { OwnBytes } from '../util/own-bytes';
 import {
   type Batch,
   type CollectionMembers,
   defineCommonMembers,
+  defineEmpty,
   forEachValue,
-  PairCursor,
-  setContents,
+  Pairs,
 } from './common';
+import { Contents, cursorOver } from './contents';
 import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillSet } from './filling';
 import { type Operand, withOperand } from './operand';
@@ -32,12 +34,16 @@ export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
 type Algebra = typeof algebra;
 const ALGEBRA: Algebra = algebra;
 
+const KIND = CollectionKind.Set;
 const { iterate, iteratorPrototype } = defineIterator('CuckooSet Iterator');
 
+/** A set around a store that exists. */
+export function wrapSet<T>(store: Store): CuckooSet<T> {
+  return wrap(CuckooSet<T>, Contents.around(store));
+}
+
 function restorer<T>(options: SetOptions<T> | undefined): Restorer<Store, CuckooSet<T>> {
-  return storeRestorer(CollectionKind.Set, readSettings(options, SET_OPTIONS), (store) =>
-    wrap(CuckooSet<T>, store),
-  );
+  return storeRestorer(KIND, readSettings(options, SET_OPTIONS), wrapSet<T>);
 }
 
 export interface CuckooSet<T = unknown> extends CollectionMembers<T> {
@@ -50,32 +56,40 @@ export interface CuckooSet<T = unknown> extends CollectionMembers<T> {
 
 /**
  * A `Set` whose primitive values live off the JS heap, in a cuckoo hash table.
- * It has `Set`'s semantics, insertion order and live iterators included, but does not extend it.
+ * It extends `Set` and has its semantics, insertion order and live iterators included.
  * The sets that its methods return have its seed, its options and its codec.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class CuckooSet<T = unknown> {
-  readonly #store: Store;
+export class CuckooSet<T = unknown> extends SetBase {
+  readonly #contents: Contents;
 
   /** Calls `add` for each of `values`. */
   constructor(
     values: Iterable<T> | null | undefined = undefined,
     options: SetOptions<T> | undefined = undefined,
   ) {
-    this.#store = adoptOrCreate(() =>
-      Store.create(CollectionKind.Set, readSettings(options, SET_OPTIONS)),
-    );
-    CuckooSet.#expose(this);
+    super();
+    markSet(this);
+    this.#contents =
+      adopt() ??
+      (options === undefined
+        ? new Contents()
+        : Contents.create(KIND, readSettings(options, SET_OPTIONS)));
     if (values === undefined || values === null) return;
     const add = checkFunction('this.add', this.add);
-    if (peekProperty(this, 'add') === CuckooSet.#add) fillSet(this.#store, values);
+    if (peekProperty(this, 'add') === CuckooSet.#add) fillSet(this.#contents, values);
     else for (const value of values) Reflect.apply(add, this, [value]);
   }
 
-  static #of(receiver: unknown, member: string): Store {
-    if (typeof receiver === 'object' && receiver !== null && #store in receiver)
-      return receiver.#store;
+  static #contentsOf(receiver: unknown, member: string): Contents {
+    if (typeof receiver === 'object' && receiver !== null && #contents in receiver)
+      return receiver.#contents;
     throw wrongReceiver('CuckooSet', member, receiver);
+  }
+
+  /** The receiver's store, which is made if it has none yet. */
+  static #of(receiver: unknown, member: string): Store {
+    return CuckooSet.#contentsOf(receiver, member).toStore(KIND);
   }
 
   static #apply<Name extends keyof Algebra>(
@@ -109,18 +123,22 @@ export class CuckooSet<T = unknown> {
 
   /** The number of values. */
   get size(): number {
-    return CuckooSet.#of(this, 'size').size;
+    const contents = CuckooSet.#contentsOf(this, 'size');
+    return (contents.store ?? contents).size;
   }
 
   /** Whether the value is present. */
   has(value: T): boolean {
-    const store = CuckooSet.#of(this, 'has');
-    return store.has(store.keys.encode(value));
+    const contents = CuckooSet.#contentsOf(this, 'has');
+    const { store } = contents;
+    return store === undefined ? contents.has(value) : store.has(store.keys.encode(value));
   }
 
   /** Adds the value at the end, unless it is present. */
   add(value: T): this {
-    const store = CuckooSet.#of(this, 'add');
+    const contents = CuckooSet.#contentsOf(this, 'add');
+    if (contents.trySet(value, undefined)) return this;
+    const store = contents.toStore(KIND);
     store.set(store.keys.encode(value), undefined);
     return this;
   }
@@ -133,7 +151,10 @@ export class CuckooSet<T = unknown> {
 
   /** As `add`, and returns whether the value was new. */
   insert(value: T): boolean {
-    const store = CuckooSet.#of(this, 'insert');
+    const contents = CuckooSet.#contentsOf(this, 'insert');
+    if (contents.store === undefined && contents.has(value)) return false;
+    if (contents.trySet(value, undefined)) return true;
+    const store = contents.toStore(KIND);
     return store.insert(store.keys.encode(value));
   }
 
@@ -144,13 +165,15 @@ export class CuckooSet<T = unknown> {
 
   /** Removes the value, and returns whether it was present. */
   delete(value: T): boolean {
-    const store = CuckooSet.#of(this, 'delete');
+    const contents = CuckooSet.#contentsOf(this, 'delete');
+    if (contents.store === undefined && !contents.has(value)) return false;
+    const store = contents.toStore(KIND);
     return store.delete(store.keys.encode(value));
   }
 
   /** Removes every value and frees the native memory. */
   clear(): void {
-    CuckooSet.#of(this, 'clear').clear();
+    CuckooSet.#contentsOf(this, 'clear').clear(KIND);
   }
 
   /** Calls `callback` for each value in order, including values added meanwhile. */
@@ -158,37 +181,38 @@ export class CuckooSet<T = unknown> {
     callback: (value: T, sameValue: T, set: CuckooSet<T>) => void,
     thisArg: unknown = undefined,
   ): void {
-    forEachValue(CuckooSet.#of(this, 'forEach'), callback, thisArg, this);
+    const values = cursorOver(CuckooSet.#contentsOf(this, 'forEach'), Want.Keys);
+    forEachValue(values, callback, thisArg, this);
   }
 
   /** The values in insertion order. The iterator stays valid through any change. */
   values(): IteratorOf<T> {
-    return iterate(new Cursor(CuckooSet.#of(this, 'values'), Want.Keys));
+    return iterate(cursorOver(CuckooSet.#contentsOf(this, 'values'), Want.Keys));
   }
 
   /** A `[value, value]` pair for each value, as `Set` gives. */
   entries(): IteratorOf<[T, T]> {
-    return iterate(new PairCursor(CuckooSet.#of(this, 'entries'), Want.Keys));
+    return iterate(new Pairs(cursorOver(CuckooSet.#contentsOf(this, 'entries'), Want.Keys)));
   }
 
   /** A new set with the values of this one and then those of `other`. */
   union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(CuckooSet<T | U>, CuckooSet.#apply(this, 'union', other));
+    return wrapSet(CuckooSet.#apply(this, 'union', other));
   }
 
   /** A new set with the values that are in both. */
   intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrap(CuckooSet<T & U>, CuckooSet.#apply(this, 'intersection', other));
+    return wrapSet(CuckooSet.#apply(this, 'intersection', other));
   }
 
   /** A new set with the values of this one that are not in `other`. */
   difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrap(CuckooSet<T>, CuckooSet.#apply(this, 'difference', other));
+    return wrapSet(CuckooSet.#apply(this, 'difference', other));
   }
 
   /** A new set with the values that are in exactly one of the two. */
   symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(CuckooSet<T | U>, CuckooSet.#apply(this, 'symmetricDifference', other));
+    return wrapSet(CuckooSet.#apply(this, 'symmetricDifference', other));
   }
 
   /** Whether `other` has every value of this set. */
@@ -247,25 +271,33 @@ export class CuckooSet<T = unknown> {
 
   /** An independent copy with the same state. Objects held by reference are shared. */
   clone(): CuckooSet<T> {
-    return wrap(CuckooSet<T>, CuckooSet.#of(this, 'clone').clone());
+    return wrapSet(CuckooSet.#of(this, 'clone').clone());
   }
 
   /** The original method, even if the prototype's is replaced later. */
   static readonly #add = CuckooSet.prototype.add;
 
-  static readonly #expose = exposeEntries(CuckooSet.prototype, {
-    size: (set) => set.#store.size,
-    contents: (set, limit) => setContents(set.#store, limit),
-    unordered: 'SET',
-  });
-
   static {
     const prototype = CuckooSet.prototype;
-    defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
-    defineTag(prototype, 'CuckooSet');
-    defineCommonMembers(prototype, CollectionKind.Set, CuckooSet.#of);
+    defineMembers(prototype, {
+      keys: prototype.values,
+      [dispose]: prototype.clear,
+      [Symbol.iterator]: prototype.values,
+    });
+    defineCommonMembers(prototype, KIND, CuckooSet.#of);
+    defineEmpty(CuckooSet, CuckooSet.#contentsOf);
+    defineInspector(
+      prototype,
+      {
+        name: 'CuckooSet',
+        size: ({ size }) => size,
+        contents: (set, limit) => firstValues(drain(cursorOver(set.#contents, Want.Keys)), limit),
+      },
+      (value) => #contents in value,
+    );
+    passAsBuiltIn(prototype);
     registerOwnClass(
-      (value) => (#store in value ? value.#store : undefined),
+      (value) => (#contents in value ? value.#contents.store : undefined),
       { has: prototype.has, keys: prototype.keys },
       iteratorPrototype,
     );

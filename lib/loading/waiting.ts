@@ -1,4 +1,5 @@
 // Those who wait for one load. Each wait is its own: its signal or its timeout ends no other.
+import { BuiltInSet } from '../util/built-ins';
 import type { Signal } from '../util/checks';
 import { onAbort } from '../util/signals';
 import { Timer } from '../util/timers';
@@ -12,7 +13,7 @@ interface Wait {
 }
 
 export class Waiters {
-  private readonly waits = new Set<Wait>();
+  private readonly waits = new BuiltInSet<Wait>();
   /** How many of the waits are those of callers. The process stays alive for them alone. */
   private callers = 0;
 

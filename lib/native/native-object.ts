@@ -87,9 +87,9 @@ export function wrap<T>(Class: new (...args: never[]) => T, contents: object): T
   }
 }
 
-/** What a public constructor does first: takes the contents from `wrap`, or else creates them. */
-export function adoptOrCreate<H extends object>(create: () => H): H {
+/** What a public constructor does first: takes the contents from `wrap`, if it was called by that. */
+export function adopt<H extends object>(): H | undefined {
   const contents = handedOver as H | undefined;
   handedOver = undefined;
-  return contents ?? create();
+  return contents;
 }

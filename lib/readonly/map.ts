@@ -1,17 +1,18 @@
 import { CollectionKind, Want } from '../../types/addon';
 import { getBatch } from '../batch/batch';
-import { type Batch, forEachEntry, mapContents } from '../collections/common';
+import { type Batch, forEachEntry } from '../collections/common';
 import { mapEquals } from '../collections/equality';
 import { registerOwnClass } from '../collections/fast-paths';
 import { fillMap } from '../collections/filling';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { wrongReceiver } from '../util/checks';
-import { exposeEntries } from '../util/inspection';
-import { defineMembers, defineTag } from '../util/members';
+import { MapBase, markMap } from '../util/inherited-table';
+import { defineInspector, firstEntries } from '../util/inspection';
+import { defineMembers } from '../util/members';
 import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
 import { build, open, type Paging, type ReadonlyOptions, readonlyRestorer } from './sources';
@@ -35,7 +36,7 @@ export interface ReadonlyCuckooMap<K = unknown, V = unknown> extends ReadonlyMem
  * number of processes and threads can `open` one copy of its file.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class ReadonlyCuckooMap<K = unknown, V = unknown> {
+export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
   readonly #table: ReadonlyStore;
 
   /**
@@ -46,10 +47,10 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: ReadonlyOptions<K, V> | undefined = undefined,
   ) {
-    this.#table = adoptOrCreate(() =>
-      build(KIND, entries, options, (store) => fillMap(store, entries ?? [])),
-    );
-    ReadonlyCuckooMap.#expose(this);
+    super();
+    markMap(this);
+    this.#table =
+      adopt() ?? build(KIND, entries, options, (contents) => fillMap(contents, entries ?? []));
   }
 
   static #of(receiver: unknown, member: string): ReadonlyStore {
@@ -121,7 +122,8 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     callback: (value: V, key: K, map: ReadonlyCuckooMap<K, V>) => void,
     thisArg: unknown = undefined,
   ): void {
-    forEachEntry(ReadonlyCuckooMap.#of(this, 'forEach'), callback, thisArg, this);
+    const entries = new Cursor(ReadonlyCuckooMap.#of(this, 'forEach'), Want.Entries);
+    forEachEntry(entries, callback, thisArg, this);
   }
 
   /** The keys in insertion order. */
@@ -150,22 +152,24 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> {
     return getBatch(ReadonlyCuckooMap.#of(this, 'getBatch').checkOpen(), keys, out);
   }
 
-  /** Whether both have the same entries, in any order. Values compare as keys would. */
+  /** Whether both have the same entries, in any order. Values compare as keys would, or under a built-in codec by their contents. */
   equals(other: ReadonlyMap<K, V>): boolean {
     return mapEquals(ReadonlyCuckooMap.#of(this, 'equals'), other);
   }
 
-  static readonly #expose = exposeEntries(ReadonlyCuckooMap.prototype, {
-    size: (map) => (map.#table.closed ? 0 : map.#table.size),
-    contents: (map, limit) => (map.#table.closed ? new Map() : mapContents(map.#table, limit)),
-    unordered: 'KEYED',
-  });
-
   static {
     const prototype = ReadonlyCuckooMap.prototype;
     defineMembers(prototype, { [Symbol.iterator]: prototype.entries });
-    defineTag(prototype, 'ReadonlyCuckooMap');
-    defineReadonlyMembers(prototype, KIND, ReadonlyCuckooMap.#of);
+    defineInspector(
+      prototype,
+      {
+        name: 'ReadonlyCuckooMap',
+        size: (map) => (map.#table.closed ? 0 : map.size),
+        contents: (map, limit) => firstEntries(map.#table.closed ? [] : map, limit),
+      },
+      (value) => #table in value,
+    );
+    defineReadonlyMembers(ReadonlyCuckooMap, KIND, ReadonlyCuckooMap.#of);
     registerOwnClass(
       (value) => (#table in value ? value.#table : undefined),
       { has: prototype.has, keys: prototype.keys, entries: prototype.entries },

@@ -1,9 +1,16 @@
 // The members that ReadonlyCuckooMap and ReadonlyCuckooSet share beyond the standard's.
 
-import { type CollectionMembers, readingMembers } from '../collections/common';
+import { CollectionKind } from '../../types/addon';
+import {
+  type CollectionMembers,
+  defineEmpty,
+  readingMembers,
+  type StoreOf,
+} from '../collections/common';
 import type { FilePath } from '../snapshot/files';
 import { snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
+import { passAsBuiltIn } from '../util/inherited-table';
 import { type Disposes, defineMembers, dispose } from '../util/members';
 import type { OwnBytes } from '../util/own-bytes';
 import type { ReadonlyKind, ReadonlyStore } from './store';
@@ -33,12 +40,31 @@ export interface ReadonlyMembers<K>
   close(): void;
 }
 
+/** The types leave these methods out, but the built-in's must not be inherited. */
+function refuseChanges(prototype: object, kind: ReadonlyKind): void {
+  const [Changeable, ...adders] =
+    kind === CollectionKind.ReadonlyMap
+      ? ['CuckooMap', 'set', 'getOrInsert', 'getOrInsertComputed']
+      : ['CuckooSet', 'add'];
+  for (const name of [...adders, 'delete', 'clear']) {
+    defineMembers(prototype, {
+      [name](): never {
+        throw new TypeError(
+          `Cannot call ${name} on a Readonly${Changeable}; copy it with new ${Changeable}(it) to change it`,
+        );
+      },
+    });
+  }
+}
+
 /** `storeOf` gives the receiver's table, open or not, or throws if it is of another class. */
 export function defineReadonlyMembers(
-  prototype: object,
+  Class: new () => object,
   kind: ReadonlyKind,
   storeOf: (receiver: unknown, member: string) => ReadonlyStore,
 ): void {
+  const { prototype } = Class;
+  const openStoreOf: StoreOf = (receiver, member) => storeOf(receiver, member).checkOpen();
   const { snapshot, save, digest } = snapshotMembers((receiver, member) =>
     snapshottable(storeOf(receiver, member), kind),
   );
@@ -53,6 +79,9 @@ export function defineReadonlyMembers(
       storeOf(this, 'close').close();
     },
   };
-  const reading = readingMembers((receiver, member) => storeOf(receiver, member).checkOpen());
+  const reading = readingMembers(openStoreOf);
   defineMembers(prototype, { snapshot, save, digest, ...reading, ...own, [dispose]: own.close });
+  defineEmpty(Class, openStoreOf);
+  refuseChanges(prototype, kind);
+  passAsBuiltIn(prototype);
 }

@@ -1,20 +1,21 @@
 import { CollectionKind, Want } from '../../types/addon';
-import { forEachValue, PairCursor, setContents } from '../collections/common';
+import { forEachValue, Pairs } from '../collections/common';
 import { registerOwnClass } from '../collections/fast-paths';
 import { fillSet } from '../collections/filling';
 import { type Operand, withOperand } from '../collections/operand';
-import { CuckooSet } from '../collections/set';
+import { type CuckooSet, wrapSet } from '../collections/set';
 import * as algebra from '../collections/set-algebra';
 import type { SetLike } from '../collections/set-like';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import type { Store } from '../store/store';
 import { wrongReceiver } from '../util/checks';
-import { exposeEntries } from '../util/inspection';
-import { defineMembers, defineTag } from '../util/members';
+import { markSet, SetBase } from '../util/inherited-table';
+import { defineInspector, firstValues } from '../util/inspection';
+import { defineMembers } from '../util/members';
 import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
 import { build, open, type Paging, type ReadonlySetOptions, readonlyRestorer } from './sources';
@@ -41,7 +42,7 @@ export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
  * are `CuckooSet`s with its seed and its codec.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
-export class ReadonlyCuckooSet<T = unknown> {
+export class ReadonlyCuckooSet<T = unknown> extends SetBase {
   readonly #table: ReadonlyStore;
 
   /**
@@ -52,10 +53,10 @@ export class ReadonlyCuckooSet<T = unknown> {
     values: Iterable<T> | null | undefined = undefined,
     options: ReadonlySetOptions<T> | undefined = undefined,
   ) {
-    this.#table = adoptOrCreate(() =>
-      build(KIND, values, options, (store) => fillSet(store, values ?? [])),
-    );
-    ReadonlyCuckooSet.#expose(this);
+    super();
+    markSet(this);
+    this.#table =
+      adopt() ?? build(KIND, values, options, (contents) => fillSet(contents, values ?? []));
   }
 
   static #of(receiver: unknown, member: string): ReadonlyStore {
@@ -129,7 +130,8 @@ export class ReadonlyCuckooSet<T = unknown> {
     callback: (value: T, sameValue: T, set: ReadonlyCuckooSet<T>) => void,
     thisArg: unknown = undefined,
   ): void {
-    forEachValue(ReadonlyCuckooSet.#of(this, 'forEach'), callback, thisArg, this);
+    const values = new Cursor(ReadonlyCuckooSet.#of(this, 'forEach'), Want.Keys);
+    forEachValue(values, callback, thisArg, this);
   }
 
   /** The values in insertion order. */
@@ -139,28 +141,30 @@ export class ReadonlyCuckooSet<T = unknown> {
 
   /** A `[value, value]` pair for each value, as `Set` gives. */
   entries(): IteratorOf<[T, T]> {
-    return iterate(new PairCursor(ReadonlyCuckooSet.#of(this, 'entries').checkOpen(), Want.Keys));
+    return iterate(
+      new Pairs(new Cursor(ReadonlyCuckooSet.#of(this, 'entries').checkOpen(), Want.Keys)),
+    );
   }
 
   /** A new set with the values of this one and then those of `other`. */
   union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrap(CuckooSet<T | U>, ReadonlyCuckooSet.#apply(this, algebra.union, other));
+    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.union, other));
   }
 
   /** A new set with the values that are in both. */
   intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrap(CuckooSet<T & U>, ReadonlyCuckooSet.#apply(this, algebra.intersection, other));
+    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.intersection, other));
   }
 
   /** A new set with the values of this one that are not in `other`. */
   difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrap(CuckooSet<T>, ReadonlyCuckooSet.#apply(this, algebra.difference, other));
+    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.difference, other));
   }
 
   /** A new set with the values that are in exactly one of the two. */
   symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
     const result = ReadonlyCuckooSet.#apply(this, algebra.symmetricDifference, other);
-    return wrap(CuckooSet<T | U>, result);
+    return wrapSet(result);
   }
 
   /** Whether `other` has every value of this set. */
@@ -183,17 +187,19 @@ export class ReadonlyCuckooSet<T = unknown> {
     return ReadonlyCuckooSet.#apply(this, algebra.equals, other);
   }
 
-  static readonly #expose = exposeEntries(ReadonlyCuckooSet.prototype, {
-    size: (set) => (set.#table.closed ? 0 : set.#table.size),
-    contents: (set, limit) => (set.#table.closed ? new Set() : setContents(set.#table, limit)),
-    unordered: 'SET',
-  });
-
   static {
     const prototype = ReadonlyCuckooSet.prototype;
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
-    defineTag(prototype, 'ReadonlyCuckooSet');
-    defineReadonlyMembers(prototype, KIND, ReadonlyCuckooSet.#of);
+    defineInspector(
+      prototype,
+      {
+        name: 'ReadonlyCuckooSet',
+        size: (set) => (set.#table.closed ? 0 : set.size),
+        contents: (set, limit) => firstValues(set.#table.closed ? [] : set, limit),
+      },
+      (value) => #table in value,
+    );
+    defineReadonlyMembers(ReadonlyCuckooSet, KIND, ReadonlyCuckooSet.#of);
     registerOwnClass(
       (value) => (#table in value ? value.#table : undefined),
       { has: prototype.has, keys: prototype.keys },

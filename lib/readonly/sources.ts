@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
 import { CollectionKind, Register } from '../../types/addon';
 import { traitsOf } from '../codecs/codecs';
+import { Contents } from '../collections/contents';
 import { addon, nativePath } from '../native/channel';
 import { explainRefusal, START_SIZE } from '../snapshot/diagnosis';
 import { checkPath, type FilePath, readStart } from '../snapshot/files';
@@ -56,7 +57,7 @@ export function build(
   kind: ReadonlyKind,
   source: unknown,
   options: ReadonlyOptions | undefined,
-  fill: (entries: Store) => void,
+  fill: (contents: Contents) => void,
 ): ReadonlyStore {
   if (isAsyncOnly(source)) {
     const name = kind === CollectionKind.ReadonlyMap ? 'ReadonlyCuckooMap' : 'ReadonlyCuckooSet';
@@ -69,7 +70,7 @@ export function build(
   const ordinary = kind === CollectionKind.ReadonlyMap ? CollectionKind.Map : CollectionKind.Set;
   const entries = Store.create(ordinary, { keyCodec, valueCodec });
   try {
-    fill(entries);
+    fill(Contents.around(entries));
     refuseReferences(entries, ordinary, 'a read-only table');
     const table = new ReadonlyStore(entries, addon.createEmpty);
     entries.selectAs(Register.Source);

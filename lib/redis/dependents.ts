@@ -1,4 +1,5 @@
 import { CuckooMap } from '../collections/map';
+import { BuiltInSet } from '../util/built-ins';
 import { sizeOf } from './replies';
 
 // What a map takes for an entry, beside its key and its value.
@@ -29,7 +30,7 @@ export class Dependents {
 
   /** The command must not be there yet. Returns about how many bytes it takes. */
   add(name: string, allKeys: string[]): number {
-    const keys = allKeys.length === 1 ? allKeys : [...new Set(allKeys)];
+    const keys = allKeys.length === 1 ? allKeys : [...new BuiltInSet(allKeys)];
     let bytes = this.put(keysOf(name), JSON.stringify(keys));
     for (const key of keys) {
       const next = this.first(key);

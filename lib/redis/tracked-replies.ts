@@ -4,6 +4,7 @@ import type { CacheConfig } from '../cache/options';
 import { get } from '../loading/stale';
 import { readStoreStats } from '../store/stats';
 import { Store } from '../store/store';
+import { BuiltInMap } from '../util/built-ins';
 import { MISSING } from '../util/missing';
 import { Dependents } from './dependents';
 import type { CallOptions, Client } from './provider';
@@ -21,7 +22,7 @@ export interface Request {
 export class TrackedReplies {
   evictions = 0;
   private readonly replies: CacheStore;
-  private readonly requests = new Map<string, { request: Request; indexBytes: number }>();
+  private readonly requests = new BuiltInMap<string, { request: Request; indexBytes: number }>();
   private readonly dependents = new Dependents();
 
   constructor(config: Partial<CacheConfig>) {

@@ -17,12 +17,12 @@ import { Loader } from '../loading/loader';
 import * as stale from '../loading/stale';
 import type { FetchStats } from '../loading/stats';
 import { figure } from '../native/channel';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
 import { readSharedStats, type SharedCacheStats } from '../store/stats';
 import { checkFinite, checkFunction, checkOptions, optional, wrongReceiver } from '../util/checks';
-import { exposeEntries, firstOf } from '../util/inspection';
+import { exposeEntries, firstEntries } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
 import type { NeedsNoContext, PassedOn } from '../util/needed-options';
 import { Attachment } from './attachment';
@@ -35,6 +35,7 @@ import {
   SHARED_OPTIONS,
   type SharedCacheOpenOptions,
   type SharedCacheOptions,
+  type SharedSettings,
 } from './options';
 import { increment, update } from './update';
 
@@ -66,7 +67,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
    * @throws Error with a `code` that starts with `ERR_SHARED_CACHE_`.
    */
   constructor(options: SharedCacheOptions<K, V, C>) {
-    const settings = adoptOrCreate(() => readSharedSettings(options));
+    const settings = adopt<SharedSettings>() ?? readSharedSettings(options);
     this.#cache = new Attachment(settings);
     this.#claims = new SharedClaims(this.#cache);
     const { fetchMethod, onFetchError } = settings;
@@ -292,8 +293,9 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   static readonly #expose = exposeEntries(SharedCuckooCache.prototype, {
+    name: 'SharedCuckooCache',
     size: (cache) => (cache.#cache.closed ? 0 : cache.size),
-    contents: (cache, limit) => new Map(cache.#cache.closed ? [] : firstOf(cache.entries(), limit)),
+    contents: (cache, limit) => firstEntries(cache.#cache.closed ? [] : cache.entries(), limit),
   });
 
   static {

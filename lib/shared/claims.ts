@@ -1,11 +1,13 @@
 // One load of a key among all processes. The loader leaves a claim with a ticket in the cache, and
 // its result is stored only if that is still there. So a `set`, `delete` or `clear` meanwhile wins.
+
 import { Condition } from '../../types/addon';
 import { LOAD_OPTIONS, parseWriteOptions } from '../loading/call-options';
 import type { Call, Claim, Load } from '../loading/load';
 import { type Claims, MOST_WAITS, type RunningLoad } from '../loading/loader';
 import { wantsStale } from '../loading/options';
 import { inBackground, warn } from '../util/background';
+import { BuiltInMap, BuiltInSet } from '../util/built-ins';
 import { type Attachment, closedError } from './attachment';
 import { RemoteLoad } from './remote-load';
 
@@ -22,13 +24,13 @@ interface SharedClaim extends Claim {
 
 export class SharedClaims implements Claims {
   /** By ticket. A claim with none is its own key. */
-  private readonly held = new Map<unknown, SharedClaim>();
-  private readonly awaited = new Map<number, RemoteLoad>();
+  private readonly held = new BuiltInMap<unknown, SharedClaim>();
+  private readonly awaited = new BuiltInMap<number, RemoteLoad>();
   /**
    * Writes that end a claim, and found their shard busy. They are retried, since other processes
    * wait until they are made.
    */
-  private readonly unwritten = new Set<() => void>();
+  private readonly unwritten = new BuiltInSet<() => void>();
   private renewsAtSize = FEW_CLAIMS;
   private renewal: ReturnType<typeof setInterval> | undefined = undefined;
   private retry: ReturnType<typeof setTimeout> | undefined = undefined;

@@ -63,6 +63,12 @@ export class Cursor {
     this.reads = want;
   }
 
+  /** For a new cursor that is to pass over the entries before this sequence number. */
+  startingAt(sequence: number): this {
+    this.sequence = sequence;
+    return this;
+  }
+
   // V8 inlines an iterator into a loop only if all that runs for an entry is under about 750 bytes
   // of bytecode. So the rarer cases have methods of their own.
 

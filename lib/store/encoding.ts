@@ -4,6 +4,7 @@
 // any of it runs. That is a codec, a getter, an iterator, a callback or the clock. So bytes are
 // copied here, exactly when the library still needs them after user code may have run.
 import { Buffer } from 'node:buffer';
+import { isDeepStrictEqual } from 'node:util';
 import { Limit } from '../../types/addon';
 import { traitsOf } from '../codecs/codecs';
 import type { Traits } from '../codecs/traits';
@@ -102,6 +103,17 @@ export class Encoding {
   same(a: unknown, b: unknown): boolean {
     if (this.isBytes(a) && this.isBytes(b)) return Buffer.compare(a, b) === 0;
     return a === b || Object.is(a, b);
+  }
+
+  /**
+   * Whether two raw forms stand for equal values. A built-in codec can encode those differently, as
+   * objects whose properties are in another order. The user's types count by what they store.
+   */
+  equivalent(a: unknown, b: unknown): boolean {
+    const { standIn, verbatim } = this.traits;
+    if (this.same(a, b)) return true;
+    if (standIn === undefined || verbatim) return false;
+    return isDeepStrictEqual(standIn.decode(a as string), standIn.decode(b as string));
   }
 
   /** Only with a codec is a Uint8Array stored by content. */

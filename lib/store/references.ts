@@ -1,3 +1,4 @@
+import { BuiltInMap } from '../util/built-ins';
 import { isObject } from '../util/checks';
 import { PAGE_BITS, SlotPage } from './slot-page';
 
@@ -55,7 +56,7 @@ export class References {
   addKey(key: unknown): number {
     let ids = this.keyIds.find((candidate) => candidate.size < KEYS_PER_MAP);
     if (ids === undefined) {
-      ids = new Map();
+      ids = new BuiltInMap();
       this.keyIds.push(ids);
     }
     const id = this.add(key);
@@ -81,7 +82,7 @@ export class References {
   clone(): References {
     return Object.assign(new References(), this, {
       pages: this.pages.map((page) => page.clone()),
-      keyIds: this.keyIds.map((ids) => new Map(ids)),
+      keyIds: this.keyIds.map((ids) => new BuiltInMap(ids)),
     });
   }
 }

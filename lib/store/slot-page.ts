@@ -1,3 +1,4 @@
+import { BuiltInMap } from '../util/built-ins';
 export const PAGE_BITS = 16;
 const SLOTS = 1 << PAGE_BITS;
 // A page turns sparse when it is down to SPARSE_AT objects, and dense again at DENSE_AT. An entry
@@ -44,7 +45,7 @@ export class SlotPage {
 
   private makeSparse(): void {
     try {
-      this.sparse = { objects: new Map(), links: new Int32Array(SLOTS) };
+      this.sparse = { objects: new BuiltInMap(), links: new Int32Array(SLOTS) };
     } catch {
       return; // Removing never fails.
     }
@@ -60,7 +61,7 @@ export class SlotPage {
     const { sparse } = this;
     return Object.assign(new SlotPage(), this, {
       slots: this.slots.slice(),
-      sparse: sparse && { objects: new Map(sparse.objects), links: sparse.links.slice() },
+      sparse: sparse && { objects: new BuiltInMap(sparse.objects), links: sparse.links.slice() },
     });
   }
 }

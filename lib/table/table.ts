@@ -1,11 +1,11 @@
 import { CollectionKind } from '../../types/addon';
-import { adoptOrCreate, wrap } from '../native/native-object';
+import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Restorer } from '../snapshot/reader';
 import { readStats, type Stats } from '../store/stats';
 import { checkUint64, wrongReceiver } from '../util/checks';
-import { exposeEntries, firstOf } from '../util/inspection';
+import { exposeEntries, firstEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
 import type { OwnBytes } from '../util/own-bytes';
 import type { Item, ItemKey, StoredItem } from './item';
@@ -48,7 +48,7 @@ export class CuckooTable {
 
   /** An empty table. An array given as `data` is not cleared. */
   constructor(options: TableOptions) {
-    this.#slots = adoptOrCreate(() => NativeTable.create(options));
+    this.#slots = adopt() ?? NativeTable.create(options);
     CuckooTable.#expose(this);
   }
 
@@ -148,8 +148,9 @@ export class CuckooTable {
   }
 
   static readonly #expose = exposeEntries(CuckooTable.prototype, {
+    name: 'CuckooTable',
     size: (table) => CuckooTable.#stats(table, 'size').size,
-    contents: (table, limit) => new Map(firstOf(byPosition(table.#slots), limit)),
+    contents: (table, limit) => firstEntries(byPosition(table.#slots), limit),
     key: 'slots',
   });
 

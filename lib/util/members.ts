@@ -1,5 +1,4 @@
-// Our public classes have no base class, as Map and Set have none. They share members by copying
-// them.
+// Our public classes have no base class of ours. They share members by copying them.
 
 /** `Symbol.dispose`, if the consumer's standard library declares it. */
 type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extends symbol }

@@ -1,5 +1,6 @@
 // Listening for aborts. A signal gets one listener however many wait on it, since Node 20 warns of a
 // leak at the eleventh.
+import { BuiltInSet } from './built-ins';
 import type { Signal } from './checks';
 
 interface Listening {
@@ -10,7 +11,7 @@ interface Listening {
 const bySignal = new WeakMap<Signal, Listening>();
 
 function listenTo(signal: Signal): Listening {
-  const callbacks = new Set<() => void>();
+  const callbacks = new BuiltInSet<() => void>();
   const listener = (): void => {
     for (const callback of callbacks) callback();
   };

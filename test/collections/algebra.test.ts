@@ -1,6 +1,7 @@
 import { CuckooMap, CuckooSet, codecs } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { classOf } from '../support/class-of.cjs';
 import { CODINGS, wrapEach } from '../support/codings';
 import { anything, range, SEED, sameList } from '../support/values';
 
@@ -133,7 +134,7 @@ test("results are plain CuckooSets with the receiver's seed and codec", () => {
   class Sub extends CuckooSet {}
   const set = new Sub([[1], [2]], { seed: 9, keyCodec: codecs.json });
   for (const result of [set.union(new Set([[2]])), set.intersection(new Set([[2]]))]) {
-    expect([result.constructor, result.seed, result.has([2])]).toEqual([CuckooSet, 9n, true]);
+    expect([classOf(result), result.seed, result.has([2])]).toEqual([CuckooSet, 9n, true]);
   }
 });
 

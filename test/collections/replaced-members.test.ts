@@ -53,9 +53,11 @@ function traceEachChange({ CuckooMap, CuckooSet }) {
   }
 
   const pairs = (numbers) => numbers.map((n) => [n, n]);
+  // There are no shortcuts for a collection on the heap.
+  const native = { capacity: 1 };
   const makers = {
-    CuckooSet: (numbers) => new CuckooSet(numbers),
-    CuckooMap: (numbers) => new CuckooMap(pairs(numbers)),
+    CuckooSet: (numbers) => new CuckooSet(numbers, native),
+    CuckooMap: (numbers) => new CuckooMap(pairs(numbers), native),
     Set: (numbers) => new Set(numbers),
     Map: (numbers) => new Map(pairs(numbers)),
   };

@@ -31,12 +31,9 @@ describe.each([
     }
     expect(attributes(Ours, Symbol.species)).toEqual(attributes(BuiltIn, Symbol.species));
     expect(Ours.length).toBe(0);
-    expect(Object.getPrototypeOf(Ours)).toBe(Function.prototype);
-    expect(Object.getPrototypeOf(Ours.prototype)).toBe(Object.prototype);
     expect(Ours.prototype[Symbol.iterator]).toBe(
       Ours === CuckooMap ? Ours.prototype.entries : Ours.prototype.keys,
     );
-    expect(String(new Ours())).toBe(`[object ${Ours.name}]`);
     expect(Object.keys(new Ours([[1, 2]]))).toEqual([]);
     expect(() => Ours()).toThrow(TypeError);
   });
@@ -53,7 +50,7 @@ describe.each([
       new Proxy(new Ours(), {}),
     ];
     const members = Reflect.ownKeys(Ours.prototype).filter(
-      (key) => typeof key === 'string' && !/^(constructor|@@)/.test(key),
+      (key) => typeof key === 'string' && key !== 'constructor',
     );
     for (const key of members) {
       const { value, get } = Object.getOwnPropertyDescriptor(Ours.prototype, key);

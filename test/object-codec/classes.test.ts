@@ -5,6 +5,7 @@ import { CuckooCache, CuckooMap, CuckooSet, codecs, SharedCuckooCache } from 'cu
 import { expect, test } from 'vitest';
 import golden from '../golden/object.v1.json';
 import { root } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import { objectSamples } from '../support/object-samples.cjs';
 import { errorOf, newOptions, open } from '../support/shared';
 import { expectCopy, hexOf } from './values';
@@ -38,7 +39,7 @@ test.each([
   for (const [{ sample }, value] of subject) expectCopy(value, sample);
   expect(subject.size).toBe(samples.length);
   if (subject instanceof SharedCuckooCache) return;
-  expectCopy([...subject.constructor.restore(subject.snapshot(), both)], [...subject]);
+  expectCopy([...classOf(subject).restore(subject.snapshot(), both)], [...subject]);
 });
 
 test('a set compares by content, and the order of keys counts', () => {

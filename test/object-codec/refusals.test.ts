@@ -1,4 +1,4 @@
-import { CuckooMap, CuckooSet, codecs } from 'cuckoo-collections';
+import { CuckooMap, codecs } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { inChild } from '../support/child';
@@ -73,7 +73,7 @@ test('so is a built-in that would lose its contents', () => {
       new Blob([]),
     ],
     ...[new URLSearchParams('a=1'), new Headers({ a: '1' }), new Response(''), new Intl.Collator()],
-    ...[new Proxy(new Map([[1, 2]]), {}), new CuckooMap([[1, 2]]), new CuckooSet([1])],
+    new Proxy(new Map([[1, 2]]), {}),
   ];
   for (const value of lossy)
     expect(() => encode({ a: value })).toThrow(/the contents of this [\w .]+ at value\.a;/);

@@ -8,6 +8,7 @@ import {
 } from 'cuckoo-collections';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { classOf } from '../support/class-of.cjs';
 import { CODINGS, wrapEach } from '../support/codings';
 import { OBJECTS, ODD_PRIMITIVES, primitives, range, SEED, sameList } from '../support/values';
 
@@ -68,7 +69,7 @@ test('strings of every length around the sizes of buckets, and of megabytes', ()
 
 test('a table of nothing', () => {
   for (const table of [new ReadonlyCuckooMap(), new ReadonlyCuckooSet(null)]) {
-    const copy = table.constructor.restore(table.snapshot());
+    const copy = classOf(table).restore(table.snapshot());
     expect([copy.size, [...copy], copy.has(undefined)]).toEqual([0, [], false]);
     expect(copy.stats()).toMatchObject({ size: 0, capacity: 0, loadFactor: 0 });
   }
@@ -129,10 +130,12 @@ test('bad arguments and receivers are refused, and an iterator is closed', () =>
   expect(items.next().done).toBe(true);
 });
 
-test('they have no member that changes them', () => {
+const MUTATORS = ['add', 'set', 'getOrInsert', 'getOrInsertComputed', 'delete', 'clear'];
+
+test('they have no member that changes them, but for those that refuse to', () => {
   const names = (Class) =>
     Object.getOwnPropertyNames(Class.prototype)
-      .filter((name) => /^\w/.test(name))
+      .filter((name) => /^\w+$/.test(name) && !MUTATORS.includes(name))
       .sort()
       .join(' ');
   expect(names(ReadonlyCuckooMap)).toBe(
@@ -168,7 +171,7 @@ describe('beside other collections', () => {
       reversed ? range(count, first).reverse() : range(count, first),
     );
   const resultOf = (result, unwrap) =>
-    typeof result === 'boolean' ? result : [result.constructor, [...result].map(unwrap)];
+    typeof result === 'boolean' ? result : [classOf(result), [...result].map(unwrap)];
   const plain = { name: 'no codec', wrap: (n) => (n % 2 ? n : `${n}`.padEnd(n)), unwrap: Number };
 
   test.each([plain, ...CODINGS])(
@@ -241,7 +244,7 @@ describe('once closed', () => {
       table.close();
       const argument = { forEach: () => 0, getBatch: [], hasBatch: [], equals: new Map() };
       for (const name of Object.getOwnPropertyNames(Class.prototype)) {
-        if (/^(constructor|close|save|verifyAsync|@@.*)$/.test(name)) continue;
+        if (['constructor', 'close', 'save', 'verifyAsync', ...MUTATORS].includes(name)) continue;
         expect(() => table[name](argument[name] ?? new Set()), name).toThrow(CLOSED);
       }
       await expect(table.save('unwritten')).rejects.toThrow(CLOSED);

@@ -13,6 +13,7 @@ import {
   temporaryFolder,
   unsanitizedEnv,
 } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import { range } from '../support/values';
 
 const { CuckooCache, CuckooMap, CuckooSet, CuckooTable, codecs, SnapshotError } = library;
@@ -201,9 +202,9 @@ test('each class says whose file it was given', async () => {
     new CuckooTable({ numBuckets: 2, itemSize: 1 }),
   ];
   for (const table of readonly) {
-    const Class = table.constructor;
+    const Class = classOf(table);
     for (const other of [...readonly, ...ordinary].filter((each) => each !== table)) {
-      const Other = other.constructor;
+      const Other = classOf(other);
       await expectRefusal(
         Class,
         other.snapshot(),

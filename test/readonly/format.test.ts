@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
 import digests from '../golden/digests.v3.json';
 import { root } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import {
   fnvCollisions,
   largeReadonlySamples,
@@ -27,7 +28,7 @@ describe.each(Object.entries(readonlySamples(library)))('the golden %s', (name, 
   });
 
   test('opens and loads whole', async () => {
-    const Class = subject.constructor;
+    const Class = classOf(subject);
     for (const table of [Class.open(path, options), await Class.load(path, options)]) {
       expect([...table]).toEqual([...subject]);
       expect(table.hasBatch([...subject.keys()]).includes(0)).toBe(false);

@@ -2,6 +2,7 @@ import { serialize } from 'node:v8';
 import * as library from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
 import xxhash from 'xxhash-wasm';
+import { classOf } from '../support/class-of.cjs';
 import { samples } from '../support/samples.cjs';
 
 const { CuckooCache, CuckooMap, CuckooSet, CuckooTable, SnapshotError, codecs } = library;
@@ -36,7 +37,7 @@ describe.each(['map', 'set', 'cache', 'table', 'adaptive', 'lru', 'sized'])(
   (name) => {
     const { subject, options } = made[name];
     const bytes = subject.snapshot();
-    const attempt = (input) => codeOf(() => subject.constructor.restore(input, options));
+    const attempt = (input) => codeOf(() => classOf(subject).restore(input, options));
 
     test('is refused at every truncation, and with a byte too many', () => {
       for (let length = 0; length < bytes.length; length++)
@@ -54,11 +55,11 @@ describe.each(['map', 'set', 'cache', 'table', 'adaptive', 'lru', 'sized'])(
 
     test('is refused by the other classes', () => {
       for (const Class of [CuckooMap, CuckooSet, CuckooCache, CuckooTable].filter(
-        (other) => other !== subject.constructor,
+        (other) => other !== classOf(subject),
       )) {
         expect(codeOf(() => Class.restore(bytes))).toBe('ERR_SNAPSHOT_KIND');
         expect(() => Class.restore(bytes)).toThrow(
-          `holds a ${subject.constructor.name}, not a ${Class.name}`,
+          `holds a ${classOf(subject).name}, not a ${Class.name}`,
         );
       }
     });

@@ -17,6 +17,7 @@ import * as library from 'cuckoo-collections';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { nodeBinary } from '../../out/scripts/runtimes.mjs';
 import { canChangeUser, inChild, isLinuxX64, programOf, temporaryFolder } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import { samples } from '../support/samples.cjs';
 import { range } from '../support/values';
 
@@ -35,7 +36,7 @@ test.each(['map', 'set', 'cache', 'table'])(
     else subject.clear();
     await saving;
     expect(new Uint8Array(readFileSync(path))).toEqual(expected);
-    expect((await subject.constructor.load(pathToFileURL(path), options)).snapshot()).toEqual(
+    expect((await classOf(subject).load(pathToFileURL(path), options)).snapshot()).toEqual(
       expected,
     );
   },

@@ -8,6 +8,7 @@ import xxhash from 'xxhash-wasm';
 import digests from '../golden/digests.json';
 import digestsOfFormat2 from '../golden/digests.v2.json';
 import { root } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import { largeSamples, policyDigests, samples } from '../support/samples.cjs';
 import { readSnapshot } from './reference-reader';
 
@@ -26,7 +27,7 @@ describe.each(Object.keys(made))('the golden %s', (name) => {
   });
 
   test('loads whole', () => {
-    const restored = subject.constructor.restore(golden(name), options);
+    const restored = classOf(subject).restore(golden(name), options);
     expect([...restored]).toEqual([...subject]);
     expect(restored.layout()).toBe(subject.layout());
     expect(restored.snapshot()).toEqual(golden(name));

@@ -12,6 +12,7 @@ import {
 } from 'cuckoo-collections';
 import { describe, expect, test } from 'vitest';
 import { temporaryFolder } from '../support/child';
+import { classOf } from '../support/class-of.cjs';
 import { errorOf, fileOf, newOptions, open } from '../support/shared';
 
 const NAMES = ['bytes', 'buffer', 'json', 'v8', 'object', 'key'];
@@ -34,7 +35,7 @@ describe.each([
   function isAccepted(stored, given) {
     const source = make(stored);
     try {
-      return source.constructor.restore(source.snapshot(), { [option]: given }).size === 1;
+      return classOf(source).restore(source.snapshot(), { [option]: given }).size === 1;
     } catch ({ code, message }) {
       expect([code, message]).toEqual(['ERR_SNAPSHOT_CODEC', expect.stringContaining(option)]);
       return false;

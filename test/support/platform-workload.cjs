@@ -20,6 +20,7 @@ const { objectSamples } = require('./object-samples.cjs');
 const { useReadonlyTables } = require('./readonly-workload.cjs');
 const { largeSamples, policyDigests, samples } = require('./samples.cjs');
 const { shareWithAChild } = require('./shared-workload.cjs');
+const { classOf } = require('./class-of.cjs');
 
 const { CuckooMap, CuckooSet, SnapshotError } = library;
 
@@ -27,7 +28,7 @@ async function main(folder) {
   for (const [name, { subject, options, format = 1 }] of Object.entries(samples(library))) {
     const golden = readFileSync(join(__dirname, '..', 'golden', `${name}.v${format}.snapshot`));
     assert.ok(golden.equals(subject.snapshot()), `the bytes of the ${name} differ`);
-    assert.deepStrictEqual([...subject.constructor.restore(golden, options)], [...subject]);
+    assert.deepStrictEqual([...classOf(subject).restore(golden, options)], [...subject]);
   }
 
   assert.deepStrictEqual(policyDigests(library), require('../golden/digests.v2.json'));
@@ -39,7 +40,7 @@ async function main(folder) {
   for (const [name, subject] of Object.entries(largeSamples(library))) {
     assert.strictEqual(subject.digest(), digests[name]);
     await subject.save(path);
-    assert.strictEqual((await subject.constructor.load(path)).digest(), digests[name]);
+    assert.strictEqual((await classOf(subject).load(path)).digest(), digests[name]);
   }
   assert.deepStrictEqual(readdirSync(folder), ['state']);
 

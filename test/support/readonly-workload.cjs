@@ -5,12 +5,13 @@ const { join } = require('node:path');
 const library = require('../../dist/index.js');
 const digests = require('../golden/digests.v3.json');
 const { largeReadonlySamples, readonlySamples } = require('./readonly-samples.cjs');
+const { classOf } = require('./class-of.cjs');
 
 async function useReadonlyTables(parent) {
   for (const [name, { subject, options }] of Object.entries(readonlySamples(library))) {
     const golden = join(__dirname, '..', 'golden', `${name}.v3.snapshot`);
     assert.ok(readFileSync(golden).equals(subject.snapshot()), `the bytes of the ${name} differ`);
-    assert.deepStrictEqual([...subject.constructor.open(golden, options)], [...subject]);
+    assert.deepStrictEqual([...classOf(subject).open(golden, options)], [...subject]);
   }
 
   // Each save replaces a file that is open, and whose readers must keep what they have.
@@ -20,11 +21,11 @@ async function useReadonlyTables(parent) {
   const readers = [];
   for (const [name, subject] of Object.entries(largeReadonlySamples(library))) {
     await subject.save(path);
-    readers.push([name, subject, subject.constructor.open(path)]);
+    readers.push([name, subject, classOf(subject).open(path)]);
     // With every key twice, so that the build compares keys on disk.
-    await subject.constructor.build(path, [...subject, ...subject]);
+    await classOf(subject).build(path, [...subject, ...subject]);
     assert.ok(readFileSync(path).equals(subject.snapshot()), `build gives other ${name}`);
-    readers.push([name, subject, subject.constructor.open(path, { readAhead: false })]);
+    readers.push([name, subject, classOf(subject).open(path, { readAhead: false })]);
   }
   for (const [name, subject, reader] of readers) {
     reader.verify();

@@ -240,6 +240,8 @@ export const opened: User | undefined = ReadonlyCuckooMap.open<string, User>('us
 }).get('a');
 // @ts-expect-error it cannot be changed
 prices.set('b', 2);
+// @ts-expect-error it cannot be changed
+new ReadonlyCuckooSet(['a']).clear();
 // @ts-expect-error a set has no values to encode
 ReadonlyCuckooSet.open('names', { valueCodec: codecs.object });
 

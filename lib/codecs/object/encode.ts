@@ -1,5 +1,7 @@
 // What codecs.object writes for each kind of object.
+import { BuiltInMap, BuiltInSet } from '../../util/built-ins';
 import { typeName } from '../../util/checks';
+import { isOurMap, isOurSet } from '../../util/inherited-table';
 import { OBJECT, Tag } from './format';
 import {
   builtInTag,
@@ -93,8 +95,13 @@ class Encoder extends Walk {
   private collection(tag: Tag.Map | Tag.Set, value: object): void {
     // A copy, since a getter further in may change the collection.
     const items: unknown[] = [];
-    if (tag === Tag.Set) Set.prototype.forEach.call(value, (item) => items.push(item));
-    else Map.prototype.forEach.call(value, (item, itsKey) => items.push(itsKey, item));
+    if (tag === Tag.Set) {
+      const { forEach } = isOurSet(value) ? (value as Set<unknown>) : BuiltInSet.prototype;
+      forEach.call(value, (item) => items.push(item));
+    } else {
+      const { forEach } = isOurMap(value) ? (value as Map<unknown, unknown>) : BuiltInMap.prototype;
+      forEach.call(value, (item, itsKey) => items.push(itsKey, item));
+    }
     this.head(tag, tag === Tag.Set ? items.length : items.length / 2);
     this.items(items, items.length, tag === Tag.Set ? stepInSet : stepInMap);
   }

@@ -1,6 +1,8 @@
 // An object is written again wherever it occurs, so a few that refer to each other can stand for
 // gigabytes. This finds that out in time that is in proportion to the objects.
+
 import { Limit } from '../../../types/addon';
+import { BuiltInMap } from '../../util/built-ins';
 import { tooLong } from '../../util/checks';
 import { Refusal } from './refusal';
 
@@ -26,7 +28,7 @@ export class Repeats {
   leftOut = 0;
   /** False while objects are simply written. */
   watching = true;
-  private readonly sizes = new Map<object, number>();
+  private readonly sizes = new BuiltInMap<object, number>();
   private readonly start: number;
   /** The bytes of all repeats, written or left out. */
   private repeated = 0;

@@ -1,5 +1,7 @@
 // The types that are given to codecs.object.extend, and stand-ins for those that were not.
+
 import { types as is } from 'node:util';
+import { BuiltInMap } from '../../util/built-ins';
 import { checkFunction, isObject, show, wrongType } from '../../util/checks';
 import { isPlainPrototype } from './kinds';
 import { Refusal } from './refusal';
@@ -87,7 +89,7 @@ class UserTypes implements Types {
 
   constructor(private readonly all: readonly UserType[]) {
     this.ofPlainData = all.filter((type) => type.takesPlainData());
-    this.byName = new Map(all.map((type) => [type.name, type]));
+    this.byName = new BuiltInMap(all.map((type) => [type.name, type]));
   }
 
   of(value: object, isPlain: boolean): Type | undefined {

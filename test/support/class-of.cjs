@@ -1,0 +1,5 @@
+const library = require('../../dist/index.js');
+
+/** The class of one of our collections. The `constructor` of a map or a set is the built-in's. */
+exports.classOf = (collection) =>
+  Object.values(library).find((Class) => Class?.prototype === Object.getPrototypeOf(collection));
