@@ -1,4 +1,5 @@
 // The installed package, under the tools that users have.
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, cpSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -114,7 +115,8 @@ test('works under Jest, whose matchers see the entries', () => {
   const spec = `const { CuckooCache, CuckooMap, SnapshotError, codecs } = require('cuckoo-collections');
     test('map', async () => {
       expect(new CuckooMap([[1, 2], [3, 4]])).toEqual(new CuckooMap([[3, 4], [1, 2]]));
-      expect(new CuckooMap([[1, 2]])).not.toEqual(new CuckooMap([[1, 3]]));
+      expect(new CuckooMap([[1, 2]])).toStrictEqual(new Map([[1, 2]]));
+      expect(() => expect(new CuckooMap([[1, 2]])).toEqual(new CuckooMap([[1, 3]]))).toThrow(/- +1 => 3,.*\\+ +1 => 2,/s);
       const map = new CuckooMap([[Buffer.from('a'), 1]], { keyCodec: codecs.bytes });
       await map.save(__filename + '.snapshot');
       expect((await CuckooMap.load(__filename + '.snapshot', { keyCodec: codecs.bytes })).get(Uint8Array.of(97))).toBe(1);
@@ -127,7 +129,7 @@ test('works under Jest, whose matchers see the entries', () => {
       time = 2;
       expect(expired).not.toEqual(other);
       expect(other).toEqual(cacheOf('b', 0));
-      expect(new CuckooMap([[1, 2]])).toMatchInlineSnapshot('\\nCuckooMap {\\n  Symbol(entries): Map {\\n    1 => 2,\\n  },\\n}\\n');
+      expect(new CuckooMap([[1, 2]])).toMatchInlineSnapshot('\\nMap {\\n  1 => 2,\\n}\\n');
     });
     test('resetModules', () => {
       const [outer, inner] = [0, 100].map((from) => {
@@ -138,6 +140,33 @@ test('works under Jest, whose matchers see the entries', () => {
     });`;
   const app = installed('jest', { 'a.test.js': spec, 'b.test.js': spec });
   expect(JSON.parse(app.run(tool('jest'), '--runInBand', '--json')).numPassedTests).toBe(6);
+});
+
+test('a failing assertion shows a diff under Vitest 3', () => {
+  const spec = `import { CuckooCache, CuckooMap, CuckooSet, CuckooTable, ReadonlyCuckooMap } from 'cuckoo-collections';
+    const tableOf = (id) => {
+      const table = new CuckooTable({ numBuckets: 2, itemSize: 1 });
+      table.insert({ id, bucket1: 0, bucket2: 1, data: Uint8Array.of(0) });
+      return table;
+    };
+    test.each([
+      (n) => new CuckooMap([['k', n]]),
+      (n) => new ReadonlyCuckooMap([['k', n]]),
+      (n) => new CuckooSet([n]),
+      (n) => new CuckooCache({ max: 1 }).set('k', n),
+      tableOf,
+    ])('fails', (make) => expect(make(77)).toEqual(make(88)));
+    test('passes', () => expect(new CuckooMap([[1, 2]])).toEqual(new Map([[1, 2]])));`;
+  const app = installed('vitest', { 'a.test.mjs': spec });
+  const { stdout, stderr } = spawnSync(tool('vitest'), ['run', '--globals', '--no-color'], {
+    cwd: app.cwd,
+    env: app.env,
+    encoding: 'utf8',
+  });
+  expect(stdout).toMatch(/RUN +v3.*5 failed \| 1 passed/s);
+  expect([/^- .*88n?,$/gm, /^\+ .*77n?,$/gm].map((line) => stderr.match(line).length)).toEqual([
+    5, 5,
+  ]);
 });
 
 test('an esbuild bundle runs with the package external, and otherwise names that remedy', () => {
