@@ -38,8 +38,6 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['object-keys-1m', 'hit', '1M objects as keys: hit'],
       ['wholes', 'copy', '2M entries: copy'],
       ['wholes', 'entries', '2M entries: iterate'],
-      ['small', 'kept', 'Three entries: make and fill'],
-      ['small-memory', 'memory', 'Three entries: memory'],
     ],
   ],
   [

@@ -1,6 +1,7 @@
 // Maps and sets beside the built-ins.
 import { ADD_BATCH, GET_AND_SET, NATIVE_PEERS, OURS } from '../support/contenders.mjs';
 import { lacksText } from '../support/text.mjs';
+import { lacksRollup } from '../workloads/bundling.mjs';
 import {
   beside,
   M,
@@ -25,6 +26,17 @@ const basics = (insert: number, lookup: number): Row[] => [
   call('miss', lookup),
 ];
 const hit = (target?: number): Row[] => [ns('hit', 'hit', target)];
+
+const small = (id: string, entries: number, target?: number): Suite =>
+  suite(
+    id,
+    `Maps of ${entries}`,
+    'programs.small',
+    200_000,
+    MAPS,
+    [ns('make', 'make and fill', target), ns('hit', 'hit each'), ns('entries', 'iterate')],
+    { ...together, variant: String(entries) },
+  );
 
 export const MAP_SUITES: Suite[] = [
   suite(
@@ -95,11 +107,23 @@ export const MAP_SUITES: Suite[] = [
       lacks: (_, node) => (node < 22 ? 'Node 22, for the algebra of Set' : undefined),
     },
   ),
-  suite('small', 'Maps of three', 'programs.tiny', 200_000, MAPS, [ns('kept', 'make')], together),
-  suite('small-memory', 'Maps of three', 'memory.tiny', 200_000, MAPS, [
-    memory(),
-    rowOf('B', 'own')('memory', 'the same, against its ceiling', 1200),
-  ]),
+  small('small', 3, 0.4),
+  small('small-12', 12, 0.7),
+  small('small-30', 30),
+  { ...small('small-1000', 1000), size: 1000 },
+  suite('small-memory', 'Maps of three', 'memory.tiny', 1_000_000, MAPS, [memory(1.5)]),
+  suite(
+    'rollup',
+    'rollup, bundling lodash-es',
+    'bundling.bundle',
+    0,
+    MAPS,
+    [
+      rowOf('ms', 'share')('time', 'processor time', 1.2),
+      rowOf('MiB', 'share')('peak', 'peak memory', 1.1),
+    ],
+    { since: '1130a48', lacks: lacksRollup },
+  ),
   suite(
     'count-words',
     'Counting 20M words',

@@ -1,7 +1,6 @@
 // Programs as people write them for Map and Set, in slices.
 import { makeMap, makeSet } from '../support/contenders.mjs';
 import { KEY_OF_20 as key } from '../support/keys.mjs';
-import { eachInTurn } from '../support/lookups.mjs';
 import { expect, type Job } from '../support/measure.mjs';
 import { type Slice, timeOnce } from '../support/slices.mjs';
 
@@ -56,11 +55,31 @@ export function* wholes({ size, contender }: Job): Generator<Slice, void> {
     yield* timed('entries', size, sum, () => sumOfEntries(map));
 }
 
-/** Maps of three entries, all kept. */
-export function tiny({ size, contender }: Job): Generator<Slice, void> {
+/**
+ * Makes, reads and iterates many small maps, all kept. The variant is the entries of each. Every run
+ * starts after a garbage collection, so that neither side pays for what the other has made.
+ */
+export function* small({ size, contender, variant }: Job): Generator<Slice, void> {
+  const keys = Array.from({ length: Number(variant) }, (_, i) => key(i));
   const maps = new Array<Map<string, number>>(size);
-  return eachInTurn('kept', size, Number, (i) => {
-    maps[i] = makeMap<string, number>(contender).set('x', i).set('y', 2).set('z', 3);
-    return maps[i].get('x') === i;
-  });
+  const make = (): number => {
+    for (let i = 0; i < size; i++) {
+      maps[i] = makeMap<string, number>(contender);
+      for (let k = 0; k < keys.length; k++) maps[i].set(keys[k], k);
+    }
+    return maps[size - 1].size;
+  };
+  const hitEach = (): number => {
+    let hits = 0;
+    for (const map of maps)
+      for (let k = 0; k < keys.length; k++) if (map.get(keys[k]) === k) hits++;
+    return hits;
+  };
+  const iterate = (): number => maps.reduce((sum, map) => sum + sumOfEntries(map), 0);
+  const sum = 20 * keys.length + (keys.length * (keys.length - 1)) / 2;
+  for (let pass = 0; pass < PASSES; pass += REPEATS) {
+    yield* timed('make', size, keys.length, make, () => void maps.fill(undefined as never));
+    yield* timed('hit', size, size * keys.length, hitEach);
+    yield* timed('entries', size, size * sum, iterate);
+  }
 }
