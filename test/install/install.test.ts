@@ -151,7 +151,8 @@ test('a failing assertion shows a diff under Vitest 3', () => {
     };
     test.each([
       (n) => new CuckooMap([['k', n]]),
-      (n) => new ReadonlyCuckooMap([['k', n]]),
+      // Another key, since Vitest prints equal failures once.
+      (n) => new ReadonlyCuckooMap([['r', n]]),
       (n) => new CuckooSet([n]),
       (n) => new CuckooCache({ max: 1 }).set('k', n),
       tableOf,
