@@ -8,9 +8,11 @@ import * as references from '../store/references';
 import { Store } from '../store/store';
 import * as builtIns from '../util/built-ins';
 import { keepHiddenClassOf } from '../util/hidden-classes';
+import * as common from './common';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
 const { BuiltInMap } = builtIns;
+const { canonical } = common;
 const { isReference } = references;
 
 /** Stands for the key of an entry that is not there yet. */
@@ -119,7 +121,7 @@ export class Contents {
 
   private setOnHeap(key: unknown, value: unknown): boolean {
     if (isLong(key) || isLong(value)) return false;
-    if (this.holder === undefined) return this.setInFields(key === 0 ? 0 : key, value);
+    if (this.holder === undefined) return this.setInFields(canonical(key), value);
     const { map } = this;
     if (map.has(key) ? changesIds(map.get(key), value) : map.size === MOST_ON_HEAP) return false;
     map.set(key, value);
