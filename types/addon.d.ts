@@ -255,6 +255,11 @@ export const enum Limit {
   SmallBytes = 64,
   /** Bytes in the text of one batch or scan. */
   Text = 4096,
+  /**
+   * Bytes in a string that users' strings are sliced from. A slice keeps that string alive, which
+   * with both their headers is under 1 KiB.
+   */
+  Window = 960,
   /** Entries in a collection. */
   Entries = 1073741824,
   /** Characters or bytes in a key or value. */
@@ -290,7 +295,7 @@ type Key = unknown;
 type Value = unknown;
 /** The return value of a function that writes `Cell.Result`, if that is a string or a bigint. */
 export type Result = string | bigint | undefined;
-/** The function's text as a string, if any cell has a string in it. */
+/** The first `Limit.Window` bytes of the function's text, if any cell has a string in it. */
 type Text = string | undefined;
 /**
  * The number of a new collection, which lives until the function's `owner` is garbage-collected.

@@ -10,18 +10,18 @@ import type { OwnBytes } from '../util/own-bytes';
 import { Batches, checkAsLongAsKeys, checkList, type List, rawKeys, rawList } from './batches';
 import { ADD_ALL, applyToKey, DELETE_ALL, type Rule, selectOperation } from './rule';
 
-const { addon } = native;
-const { batchBytes, floats, integers, kinds } = native.channel;
-const { takeFromText } = results;
+const { addon, batchBytes } = native;
+const { floats, integers, kinds } = native.channel;
+const { Text, takeFromText } = results;
 const MISSING: symbol = missing.MISSING;
 
 function getList(store: Store, keys: unknown): unknown[] {
   const raw = rawKeys(store, 'keys', keys);
   const found = new Array<unknown>(raw.length);
-  const text = { string: '', bytes: batchBytes };
+  const text = new Text(batchBytes);
   for (const batch = new Batches(store, raw); batch.next(); ) {
     const { start, end, loaded } = batch;
-    if (loaded) text.string = addon.getBatch(...batch.args) ?? '';
+    if (loaded) text.begin(addon.getBatch(...batch.args));
     for (let i = start, cell = Cell.BatchResults; i < end; i++, cell++) {
       const inText = loaded && kinds[cell] !== Kind.Deferred;
       found[i] = inText ? takeFromText(cell, text, store, store.values) : store.get(raw[i]);

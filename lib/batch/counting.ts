@@ -26,7 +26,7 @@ function incrementRaw(store: Store, rawKey: unknown, by: number): number | undef
   const found = store.get(rawKey);
   const value = found === MISSING ? 0 : store.values.decode(found);
   if (typeof value !== 'number') return undefined;
-  store.set(rawKey, store.values.encode(value + by));
+  store.set(rawKey, store.values.encode(store.values.checkSum(value + by)));
   return value + by;
 }
 

@@ -75,10 +75,9 @@ export const codecs: {
   };
   /**
    * For values, and the fastest to read: primitives, arrays, plain objects, dates, maps, sets, typed
-   * arrays and bytes come back as equal copies. An instance of a class becomes what its `toJSON` gives,
-   * or else a plain object, unless `extend` is given its class. A cycle, function, symbol or promise is
-   * a `TypeError` with the path to it. The encoding is the same in every process, runtime and release.
-   * A string that is kept from a copy keeps that whole value's encoding alive.
+   * arrays and bytes come back as equal copies. An instance whose class has methods or accessors needs
+   * a type, which `extend` gives. Without one it is a `TypeError` with the path to it, as is a cycle,
+   * function, symbol or promise. The encoding is the same in every process, runtime and release.
    */
   readonly object: CodecOfAnything<string> & Extensible;
   /**

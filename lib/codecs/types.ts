@@ -50,6 +50,9 @@ interface TypeDefinition<Instance, Stored, Decode> {
   decode: Decode;
 }
 
+/** The short form of a type: its instances are stored as their own enumerable properties. */
+type ClassAlone = abstract new (...args: never) => unknown;
+
 /** With no annotation, its parameter serves as a string, and can be taken apart as an array or an object. */
 type LooseDecode<Instance> =
   | ((stored: readonly never[] & string & { readonly [key: string]: never }) => Instance)
@@ -66,9 +69,10 @@ type OneKey<Keys, All = Keys> = Keys extends All
 export interface Extensible {
   /**
    * A codec like this one, through which instances of your classes come back as themselves. Each key
-   * of `types` is a name, which is stored. An instance goes to the first type that has its class.
+   * of `types` is a name, which is stored. Each value is a class alone, as in `extend({ Album })`, whose
+   * instances are stored as their own enumerable properties; or a class with an `encode` and a `decode`.
    * Other values keep their encoding, so an existing cache or table can take on types.
-   * @throws TypeError if a type lacks `class`, `encode` or `decode`.
+   * @throws TypeError if a type is no class, and lacks `class`, `encode` or `decode`.
    */
   extend<Name extends string, Instance, Stored>(
     this: OneKey<Name>,
@@ -80,11 +84,9 @@ export interface Extensible {
    */
   extend<Instances>(
     types: {
-      [Name in keyof Instances]: TypeDefinition<
-        Instances[Name],
-        unknown,
-        LooseDecode<Instances[Name]>
-      >;
+      [Name in keyof Instances]:
+        | ClassAlone
+        | TypeDefinition<Instances[Name], unknown, LooseDecode<Instances[Name]>>;
     },
   ): CodecOfAnything<string>;
 }

@@ -9,6 +9,11 @@ export const addon: Addon = { ...loadAddon() };
 export const channel: Channel = addon.channel;
 const { figures, floats, integers, kinds } = channel;
 
+const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
+  Buffer.from(buffer, byteOffset, length);
+export const batchBytes: Buffer = asBuffer(channel.batchBytes);
+export const scanBytes: Buffer = asBuffer(channel.scanBytes);
+
 /**
  * Describes a value in a cell. False for what must be held by reference, whose id is then the
  * caller's to write. With `encoded`, an object is a codec's Uint8Array.

@@ -71,7 +71,7 @@ export function increment(
   const add = (old: unknown): number => {
     const number = old === MISSING ? 0 : old;
     if (typeof number !== 'number') throw wrongType('The value to increment', 'a number', old);
-    return number + by;
+    return cache.values.checkSum(number + by);
   };
   return compareAndSet(cache, 'increment', key, add, writeOptions) as number;
 }

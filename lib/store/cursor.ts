@@ -14,8 +14,9 @@ import * as results from './results';
 import type { Store } from './store';
 
 const { addon } = native;
-const { figures, inputs, integers, kinds, registers, scanBytes, sequences } = native.channel;
-const { sliceText, takeFromText, takeResult } = results;
+const { figures, inputs, integers, kinds, registers, sequences } = native.channel;
+const { scanBytes } = native;
+const { Text, takeFromText, takeResult } = results;
 
 // Reading ahead starts from one entry and grows by this factor, so that taking only the first
 // entry, or changing the store at every step, wastes little.
@@ -48,7 +49,7 @@ export class Cursor {
    * The number of this cursor's last scan. The channel holds one scan at a time, and counts them.
    */
   private lastScan = Number.NaN;
-  private readonly text: results.Text = { string: '', bytes: scanBytes };
+  private readonly text = new Text(scanBytes);
   private version = 0;
   /** The position of the entry last visited, within the scan. */
   private index = 0;
@@ -92,7 +93,7 @@ export class Cursor {
     const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
     this.store.select();
     inputs[Input.Now] = now ?? BEFORE_ALL;
-    this.text.string = addon.scan(this.queue, this.sequence, limit, this.reads) ?? '';
+    this.text.begin(addon.scan(this.queue, this.sequence, limit, this.reads));
     this.lastScan = figures[Figure.Scans];
     this.version = this.store.version;
     this.index = 0;
@@ -115,7 +116,7 @@ export class Cursor {
   private read(cell: number): unknown {
     const kind: Kind = kinds[cell];
     if (kind === Kind.Integer) return integers[cell];
-    return kind === Kind.String ? sliceText(cell, this.text) : this.readRarer(cell);
+    return kind === Kind.String ? this.text.sliceFirst(cell) : this.readRarer(cell);
   }
 
   private readRarer(cell: number): unknown {

@@ -47,6 +47,12 @@ export class Encoding {
     return this.isBytes(raw) ? Buffer.from(raw) : raw;
   }
 
+  /** Returns the sum, unless it is an infinity or `NaN` that the codec would turn into something else. */
+  checkSum(sum: number): number {
+    if (Number.isFinite(sum) || Object.is(this.decodeCopy(this.encode(sum)), sum)) return sum;
+    throw new RangeError(`Cannot increment to ${sum}, which the ${this.option} cannot store`);
+  }
+
   /** The array for bytes that come out of the store, which will fill all of it. */
   allocate(size: number): Uint8Array {
     return this.traits.pooled ? allocateBuffer(size) : new Uint8Array(size);

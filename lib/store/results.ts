@@ -59,16 +59,43 @@ export function takeResult(result: Result, holder: Holder, encoding: Encoding): 
   return kind === Kind.String ? result : takeRarer(result, holder, encoding);
 }
 
-/** The text of a batch or a scan, as a string and as bytes. */
-export interface Text {
-  string: string;
-  readonly bytes: Uint8Array;
-}
+/**
+ * The text of a batch or a scan. Its strings are slices of a window: a string of a short stretch of
+ * the bytes, since a slice keeps all that it was cut from alive.
+ */
+export class Text {
+  private window = '';
+  private windowStart = 0;
 
-/** A cell of a batch or a scan that holds a string. */
-export function sliceText(cell: number, text: Text): string {
-  const start = starts[cell];
-  return text.string.slice(start, start + integers[cell]);
+  constructor(readonly bytes: Buffer) {}
+
+  /** Takes what a native call has returned, which is the first window. */
+  begin(first: string | undefined): void {
+    this.window = first ?? '';
+    this.windowStart = 0;
+  }
+
+  /** As `slice`, for a scan, which has only one window. */
+  sliceFirst(cell: number): string {
+    const start = starts[cell];
+    return this.window.slice(start, start + integers[cell]);
+  }
+
+  /** A cell that holds a string. */
+  slice(cell: number): string {
+    const start = starts[cell] - this.windowStart;
+    const end = start + integers[cell];
+    return start >= 0 && end <= this.window.length
+      ? this.window.slice(start, end)
+      : this.moveTo(cell);
+  }
+
+  private moveTo(cell: number): string {
+    const start = starts[cell];
+    this.window = this.bytes.toString('latin1', start, start + Limit.Window);
+    this.windowStart = start;
+    return this.window.slice(0, integers[cell]);
+  }
 }
 
 /** A cell of a batch or a scan, which must not be Deferred. */
@@ -80,7 +107,7 @@ export function takeFromText(
 ): unknown {
   const kind: Kind = kinds[cell];
   if (kind === Kind.Integer) return integers[cell];
-  if (kind === Kind.String) return sliceText(cell, text);
+  if (kind === Kind.String) return text.slice(cell);
   if (kind !== Kind.Binary) return takeCell(cell, holder);
   return copyOut(text.bytes, starts[cell], encoding.allocate(integers[cell]));
 }

@@ -144,6 +144,7 @@ enum class Limit : uint32_t {
   Batch = 64,
   SmallBytes = 64,
   Text = 4096,
+  Window = 960,
   Entries = 1073741824,
   FieldUnits = 536870888,
   EvictionCap = 1000000,

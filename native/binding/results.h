@@ -49,19 +49,22 @@ CUCKOO_INLINE napi_value returnValue(const Call& call, const Table& table, Found
 }
 
 // Collects the short strings and bytes of a batch or a scan in one text. JavaScript slices each
-// string from that, at a third of the cost of making it through Node-API. A slice can keep the
-// whole text alive, so the text stays small.
+// string from that, at a third of the cost of making it through Node-API. A slice keeps all that
+// it was cut from alive, so the text becomes strings a window at a time.
 class Text {
  public:
-  Text(Channel& channel, TextBytes& bytes) : channel_(channel), bytes_(bytes) {}
+  // A string that would end past `stringsEnd` is left for JavaScript to ask for.
+  Text(Channel& channel, TextBytes& bytes, size_t stringsEnd = number(Limit::Text))
+      : channel_(channel), bytes_(bytes), stringsEnd_(stringsEnd) {}
 
-  [[nodiscard]] bool hasRoomForEntry() const { return size_ + 2 * kLongest <= bytes_.size(); }
+  [[nodiscard]] size_t size() const { return size_; }
+  [[nodiscard]] bool hasRoomFor(size_t more) const { return fits(more, hasString_); }
 
   CUCKOO_INLINE void put(Cell cell, const Field& field) {
     if (fillCell(channel_, cell, field)) return;
     const bool isString = field.kind == Kind::Latin1;
-    if ((!isString && field.kind != Kind::Binary) ||
-        field.bytes.size > std::min(kLongest, bytes_.size() - size_)) {
+    if ((!isString && field.kind != Kind::Binary) || field.bytes.size > kLongest ||
+        !fits(field.bytes.size, isString)) {
       channel_.setKind(cell, WireKind::Deferred);
       return;
     }
@@ -73,17 +76,23 @@ class Text {
     hasString_ |= isString;
   }
 
-  // The text, or null if it has no string.
+  // The first window of the text, or null if it has no string. JavaScript makes the others.
   [[nodiscard]] CUCKOO_INLINE napi_value finish(napi_env env) const {
-    return hasString_ ? makeLatin1(env, {bytes_.data(), size_}) : nullptr;
+    const size_t size = std::min<size_t>(size_, number(Limit::Window));
+    return hasString_ ? makeLatin1(env, {bytes_.data(), size}) : nullptr;
   }
 
  private:
   // Copying a longer string twice would cost more than the native call that it saves.
   static constexpr size_t kLongest = 256;
 
+  [[nodiscard]] bool fits(size_t more, bool isString) const {
+    return size_ + more <= (isString ? stringsEnd_ : bytes_.size());
+  }
+
   Channel& channel_;
   TextBytes& bytes_;
+  size_t stringsEnd_;
   size_t size_ = 0;
   bool hasString_ = false;
 };

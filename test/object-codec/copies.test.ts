@@ -134,36 +134,19 @@ test('a copy shares nothing, and an object that occurs twice comes back as two',
   expect(second.bytes.buffer.byteLength).toBe(2);
 });
 
-test('an instance becomes what its toJSON gives, or else its own enumerable properties', () => {
+test('an instance of a class with no methods becomes its own enumerable properties', () => {
   class Point {
     x = 1;
-    get y() {
-      return 2;
-    }
   }
   class Named extends Point {}
-  class Money {
-    toJSON() {
-      return { at: new Date(5), origin: new Point() };
-    }
-  }
-  class Itself extends Point {
-    toJSON() {
-      return this;
-    }
-  }
   Object.defineProperty(Named.prototype, Symbol.toStringTag, { value: 'Named' });
-  expectCopy(copyOf([new Point(), new Named(), new Itself(), new Money(), new URL('a:b')]), [
-    ...[{ x: 1 }, { x: 1 }, { x: 1 }],
-    { at: new Date(5), origin: { x: 1 } },
-    'a:b',
-  ]);
+  expectCopy(copyOf([new Point(), new Named()]), [{ x: 1 }, { x: 1 }]);
   const hidden = Object.defineProperties({}, { a: { value: 1 }, [Symbol('b')]: { value: 2 } });
   expectCopy(copyOf(hidden), {});
   expectCopy(copyOf(Object.assign(Object.create({ inherited: 1 }), { own: 2 })), { own: 2 });
 });
 
-test('a subclass of a built-in is that built-in, unless it has a toJSON of its own', () => {
+test('a subclass of a built-in is that built-in, unless it has methods of its own', () => {
   for (const [Base, argument] of [
     [Date, 5],
     [Map, [[1, 2]]],
@@ -177,7 +160,8 @@ test('a subclass of a built-in is that built-in, unless it has a toJSON of its o
         return 'custom';
       }
     }
-    expectCopy(copyOf([new Plain(argument), new Custom(argument)]), [new Base(argument), 'custom']);
+    expectCopy(copyOf(new Plain(argument)), new Base(argument));
+    expect(() => encode(new Custom(argument))).toThrow('it would lose its methods');
   }
 });
 
@@ -187,17 +171,18 @@ test('values of another realm, or behind a proxy, have the same encoding', () =>
   expect(encode(new Proxy({ a: new Proxy([1], {}) }, {}))).toBe(encode({ a: [1] }));
 });
 
-test('a getter or toJSON runs once, and may use the codec', () => {
+test('a getter runs once, and may use the codec', () => {
   let calls = 0;
   const inner = (n) => copyOf({ n, text: 'я'.repeat(n * 50_000), calls: ++calls }).calls;
-  class Late {
-    toJSON() {
-      return inner(2);
-    }
-  }
   const getter = { get: () => inner(1), enumerable: true };
   const value = Object.defineProperty(
-    { first: 'text', list: Object.defineProperty([], 0, getter), late: new Late() },
+    {
+      first: 'text',
+      list: Object.defineProperty([], 0, getter),
+      get late() {
+        return inner(2);
+      },
+    },
     'last',
     getter,
   );

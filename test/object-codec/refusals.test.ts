@@ -34,7 +34,7 @@ test.each([
     'a function at value.values()[1].values()[1];',
   ],
   [new Map([[Symbol(), 2]]), 'a symbol at value.keys()[0];'],
-  [[new Wrapper()], 'a symbol at value[0].toJSON()[0];'],
+  [[new Wrapper()], 'the contents of this Wrapper at value[0];'],
   [[Object.assign(new Map(), { name: 'a' })], 'the properties added to this Map at value[0];'],
   ...[1, 99].map((length) => [
     Object.assign(new Float32Array(length), { model: 'a' }),
@@ -79,14 +79,13 @@ test('so is a built-in that would lose its contents', () => {
     expect(() => encode({ a: value })).toThrow(/the contents of this [\w .]+ at value\.a;/);
 });
 
-test('what a getter or toJSON throws passes through, and the codec goes on', () => {
+test('what a getter throws passes through, and the codec goes on', () => {
   const thrown = { not: 'an Error' };
   const throwing = () => {
     throw thrown;
   };
   const getter = (get) => Object.defineProperty({}, 'a', { get, enumerable: true });
-  for (const value of [getter(throwing), Object.create({ toJSON: throwing })])
-    expect(errorOf(() => encode([new Map([[1, value]])]))).toBe(thrown);
+  expect(errorOf(() => encode([new Map([[1, getter(throwing)]])]))).toBe(thrown);
   expect(() => encode({ outer: getter(() => encode({ inner: throwing })) })).toThrow(
     'at value.inner;',
   );
@@ -115,13 +114,13 @@ test.each(WRAPPERS)('nesting stops at its limit, both ways (%#)', (wrap) => {
   expect(() => decode(`${HEAD}\xf2\x01${deepest.slice(2)}`)).toThrow('damaged');
 });
 
-test('a toJSON that never ends is stopped by that limit', () => {
+test("a key's toJSON that never ends is stopped by that limit", () => {
   class Endless {
     toJSON() {
       return new Endless();
     }
   }
-  expect(() => encode(new Endless())).toThrow('nested more than 500 deep');
+  expect(() => codecs.key.encode(new Endless())).toThrow('nested more than 500 deep');
 });
 
 test('the deepest value needs less than half the stack', () => {

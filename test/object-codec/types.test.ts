@@ -59,13 +59,13 @@ describe('codecs.object', () => {
     ]);
   });
 
-  test('still prefers the toJSON of a typed array', () => {
+  test('refuses a typed array whose class has methods of its own', () => {
     class Vector extends Float32Array {
       toJSON() {
         return [...this];
       }
     }
-    expect(copyOf(Vector.of(1))).toStrictEqual([1]);
+    expect(() => copyOf(Vector.of(1))).toThrow('it would lose its methods');
   });
 
   test('reads a Float16Array, or says that the runtime has none', () => {
@@ -160,8 +160,8 @@ describe('an extended codec', () => {
   test('refuses an instance that would lose all its contents', () => {
     expect(() => boxes.encode({ a: new Secret() })).toThrow(
       new TypeError(
-        'codecs.object cannot store the contents of this Secret at value.a; it has no enumerable ' +
-          'properties and no toJSON, so give codecs.object.extend a type for its class',
+        'codecs.object cannot store the contents of this Secret at value.a; use the long form, ' +
+          'codecs.object.extend({ Secret: { class: Secret, encode, decode } })',
       ),
     );
     expect(through(boxes, runInNewContext('({ a: {} })'))).toStrictEqual({ a: {} });
@@ -179,8 +179,8 @@ describe('an extended codec', () => {
     [[typeOf(Box)], 'types must be a plain object'],
     [new Map([['Box', typeOf(Box)]]), 'types must be a plain object'],
     [{ [Symbol('Box')]: typeOf(Box) }, 'The name of a type must be a string'],
-    [{ Box }, 'types["Box"] must be an object with class, encode and decode'],
-    [typeOf(Box), 'types["class"] must be an object'],
+    [{ Box: () => 1 }, 'types["Box"] must be a class, or an object with class, encode and decode'],
+    [typeOf(Box), 'types["encode"] must be a class'],
     [{ Box: { ...typeOf(Box), class: undefined } }, 'types["Box"].class must be a class'],
     [{ Box: { ...typeOf(Box), class: () => 1 } }, 'types["Box"].class must be a class'],
     [{ Box: { ...typeOf(Box), encode: 'content' } }, 'types["Box"].encode must be a function'],

@@ -1,24 +1,18 @@
 // The shared cache on hosts that differ from the usual Linux: sandboxes, containers, other runtimes.
 
 import { deepStrictEqual } from 'node:assert';
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codecs, SharedCuckooCache } from 'cuckoo-collections';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { nodeBinary, unpack } from '../../out/scripts/runtimes.mjs';
-import {
-  isLinuxX64,
-  programOf,
-  root,
-  startProgram,
-  temporaryFolder,
-  unsanitizedEnv,
-} from '../support/child';
+import { nodeBinary } from '../../out/scripts/runtimes.mjs';
+import { isLinuxX64, root, startProgram, temporaryFolder } from '../support/child';
 import { openBytes, writeForEver } from '../support/killing';
 import { objectSamples } from '../support/object-samples.cjs';
+import { bun, deno, resultIn } from '../support/runtimes';
 import { mounting, needs } from '../support/sandbox';
 import { FIRST_SHARD, fileOf, newOptions, open, peekFile, pokeFile } from '../support/shared';
 
@@ -182,26 +176,8 @@ describe.runIf(process.platform === 'linux')('the lock', () => {
 });
 
 describe.runIf(isLinuxX64)('in other runtimes', () => {
-  function resultOf([file, ...args], body, input) {
-    const program = join(temporaryFolder(), 'program.cjs');
-    fs.writeFileSync(program, programOf(body, input));
-    // The sanitized addon is for Node.
-    const { stdout, stderr } = spawnSync(file, [...args, program], {
-      encoding: 'utf8',
-      env: unsanitizedEnv,
-    });
-    if (stdout === '') throw new Error(stderr);
-    return JSON.parse(stdout);
-  }
-
   test.for([
-    [
-      'Deno',
-      () => [
-        join(unpack('@deno/linux-x64-glibc@2'), 'deno'),
-        ...['run', '--no-prompt', '--allow-read', '--allow-env', '--allow-ffi'],
-      ],
-    ],
+    ['Deno', () => deno(['--no-prompt', '--allow-read', '--allow-env', '--allow-ffi'])],
     [
       "Node's permission model",
       () => [
@@ -212,12 +188,12 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
   ])("%s opens the default folder with the manual's permissions", ([, command]) => {
     const options = { name: `runtimes-${process.pid}`, maxBytes: 2 ** 20 };
     onTestFinished(() => void SharedCuckooCache.unlink(options));
-    expect([resultOf(command(), tryIt, options), open(options).get('k')]).toEqual(['v', 'v']);
+    expect([resultIn(command(), tryIt, options), open(options).get('k')]).toEqual(['v', 'v']);
   });
 
   test.for([
-    ['Bun', () => [join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun')]],
-    ['Deno', () => [join(unpack('@deno/linux-x64-glibc@2'), 'deno'), 'run', '--allow-all']],
+    ['Bun', bun],
+    ['Deno', deno],
   ])('on %s, a library that was loaded at start-up disposes in no request', ([, command]) => {
     const purge = ({ CuckooCache }) =>
       new Promise((done) => {
@@ -228,7 +204,7 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
           globalThis.cache = new CuckooCache({ ttl: 1, ttlAutopurge: true, dispose }).set('k', 1);
         });
       });
-    expect(resultOf(command(), purge)).toBe('none');
+    expect(resultIn(command(), purge)).toBe('none');
   });
 
   test('Node and Bun share codecs.object, and write the same bytes', () => {
@@ -243,9 +219,8 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
       mine.set('from Bun', objectSamples);
       return codecs.object.encode(objectSamples);
     };
-    const bun = join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun');
     const samples = join(root, 'test', 'support', 'object-samples.cjs');
-    expect(resultOf([bun], exchange, [options, samples])).toBe(codecs.object.encode(objectSamples));
+    expect(resultIn(bun(), exchange, [options, samples])).toBe(codecs.object.encode(objectSamples));
     deepStrictEqual(cache.get('from Bun'), objectSamples);
   });
 
@@ -260,9 +235,8 @@ describe.runIf(isLinuxX64)('in other runtimes', () => {
         return message;
       }
     };
-    const bun = join(unpack('@oven/bun-linux-x64@1'), 'bin', 'bun');
     const advice = /Bun cannot read.*Use codecs\./;
-    expect(resultOf([bun], exchange, options)).toMatch(advice);
+    expect(resultIn(bun(), exchange, options)).toMatch(advice);
     expect(() => cache.get('from Bun')).toThrow(advice);
   });
 });

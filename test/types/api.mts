@@ -321,6 +321,14 @@ codecs.object.extend({
   },
   Money: { class: Money, encode: (m) => m.cents, decode: (cents: bigint) => Money.of(cents) },
 });
+codecs.object.extend({ Point });
+codecs.object.extend({ Point, Money });
+codecs.object.extend({
+  Point,
+  RegExp: { class: RegExp, encode: (r) => r.source, decode: (text) => new RegExp(text) },
+});
+// @ts-expect-error: it is no class
+codecs.object.extend({ Point: () => new Point(0, 0) });
 codecs.object.extend({
   // @ts-expect-error: a point has no z
   Point: { class: Point, encode: (point) => point.z, decode: () => new Point(0, 0) },

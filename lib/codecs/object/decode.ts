@@ -38,7 +38,7 @@ class Decoder extends Reader {
 
   value(): unknown {
     const tag = this.byte();
-    if (tag < Tag.SmallInteger) return this.latin1(tag);
+    if (tag < Tag.SmallInteger) return this.narrowText(tag);
     if (tag < Tag.ObjectAgain) return tag - Tag.SmallInteger;
     if (tag < Tag.Decimal || tag >= Tag.Object) return this.nested(tag);
     if (tag <= Tag.Float) return this.number(tag);

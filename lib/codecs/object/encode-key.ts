@@ -2,7 +2,7 @@
 import * as native from '../../../types/addon';
 import { tooLong } from '../../util/checks';
 import { KEY, Tag } from './format';
-import { builtInTag, className, isPlainPrototype, isPromise } from './kinds';
+import { builtInTag, className, customToJson, isPlainPrototype, isPromise } from './kinds';
 import { Refusal } from './refusal';
 import { refuseSymbolKeys, stepInArray, Walk } from './walk';
 import { areSameKeys } from './write-keys';
@@ -44,6 +44,15 @@ class KeyEncoder extends Walk {
       refuseSymbolKeys(value);
       this.properties(Tag.Object, value, sorted(Object.keys(value)));
     } else this.instance(value);
+  }
+
+  /** Writes what its `toJSON` gives. False if it has none, or if that gives the value itself. */
+  private tryJson(value: object, isBuiltIn: boolean): boolean {
+    const toJson = customToJson(value, isBuiltIn);
+    const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
+    if (json === value) return false;
+    this.converted(value, json, () => '.toJSON()');
+    return true;
   }
 
   private array(array: readonly unknown[]): void {

@@ -1,13 +1,14 @@
 // What codecs.object writes for each kind of object.
 import { BuiltInMap, BuiltInSet } from '../../util/built-ins';
-import { typeName } from '../../util/checks';
+import { show, typeName } from '../../util/checks';
 import { isOurMap, isOurSet } from '../../util/inherited-table';
+import { adviseType, hasBehaviour } from './classes';
 import { OBJECT, Tag } from './format';
 import {
   builtInTag,
   className,
   hasAddedProperties,
-  isOpaque,
+  isOpaqueBuiltIn,
   isPlainPrototype,
   isPromise,
 } from './kinds';
@@ -16,11 +17,16 @@ import { bytesOf, TYPED_ARRAYS, typedArrayName } from './typed-arrays';
 import type { Type, Types } from './user-types';
 import { refuseSymbolKeys, stepInArray, Walk } from './walk';
 
-const GIVE_A_TYPE = 'give codecs.object.extend a type for its class';
-
 function hasHoles(array: readonly unknown[], length: number): boolean {
   for (let i = 0; i < length; i++) if (!(i in array)) return true;
   return false;
+}
+
+/** Whether an instance has contents that are not in its enumerable properties. */
+function isOpaque(value: object): boolean {
+  if (isOpaqueBuiltIn(value)) return true;
+  if (Object.keys(value).length !== 0) return false;
+  return typeName(value) !== 'Object' || !isPlainPrototype(Object.getPrototypeOf(value));
 }
 
 function refuseAddedProperties(value: object): void {
@@ -52,7 +58,9 @@ class Encoder extends Walk {
     const stored = type.encode(value);
     this.tag(Tag.UserType);
     this.text(type.name, false);
-    this.items([stored], 1, () => stepInType(type.name));
+    const step = (): string => stepInType(type.name);
+    if (type.runsUserCode) this.converted(value, stored, step);
+    else this.items([stored], 1, step);
   }
 
   private object(tag: Tag, object: object): void {
@@ -79,10 +87,23 @@ class Encoder extends Walk {
   private instance(value: object): void {
     const tag = builtInTag(value);
     if (tag === undefined && isPromise(value)) throw new Refusal('a promise', 'await it first');
-    if (this.tryJson(value, tag !== undefined)) return;
+    const typedArray = tag === undefined ? TYPED_ARRAYS.indexOf(typedArrayName(value) ?? '') : -1;
+    const isBuiltIn = tag !== undefined || typedArray !== -1;
+    if (!isBuiltIn && isOpaque(value)) this.refuse(value, 'the contents of this', '');
+    if (hasBehaviour(value, isBuiltIn))
+      this.refuse(value, 'this', 'it would lose its methods, so ');
     if (tag === Tag.Array) this.array(value as unknown[]);
     else if (tag !== undefined) this.builtIn(tag, value);
-    else if (!this.tryTypedArray(value)) this.madePlain(value);
+    else if (isBuiltIn) this.typedArray(typedArray, value);
+    else this.object(Tag.Object, value);
+  }
+
+  private refuse(value: object, what: string, reason: string): never {
+    const name = className(value);
+    const advice = this.types?.has(name)
+      ? `the type ${show(name)} is for another class of that name, as from a second copy of its library`
+      : reason + adviseType(value);
+    throw new Refusal(`${what} ${name}`, advice);
   }
 
   private builtIn(tag: Tag, value: object): void {
@@ -106,34 +127,14 @@ class Encoder extends Walk {
     this.items(items, items.length, tag === Tag.Set ? stepInSet : stepInMap);
   }
 
-  private tryTypedArray(value: object): boolean {
-    const name = typedArrayName(value);
-    if (name === undefined || !TYPED_ARRAYS.includes(name)) return false;
+  private typedArray(index: number, value: object): void {
     refuseAddedProperties(value);
     this.tag(Tag.TypedArray);
-    this.counted(TYPED_ARRAYS.indexOf(name), bytesOf(value as ArrayBuffer));
-    return true;
-  }
-
-  private madePlain(value: object): void {
-    if (isOpaque(value))
-      throw new Refusal(
-        `the contents of this ${typeName(value)}`,
-        `${GIVE_A_TYPE}, or ${LEAVE_OUT}`,
-      );
-    refuseSymbolKeys(value);
-    const keys = Object.keys(value);
-    if (keys.length === 0 && !isPlainPrototype(Object.getPrototypeOf(value))) {
-      throw new Refusal(
-        `the contents of this ${className(value)}`,
-        `it has no enumerable properties and no toJSON, so ${GIVE_A_TYPE}`,
-      );
-    }
-    this.properties(Tag.Object, value, keys);
+    this.counted(index, bytesOf(value as ArrayBuffer));
   }
 }
 
-/** Absent while it is in use, since a getter, a `toJSON` or a type may use the codec again. */
+/** Absent while it is in use, since a getter or a type may use the codec again. */
 let idle: Encoder | undefined;
 
 export function encodeObject(value: unknown, types: Types | undefined): string {

@@ -1,6 +1,6 @@
 // The encoding of codecs.object and codecs.key, which docs/internals/object-format.md specifies. It is a
-// string whose characters are bytes, so that a hit makes one string and each text in the value is a
-// slice of it.
+// string whose characters are bytes, so that a hit makes one string and the texts in the value are
+// cut from it.
 
 /** A codec that has this encoding. */
 export interface Dialect {

@@ -35,7 +35,7 @@ export function builtInTag(value: object): Tag | undefined {
 /**
  * The last prototype before `Object.prototype`. For a subclass of `Date`, that is `Date.prototype`.
  */
-function basePrototype(value: object): object {
+export function basePrototype(value: object): object {
   let base = value;
   for (let next = value; Object.getPrototypeOf(next) !== null; next = Object.getPrototypeOf(next))
     base = next;
@@ -61,6 +61,10 @@ const OPAQUE = [
   types.isWeakSet,
 ];
 
+export function isOpaqueBuiltIn(value: object): boolean {
+  return OPAQUE.some((is) => is(value));
+}
+
 export function isPromise(value: object): boolean {
   return types.isPromise(value) || isThenable(value);
 }
@@ -79,14 +83,4 @@ export function hasAddedProperties(value: object): boolean {
   for (const symbol of Object.getOwnPropertySymbols(value))
     Object.defineProperty(itemsAlone, symbol, Object.getOwnPropertyDescriptor(value, symbol) ?? {});
   return !isDeepStrictEqual(value, Object.setPrototypeOf(itemsAlone, Object.getPrototypeOf(value)));
-}
-
-/** Whether its enumerable properties would not be its contents. */
-export function isOpaque(value: object): boolean {
-  // Other built-ins, from iterators to `Headers`, are known by having a type name and no enumerable
-  // property.
-  return (
-    OPAQUE.some((is) => is(value)) ||
-    (typeName(value) !== 'Object' && Object.keys(value).length === 0)
-  );
 }

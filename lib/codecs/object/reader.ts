@@ -1,9 +1,14 @@
 // Numbers, text and bytes, read from an encoding that may be damaged.
+//
+// A slice of a string keeps the whole of that string alive. So texts are not sliced from a long
+// encoding itself, but from windows: copies of short stretches of it.
 import { Buffer } from 'node:buffer';
+import * as native from '../../../types/addon';
 import { KEY, Limit, OBJECT, SCALES, Tag } from './format';
 
-// Wide text is converted this many bytes at a time, since each conversion is two calls into Buffer.
-const WINDOW_SIZE = 4096;
+const IS_V8 = process.versions.bun === undefined;
+// V8 copies a text up to this long, where it would slice a longer one. Bun's engine slices any.
+const LONGEST_COPIED = IS_V8 ? 12 : 1;
 // Longer text gets a buffer of its own.
 const scratch = Buffer.allocUnsafeSlow(64 * 1024);
 const MOST_COUNT_BYTES = 5;
@@ -36,11 +41,19 @@ export class Reader {
   /** Values start at even offsets, and keys at either. */
   private even = NO_WINDOW;
   private odd = NO_WINDOW;
+  /** The window for Latin-1 text, and where it lies in the source. */
+  private narrow = '';
+  private narrowStart = 0;
+  private narrowEnd = 0;
+  /** Text up to this long needs no window, which in a short source is all. */
+  private readonly longestFromSource: number;
 
   constructor(
     readonly source: string,
     public position: number,
-  ) {}
+  ) {
+    this.longestFromSource = source.length <= native.Limit.Window ? source.length : LONGEST_COPIED;
+  }
 
   unreadable(why: string): Error {
     const { name } = this.source.charCodeAt(0) === KEY.mark ? KEY : OBJECT;
@@ -96,8 +109,8 @@ export class Reader {
   }
 
   text(tag: number): string {
-    if (tag < Limit.ShortText) return this.latin1(tag);
-    if (tag === Tag.Text) return this.latin1(this.count());
+    if (tag < Limit.ShortText) return this.narrowText(tag);
+    if (tag === Tag.Text) return this.narrowText(this.count());
     if (tag !== Tag.WideText && tag !== Tag.PaddedWideText) throw this.damaged();
     const length = this.count();
     if (tag === Tag.PaddedWideText) this.skip(1);
@@ -118,9 +131,36 @@ export class Reader {
     return float.getFloat64(0, true);
   }
 
+  /** A slice of the source, which must not reach the user. */
   latin1(length: number): string {
     const start = this.skip(length);
     return this.source.slice(start, start + length);
+  }
+
+  narrowText(length: number): string {
+    const start = this.skip(length);
+    if (length > this.longestFromSource) return this.fromNarrowWindow(start, start + length);
+    return this.source.slice(start, start + length);
+  }
+
+  private fromNarrowWindow(start: number, end: number): string {
+    if (end > this.narrowEnd) this.moveNarrowWindow(start, end);
+    return this.narrow.slice(start - this.narrowStart, end - this.narrowStart);
+  }
+
+  private moveNarrowWindow(start: number, end: number): void {
+    const { source } = this;
+    // A text that is nearly all of the source needs no copy.
+    if (source.length - (end - start) <= native.Limit.Window) {
+      [this.narrow, this.narrowStart, this.narrowEnd] = [source, 0, end];
+      return;
+    }
+    this.narrowEnd = Math.max(end, start + native.Limit.Window);
+    this.narrowStart = start - 1;
+    // V8 copies a concatenation when it is first read, which is the quickest way to a copy.
+    const joined = ` ${source.slice(start, this.narrowEnd)}`;
+    this.narrow = IS_V8 ? joined : transcode(joined, 'latin1');
+    this.narrow.charCodeAt(0);
   }
 
   private wide(length: number): string {
@@ -131,7 +171,7 @@ export class Reader {
       // A symbol or an emoji is often all the wide text that there is.
       if (length === 1) return String.fromCharCode(this.unitAt(start));
       if (length === 2) return String.fromCharCode(this.unitAt(start), this.unitAt(start + 2));
-      const bytes = this.source.slice(start, start + Math.max(2 * length, WINDOW_SIZE));
+      const bytes = this.source.slice(start, start + Math.max(2 * length, native.Limit.Window));
       window = { start, text: transcode(bytes, 'utf16le') };
       if (isOdd) this.odd = window;
       else this.even = window;

@@ -21,6 +21,19 @@ interface Walk {
   /** The bytes so far, less those that the same objects might not take at another place. */
   leastSize(): number;
   contents(value: object): void;
+  /** Numbers the result of a type's `encode`, or of a `toJSON`, that is being written. 0 outside any. */
+  readonly conversion: number;
+  /** The instance whose result was the last to be finished. */
+  readonly lastConverted: object | undefined;
+}
+
+interface Measured {
+  readonly size: number;
+  /**
+   * The user's code may fill one object again for each instance. So the size of an object in its
+   * result holds only within that conversion. With 0 it holds everywhere.
+   */
+  readonly conversion: number;
 }
 
 export class Repeats {
@@ -28,7 +41,7 @@ export class Repeats {
   leftOut = 0;
   /** False while objects are simply written. */
   watching = true;
-  private readonly sizes = new BuiltInMap<object, number>();
+  private readonly sizes = new BuiltInMap<object, Measured>();
   private readonly start: number;
   /** The bytes of all repeats, written or left out. */
   private repeated = 0;
@@ -44,14 +57,22 @@ export class Repeats {
   /** Has the walk write the object, or counts it as left out. */
   visit(value: object): void {
     const before = this.total();
-    const known = this.sizes.get(value);
-    if (known === undefined) {
+    const { conversion } = this.walk;
+    const measured = this.sizes.get(value);
+    if (
+      measured === undefined ||
+      (measured.conversion !== 0 && measured.conversion !== conversion)
+    ) {
       this.walk.contents(value);
       const size = this.total() - before;
       if (size >= SMALLEST_REMEMBERED && this.sizes.size < MOST_REMEMBERED)
-        this.sizes.set(value, size);
+        this.sizes.set(value, {
+          size,
+          conversion: this.walk.lastConverted === value ? 0 : conversion,
+        });
       return;
     }
+    const known = measured.size;
     const rest = before - this.start - this.repeated;
     this.repeated += known;
     if (this.leftOut === 0 && this.repeated < Math.max(WRITTEN_BYTES, WRITTEN_RATIO * rest)) {

@@ -1,7 +1,6 @@
 // The way through a value that both encoders take. An encoding depends on nothing that was encoded
 // before.
 import { type Dialect, Limit, Tag } from './format';
-import { customToJson } from './kinds';
 import { LEAVE_OUT, Refusal, stepTo, within } from './refusal';
 import { Repeats, WATCH_FROM } from './repeats';
 import { type KeyList, writeKeys } from './write-keys';
@@ -25,6 +24,9 @@ export abstract class Walk extends Writer {
   private readonly ancestors: object[] = [];
   private readonly keyLists: KeyList[] = [];
   private repeats: Repeats | undefined = undefined;
+  private conversions = 0;
+  conversion = 0;
+  lastConverted: object | undefined = undefined;
 
   /** Writes an object, which is known to be neither in a cycle nor too deep. */
   abstract contents(value: object): void;
@@ -51,6 +53,8 @@ export abstract class Walk extends Writer {
     if (this.keyLists.length > Limit.RecentKeyLists) this.keyLists.length = 0;
     while (this.keyLists.length > 0) this.keyLists.pop();
     this.repeats = undefined;
+    this.conversions = 0;
+    this.lastConverted = undefined;
     return super.finish();
   }
 
@@ -117,13 +121,13 @@ export abstract class Walk extends Writer {
     }
   }
 
-  /** Writes what its `toJSON` gives. False if it has none, or if that gives the value itself. */
-  protected tryJson(value: object, isBuiltIn: boolean): boolean {
-    const toJson = customToJson(value, isBuiltIn);
-    const json = toJson === undefined ? value : Reflect.apply(toJson, value, []);
-    if (json === value) return false;
-    this.items([json], 1, () => '.toJSON()');
-    return true;
+  /** Writes what the user's code has given in the place of an instance. */
+  protected converted(instance: object, result: unknown, step: () => string): void {
+    const outer = this.conversion;
+    this.conversion = ++this.conversions;
+    this.items([result], 1, step);
+    this.conversion = outer;
+    this.lastConverted = instance;
   }
 
   protected date(value: object): void {
