@@ -29,6 +29,7 @@ if(CUCKOO_SANITIZE)
 endif()
 
 include_directories(native)
+link_libraries(${CMAKE_DL_LIBS})
 file(GLOB_RECURSE CUCKOO_CORE_SOURCES CONFIGURE_DEPENDS native/core/*.cpp)
 
 # cmake-js builds the addon. Plain CMake builds the core's tests and fuzzers.

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
+import { CuckooSet } from 'cuckoo-collections';
 import { expect, test } from 'vitest';
-import { inChild, root } from './support/child';
+import { inChild, root, temporaryFolder } from './support/child';
 
 function runWorkers(_library, { path, code, count, terminate }) {
   const { Worker } = require('node:worker_threads');
@@ -59,4 +61,26 @@ test('terminating workers in the middle of native calls never aborts', () => {
     { count: 80, terminate: true },
   );
   expect(codes).toHaveLength(80);
+});
+
+test.runIf(process.platform === 'linux').each([
+  ['build', ({ ReadonlyCuckooSet }, path) => ReadonlyCuckooSet.build(path, [1])],
+  ['save', ({ CuckooSet }, path) => new CuckooSet([1]).save(path)],
+  ['load', ({ CuckooSet }, path) => CuckooSet.load(path)],
+])('workers that are terminated during %s leave no descriptor open', async (_, job) => {
+  const folder = temporaryFolder();
+  await new CuckooSet([1]).save(join(folder, 'file'));
+  const code = `async (library, id, port) => {
+    port.postMessage('busy');
+    for (;;) await (${job})(library, ${JSON.stringify(join(folder, 'file'))});
+  }`;
+  const openAfterwards = async (library, { run, folder, ...options }) => {
+    const fs = require('node:fs');
+    await new Function('require', `return ${run}`)(require)(library, options);
+    const links = fs.readdirSync('/proc/self/fd').map((name) => `/proc/self/fd/${name}`);
+    const paths = links.filter((link) => fs.existsSync(link)).map((link) => fs.readlinkSync(link));
+    return paths.filter((path) => path.startsWith(folder));
+  };
+  const input = { run: String(runWorkers), folder, path: root, code, count: 120, terminate: true };
+  expect(inChild(openAfterwards, { input })).toEqual([]);
 });

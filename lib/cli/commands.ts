@@ -106,8 +106,6 @@ function* linesOf(contents: Contents, header: Header): Generator<string, void> {
 
 export function dump(path: string): Promise<void> {
   return withFile(path, (contents, header) => {
-    // A shared cache checks each value as it gives it.
-    if (header.kind !== 'shared') contents.check?.();
     return print(linesOf(contents, header));
   });
 }

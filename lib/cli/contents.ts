@@ -59,7 +59,7 @@ function ofStore(store: Store, kind: CollectionKind): Contents {
 function ofReadonly(path: string, kind: ReadonlyKind, { keyCodec, valueCodec }: Codecs): Contents {
   const options = kind === CollectionKind.ReadonlyMap ? { keyCodec, valueCodec } : { keyCodec };
   const table = open(kind, path, options, (opened) => opened);
-  return { ...ofStore(table, kind), check: () => table.verify() };
+  return ofStore(table, kind);
 }
 
 /** An item's key is its id, which several may have. */

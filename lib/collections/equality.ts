@@ -8,7 +8,10 @@ import { storeToLoopOver } from './fast-paths';
 
 /** A new, empty set that compares and places keys as `store` does. */
 export function emptySetLike(store: Store): Store {
-  return Store.create(CollectionKind.Set, { ...store.placement(), keyCodec: store.keyCodec });
+  return Store.create(CollectionKind.Set, {
+    ...store.placementOfResults(),
+    keyCodec: store.keyCodec,
+  });
 }
 
 export function mapEquals(store: Store, other: ReadonlyMap<unknown, unknown>): boolean {

@@ -1,7 +1,7 @@
 // The static `build`: from rows to a table's file, in little memory and with no long pause.
 import { performance } from 'node:perf_hooks';
 import { types } from 'node:util';
-import { replaceFile, scratchFor } from '../snapshot/atomic-file';
+import { Replacement, scratchFor } from '../snapshot/atomic-file';
 import { checkPath, type FilePath } from '../snapshot/files';
 import { ignore } from '../snapshot/temporary-file';
 import {
@@ -110,6 +110,7 @@ export async function buildFile(
   const source = new RowSource(entries === null ? [] : entries);
   const cleanUps: (() => Promise<void>)[] = [];
   let isWaitingForRow = source.isAsync;
+  const replacement = new Replacement(path);
   try {
     check();
     const scratch = await scratchFor(path);
@@ -118,7 +119,7 @@ export async function buildFile(
     cleanUps.push(() => builder.end());
     isWaitingForRow = false;
     const size = await untilAborted(takeRows(source, builder, check), signal);
-    await replaceFile(path, builder.pieces(check));
+    await replacement.write(builder.pieces(check));
     return size;
   } catch (error) {
     const cause = signal?.aborted ? signal.reason : error;
@@ -127,6 +128,7 @@ export async function buildFile(
     else await untilAborted(closing, signal).catch(ignore);
     throw cause;
   } finally {
+    replacement.end();
     for (const cleanUp of cleanUps.reverse()) await cleanUp().catch(ignore);
   }
 }

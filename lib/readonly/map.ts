@@ -15,7 +15,7 @@ import { defineInspector, firstEntries } from '../util/inspection';
 import { defineMembers } from '../util/members';
 import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type Paging, type ReadonlyOptions, readonlyRestorer } from './sources';
+import { build, type Opening, open, type ReadonlyOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlyMap;
@@ -73,18 +73,19 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * Maps a file that `build` or `save` wrote, and reads only its header. While it is open the file may be
-   * replaced, as `save` does, or removed, but must never be overwritten in place.
+   * Maps a file that `build` or `save` wrote, and checks every byte. While it is open the file may be
+   * replaced, as `save` does, or removed. If it is overwritten, as by `cp`, every use throws
+   * `ERR_SNAPSHOT_DAMAGED`.
    * @throws SnapshotError if it is not a whole file of such a map, with these codecs.
    */
   static open<K = unknown, V = unknown>(
     path: FilePath,
-    options?: ReadonlyOptions<K, V> & Paging,
+    options?: ReadonlyOptions<K, V> & Opening,
   ): ReadonlyCuckooMap<K, V> {
     return open(KIND, path, options, wrapped<K, V>);
   }
 
-  /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
+  /** As `open`, but copies the file into memory, so that nothing done to the file later matters. */
   static async load<K = unknown, V = unknown>(
     path: FilePath,
     options?: ReadonlyOptions<K, V>,

@@ -27,7 +27,7 @@ export interface ReadonlyMembers<K>
    */
   save(path: FilePath): Promise<void>;
   /**
-   * Checks every byte now, as `load` and `restore` do and `open` does not.
+   * Checks every byte now, as `open` does unless it is given `verify: false`.
    * @throws SnapshotError if any is damaged.
    */
   verify(): void;

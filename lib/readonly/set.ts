@@ -18,7 +18,7 @@ import { defineInspector, firstValues } from '../util/inspection';
 import { defineMembers } from '../util/members';
 import { type Abortable, buildFile } from './build';
 import { defineReadonlyMembers, type ReadonlyMembers } from './members';
-import { build, open, type Paging, type ReadonlySetOptions, readonlyRestorer } from './sources';
+import { build, type Opening, open, type ReadonlySetOptions, readonlyRestorer } from './sources';
 import type { ReadonlyStore } from './store';
 
 const KIND = CollectionKind.ReadonlySet;
@@ -87,18 +87,19 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
   }
 
   /**
-   * Maps a file that `build` or `save` wrote, and reads only its header. While it is open the file may be
-   * replaced, as `save` does, or removed, but must never be overwritten in place.
+   * Maps a file that `build` or `save` wrote, and checks every byte. While it is open the file may be
+   * replaced, as `save` does, or removed. If it is overwritten, as by `cp`, every use throws
+   * `ERR_SNAPSHOT_DAMAGED`.
    * @throws SnapshotError if it is not a whole file of such a set, with this codec.
    */
   static open<T = unknown>(
     path: FilePath,
-    options?: ReadonlySetOptions<T> & Paging,
+    options?: ReadonlySetOptions<T> & Opening,
   ): ReadonlyCuckooSet<T> {
     return open(KIND, path, options, wrapped<T>);
   }
 
-  /** As `open`, but checks and copies every byte, so that nothing done to the file later matters. */
+  /** As `open`, but copies the file into memory, so that nothing done to the file later matters. */
   static async load<T = unknown>(
     path: FilePath,
     options?: ReadonlySetOptions<T>,

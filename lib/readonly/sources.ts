@@ -26,8 +26,13 @@ export interface ReadonlyOptions<K = unknown, V = unknown>
 /** The options of a read-only set. Its values are keys, so it has no `valueCodec`. */
 export type ReadonlySetOptions<T = unknown> = Omit<ReadonlyOptions<T>, 'valueCodec'>;
 
-/** The option that only `open` has. */
-export interface Paging {
+/** The options that only `open` has. */
+export interface Opening {
+  /**
+   * Whether to check every byte against the file's checksum first, which reads the whole file.
+   * With `false` the table opens at once, and a damaged file can give wrong answers. Default: `true`.
+   */
+  verify?: boolean | undefined;
   /**
    * With `false`, a lookup reads only the pages that it needs, where it would read megabytes around
    * them. Default: `false` for a file over half the memory that the process may use.
@@ -111,10 +116,11 @@ function fitsInMemory(path: string): boolean {
 export function open<T>(
   kind: ReadonlyKind,
   given: FilePath,
-  options: (ReadonlyOptions & Paging) | undefined,
+  options: (ReadonlyOptions & Opening) | undefined,
   wrap: (table: ReadonlyStore) => T,
 ): T {
-  const { createOwner, finish } = readonlyRestorer(kind, options, wrap, 'readAhead');
+  const { createOwner, finish } = readonlyRestorer(kind, options, wrap, 'readAhead', 'verify');
+  const verify = optional('verify', options?.verify, checkBoolean) ?? true;
   const readAhead = optional('readAhead', options?.readAhead, checkBoolean);
   const path = checkPath(given);
   // Through Node first, so that the errors are its own and its permission model has a say.
@@ -124,6 +130,7 @@ export function open<T>(
     table.select();
     addon.readonlyOpen(nativePath(path), kind, readAhead ?? fitsInMemory(path));
     const opened = finish(table, undefined);
+    if (verify) table.verify();
     table.path = path;
     return opened;
   } catch (error) {

@@ -4,6 +4,7 @@ import { addAll } from '../collections/operand';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { aboutFile } from '../snapshot/diagnosis';
+import { randomSeed } from '../store/options';
 import { type Placement, Store } from '../store/store';
 
 const { addon } = native;
@@ -64,6 +65,11 @@ export class ReadonlyStore extends Store {
   override placement(): Placement {
     this.select();
     return { seed: addon.seed() };
+  }
+
+  /** The default seed is no secret, so keys could be chosen to slow a set that had it. */
+  override placementOfResults(): Placement {
+    return { seed: this.placement().seed || randomSeed() };
   }
 
   /** For set algebra, which goes on to change the copy: an ordinary set with the same keys. */

@@ -1,11 +1,14 @@
 // Replaces a file so that, whatever happens, it holds either its old contents or its new ones.
-import type { Stats } from 'node:fs';
-import { open, readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { fsync, type Stats } from 'node:fs';
+import { readlink, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
 import { inBackground } from '../util/background';
+import { BuiltInSet } from '../util/built-ins';
 import { globalState } from '../util/global-state';
+import { withDescriptor } from './descriptors';
 import { ignore, type Pieces, removeAbandoned, TemporaryFile } from './temporary-file';
 
 // On Windows a reader or a virus scanner can hold the target for a moment.
@@ -48,11 +51,6 @@ async function renameWithRetries(from: string, to: string): Promise<void> {
     }
   }
   await rename(from, to);
-}
-
-async function syncDirectory(path: string): Promise<void> {
-  const directory = await open(path, 'r');
-  await directory.sync().finally(() => directory.close());
 }
 
 async function writeAndRename(
@@ -122,7 +120,7 @@ async function replace(target: string, pieces: Pieces): Promise<void> {
     writeAndRename(new TemporaryFile(target, existing), target, pieces),
   );
   // Makes the rename durable where that is possible. Windows cannot sync a directory.
-  await syncDirectory(dirname(target)).catch(ignore);
+  await withDescriptor(dirname(target), promisify(fsync)).catch(ignore);
 }
 
 // Calls join their target's queue in the order that they were made.
@@ -132,18 +130,47 @@ const saves = globalState('saves', () => ({
 }));
 const { queues } = saves;
 
-/** `path` is absolute. Of overlapping calls for one file, the last made is the last to write. */
-export async function replaceFile(path: string, pieces: Pieces): Promise<void> {
-  const joined = saves.lastJoin.then(async () => {
-    const target = await realTarget(path);
-    const written = Promise.resolve(queues.get(target)).then(() => replace(target, pieces));
-    const settled = written.then(ignore, ignore);
-    queues.set(target, settled);
-    void settled.then(() => queues.get(target) === settled && queues.delete(target));
-    return { written };
-  });
-  // This promise is kept until the next save, however far off, so it must not keep the current
-  // request alive.
-  saves.lastJoin = inBackground(() => joined.then(ignore, ignore));
-  await (await joined).written;
+// The calls that have been made and have not ended, in that order.
+const unfinished = globalState('unfinished replacements', () => new BuiltInSet<Replacement>());
+
+/**
+ * One call of `save` or `build`. Of overlapping calls for one file, the contents of the last that was
+ * made and succeeds stay, even if an earlier build is still reading its rows.
+ */
+export class Replacement {
+  /** The files that later calls have written. */
+  readonly overtaken = new BuiltInSet<string>();
+
+  /** `path` is absolute. `end` must follow. */
+  constructor(private readonly path: string) {
+    unfinished.add(this);
+  }
+
+  async write(pieces: Pieces): Promise<void> {
+    const joined = saves.lastJoin.then(async () => {
+      const target = await realTarget(this.path);
+      const written = Promise.resolve(queues.get(target)).then(() => this.inTurn(target, pieces));
+      const settled = written.then(ignore, ignore);
+      queues.set(target, settled);
+      void settled.then(() => queues.get(target) === settled && queues.delete(target));
+      return { written };
+    });
+    // This promise is kept until the next save, however far off, so it must not keep the current
+    // request alive.
+    saves.lastJoin = inBackground(() => joined.then(ignore, ignore));
+    await (await joined).written;
+  }
+
+  private async inTurn(target: string, pieces: Pieces): Promise<void> {
+    if (this.overtaken.has(target)) return;
+    await replace(target, pieces);
+    for (const earlier of unfinished) {
+      if (earlier === this) break;
+      earlier.overtaken.add(target);
+    }
+  }
+
+  end(): void {
+    unfinished.delete(this);
+  }
 }

@@ -1,11 +1,11 @@
 // Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import { closeSync, fstatSync, read, readSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { NativeObject } from '../native/native-object';
 import { SnapshotError } from '../native/snapshot-error';
 import { isObject, wrongType } from '../util/checks';
-import { absolute, checkRegularFile, replaceFile } from './atomic-file';
+import { absolute, checkRegularFile, Replacement } from './atomic-file';
+import { openToRead, withDescriptor } from './descriptors';
 import { explainRefusal, START_SIZE } from './diagnosis';
 import { Reader, type Restorer } from './reader';
 import { MAX_TRANSFER } from './temporary-file';
@@ -22,8 +22,7 @@ export function checkPath(path: FilePath): string {
 
 /** Up to `size` of the file's first bytes. Refuses a folder, a device or a pipe. */
 export function readStart(path: string, size: number): Uint8Array {
-  // Opening a pipe would otherwise wait for a writer.
-  const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  const descriptor = openToRead(path);
   try {
     checkRegularFile(fstatSync(descriptor), `open '${path}'`);
     const bytes = new Uint8Array(size);
@@ -34,9 +33,11 @@ export function readStart(path: string, size: number): Uint8Array {
 }
 
 async function write(target: string, writer: Writer): Promise<void> {
+  const replacement = new Replacement(target);
   try {
-    await replaceFile(target, writer.pieces());
+    await replacement.write(writer.pieces());
   } finally {
+    replacement.end();
     writer.release();
   }
 }
@@ -46,13 +47,20 @@ export async function toFile(path: FilePath, start: () => Writer): Promise<void>
   return write(checkPath(path), start());
 }
 
-async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): Promise<void> {
+/** Gives how many bytes there were. With no `position` it reads on from the last. */
+function readSome(file: number, into: Uint8Array, position: number | null = null): Promise<number> {
+  return new Promise((resolve, reject) =>
+    read(file, into, 0, into.length, position, (error, size) =>
+      error ? reject(error) : resolve(size),
+    ),
+  );
+}
+
+async function readExactly(file: number, buffer: Uint8Array, size: number): Promise<void> {
   for (let offset = 0; offset < size; ) {
-    const { bytesRead } = await file.read(
-      buffer,
-      offset,
-      Math.min(size - offset, MAX_TRANSFER),
-      null,
+    const bytesRead = await readSome(
+      file,
+      buffer.subarray(offset, Math.min(size, offset + MAX_TRANSFER)),
     );
     if (bytesRead === 0) {
       throw new SnapshotError(
@@ -64,10 +72,7 @@ async function readExactly(file: FileHandle, buffer: Uint8Array, size: number): 
   }
 }
 
-async function readAll<O extends NativeObject, T>(
-  reader: Reader<O, T>,
-  file: FileHandle,
-): Promise<T> {
+async function readAll<O extends NativeObject, T>(reader: Reader<O, T>, file: number): Promise<T> {
   try {
     let buffer = new Uint8Array(0);
     while (reader.wanted !== 0) {
@@ -87,18 +92,16 @@ export async function fromFile<O extends NativeObject, T>(
   given: FilePath,
 ): Promise<T> {
   const path = checkPath(given);
-  const file = await open(path, 'r');
-  const start = new Uint8Array(START_SIZE);
-  let startSize = 0;
-  try {
-    const status = await file.stat();
+  return withDescriptor(path, async (file) => {
+    const status = fstatSync(file);
     // The error from reading a folder would not name it.
     if (status.isDirectory()) checkRegularFile(status, `open '${path}'`);
-    if (status.size !== 0) startSize = (await file.read(start, 0, START_SIZE, 0)).bytesRead;
-    return await readAll(new Reader(restorer, status.size), file);
-  } catch (error) {
-    throw explainRefusal(error, start.subarray(0, startSize), path);
-  } finally {
-    await file.close();
-  }
+    const start = new Uint8Array(START_SIZE);
+    const startSize = status.size === 0 ? 0 : await readSome(file, start, 0);
+    try {
+      return await readAll(new Reader(restorer, status.size), file);
+    } catch (error) {
+      throw explainRefusal(error, start.subarray(0, startSize), path);
+    }
+  });
 }

@@ -2,10 +2,11 @@
 import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
-import { chmod, lchown, opendir, rm, stat, unlink } from 'node:fs/promises';
+import { chmod, lchown, rm, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
+import { namesIn } from './descriptors';
 
 /** Some systems refuse a single read or write of 2 GiB. */
 export const MAX_TRANSFER = 2 ** 30;
@@ -58,7 +59,7 @@ async function isLongUntouched(path: string): Promise<boolean> {
 export async function removeAbandoned(target: string): Promise<void> {
   // A long name may have been cut within a character, which the system then replaced.
   const [folder, stem] = [dirname(target), Buffer.from(stemOf(target)).toString()];
-  for await (const { name } of await opendir(folder, { bufferSize: LISTING_BATCH })) {
+  for await (const name of namesIn(folder, LISTING_BATCH)) {
     if (!name.startsWith(stem) || !name.endsWith(LOCKED)) continue;
     const unique = UNIQUE_PART.exec(name.slice(stem.length, -LOCKED.length));
     const path = join(folder, name);
@@ -128,7 +129,8 @@ export class TemporaryFile {
       if (this.existing !== undefined) await this.copyOwnerAndMode(this.existing);
       await unlessDenied(promisify(fs.fsync)(this.descriptor), ignore);
     } finally {
-      await promisify(fs.close)(this.descriptor);
+      // Synchronously, for the reason that `withDescriptor` gives.
+      fs.closeSync(this.descriptor);
     }
   }
 
@@ -136,8 +138,9 @@ export class TemporaryFile {
   async discard(): Promise<void> {
     await rm(this.path, { force: true }).catch(ignore);
     this.forget();
-    // Last, since the last close frees the file's pages, and this one is on another thread.
-    await promisify(fs.close)(this.descriptor).catch(ignore);
+    // This frees the file's pages on another thread, which the close would do on this one.
+    await promisify(fs.ftruncate)(this.descriptor).catch(ignore);
+    fs.closeSync(this.descriptor);
   }
 
   /** Stops guarding the file, once it has been renamed or removed, or could not be made. */

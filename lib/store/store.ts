@@ -99,6 +99,11 @@ export class Store extends NativeObject {
     };
   }
 
+  /** For the sets that its algebra makes. */
+  placementOfResults(): Placement {
+    return this.placement();
+  }
+
   /** Selects the store and fills the key cell. */
   putKey(key: unknown): void {
     this.select();

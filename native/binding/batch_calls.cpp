@@ -42,15 +42,15 @@ napi_value getBatch(const Call& call) {
 }
 
 napi_value hasBatch(const Call& call) {
-  Call::read(call.instance(), [&](const auto& table) {
+  return Call::read(call.instance(), [&](const auto& table) -> napi_value {
     CallBatch batch(call, table);
     batch.prefetch();
     for (size_t i = 0; i < batch.size(); ++i) {
       call.channel.setKind(Cell::BatchResults + i,
                            batch.recordOf(i).found() ? WireKind::True : WireKind::False);
     }
+    return nullptr;
   });
-  return nullptr;
 }
 
 napi_value setBatch(const Call& call) {

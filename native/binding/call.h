@@ -108,7 +108,8 @@ struct Call {
   // Calls `reader` with the Store of a map or set, or with the table of a read-only one.
   template <class Reader>
   CUCKOO_INLINE static auto read(Instance& instance, Reader reader) {
-    if (const auto* table = collectionOf(instance).as<readonly::Table>()) return reader(*table);
+    if (const auto* table = collectionOf(instance).as<readonly::Table>())
+      return table->image().read([&] { return reader(*table); });
     return reader(std::as_const(as<Store>(instance)));
   }
 

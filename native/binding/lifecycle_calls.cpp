@@ -89,6 +89,7 @@ void describeCache(Channel& channel, const Cache& cache) {
 }
 
 void describeReadonly(Channel& channel, const readonly::Table& table) {
+  table.image().checkUnchanged();
   const readonly::Header& header = table.header();
   channel.setFigure(Figure::Size, table.size());
   channel.setFigure(Figure::Capacity, table.capacity());

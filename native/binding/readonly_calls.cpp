@@ -43,7 +43,7 @@ napi_value open(const Call& call) {
   const CollectionKind kind = call.kind(1);
   expect(isReadonly(kind), "Only a read-only table can be opened");
   return replaceWith(call, call.instance(),
-                     readonly::Table::open(call.path(0), kind, call.flag(2)));
+                     readonly::Table(readonly::Image::map(call.path(0), call.flag(2)), kind));
 }
 
 napi_value verify(const Call& call) {

@@ -67,6 +67,11 @@ napi_value copyResult(const Call& call) {
   const Buffer target = call.buffer(0);
   expect(target.size == unread.size, "No result of that size is waiting");
   copyBytes(target.data, unread);
+  // Bytes from a read-only table's file count only if it has not been overwritten meanwhile.
+  Instance* instance = call.state.registry.find(call.channel.registers[Register::Handle]);
+  const auto* collection = instance != nullptr ? instance->find<Collection>() : nullptr;
+  const auto* table = collection != nullptr ? collection->as<readonly::Table>() : nullptr;
+  if (table != nullptr && table->image().has(unread.data)) table->image().checkUnchanged();
   return nullptr;
 }
 

@@ -4,18 +4,24 @@
 namespace cuckoo::binding {
 namespace {
 
-// Puts entries in the channel's scan cells.
+// Puts entries in the channel's scan cells. Their strings all lie in the text's first window, which
+// keeps JavaScript's loop small enough to be inlined.
 class ScanCells {
  public:
   ScanCells(Channel& channel, Want want, size_t limit)
-      : channel_(channel), text_(channel, channel.scanBytes), want_(want), limit_(limit) {}
+      : channel_(channel),
+        text_(channel, channel.scanBytes, number(Limit::Window)),
+        want_(want),
+        limit_(limit) {}
 
   // Returns whether there is room for another.
   CUCKOO_INLINE bool put(const Entry& entry, Sequence sequence) {
+    const size_t before = text_.size();
     if (want_ != Want::Values) text_.put(Cell::ScanKeys + count_, entry.key);
     if (want_ != Want::Keys) text_.put(Cell::ScanValues + count_, entry.value);
     channel_.sequences[count_++] = static_cast<double>(static_cast<int64_t>(sequence));
-    return count_ < limit_ && text_.hasRoomForEntry();
+    largest_ = std::max(largest_, text_.size() - before);
+    return count_ < limit_ && text_.hasRoomFor(largest_);
   }
 
   CUCKOO_INLINE napi_value finish(napi_env env) {
@@ -29,6 +35,7 @@ class ScanCells {
   Want want_;
   size_t limit_;
   size_t count_ = 0;
+  size_t largest_ = 0;  // the most text of one entry, as a guess at the next
 };
 
 napi_value scan(const Call& call) {
@@ -45,15 +52,15 @@ napi_value scan(const Call& call) {
 
   ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
-    Call::read(instance, [&](const auto& table) {
+    return Call::read(instance, [&](const auto& table) {
       table.walk(queue, cursor,
                  [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
+      return cells.finish(call.env);
     });
-  } else {
-    Ref ref = cache->nextUnexpired(queue, cursor, now);
-    while (ref != kNoRef && cells.put(cache->store().entry(ref), cursor.sequence - 1))
-      ref = cache->nextUnexpired(queue, cursor, now);
   }
+  Ref ref = cache->nextUnexpired(queue, cursor, now);
+  while (ref != kNoRef && cells.put(cache->store().entry(ref), cursor.sequence - 1))
+    ref = cache->nextUnexpired(queue, cursor, now);
   return cells.finish(call.env);
 }
 
@@ -77,10 +84,12 @@ napi_value field(const Call& call) {
   Cursors& cursors = instance.extras().cursors[queue];
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
-  const auto* table = Call::collectionOf(instance).as<readonly::Table>();
-  const Entry entry = table != nullptr ? entryAt(*table, queue, cursor)
-                                       : entryAt(Call::anyStore(instance), queue, cursor);
-  return returnField(call, wantsKey ? entry.key : entry.value);
+  const auto returnFrom = [&](const auto& table) {
+    const Entry entry = entryAt(table, queue, cursor);
+    return returnField(call, wantsKey ? entry.key : entry.value);
+  };
+  const auto* cache = Call::collectionOf(instance).as<Cache>();
+  return cache != nullptr ? returnFrom(cache->store()) : Call::read(instance, returnFrom);
 }
 
 napi_value firstSequence(const Call& call) {

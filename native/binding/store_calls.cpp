@@ -22,6 +22,14 @@ CUCKOO_INLINE napi_value has(const KeyedCall<Table>& op) {
   return op.call.makeFlag(op.collection.recordOf(op.key).found());
 }
 
+using TableCall = KeyedCall<readonly::Table>;
+
+// A lookup in a read-only table, whose answer counts only if the file has not been overwritten.
+template <napi_value (*Operation)(const TableCall&)>
+CUCKOO_INLINE napi_value checked(const TableCall& op) {
+  return op.collection.image().read([&] { return Operation(op); });
+}
+
 CUCKOO_INLINE napi_value set(const StoreCall& op) {
   // The value is read while the buckets are on their way.
   op.collection.index().prefetchBuckets(op.key.tag);
@@ -78,8 +86,9 @@ CUCKOO_INLINE napi_value erase(const StoreCall& op) {
 
 napi_value size(const Call& call) {
   Instance& instance = call.instance();
-  const auto* table = Call::collectionOf(instance).as<readonly::Table>();
-  return call.makeNumber(table != nullptr ? table->size() : Call::anyStore(instance).size());
+  if (const auto* cache = Call::collectionOf(instance).as<Cache>())
+    return call.makeNumber(cache->store().size());
+  return call.makeNumber(Call::read(instance, [](const auto& table) { return table.size(); }));
 }
 
 napi_value clear(const Call& call) {
@@ -129,8 +138,8 @@ napi_value locate(const Call& call) {
 void addStoreCalls(const Exports& exports) {
   exports.add<WithKey<Store, get<Store>>::run, 1>("get");
   exports.add<WithKey<Store, has<Store>>::run, 1>("has");
-  exports.add<WithKey<readonly::Table, get<readonly::Table>>::run, 1>("readonlyGet");
-  exports.add<WithKey<readonly::Table, has<readonly::Table>>::run, 1>("readonlyHas");
+  exports.add<WithKey<readonly::Table, checked<get<readonly::Table>>>::run, 1>("readonlyGet");
+  exports.add<WithKey<readonly::Table, checked<has<readonly::Table>>>::run, 1>("readonlyHas");
   exports.add<WithKey<Store, set>::run, 2>("set");
   exports.add<WithKey<Store, setBuffered, true>::run, 2>("setBuffered");
   exports.add<WithKey<Store, insert>::run, 1>("insert");

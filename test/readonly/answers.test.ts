@@ -200,6 +200,14 @@ describe('beside other collections', () => {
     },
   );
 
+  test('a result has a random seed where the table has the default, which is no secret', () => {
+    const set = new ReadonlyCuckooSet(range(50));
+    const methods = ['union', 'intersection', 'difference', 'symmetricDifference'];
+    const seeds = methods.flatMap((name) => [1, 99].map((n) => set[name](new Set(range(n))).seed));
+    expect(seeds).not.toContain(0);
+    expect(new Set(seeds).size).toBeGreaterThan(4);
+  });
+
   test('a result has the seed and can be changed, and an operand may hold objects or be the receiver', () => {
     const set = new ReadonlyCuckooSet(range(50), { seed: 9 });
     const union = set.union(new CuckooSet([...range(30, 40), OBJECTS[0]]));

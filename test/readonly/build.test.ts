@@ -104,21 +104,6 @@ describe('the file', () => {
       ]);
     },
   );
-
-  test('of a build that ends later replaces that of one that ran meanwhile', async () => {
-    const path = newPath();
-    async function* rows() {
-      yield 'outer';
-      await ReadonlyCuckooSet.build(path, ['inner']);
-      await new ReadonlyCuckooSet(['saved']).save(path);
-      yield* ReadonlyCuckooSet.open(path);
-    }
-    await ReadonlyCuckooSet.build(path, rows());
-    expect([[...ReadonlyCuckooSet.open(path)], neighbours(path)]).toEqual([
-      ['outer', 'saved'],
-      ['table'],
-    ]);
-  });
 });
 
 describe('the source', () => {
@@ -324,6 +309,37 @@ describe('a build that fails keeps the old file, closes the source and leaves no
   posix('if the process may make no file that long', () => {
     const input = { path: newPath(), count: 1e6 };
     expect(inChild(fill, { input, limit: '-f 4000' })).toEqual(['EFBIG', true, 'old', ['table']]);
+  });
+});
+
+describe('of two calls for one path', () => {
+  /** Starts a build, and gives the function that lets its source end, which gives its promise. */
+  function heldBuild(path, key) {
+    const source = new PassThrough({ objectMode: true });
+    const built = ReadonlyCuckooSet.build(path, source);
+    return () => source.end(key) && built;
+  }
+  const keysAt = async (path) => [...(await ReadonlyCuckooSet.load(path))];
+
+  test.each([
+    ['build', (path) => ReadonlyCuckooSet.build(path, ['later'])],
+    ['save', (path) => new ReadonlyCuckooSet(['later']).save(path)],
+  ])('the later %s wins, though an earlier build ends last', async (_, write) => {
+    const path = newPath();
+    const finish = heldBuild(path, 'earlier');
+    await write(path.replace(/table$/, './table'));
+    await finish();
+    expect([await keysAt(path), neighbours(path)]).toEqual([['later'], ['table']]);
+  });
+
+  test('the earlier stays if the later fails, or until that ends', async () => {
+    const path = newPath();
+    const [first, second] = ['first', 'second'].map((key) => heldBuild(path, key));
+    await failureOf(ReadonlyCuckooSet.build(path, [{}]));
+    await first();
+    expect(await keysAt(path)).toEqual(['first']);
+    await second();
+    expect(await keysAt(path)).toEqual(['second']);
   });
 });
 

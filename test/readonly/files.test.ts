@@ -132,7 +132,7 @@ describe('damage', () => {
   const bytes = new ReadonlyCuckooMap(entries).snapshot();
   const DAMAGED = 'ERR_SNAPSHOT_DAMAGED';
 
-  test('in any byte is found by restore, load and verify, and gives readers a SnapshotError at worst', async () => {
+  test('in any byte is found by open, restore, load and verify, and gives unchecked readers a SnapshotError at worst', async () => {
     const path = fileWith('');
     const keys = entries.map(([key]) => key);
     const reads = [
@@ -149,12 +149,13 @@ describe('damage', () => {
       writeFileSync(path, altered);
       expect(() => ReadonlyCuckooMap.restore(altered)).toThrow(SnapshotError);
       await expect(ReadonlyCuckooMap.load(path)).rejects.toThrow(SnapshotError);
-      // The header and its checksum end here, and `open` reads nothing more.
+      expect(() => ReadonlyCuckooMap.open(path)).toThrow(SnapshotError);
+      // The header and its checksum end here, and `open` always checks those.
       if (at < 88) {
-        expect(() => ReadonlyCuckooMap.open(path)).toThrow(SnapshotError);
+        expect(() => ReadonlyCuckooMap.open(path, { verify: false })).toThrow(SnapshotError);
         continue;
       }
-      const table = ReadonlyCuckooMap.open(path);
+      const table = ReadonlyCuckooMap.open(path, { verify: false });
       expect(() => table.verify()).toThrow(SnapshotError);
       for (const read of reads) {
         const error = await failureOf(() => read(table));

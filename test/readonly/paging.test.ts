@@ -47,7 +47,7 @@ describe.each([true, false])('verifyAsync, with readAhead %s,', (readAhead) => {
     for (const at of [300, 2 ** 23, bytes.length - 9, bytes.length - 1]) {
       const damaged = `${path}.${at}`;
       fs.writeFileSync(damaged, flipped(bytes, at));
-      const table = ReadonlyCuckooMap.open(damaged, { readAhead });
+      const table = ReadonlyCuckooMap.open(damaged, { readAhead, verify: false });
       const error = await table.verifyAsync().catch((thrown) => thrown);
       expect(error).toBeInstanceOf(SnapshotError);
       expect([error.code, error.message.includes(damaged)]).toEqual(['ERR_SNAPSHOT_DAMAGED', true]);
@@ -101,7 +101,7 @@ linux(
   async ({ skip }) => {
     const path = await largeFile();
     const program = async ({ ReadonlyCuckooMap }, { file, job }) => {
-      const table = ReadonlyCuckooMap.open(file, { readAhead: false });
+      const table = ReadonlyCuckooMap.open(file, { readAhead: false, verify: false });
       const before = process.resourceUsage();
       if (job === 'get') for (let i = 0; i < 50; i++) table.get(397 * i);
       else await table[job]();
@@ -141,9 +141,11 @@ test("the manual's swap keeps the old table until a new one has been verified", 
     { error: (error) => errors.push(error.code) },
   );
   const path = join(temporaryFolder(), 'table');
+  let versions = 0;
   const replace = (bytes) => {
-    fs.writeFileSync(`${path}.new`, bytes);
-    fs.renameSync(`${path}.new`, path);
+    // Windows refuses to rename over a table that is open, but lets it be moved away.
+    if (fs.existsSync(path)) fs.renameSync(path, `${path}.${versions++}`);
+    fs.writeFileSync(path, bytes);
   };
   const versionOf = (price, count = 0) =>
     new ReadonlyCuckooMap([
@@ -152,7 +154,7 @@ test("the manual's swap keeps the old table until a new one has been verified", 
     ]).snapshot();
   replace(versionOf(1));
   const prices = follow(path);
-  fs.rmSync(path);
+  fs.renameSync(path, `${path}.gone`);
   await changed();
   for (const bytes of [versionOf(2).subarray(0, 300), flipped(versionOf(2), 300)]) {
     replace(bytes);
@@ -165,7 +167,11 @@ test("the manual's swap keeps the old table until a new one has been verified", 
 
   // The older version takes longer to verify.
   replace(versionOf(3, 20_000));
+  const opening = vi.spyOn(ReadonlyCuckooMap, 'open');
+  onTestFinished(() => opening.mockRestore());
   const slow = changed();
+  // Checking it there would block the event loop.
+  expect(opening.mock.calls).toEqual([[path, { verify: false }]]);
   expect(prices().get('tea')).toBe(1);
   replace(versionOf(4));
   await Promise.all([changed(), slow]);

@@ -34,6 +34,8 @@ bool BulkOperation::run(Batch<Probe>& keys, const Fields* values) {
     choices[chosen] = {action, static_cast<uint8_t>(i)};
     chosen += action == Action::Skip ? 0 : 1;
   }
+  // The target must not be changed on the word of a file that has been overwritten.
+  if constexpr (!std::is_same_v<Probe, Store>) probe.image().checkUnchanged();
   if (chosen != 0) apply(choices.data(), chosen, keys, values);
   return i == keys.size();
 }

@@ -1,6 +1,8 @@
 // The loop behind set algebra, copies, comparisons, and adding or deleting many keys.
 #pragma once
 
+#include <vector>
+
 #include "core/batch/batch.h"
 
 namespace cuckoo {
@@ -48,12 +50,24 @@ class BulkOperation {
   bool runAll(const Source& source, const Probe& probe) {
     Batch keys(probe);
     Fields values;
+    // A read-only table's file may be overwritten at any moment. A key that changed between being
+    // hashed and being stored would corrupt the target, so such a source's keys are copied first.
+    constexpr bool kMayChange = !std::is_same_v<Source, Store>;
+    std::array<std::vector<uint8_t>, kMayChange ? kBatchLimit : 0> copies;
     for (Cursor cursor;; keys.clear()) {
       source.walk(0, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
+        Field key = entry.key;
+        if constexpr (kMayChange) {
+          std::vector<uint8_t>& copy = copies[keys.size()];
+          if (copy.size() <= key.bytes.size) copy.resize(key.bytes.size + 1);
+          copyBytes(copy.data(), key.bytes);
+          key.bytes.data = copy.data();
+        }
         values.put(keys.size(), entry.value);
-        keys.add(probe.hasher().key(entry.key));
+        keys.add(probe.hasher().key(key));
         return keys.size() < kBatchLimit;
       });
+      if constexpr (kMayChange) source.image().checkUnchanged();
       if (!run(keys, isMap(source.kind()) ? &values : nullptr)) return false;
       if (keys.size() < kBatchLimit) return true;
     }

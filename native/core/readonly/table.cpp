@@ -16,21 +16,11 @@ constexpr uint32_t kWalkAhead = 16;
 
 }  // namespace
 
-Image Image::of(Block block) {
-  const auto owner = std::make_shared<Block>(std::move(block));
-  return {{owner, owner->data()}, owner->size()};
-}
-
 Table::Table(Image image, CollectionKind kind)
     : image_(std::move(image)),
-      header_(Header::read(image_.bytes(), kind, image_.size)),
+      header_(image_.read([&] { return Header::read(image_.bytes(), kind, image_.size); })),
       hasher_(header_.hashSeed, header_.keyed != 0),
       kind_(kind) {}
-
-Table Table::open(const std::string& path, CollectionKind kind, bool readAhead) {
-  auto [mapping, size] = os::mapToRead(path, readAhead);
-  return {{std::move(mapping), size, true, !readAhead}, kind};
-}
 
 double Table::capacity() const {
   if (header_.slotBytes == 0) return 0;
@@ -38,7 +28,7 @@ double Table::capacity() const {
   return std::floor(size() * room / static_cast<double>(header_.slotBytes));
 }
 
-size_t Table::bytes() const { return image_.mapped ? os::kMappingCountsAs : image_.size; }
+size_t Table::bytes() const { return image_.file != nullptr ? os::kMappingCountsAs : image_.size; }
 
 Bytes Table::follow(Bytes link) const {
   wire::In in(link);
@@ -105,8 +95,9 @@ void Table::verify() const {
 }
 
 void Table::verify(uint64_t checksum) const {
-  require(checksum == load<uint64_t>(image_.data.get() + image_.size - sizeof checksum),
-          "it fails its checksum");
+  const auto stored = load<uint64_t>(image_.data.get() + image_.size - sizeof checksum);
+  image_.checkUnchanged();
+  require(checksum == stored, "it fails its checksum");
 }
 
 }  // namespace cuckoo::readonly

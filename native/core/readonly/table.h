@@ -1,30 +1,17 @@
 // A map or set that is built once and then only read, straight from the bytes of its file.
 #pragma once
 
-#include <memory>
-
-#include "core/memory/block.h"
 #include "core/readonly/format.h"
+#include "core/readonly/image.h"
 #include "core/store/records/log.h"
 #include "core/wire/fields.h"
 
 namespace cuckoo::readonly {
 
-// The bytes of a table's file, in memory of our own or mapped. A save shares them with the table.
-struct Image {
-  std::shared_ptr<const uint8_t> data;
-  size_t size = 0;
-  bool mapped = false;
-  bool readsByPage = false;  // the system reads no more of the file than is touched
-
-  static Image of(Block block);
-
-  [[nodiscard]] Bytes bytes() const { return {data.get(), size}; }
-};
-
 // It has the members of Store that only read, so that batches, scans and bulk operations serve
 // both. Only the header has been checked. Every other offset is bounded when it is used, and a call
-// that meets an impossible record throws a wire::Error.
+// that meets an impossible record throws a wire::Error. Its bytes may change at any moment, so
+// lookups and walks, and the use of the fields that they give, belong within Image::read.
 class Table {
  public:
   // A record whose key has been read.
@@ -40,8 +27,6 @@ class Table {
 
   // Reads only the header.
   Table(Image image, CollectionKind kind);
-  // The path is UTF-8.
-  static Table open(const std::string& path, CollectionKind kind, bool readAhead);
 
   [[nodiscard]] CollectionKind kind() const { return kind_; }
   [[nodiscard]] const Header& header() const { return header_; }

@@ -23,6 +23,7 @@ class Verifier {
     }
     checksum_.add({image.data.get() + summed_, size});
     summed_ += size;
+    image.checkUnchanged();
     if (summed_ == end) table_.verify(checksum_.digest());
     return summed_ != end;
   }

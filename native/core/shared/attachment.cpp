@@ -172,8 +172,9 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
     attach(*file, header, id, true);
     if (!isOfAnotherBoot(oldHeader)) {
       const os::Mapping oldMemory = old.map(oldHeader.maxBytes);
+      const os::FaultGuard guard(oldMemory.get(), oldHeader.maxBytes, true);
       const Liveness& liveness = *this;
-      SharedCache oldCache(oldHeader, oldMemory.get(), id, liveness);
+      SharedCache oldCache(oldHeader, oldMemory.get(), id, liveness, &guard);
       cache_->copyFrom(oldCache, options_.now);
     }
     if (openAgain(*oldLocks, location) && openAgain(*locks_, next)) {
@@ -185,15 +186,18 @@ Attachment::Replacing Attachment::replace(const File& old, const Header& oldHead
     throw;
   }
   cache_.reset();
+  guard_.reset();
   memory_.reset();
   removeReplacement(location);
   return Replacing::Unlinked;
 }
 
 void Attachment::attach(const File& file, const Header& header, uint64_t id, bool alone) {
+  guard_.reset();
   memory_ = file.map(header.maxBytes);
+  const os::FaultGuard& guard = guard_.emplace(memory_.get(), header.maxBytes, true);
   const Liveness& liveness = *this;
-  cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, liveness);
+  cache_ = std::make_unique<SharedCache>(header, memory_.get(), id, liveness, &guard);
   if (options_.access != Access::Inspect) cache_->askForGrace(options_.request.grace, alone);
 }
 

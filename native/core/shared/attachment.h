@@ -66,6 +66,7 @@ class Attachment final : private Liveness {
   bool lostEntries_ = false;
   std::unique_ptr<File> locks_;  // never mapped, since a mapping would keep its locks
   os::Mapping memory_;
+  std::optional<os::FaultGuard> guard_;
   std::unique_ptr<SharedCache> cache_;
 };
 

@@ -22,6 +22,12 @@ void throwIfStuck(bool reached) {
                        " ms by a process that is alive, but stopped or short of processor time");
 }
 
+[[noreturn]] CUCKOO_NOINLINE void throwTruncated() {
+  throw CodedError(kDamaged,
+                   "The shared cache's file was truncated while it was open, or its disk has "
+                   "failed; close the cache and open it again");
+}
+
 struct Release {
   Locker& locker;
   ShardHead& head;
@@ -52,6 +58,7 @@ CUCKOO_INLINE bool SharedCache::inShard(uint32_t number, double now, Body body) 
     body(shard);
   }
   shard.end();
+  if (guard_ != nullptr && guard_->tripped()) throwTruncated();
   return true;
 }
 

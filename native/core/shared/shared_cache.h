@@ -1,6 +1,7 @@
 // One attachment's way into a cache in memory that others have too.
 #pragma once
 
+#include "core/os/fault_guard.h"
 #include "core/shared/lock.h"
 #include "core/shared/shard.h"
 
@@ -35,10 +36,13 @@ struct Setbacks {
 class SharedCache {
  public:
   // The header must be valid, and `memory` the whole file. `id` is not 0, and has Locker::kIdBits.
-  SharedCache(const Header& header, uint8_t* memory, uint64_t id, const Liveness& liveness)
+  // Once the memory's `guard` has tripped, every call that needs a shard throws kDamaged.
+  SharedCache(const Header& header, uint8_t* memory, uint64_t id, const Liveness& liveness,
+              const os::FaultGuard* guard = nullptr)
       : header_(header),
         layout_(header),
         memory_(memory),
+        guard_(guard),
         hasher_(header.seed, true),
         locker_(id, liveness),
         tickets_{mix64(id)} {}
@@ -111,6 +115,7 @@ class SharedCache {
   Header header_;
   ShardLayout layout_;
   uint8_t* memory_;
+  const os::FaultGuard* guard_;
   KeyHasher hasher_;
   Locker locker_;
   Prng tickets_;

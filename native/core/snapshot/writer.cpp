@@ -66,6 +66,7 @@ Writer::Writer(const readonly::Table& table) : kind_(table.kind()), image_(table
 size_t Writer::copyImage(size_t& copied, uint8_t* out) const {
   Out piece(out);
   piece.bytes({image_.data.get() + copied, std::min(image_.size - copied, readonly::kPieceSize)});
+  image_.checkUnchanged();
   copied += piece.size();
   return piece.size();
 }
