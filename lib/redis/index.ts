@@ -1,11 +1,12 @@
 // cuckoo-collections/redis. The package's root never loads this, and so never loads node-redis.
-import { Buffer } from 'node:buffer';
 import { checkMax } from '../cache/options';
 import { checkTtl } from '../loading/call-options';
-import { checkOptions, checkSize, isBytes, isThenable, optional } from '../util/checks';
-import { Connections } from './connection';
+import { checkOptions, checkSize, isThenable, optional } from '../util/checks';
+import type { Connection } from './connection';
+import { Connections } from './connections';
 import { haveSameLimits, join } from './joining';
-import { nameOfCommand, nameOfKey } from './names';
+import { Lifetime } from './lifetime';
+import { copyOf, nameOfCommand } from './names';
 import {
   type Argument,
   type CallOptions,
@@ -17,8 +18,9 @@ import {
   type Send,
   type Transform,
 } from './provider';
-import { mayBeOfAbsentKeys, type Packed, pack, unpack } from './replies';
+import { mayBeOfAbsentKeys, pack, unpack } from './replies';
 import { type Request, TrackedReplies } from './tracked-replies';
+import { Writes } from './writes';
 
 /** The options of a `CuckooClientSideCache`. */
 export interface ClientSideCacheOptions {
@@ -26,9 +28,14 @@ export interface ClientSideCacheOptions {
   maxBytes: number;
   /** The most replies, or 0 for no such limit. */
   max?: number | undefined;
-  /** The longest that a reply is kept, in milliseconds. 0 and `Infinity` mean until it is invalidated. */
+  /**
+   * The longest that a reply is kept, in milliseconds, which bounds the harm of a change that Redis
+   * does not announce. 0 and `Infinity` mean no limit. Default: 60,000.
+   */
   ttl?: number | undefined;
 }
+
+const DEFAULT_TTL = 60_000;
 
 // node-redis would cache these, but Redis sends no invalidation when a consumer group changes.
 const UNTRACKED: readonly unknown[] = ['XPENDING', 'XINFO'];
@@ -44,15 +51,15 @@ const noCounts = (): Record<'hits' | 'misses' | 'successes' | 'failures' | 'time
 // The protocol's type for integers, as a type mapping names it.
 const NUMBER = ':'.charCodeAt(0);
 
-/** In place, since that array is what node-redis sends. */
+/** The command is sent later, and must still be the one that was looked up. node-redis sends this very array. */
 function copyBuffers({ redisArgs }: Command): void {
-  for (const [i, arg] of redisArgs.entries()) if (isBytes(arg)) redisArgs[i] = Buffer.from(arg);
+  for (const [i, arg] of redisArgs.entries()) redisArgs[i] = copyOf(arg);
 }
 
 /** A read that the cache has no reply to. */
 interface Miss {
   name: string;
-  client: Client;
+  connection: Connection;
   command: Command;
   options: CallOptions;
   typeMapping: object | undefined;
@@ -65,7 +72,8 @@ interface Miss {
  */
 export class CuckooClientSideCache extends Provider {
   readonly #tracked: TrackedReplies;
-  readonly #connections = new Connections(() => this.clear(false));
+  readonly #writes: Writes;
+  readonly #connections: Connections;
   #counts = noCounts();
   #servesCluster = false;
 
@@ -74,10 +82,12 @@ export class CuckooClientSideCache extends Provider {
     const config = {
       maxBytes: checkSize('maxBytes', given.maxBytes, 1),
       max: optional('max', given.max, checkMax),
-      ttl: optional('ttl', given.ttl, checkTtl) ?? 0,
+      ttl: optional('ttl', given.ttl, checkTtl) ?? DEFAULT_TTL,
     };
     super({ ttl: config.ttl });
     this.#tracked = new TrackedReplies(config);
+    this.#writes = new Writes(this.#tracked);
+    this.#connections = new Connections(this, this.#writes, () => this.clear(false));
   }
 
   /** The number of replies. */
@@ -104,7 +114,7 @@ export class CuckooClientSideCache extends Provider {
   /** Forgets the replies that depend on the key, or with `null` all. */
   invalidate(key: Argument | null): void {
     if (key === null) this.#tracked.clear();
-    else this.#tracked.invalidate(nameOfKey(key));
+    else this.#tracked.invalidate(key);
     this.emit('invalidate', key);
   }
 
@@ -134,51 +144,64 @@ export class CuckooClientSideCache extends Provider {
   /** The reply, or a promise of it. */
   #read(client: Client, command: Command, send: Send, typeMapping: object | undefined): unknown {
     const { redisArgs, keys } = command;
-    const trackable = keys.length !== 0 && !UNTRACKED.includes(redisArgs[0]);
-    const connection = trackable ? this.#connections.usable(client) : undefined;
+    const connection = this.#connections.of(client);
     if (connection === undefined) return send();
-    const options = connection.optionsOf(send);
-    if (isThenable(options)) return options;
-    if (options.abortSignal?.aborted) return send();
+    const options = connection.options ?? client._commandOptions ?? {};
+    const trackable = keys.length !== 0 && !UNTRACKED.includes(redisArgs[0]);
+    if (!trackable || !connection.mayCache || options.abortSignal?.aborted)
+      return connection.read(send);
 
     const name = nameOfCommand(redisArgs, typeMapping, connection.scope);
     const packed = this.#tracked.reply(name);
     this.#counts[packed === undefined ? 'misses' : 'hits']++;
     if (packed !== undefined) return unpack(packed);
-    // The command is sent later, and must still be the one that has this name.
     copyBuffers(command);
-    const limits = { ...options };
-    const request = this.#tracked.request(name);
-    if (request === undefined)
-      return this.#load({ name, client, command, options: limits, typeMapping, send });
-    if (!haveSameLimits(request.options, limits)) return send();
-    return join(request, client, redisArgs, limits);
+    return this.#miss({ name, connection, command, options: { ...options }, typeMapping, send });
   }
 
-  #load({ name, client, command, options, typeMapping, send }: Miss): Promise<unknown> {
+  #miss(miss: Miss): Promise<unknown> {
+    const { name, connection, command, options, send } = miss;
+    const request = this.#tracked.request(name);
+    if (request === undefined && this.#mayKeep(connection.client, command.keys))
+      return connection.read(() => this.#load(miss));
+    if (request === undefined || !haveSameLimits(request.options, options))
+      return connection.read(send);
+    return join(request, connection.client, command.redisArgs, options);
+  }
+
+  #mayKeep(client: Client, keys: readonly Argument[]): boolean {
+    // A PTTL for each key must not leave the read itself without room.
+    const room = client.options?.commandsQueueMaxLength || Number.POSITIVE_INFINITY;
+    return keys.length < room / 2 && !keys.some((key) => this.#writes.mayChange(key));
+  }
+
+  #load({ name, connection, command, options, typeMapping, send }: Miss): Promise<unknown> {
     const began = performance.now();
-    const finish = (packed: Packed | undefined, outcome: 'successes' | 'failures'): void => {
+    const count = (outcome: 'successes' | 'failures'): void => {
       this.#counts[outcome]++;
       this.#counts.time += performance.now() - began;
-      this.#tracked.finish(name, request, packed);
     };
+    const lifetime = new Lifetime(connection, command.keys);
     const sent = send();
     // This runs first when the reply comes, before any caller can change it.
     const reply = sent.then(
       (value) => {
+        count('successes');
         const packed = pack(value);
-        finish(this.#staysTracked(value, typeMapping) ? packed : undefined, 'successes');
+        const kept = this.#staysTracked(value, typeMapping) ? packed : undefined;
+        this.#tracked.finish(name, request, kept, lifetime.start, lifetime.settle());
         return packed;
       },
       (error: unknown) => {
-        finish(undefined, 'failures');
+        count('failures');
+        this.#tracked.finish(name, request, undefined);
         throw error;
       },
     );
     // Nobody else may be waiting.
     reply.catch(() => undefined);
-    const request: Request = { client, options, reply };
-    this.#tracked.start(name, command.keys.map(nameOfKey), request);
+    const request: Request = { client: connection.client, options, reply };
+    this.#tracked.start(name, command.keys, request);
     return sent;
   }
 

@@ -1,6 +1,7 @@
 // Strings that stand for commands and for keys.
 import { Buffer } from 'node:buffer';
 import { createHash } from 'node:crypto';
+import { isBytes } from '../util/checks';
 import type { Argument } from './provider';
 
 // The index repeats a name for each of the command's keys, so a long one is replaced by its digest.
@@ -10,6 +11,11 @@ const mappingNames = new WeakMap<object, string>();
 
 function latin1(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+}
+
+/** The caller may use a Buffer again before its command is sent. */
+export function copyOf(argument: Argument): Argument {
+  return isBytes(argument) ? Buffer.from(argument) : argument;
 }
 
 /** A type mapping takes a type of the protocol to a constructor, such as `Buffer`. */

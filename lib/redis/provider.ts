@@ -15,22 +15,27 @@ export type Send = () => Promise<unknown>;
 
 /** Those of a call's options that can end it early. */
 export interface CallOptions {
-  readonly abortSignal?: AbortSignal;
-  readonly timeout?: number;
+  readonly abortSignal?: AbortSignal | undefined;
+  readonly timeout?: number | undefined;
   readonly rejectInFlight?: boolean;
 }
 
 /** One connection: a client, or a member of a pool, a cluster or a Sentinel's set. */
 export interface Client {
+  /** The client itself, where this is one of its `with...` proxies. */
+  readonly _self: Client;
+  readonly clientSideCache: object;
   readonly isOpen: boolean;
   readonly isReady: boolean;
   readonly isWatching: boolean;
   /** Rises at each reconnection. */
   readonly socketEpoch: number;
-  readonly options?: { readonly credentialsProvider?: { readonly type: string } };
+  readonly options?: {
+    readonly credentialsProvider?: { readonly type: string };
+    readonly commandsQueueMaxLength?: number;
+  };
   readonly _commandOptions?: CallOptions;
   sendCommand(args: readonly Argument[], options: CallOptions): Promise<unknown>;
-  resetIfDirty(this: object): unknown;
   on(event: 'end', listener: () => void): unknown;
 }
 
@@ -67,13 +72,21 @@ export interface Provider {
 
 type ProviderClass = new (config: { ttl: number }) => Provider;
 
-function findProvider(): ProviderClass {
+interface NodeRedis {
+  readonly BasicPooledClientSideCache: ProviderClass;
+  readonly ErrorReply: new () => Error;
+  /** Version 5 does not export it. */
+  readonly RedisClient?: { readonly prototype: object };
+  createClient(): object;
+}
+
+function findNodeRedis(): NodeRedis {
   let cause: unknown;
   // Each name is written out, for bundlers.
   for (const load of [(): unknown => require('redis'), (): unknown => require('@redis/client')]) {
     try {
-      const found = (load() as Record<string, unknown>).BasicPooledClientSideCache;
-      if (typeof found === 'function') return found as ProviderClass;
+      const found = load() as NodeRedis;
+      if (typeof found.BasicPooledClientSideCache === 'function') return found;
     } catch (error) {
       cause ??= error;
     }
@@ -83,7 +96,21 @@ function findProvider(): ProviderClass {
   });
 }
 
-export const Provider: ProviderClass = findProvider();
+const nodeRedis = findNodeRedis();
+
+export const Provider: ProviderClass = nodeRedis.BasicPooledClientSideCache;
+
+export function isServerError(error: unknown): error is Error {
+  return error instanceof nodeRedis.ErrorReply;
+}
+
+/** What every client inherits its way of sending commands from. */
+export function clientPrototype(): object {
+  let prototype = nodeRedis.RedisClient?.prototype ?? nodeRedis.createClient();
+  while (prototype !== null && !Object.hasOwn(prototype, 'connect'))
+    prototype = Object.getPrototypeOf(prototype);
+  return prototype ?? {};
+}
 
 /**
  * Another copy of node-redis would not recognize our class, and would take the instance for the

@@ -2,12 +2,14 @@ import { CollectionKind } from '../../types/addon';
 import { CacheStore } from '../cache/cache-store';
 import type { CacheConfig } from '../cache/options';
 import { get } from '../loading/stale';
+import { BEFORE_ALL } from '../store/cursor';
 import { readStoreStats } from '../store/stats';
 import { Store } from '../store/store';
 import { BuiltInMap } from '../util/built-ins';
 import { MISSING } from '../util/missing';
 import { Dependents } from './dependents';
-import type { CallOptions, Client } from './provider';
+import { nameOfKey } from './names';
+import type { Argument, CallOptions, Client } from './provider';
 import { type Packed, sizeOf } from './replies';
 
 /** A command in flight, which other callers may wait for. */
@@ -24,6 +26,8 @@ export class TrackedReplies {
   private readonly replies: CacheStore;
   private readonly requests = new BuiltInMap<string, { request: Request; indexBytes: number }>();
   private readonly dependents = new Dependents();
+  /** In bytes. Spares looking for a long value among the keys. */
+  private longestKey = -1;
 
   constructor(config: Partial<CacheConfig>) {
     const dispose = (_: unknown, name: unknown, reason: string): void => {
@@ -53,30 +57,40 @@ export class TrackedReplies {
   }
 
   /** Records a request for a command that has neither a reply nor a request. */
-  start(name: string, keys: string[], request: Request): void {
-    this.requests.set(name, { request, indexBytes: this.dependents.add(name, keys) });
+  start(name: string, keys: readonly Argument[], request: Request): void {
+    const names = keys.map(nameOfKey);
+    for (const { length } of names) this.longestKey = Math.max(this.longestKey, length);
+    this.requests.set(name, { request, indexBytes: this.dependents.add(name, names) });
   }
 
-  /** Keeps the reply, unless it was invalidated on its way. It is charged for its part of the index. */
-  finish(name: string, request: Request, reply: Packed | undefined): void {
+  /**
+   * Keeps the reply, unless it was invalidated on its way, for at most `holdsFor` milliseconds from
+   * `start`. It is charged for its part of the index.
+   */
+  finish(name: string, request: Request, reply: Packed | undefined, start = 0, holdsFor = 0): void {
     const started = this.requests.get(name);
     if (started?.request !== request) return;
     this.requests.delete(name);
     const { replies } = this;
     try {
-      if (reply !== undefined)
-        replies.put(name, reply, sizeOf(reply) + started.indexBytes, replies.defaults.writeOptions);
+      if (reply === undefined || holdsFor === 0) return;
+      const { writeOptions } = replies.defaults;
+      // To a cache, a ttl of 0 is no limit.
+      const least = Math.min(writeOptions.ttl || Number.POSITIVE_INFINITY, holdsFor);
+      const ttl = Number.isFinite(least) ? least : 0;
+      replies.put(name, reply, sizeOf(reply) + started.indexBytes, { ...writeOptions, ttl, start });
     } finally {
-      if (!replies.has(name, false, replies.now())) this.dependents.remove(name);
+      if (!replies.has(name, false, BEFORE_ALL)) this.dependents.remove(name);
     }
   }
 
-  invalidate(key: string): void {
+  invalidate(given: Argument): void {
+    if (given.length > this.longestKey) return;
+    const key = nameOfKey(given);
     const { dependents, replies } = this;
     for (let name = dependents.first(key); name !== undefined; name = dependents.first(key)) {
       // A reply leaves the index when it is disposed of.
-      if (this.requests.delete(name) || !replies.delete(name, replies.now()))
-        dependents.remove(name);
+      if (this.requests.delete(name) || !replies.delete(name, BEFORE_ALL)) dependents.remove(name);
     }
   }
 
@@ -86,5 +100,6 @@ export class TrackedReplies {
     this.replies.store.clear();
     this.requests.clear();
     this.dependents.clear();
+    this.longestKey = -1;
   }
 }

@@ -10,6 +10,7 @@ import {
   connected,
   freePort,
   hasRedis,
+  startCluster,
   startRedis,
   withNodeRedis,
 } from '../support/redis';
@@ -86,17 +87,17 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
   test.each([
     ['has no _executeMulti', '_executeMulti', undefined],
     ['has no socketEpoch', 'socketEpoch', undefined],
-    ['has no resetIfDirty', 'resetIfDirty', undefined],
-    ['never finds a client dirty', 'resetIfDirty', () => undefined],
-    ['throws in resetIfDirty', 'resetIfDirty', () => JSON.parse('{')],
-    ['rejects in resetIfDirty', 'resetIfDirty', async () => JSON.parse('{')],
+    ['has no isWatching', 'isWatching', undefined],
   ])(
     'a version that %s gets one warning, and every reply from the server',
     async (_, name, value) => {
-      const { cache, client, other } = await setUp();
+      const { options, other } = await setUp();
+      const cache = new redis.CuckooClientSideCache({ maxBytes: 1e6 });
+      const client = redis.createClient({ ...options, clientSideCache: cache });
       const emitWarning = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
       onTestFinished(() => emitWarning.mockRestore());
       replaceMember(client, name, () => value);
+      await connected(client);
       for (const each of ['1', '2', '3']) {
         await other.set('k', each);
         expect([await client.get('k'), await client.get('k')]).toEqual([each, each]);
@@ -129,7 +130,7 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
         },
     );
     await Promise.all([client.get('first'), client.get('second'), client.set('k', 'v')]);
-    expect(sent).toEqual(['GET second', 'SET k v']);
+    expect(sent).toEqual(['PTTL second', 'GET second', 'SET k v']);
   });
 
   test('a key whose bytes are used again at once keeps its own reply', async () => {
@@ -345,33 +346,8 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
   });
 
   test("so do a cluster's three nodes, when a slot moves too", async () => {
-    const nodes = [];
-    for (const i of range(3)) {
-      const [port, bus] = [await freePort(), await freePort()];
-      await startRedis(
-        port,
-        '--cluster-enabled',
-        'yes',
-        '--cluster-port',
-        `${bus}`,
-        '--cluster-announce-ip',
-        '127.0.0.1',
-      );
-      const admin = await connected(redis.createClient({ socket: { host: '127.0.0.1', port } }));
-      await admin.sendCommand(['CLUSTER', 'SET-CONFIG-EPOCH', `${i + 1}`]);
-      await admin.clusterAddSlotsRange({ start: 5462 * i, end: Math.min(5462 * i + 5461, 16_383) });
-      for (const node of nodes)
-        await admin.sendCommand(['CLUSTER', 'MEET', '127.0.0.1', `${node.port}`, `${node.bus}`]);
-      nodes.push({ port, bus, admin });
-    }
+    const nodes = await startCluster(redis);
     const onAll = (call) => Promise.all(nodes.map(({ admin }) => call(admin)));
-    await vi.waitUntil(
-      async () =>
-        (await onAll((admin) => admin.clusterInfo())).every((info) =>
-          `${info}`.includes('state:ok'),
-        ),
-      30_000,
-    );
     const cache = new redis.CuckooClientSideCache({ maxBytes: 1e6 });
     const options = { RESP: 3, rootNodes: [{ url: `redis://127.0.0.1:${nodes[0].port}` }] };
     const [cluster, other] = await Promise.all(

@@ -1,13 +1,17 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
-import { start, temporaryFolder } from '../support/child';
-import { connected, freePort, hasRedis, startRedis, withNodeRedis } from '../support/redis';
+import {
+  at,
+  connected,
+  freePort,
+  hasRedis,
+  startRedis,
+  startSentinel,
+  withNodeRedis,
+} from '../support/redis';
 import { range } from '../support/values';
 
 const outcome = (promise) => promise.catch((error) => `${error.constructor.name}`);
-const at = (port) => ({ socket: { host: '127.0.0.1', port } });
 
 /** Reads twice, so that one read can be a hit. */
 const read = async (client) => [await outcome(client.get('k')), await outcome(client.get('k'))];
@@ -138,6 +142,22 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
         return seen;
       });
     },
+
+    ...Object.fromEntries(
+      [['SELECT', '1'], ['RESET'], ['CLIENT', 'TRACKING', 'OFF']].map((command) => [
+        `a member of a pool whose first command is ${command.join(' ')}`,
+        async ({ pool, admin }) => {
+          const both = await pool({ minimum: 2, maximum: 2 });
+          return both.execute(async (member) => {
+            await outcome(member.sendCommand(command));
+            const seen = [await read(member)];
+            await admin.set('k', 'new');
+            await Promise.all([member.ping(), both.ping()]);
+            return [...seen, await read(member), await read(both), await read(member)];
+          });
+        },
+      ]),
+    ),
 
     select: switched((client) => client.select(1)),
     'a bare SELECT': switched((client) => client.sendCommand([Buffer.from('select'), '1'])),
@@ -271,21 +291,18 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
     expect(await tell(story, newCache())).toEqual(['TimeoutError', 'zero']);
   });
 
-  test("the manual's remedies work: for a write through a pool, and for another's SWAPDB", async () => {
+  test("another's SWAPDB, which Redis does not announce, is seen after clear, or within a minute", async () => {
     const cache = newCache();
-    const story = async ({ pool, admin }) => {
-      const several = await pool({ minimum: 3 });
-      const wrong = [];
-      for (const i of range(500)) {
-        await several.set('k', `${i}`);
-        cache.invalidate('k');
-        if ((await several.get('k')) !== `${i}`) wrong.push(i);
-      }
+    const story = async ({ client, admin }) => {
+      const seen = [await client.get('k')];
       await admin.swapDb(0, 1);
       cache.clear();
-      return [wrong, await several.get('k')];
+      seen.push(await client.get('k'));
+      await admin.swapDb(0, 1);
+      const later = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 60_001);
+      return [...seen, await client.get('k').finally(() => later.mockRestore())];
     };
-    expect(await tell(story, cache)).toEqual([[], 'one']);
+    expect(await tell(story, cache)).toEqual(['zero', 'one', 'zero']);
   });
 
   test.runIf(major === 6)(
@@ -313,15 +330,10 @@ describe.runIf(hasRedis).each([5, 6])('node-redis %i', (major) => {
 
   test('through Sentinel, replies are kept, and follow a failover', async () => {
     const fast = ['--repl-diskless-sync-delay', '0'];
-    const [master, replica, port] = [await newServer(...fast), await newServer(), await freePort()];
+    const [master, replica] = [await newServer(...fast), await newServer()];
     await replica.admin.replicaOf('127.0.0.1', master.port);
     await vi.waitUntil(async () => /state=online/.test(await master.admin.info()), 30_000);
-    const file = join(temporaryFolder(), 'sentinel.conf');
-    writeFileSync(file, `sentinel monitor main 127.0.0.1 ${master.port} 1\n`);
-    start('redis-server', [file, '--sentinel', '--bind', '127.0.0.1', '--port', `${port}`], {
-      stdio: 'ignore',
-    });
-    const overseer = await connected(redis.createClient(at(port)));
+    const { port, overseer } = await startSentinel(redis, master.port);
     const cache = newCache();
     const sentinel = await connected(
       redis.createSentinel({

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { isInstalled } from '../../out/scripts/shell.mjs';
 import { start, temporaryFolder } from './child';
 
@@ -50,10 +52,48 @@ export async function connected(client) {
   return client;
 }
 
-/** How many commands the server has run, apart from this one's. */
+/** How many commands the server has run, apart from this one's and the cache's PTTL. */
 export async function commandsRun(client) {
   const counts = (await client.info('commandstats')).matchAll(
-    /cmdstat_(?!info|ping)\S+?:calls=(\d+)/g,
+    /cmdstat_(?!info|ping|pttl)\S+?:calls=(\d+)/g,
   );
   return Array.from(counts, ([, calls]) => Number(calls)).reduce((a, b) => a + b, 0);
+}
+
+export const at = (port) => ({ socket: { host: '127.0.0.1', port } });
+
+/** Three masters, each with a third of the slots and a client of its own, `admin`. */
+export async function startCluster(redis) {
+  const nodes = [];
+  for (let i = 0; i < 3; i++) {
+    const [port, bus] = [await freePort(), await freePort()];
+    await startRedis(
+      port,
+      '--cluster-enabled',
+      'yes',
+      '--cluster-port',
+      `${bus}`,
+      '--cluster-announce-ip',
+      '127.0.0.1',
+    );
+    const admin = await connected(redis.createClient(at(port)));
+    await admin.sendCommand(['CLUSTER', 'SET-CONFIG-EPOCH', `${i + 1}`]);
+    await admin.clusterAddSlotsRange({ start: 5462 * i, end: Math.min(5462 * i + 5461, 16_383) });
+    for (const node of nodes)
+      await admin.sendCommand(['CLUSTER', 'MEET', '127.0.0.1', `${node.port}`, `${node.bus}`]);
+    nodes.push({ port, bus, admin });
+  }
+  for (const { admin } of nodes)
+    await vi.waitUntil(async () => `${await admin.clusterInfo()}`.includes('state:ok'), 30_000);
+  return nodes;
+}
+
+/** A Sentinel that watches the server at `masterPort` as `main`. Gives a client of it, and its port. */
+export async function startSentinel(redis, masterPort) {
+  const [file, port] = [join(temporaryFolder(), 'sentinel.conf'), await freePort()];
+  writeFileSync(file, `sentinel monitor main 127.0.0.1 ${masterPort} 1\n`);
+  start('redis-server', [file, '--sentinel', '--bind', '127.0.0.1', '--port', `${port}`], {
+    stdio: 'ignore',
+  });
+  return { port, overseer: await connected(redis.createClient(at(port))) };
 }
