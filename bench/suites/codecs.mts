@@ -63,6 +63,17 @@ export const CODEC_SUITES: Suite[] = [
     { ...objects, lacks: lacksRecords },
   ),
   suite(
+    'records-reading',
+    'Reading codecs.object',
+    'records.reading',
+    20_000,
+    [OURS],
+    Object.keys({ ...REAL, ...IRREGULAR }).flatMap((name) =>
+      ['hit', 'iterate'].map((measure) => ns(`${measure} ${name}`, `${measure}, ${name}`)),
+    ),
+    { ...together, ...objects, lacks: lacksRecords },
+  ),
+  suite(
     'records-1m',
     '1M objects of 400 B',
     'records.besideLruCache',

@@ -57,7 +57,7 @@ export const SHARED_SUITES: Suite[] = [
     'redis.calls',
     2 * M,
     [OURS, "node-redis's own"],
-    [ns('hit', 'hit', 1), ns('miss', 'miss, 1,000 in flight')],
+    [ns('hit', 'hit', 1), ns('miss', 'miss, 1,000 in flight'), ns('write', 'set, 1,000 in flight')],
     { ...together, since: '6466546', lacks },
   ),
 ];

@@ -6,6 +6,7 @@ import { cachedFolder, output, root } from '../../scripts/shell.mjs';
 import { OURS } from '../support/contenders.mjs';
 import { KEY_OF_20, randomSource, stringsLike } from '../support/keys.mjs';
 import { expect, type Figures, type Job, milliseconds } from '../support/measure.mjs';
+import { openUnchecked } from '../support/opening.mjs';
 import { temporaryFolder } from '../support/places.mjs';
 
 const MIB = 2 ** 20;
@@ -42,7 +43,7 @@ function evict(path: string): void {
 
 async function coldFigures(path: string, size: number): Promise<Figures> {
   evict(path);
-  const table = ReadonlyCuckooMap.open(path, { readAhead: false });
+  const table = openUnchecked(path, { readAhead: false });
   const random = randomSource(1);
   const before = process.resourceUsage().fsRead;
   for (let i = 0; i < COLD_HITS; i++)
@@ -51,7 +52,7 @@ async function coldFigures(path: string, size: number): Promise<Figures> {
   table.close();
   const verifying = async (readAhead: boolean): Promise<{ time: number; pause: number }> => {
     evict(path);
-    const cold = ReadonlyCuckooMap.open(path, { readAhead });
+    const cold = openUnchecked(path, { readAhead });
     return timed(() => cold.verifyAsync()).finally(() => cold.close());
   };
   const [ahead, byPage] = [await verifying(true), await verifying(false)];

@@ -11,10 +11,12 @@ import { CUCKOO_MAP, makeMap, OURS } from '../support/contenders.mjs';
 import { KEY_OF_20 as key, scramble } from '../support/keys.mjs';
 import { atRandom, integerHits } from '../support/lookups.mjs';
 import { expect, type Figures, type Job, milliseconds, settledRss } from '../support/measure.mjs';
+import { openUnchecked } from '../support/opening.mjs';
 import { temporaryFolder } from '../support/places.mjs';
 import type { Slices } from '../support/slices.mjs';
 
 const OPENINGS = 101;
+const CHECKS = 11;
 const READERS = 4;
 
 function* entriesOf<K>(size: number, keyOf: (index: number) => K): Generator<[K, number], void> {
@@ -79,12 +81,24 @@ function openingTime(path: string): number {
   const times = Array.from({ length: OPENINGS }, () => {
     let table: ReadonlyCuckooMap | undefined;
     const time = milliseconds(() => {
-      table = ReadonlyCuckooMap.open(path);
+      table = openUnchecked(path);
     });
     table?.close();
     return time;
   });
   return median(times);
+}
+
+/** The time of `open`, which checks the file, and that of `verify` alone on a table just opened. */
+function checkingTimes(path: string): [open: number, verify: number] {
+  const turns = Array.from({ length: CHECKS }, () => {
+    const tables = [openUnchecked(path)];
+    const verify = milliseconds(() => tables[0].verify());
+    const open = milliseconds(() => tables.push(ReadonlyCuckooMap.open(path)));
+    for (const table of tables) table.close();
+    return { open, verify };
+  });
+  return [median(turns.map(({ open }) => open)), median(turns.map(({ verify }) => verify))];
 }
 
 /** A process's share of the memory that it has touched, and its page tables. */
@@ -126,7 +140,11 @@ export async function opening({ size }: Job): Promise<Figures> {
   const load = performance.now() - began;
   openingTime(small);
   const open = openingTime(large);
+  const [checked, verify] = checkingTimes(large);
   return {
+    checked,
+    verify,
+    overVerify: checked / verify,
     open: open * 1000,
     overLoad: open / load,
     overSmall: open / openingTime(small),

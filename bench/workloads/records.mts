@@ -6,7 +6,7 @@ import { KEY_OF_20, LOOKUPS, randomSource } from '../support/keys.mjs';
 import { atRandom } from '../support/lookups.mjs';
 import { expect, type Figures, type Job, timeEach } from '../support/measure.mjs';
 import { IRREGULAR, REAL } from '../support/records.mjs';
-import type { Slice } from '../support/slices.mjs';
+import { type Slice, timeOnce } from '../support/slices.mjs';
 
 interface Cache {
   get(key: string): object | undefined;
@@ -86,6 +86,29 @@ export function besideJson({ size, data = '' }: Job): Figures {
       Object.keys(REAL).map((name) => figures[`${measure} ${name}`]),
     );
   return figures;
+}
+
+/** In slices, so that --against compares each set of records: `hit NAME` and `iterate NAME`. */
+export function* reading({ size, data = '' }: Job): Generator<Slice, void> {
+  for (const [name, load] of Object.entries({ ...REAL, ...IRREGULAR })) {
+    const records = load(data);
+    const count = Math.ceil(CHARACTERS_A_TURN / (JSON.stringify(records).length / records.length));
+    const entries = Math.min(size, count);
+    const cache = new CuckooCache<string, object>({ maxBytes: 2 ** 32, valueCodec: codecs.object });
+    for (let i = 0; i < entries; i++) cache.set(KEY_OF_20(i), records[i % records.length]);
+    const random = randomSource(1);
+    for (let turn = 0; turn < TURNS; turn++) {
+      const pick = (): string => KEY_OF_20(random(entries));
+      const nanoseconds = timeEach(count, pick, (key) => cache.get(key) !== undefined);
+      yield { metric: `hit ${name}`, count, nanoseconds };
+      yield timeOnce(`iterate ${name}`, entries, () => {
+        let seen = 0;
+        for (const [, value] of cache) if (value !== undefined) seen++;
+        expect(seen, entries, 'the entries');
+      });
+    }
+    cache.clear();
+  }
 }
 
 /** In slices. Each entry of lru-cache has an object of its own. */

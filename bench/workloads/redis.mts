@@ -9,11 +9,15 @@ import { SLICE, type Slice } from '../support/slices.mjs';
 import { key, value } from './shared.mjs';
 
 const AT_ONCE = 1000;
+// The run may outlast the default.
+const AN_HOUR = 3_600_000;
 
 interface Client {
   get(key: string): Promise<string | null>;
   /** Reads these keys for the first time, AT_ONCE in flight. */
   miss(first: number, end: number): Promise<void>;
+  /** Overwrites these keys, AT_ONCE in flight. */
+  write(first: number, end: number): Promise<void>;
   close(expectedHits: number): void;
 }
 
@@ -21,7 +25,7 @@ interface Client {
 async function connect(contender: string, size: number): Promise<Client> {
   const clientSideCache =
     contender === OURS
-      ? new CuckooClientSideCache({ maxBytes: 1000 * size })
+      ? new CuckooClientSideCache({ maxBytes: 1000 * size, ttl: AN_HOUR })
       : new BasicClientSideCache();
   const client = await createClient({
     RESP: 3,
@@ -43,6 +47,10 @@ async function connect(contender: string, size: number): Promise<Client> {
     get: (each) => client.get(each),
     miss: (first, end) =>
       inBatches(first, end, (indexes) => Promise.all(indexes.map((i) => client.get(key(i))))),
+    write: (first, end) =>
+      inBatches(first, end, (indexes) =>
+        Promise.all(indexes.map((i) => client.set(key(i), value(i)))),
+      ),
     close(expectedHits: number): void {
       expect(clientSideCache.stats().hitCount, expectedHits, 'the hits');
       client.destroy();
@@ -71,5 +79,7 @@ export async function* calls({ size, contender }: Job): AsyncGenerator<Slice, vo
       for (const each of keys) expect((await client.get(each))?.length, 100, 'a hit');
     });
   }
+  for (let first = 0; first + SLICE <= size / 4; first += SLICE)
+    yield timed('write', SLICE, () => client.write(first, first + SLICE));
   client.close(hits);
 }
