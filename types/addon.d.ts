@@ -329,6 +329,8 @@ interface CollectionCalls {
   restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
   /** As `restoreFeed`, but a cache's entries go to the new cache in `Probe`. Reads `Input.Now`. */
   restoreFeedToHeir(source: Uint8Array, offset: number): void;
+  /** Gets memory for the coming pieces on another thread, if that pays. One call at a time. */
+  restorePrepare(): Promise<number> | undefined;
   restoreFinish(): void;
 }
 
@@ -341,11 +343,18 @@ interface StoreCalls {
   locate(key: Key): boolean;
   /**
    * Reads up to `limit` entries from a sequence number on, but for those expired at `Input.Now`.
-   * Writes `ScanSize`, `ScanKeys`, `ScanValues`, `sequences`, `scanBytes` and `Figure.Scans`.
+   * Writes `ScanSize`, `ScanKeys`, `ScanValues`, `sequences`, `scanBytes` and `Figure.Scans`. With
+   * `sorted`, sequence numbers are positions in the order in `Source`, and it throws if the
+   * collection has changed since `sort`.
    */
-  scan(queue: number, sequence: number, limit: number, want: Want): Text;
+  scan(queue: number, sequence: number, limit: number, want: Want, sorted: boolean): Text;
   /** The key or the value of a scanned entry. */
-  field(queue: number, sequence: number, want: Want): Result;
+  field(queue: number, sequence: number, want: Want, sorted: boolean): Result;
+  /**
+   * Makes `Source` the sorted order of a map or set, read-only or not. Gives the sequence number of
+   * the first entry that cannot be sorted, if there is one.
+   */
+  sort(byValue: boolean, descending: boolean, limit: number): number | undefined;
   /** The sequence number of the first entry at or after `from`, expired or not; or `Infinity`. */
   firstSequence(queue: number, from: number): number;
 }
@@ -616,6 +625,8 @@ interface FreeCalls {
   isAbandoned(path: Uint8Array): boolean;
   /** 32 bits that are the same for processes that are sure to see each other's locks. */
   hostId(): number;
+  /** Fills up to 256 bytes from the system's secure source. `node:crypto` is slow to load. */
+  fillRandom<T extends Uint8Array>(bytes: T): T;
   forgetTemporary(path: Uint8Array): void;
   removeTemporaries(): void;
 }

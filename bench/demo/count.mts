@@ -5,19 +5,6 @@ import { readLines } from './lines.mjs';
 const SHOWN_LINES = 10;
 const SHOWN_LENGTH = 100;
 
-type Count = [line: string, count: number];
-
-/** Of the lines that repeat. Equal counts stay in the order of the file. */
-function commonest(counts: CuckooMap<string, number>): Count[] {
-  const top: Count[] = [];
-  for (const entry of counts) {
-    if (entry[1] <= (top[SHOWN_LINES - 1]?.[1] ?? 1)) continue;
-    top.splice(top.findLastIndex(([, count]) => count >= entry[1]) + 1, 0, entry);
-    top.length = Math.min(top.length, SHOWN_LINES);
-  }
-  return top;
-}
-
 /** In quotes, so that blank lines show, and with no character that could steer a terminal. */
 function quoted(text: string): string {
   const short = text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text;
@@ -32,7 +19,8 @@ export async function countLines(path: string): Promise<void> {
     counts.incrementBatch(lines);
   });
   console.log(`${counts.size} distinct lines of ${total}`);
-  const top = commonest(counts);
+  const commonest = counts.sorted({ by: 'value', descending: true, limit: SHOWN_LINES });
+  const top = [...commonest].filter(([, count]) => count > 1);
   for (const [line, count] of top)
     console.log(`${String(count).padStart(String(top[0][1]).length)} ${quoted(toText(line))}`);
 }

@@ -1,6 +1,5 @@
 // The built-in codecs, each with its traits. No other file lists them.
 import { Buffer } from 'node:buffer';
-import { serialize } from 'node:v8';
 import { CodecId } from '../../types/addon';
 import { checkBytes, isBytes } from '../util/checks';
 import type { OwnBytes } from '../util/own-bytes';
@@ -12,7 +11,7 @@ import { KEY, OBJECT } from './object/format';
 import { readTypes, STAND_INS, type Types } from './object/user-types';
 import { CUSTOM, NO_CODEC, type Traits } from './traits';
 import type { Codec, CodecOfAnything, Extensible, NodeBuffer } from './types';
-import { decodeV8, isSerialized } from './v8';
+import { decodeV8, encodeV8, isSerialized } from './v8';
 
 // A codec is marked with its name, since it may come from another copy of the library. The mark is
 // not enumerable, so that a codec spread from a built-in one is custom.
@@ -141,7 +140,7 @@ export const codecs: {
   v8: builtIn(
     { name: 'v8', number: 5, mayHaveMade: isSerialized, pooled: true, unstable: true },
     {
-      encode: (value: unknown): Uint8Array => serialize(value),
+      encode: encodeV8,
       decode: (stored: Uint8Array): never => decodeV8(stored) as never,
     },
   ),

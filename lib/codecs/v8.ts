@@ -1,11 +1,17 @@
 // The functions of codecs.v8.
-import { deserialize } from 'node:v8';
 import { checkBytes, isBytes } from '../util/checks';
+import { lazily } from '../util/lazily';
+
+const v8 = lazily((): typeof import('node:v8') => require('node:v8'));
+
+export function encodeV8(value: unknown): Uint8Array {
+  return v8().serialize(value);
+}
 
 export function decodeV8(stored: Uint8Array): unknown {
   const bytes = checkBytes('What codecs.v8 decodes', stored);
   try {
-    return deserialize(bytes);
+    return v8().deserialize(bytes);
   } catch (cause) {
     // Memory or the stack has run out.
     if (cause instanceof RangeError) throw cause;

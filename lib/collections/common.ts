@@ -1,5 +1,5 @@
 // What the classes of maps and sets share.
-import type { CollectionKind } from '../../types/addon';
+import { CollectionKind, Want } from '../../types/addon';
 import { deleteBatch, hasBatch } from '../batch/batch';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { snapshottable } from '../snapshot/stores';
@@ -11,6 +11,7 @@ import type { Store } from '../store/store';
 import { checkFunction } from '../util/checks';
 import { type Disposes, defineMembers } from '../util/members';
 import type { OwnBytes } from '../util/own-bytes';
+import { type MapSortOptions, sorted } from './sorting';
 
 /** An array or a typed array. */
 export type Batch<T> = readonly T[] | (ArrayLike<T> & ArrayBufferView);
@@ -104,8 +105,12 @@ export function defineEmpty(
 }
 
 /** The members that read-only maps and sets have too. */
-export function readingMembers(storeOf: StoreOf): object {
+export function readingMembers(kind: CollectionKind, storeOf: StoreOf): object {
+  const isMap = kind === CollectionKind.Map || kind === CollectionKind.ReadonlyMap;
   return {
+    sorted(options: MapSortOptions | undefined = undefined): object {
+      return sorted(storeOf(this, 'sorted'), isMap ? Want.Entries : Want.Keys, options);
+    },
     hasBatch(keys: unknown): Uint8Array {
       return hasBatch(storeOf(this, 'hasBatch'), keys);
     },
@@ -125,7 +130,7 @@ export function defineCommonMembers(
     prototype,
     snapshotMembers((receiver, member) => snapshottable(storeOf(receiver, member), kind)),
   );
-  defineMembers(prototype, readingMembers(storeOf));
+  defineMembers(prototype, readingMembers(kind, storeOf));
   defineMembers(prototype, {
     get capacity(): number {
       storeOf(this, 'capacity').describe();

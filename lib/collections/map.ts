@@ -26,6 +26,7 @@ import { Contents, cursorOver } from './contents';
 import { mapEquals } from './equality';
 import { peekProperty, registerOwnClass } from './fast-paths';
 import { fillMap, forEachPair } from './filling';
+import type { SortsEntries } from './sorting';
 
 const { increment, incrementBatch } = counting;
 const KIND = CollectionKind.Map;
@@ -45,7 +46,9 @@ interface HoldsNumbers {
   set?(key: never, value: number): unknown;
 }
 
-export interface CuckooMap<K = unknown, V = unknown> extends CollectionMembers<K> {
+export interface CuckooMap<K = unknown, V = unknown>
+  extends CollectionMembers<K>,
+    SortsEntries<K, V> {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;

@@ -27,6 +27,7 @@ import { fillSet } from './filling';
 import { type Operand, withOperand } from './operand';
 import * as algebra from './set-algebra';
 import type { SetLike } from './set-like';
+import type { SortsValues } from './sorting';
 
 /** The options of a set. Its values are keys, so it has a `keyCodec` and no `valueCodec`. */
 export type SetOptions<T = unknown> = Omit<Options<T>, 'valueCodec'>;
@@ -46,7 +47,7 @@ function restorer<T>(options: SetOptions<T> | undefined): Restorer<Store, Cuckoo
   return storeRestorer(KIND, readSettings(options, SET_OPTIONS), wrapSet<T>);
 }
 
-export interface CuckooSet<T = unknown> extends CollectionMembers<T> {
+export interface CuckooSet<T = unknown> extends CollectionMembers<T>, SortsValues<T> {
   /** The same function as `values`. */
   keys(): IteratorOf<T>;
   /** The same function as `values`. */

@@ -1,5 +1,4 @@
 // The static `build`: from rows to a table's file, in little memory and with no long pause.
-import { performance } from 'node:perf_hooks';
 import { types } from 'node:util';
 import { Replacement, scratchFor } from '../snapshot/atomic-file';
 import { checkPath, type FilePath } from '../snapshot/files';
@@ -13,11 +12,14 @@ import {
   show,
   wrongType,
 } from '../util/checks';
+import { lazily } from '../util/lazily';
 import { Timer } from '../util/timers';
 import { FileBuilder } from './file-builder';
 import { RowSource } from './row-source';
 import { type ReadonlyOptions, settingsOf } from './sources';
 import type { ReadonlyKind } from './store';
+
+const perfHooks = lazily((): typeof import('node:perf_hooks') => require('node:perf_hooks'));
 
 /** The option that only `build` has. */
 export interface Abortable {
@@ -46,6 +48,7 @@ async function takeRows(
   builder: FileBuilder,
   check: () => void,
 ): Promise<number> {
+  const { performance } = perfHooks();
   let turnAt = performance.now() + TURN_AFTER;
   for (let row = 1; ; row++) {
     check();

@@ -5,7 +5,7 @@ import { adviseCodec } from '../codecs/advice';
 import { traitsOf } from '../codecs/codecs';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
-import { ignore } from '../snapshot/temporary-file';
+import { awaitedLater, ignore } from '../snapshot/temporary-file';
 import { type Encoding, encodingOf } from '../store/encoding';
 import { randomSeed, type Settings } from '../store/options';
 import { checkPair, show } from '../util/checks';
@@ -56,9 +56,7 @@ export class FileBuilder extends NativeObject {
 
   private start(step: () => Promise<number>): void {
     this.select();
-    this.running = step();
-    // It is awaited only when its result is needed.
-    this.running.catch(ignore);
+    this.running = awaitedLater(step());
   }
 
   /** Waits for the last flush, and starts another. So the event loop turns between any two. */
@@ -75,7 +73,7 @@ export class FileBuilder extends NativeObject {
 
   /** The file. `check` runs between the steps, and may throw. */
   async *pieces(check: () => void): AsyncGenerator<Uint8Array, void> {
-    let buffer = new Uint8Array(0);
+    let [buffer, other] = [new Uint8Array(0), new Uint8Array(0)];
     this.start(addon.buildStep);
     for (;;) {
       const size = await this.running;
@@ -85,7 +83,9 @@ export class FileBuilder extends NativeObject {
       this.select();
       addon.buildTake(buffer);
       this.start(addon.buildStep);
-      if (size > 0) yield buffer.subarray(0, size);
+      if (size === 0) continue;
+      yield buffer.subarray(0, size);
+      [buffer, other] = [other, buffer];
     }
   }
 

@@ -4,6 +4,7 @@ import { type Batch, forEachEntry } from '../collections/common';
 import { mapEquals } from '../collections/equality';
 import { registerOwnClass } from '../collections/fast-paths';
 import { fillMap } from '../collections/filling';
+import type { SortsEntries } from '../collections/sorting';
 import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes } from '../snapshot/reader';
@@ -25,7 +26,9 @@ function wrapped<K, V>(table: ReadonlyStore): ReadonlyCuckooMap<K, V> {
   return wrap(ReadonlyCuckooMap<K, V>, table);
 }
 
-export interface ReadonlyCuckooMap<K = unknown, V = unknown> extends ReadonlyMembers<K> {
+export interface ReadonlyCuckooMap<K = unknown, V = unknown>
+  extends ReadonlyMembers<K>,
+    SortsEntries<K, V> {
   /** The same function as `entries`. */
   [Symbol.iterator](): IteratorOf<[K, V]>;
   readonly [Symbol.toStringTag]: string;

@@ -79,7 +79,7 @@ export function defineReadonlyMembers(
       storeOf(this, 'close').close();
     },
   };
-  const reading = readingMembers(openStoreOf);
+  const reading = readingMembers(kind, openStoreOf);
   defineMembers(prototype, { snapshot, save, digest, ...reading, ...own, [dispose]: own.close });
   defineEmpty(Class, openStoreOf);
   refuseChanges(prototype, kind);

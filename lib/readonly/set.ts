@@ -6,6 +6,7 @@ import { type Operand, withOperand } from '../collections/operand';
 import { type CuckooSet, wrapSet } from '../collections/set';
 import * as algebra from '../collections/set-algebra';
 import type { SetLike } from '../collections/set-like';
+import type { SortsValues } from '../collections/sorting';
 import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes } from '../snapshot/reader';
@@ -28,7 +29,7 @@ function wrapped<T>(table: ReadonlyStore): ReadonlyCuckooSet<T> {
   return wrap(ReadonlyCuckooSet<T>, table);
 }
 
-export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
+export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T>, SortsValues<T> {
   /** The same function as `values`. */
   keys(): IteratorOf<T>;
   /** The same function as `values`. */
@@ -39,7 +40,7 @@ export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T> {
 /**
  * A set that is built once and then only read. It is faster and smaller than a `CuckooSet`, and any
  * number of processes and threads can `open` one copy of its file. The sets that its methods return
- * are `CuckooSet`s with its seed and its codec.
+ * are `CuckooSet`s with its codec, and with its seed unless that is the default.
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class ReadonlyCuckooSet<T = unknown> extends SetBase {

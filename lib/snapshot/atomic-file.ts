@@ -1,6 +1,5 @@
 // Replaces a file so that, whatever happens, it holds either its old contents or its new ones.
-import { fsync, type Stats } from 'node:fs';
-import { readlink, realpath, rename, rm, stat } from 'node:fs/promises';
+import { fsync, promises, type Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -28,21 +27,21 @@ export function absolute(path: string, folder: () => string): string {
 /** Follows links, so that the file is replaced and not a link to it, and aliases share a queue. */
 async function realTarget(path: string): Promise<string> {
   try {
-    return await realpath(path);
+    return await promises.realpath(path);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ELOOP') throw error;
   }
   // There is no such file yet, though there may be a link to it.
-  const folder = await realpath(dirname(path));
+  const folder = await promises.realpath(dirname(path));
   const name = join(folder, basename(path));
-  const link = await readlink(name).catch(ignore);
+  const link = await promises.readlink(name).catch(ignore);
   return link === undefined ? name : realTarget(absolute(link, () => folder));
 }
 
 async function renameWithRetries(from: string, to: string): Promise<void> {
   for (const delay of RENAME_DELAYS_MS) {
     try {
-      return await rename(from, to);
+      return await promises.rename(from, to);
     } catch (error) {
       // Node cannot replace a file that is mapped. An error of its permission model stands.
       const refused = (error as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
@@ -50,7 +49,7 @@ async function renameWithRetries(from: string, to: string): Promise<void> {
       await sleep(delay);
     }
   }
-  await rename(from, to);
+  await promises.rename(from, to);
 }
 
 async function writeAndRename(
@@ -62,7 +61,7 @@ async function writeAndRename(
     await temporary.fill(pieces);
     await renameWithRetries(temporary.path, target);
   } catch (error) {
-    await rm(temporary.path, { force: true }).catch(ignore);
+    await promises.rm(temporary.path, { force: true }).catch(ignore);
     throw error;
   } finally {
     temporary.forget();
@@ -97,7 +96,7 @@ async function beside<T>(
   target: string,
   use: (existing: Stats | undefined) => T | Promise<T>,
 ): Promise<T> {
-  const existing = await stat(target).catch(ignore);
+  const existing = await promises.stat(target).catch(ignore);
   // Renaming would put a plain file in the place of a device or a pipe.
   if (existing !== undefined) checkRegularFile(existing, `save to ${target}`);
   // First, since the new file may need their room.

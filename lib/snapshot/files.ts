@@ -1,4 +1,5 @@
-// Snapshots in files. Each piece is a millisecond or two of work between two asynchronous transfers.
+// Snapshots in files. Each piece is a millisecond or two of work, which is done while the next
+// or the last piece is being transferred.
 import { closeSync, fstatSync, read, readSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { NativeObject } from '../native/native-object';
@@ -8,8 +9,11 @@ import { absolute, checkRegularFile, Replacement } from './atomic-file';
 import { openToRead, withDescriptor } from './descriptors';
 import { explainRefusal, START_SIZE } from './diagnosis';
 import { Reader, type Restorer } from './reader';
-import { MAX_TRANSFER } from './temporary-file';
-import type { Writer } from './writer';
+import { awaitedLater, ignore, MAX_TRANSFER } from './temporary-file';
+import { PIECE_ROOM, type Writer } from './writer';
+
+// A piece of a read-only table.
+const MOST_READ_AHEAD = 2 ** 21;
 
 /** A path, or a `file:` URL. */
 export type FilePath = string | { readonly href: string; readonly protocol: string };
@@ -47,43 +51,57 @@ export async function toFile(path: FilePath, start: () => Writer): Promise<void>
   return write(checkPath(path), start());
 }
 
-/** Gives how many bytes there were. With no `position` it reads on from the last. */
-function readSome(file: number, into: Uint8Array, position: number | null = null): Promise<number> {
-  return new Promise((resolve, reject) =>
-    read(file, into, 0, into.length, position, (error, size) =>
-      error ? reject(error) : resolve(size),
-    ),
-  );
-}
-
-async function readExactly(file: number, buffer: Uint8Array, size: number): Promise<void> {
-  for (let offset = 0; offset < size; ) {
-    const bytesRead = await readSome(
-      file,
-      buffer.subarray(offset, Math.min(size, offset + MAX_TRANSFER)),
+/** Fills the array from that position on, as far as the file goes. Gives the part that it has filled. */
+async function readAt(file: number, into: Uint8Array, position: number): Promise<Uint8Array> {
+  let filled = 0;
+  for (let size = -1; size !== 0 && filled < into.length; filled += size) {
+    const length = Math.min(into.length - filled, MAX_TRANSFER);
+    size = await new Promise<number>((resolve, reject) =>
+      read(file, into, filled, length, position + filled, (error, bytesRead) =>
+        error ? reject(error) : resolve(bytesRead),
+      ),
     );
-    if (bytesRead === 0) {
-      throw new SnapshotError(
-        'ERR_SNAPSHOT_DAMAGED',
-        'The snapshot was truncated while it was being read',
-      );
-    }
-    offset += bytesRead;
   }
+  return into.subarray(0, filled);
 }
 
-async function readAll<O extends NativeObject, T>(reader: Reader<O, T>, file: number): Promise<T> {
+/** The start of the array's memory, or of new memory if that is too small. */
+function resized({ buffer }: Uint8Array, size: number): Uint8Array {
+  return buffer.byteLength < size ? new Uint8Array(size) : new Uint8Array(buffer, 0, size);
+}
+
+async function readAll<O extends NativeObject, T>(
+  reader: Reader<O, T>,
+  file: number,
+  fileSize: number,
+): Promise<T> {
+  let spare: Uint8Array = new Uint8Array(0);
+  let ahead: Promise<Uint8Array> = Promise.resolve(new Uint8Array(0));
   try {
-    let buffer = new Uint8Array(0);
-    while (reader.wanted !== 0) {
-      if (buffer.length < reader.wanted) buffer = new Uint8Array(reader.wanted);
-      await readExactly(file, buffer, reader.wanted);
-      reader.feed(buffer, 0);
+    for (let position = 0; reader.wanted !== 0; ) {
+      const { wanted } = reader;
+      let piece = await ahead;
+      if (piece.length < wanted) piece = await readAt(file, resized(piece, wanted), position);
+      if (piece.length < wanted) {
+        throw new SnapshotError(
+          'ERR_SNAPSHOT_DAMAGED',
+          'The snapshot was truncated while it was being read',
+        );
+      }
+      position += wanted;
+      // Only this piece tells the size of the next, so that is read ahead by a guess.
+      const guess = Math.min(Math.max(wanted, PIECE_ROOM), MOST_READ_AHEAD, fileSize - position);
+      ahead = awaitedLater(readAt(file, resized(spare, guess), position));
+      reader.prepare();
+      reader.feed(piece, 0);
+      spare = piece;
     }
     return reader.finish();
   } catch (error) {
     reader.abandon();
     throw error;
+  } finally {
+    await ahead.catch(ignore);
   }
 }
 
@@ -96,12 +114,11 @@ export async function fromFile<O extends NativeObject, T>(
     const status = fstatSync(file);
     // The error from reading a folder would not name it.
     if (status.isDirectory()) checkRegularFile(status, `open '${path}'`);
-    const start = new Uint8Array(START_SIZE);
-    const startSize = status.size === 0 ? 0 : await readSome(file, start, 0);
+    const start = await readAt(file, new Uint8Array(Math.min(START_SIZE, status.size)), 0);
     try {
-      return await readAll(new Reader(restorer, status.size), file);
+      return await readAll(new Reader(restorer, status.size), file, status.size);
     } catch (error) {
-      throw explainRefusal(error, start.subarray(0, startSize), path);
+      throw explainRefusal(error, start, path);
     }
   });
 }

@@ -20,6 +20,7 @@ export class Reader<O extends NativeObject, T> {
   wanted: number;
   private readonly owner: O;
   private data: Uint8Array | undefined = undefined;
+  private preparing: Promise<unknown> | undefined = undefined;
 
   constructor(
     private readonly restorer: Restorer<O, T>,
@@ -38,6 +39,15 @@ export class Reader<O extends NativeObject, T> {
     this.wanted = addon.restoreWanted();
     const dataSize = addon.restoreDataSize();
     if (dataSize !== 0) this.data ??= new Uint8Array(dataSize);
+  }
+
+  /** Has another thread get memory for the coming pieces. If that fails, `feed` gets its own. */
+  prepare(): void {
+    const end = (): void => {
+      this.preparing = undefined;
+    };
+    this.owner.select();
+    this.preparing ??= addon.restorePrepare()?.then(end, end);
   }
 
   finish(): T {

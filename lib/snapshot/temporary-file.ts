@@ -1,8 +1,6 @@
 // The file that a save writes, before it takes the place of the old one; or that a build works in.
 import { Buffer } from 'node:buffer';
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
-import { chmod, lchown, rm, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
@@ -15,7 +13,7 @@ const MAX_STEM = 56;
 // The file is synced after every this many bytes. One sync at the end would take the processors
 // from the event loop for longer the larger the file is, and a container is charged meanwhile for
 // pages that it cannot reclaim.
-const SYNC_EVERY = 2 ** 26;
+const SYNC_EVERY = 2 ** 25;
 // A file has this ending only once its writer holds a lock on it. So one with this ending and no
 // lock was left by a process that has died, while any other may be of a save that is running.
 const LOCKED = '.saving.tmp';
@@ -29,7 +27,7 @@ const LISTING_BATCH = 1024;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
 
-/** Each is valid until the next is asked for. */
+/** Each is valid until the one after the next is asked for, so it can be written while that is made. */
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export const ignore = (): undefined => undefined;
@@ -51,8 +49,14 @@ const stemOf = (target: string): string => `${basename(target).slice(0, MAX_STEM
 const thisHost = (): string => addon.hostId().toString(16).padStart(8, '0');
 
 async function isLongUntouched(path: string): Promise<boolean> {
-  const status = await stat(path).catch(ignore);
+  const status = await fs.promises.stat(path).catch(ignore);
   return status !== undefined && Date.now() - status.mtimeMs > ABANDONED_AFTER_MS;
+}
+
+/** Keeps a rejection from counting as unhandled meanwhile. */
+export function awaitedLater<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(ignore);
+  return promise;
 }
 
 /** Removes the files that killed saves to `target` have left. */
@@ -64,7 +68,8 @@ export async function removeAbandoned(target: string): Promise<void> {
     const unique = UNIQUE_PART.exec(name.slice(stem.length, -LOCKED.length));
     const path = join(folder, name);
     if (unique === null || !addon.isAbandoned(nativePath(path))) continue;
-    if (unique[1] === thisHost() || (await isLongUntouched(path))) await unlink(path).catch(ignore);
+    if (unique[1] === thisHost() || (await isLongUntouched(path)))
+      await fs.promises.unlink(path).catch(ignore);
   }
 }
 
@@ -85,7 +90,7 @@ export class TemporaryFile {
   ) {
     const start = join(
       dirname(target),
-      stemOf(target) + thisHost() + randomBytes(6).toString('hex'),
+      stemOf(target) + thisHost() + addon.fillRandom(Buffer.alloc(6)).toString('hex'),
     );
     this.paths = [`${start}.tmp`, start + LOCKED];
     this.path = this.paths[0];
@@ -115,20 +120,27 @@ export class TemporaryFile {
     }
   }
 
-  /** Writes, syncs and closes it. */
+  /** Writes, syncs and closes it. Making a piece, writing the last and syncing earlier ones overlap. */
   async fill(pieces: Pieces): Promise<void> {
+    let [writing, syncing] = [Promise.resolve(), Promise.resolve()];
     try {
       let unsynced = 0;
       for await (const piece of pieces) {
-        await this.write(piece);
+        await writing;
+        if (unsynced >= SYNC_EVERY) {
+          await syncing;
+          syncing = awaitedLater(unlessDenied(promisify(fs.fdatasync)(this.descriptor), ignore));
+          unsynced = 0;
+        }
+        writing = awaitedLater(this.write(piece));
         unsynced += piece.length;
-        if (unsynced < SYNC_EVERY) continue;
-        unsynced = 0;
-        await unlessDenied(promisify(fs.fdatasync)(this.descriptor), ignore);
       }
+      await writing;
+      await syncing;
       if (this.existing !== undefined) await this.copyOwnerAndMode(this.existing);
       await unlessDenied(promisify(fs.fsync)(this.descriptor), ignore);
     } finally {
+      await Promise.allSettled([writing, syncing]);
       // Synchronously, for the reason that `withDescriptor` gives.
       fs.closeSync(this.descriptor);
     }
@@ -136,7 +148,7 @@ export class TemporaryFile {
 
   /** Removes it, in place of `fill`. */
   async discard(): Promise<void> {
-    await rm(this.path, { force: true }).catch(ignore);
+    await fs.promises.rm(this.path, { force: true }).catch(ignore);
     this.forget();
     // This frees the file's pages on another thread, which the close would do on this one.
     await promisify(fs.ftruncate)(this.descriptor).catch(ignore);
@@ -162,7 +174,7 @@ export class TemporaryFile {
 
   private setOwner(uid: number, gid: number): Promise<void> {
     return unlessDenied(promisify(fs.fchown)(this.descriptor, uid, gid), () =>
-      lchown(this.path, uid, gid),
+      fs.promises.lchown(this.path, uid, gid),
     );
   }
 
@@ -177,12 +189,12 @@ export class TemporaryFile {
     addon.copyFileAttributes(nativePath(this.target), nativePath(this.path));
     // If the owner or the group could not be kept, the new one must gain nothing from the old one's
     // rights.
-    const owner = await stat(this.path);
+    const owner = await fs.promises.stat(this.path);
     let bits = mode & 0o7777;
     if (owner.uid !== uid) bits &= ~SET_USER_ID;
     if (owner.gid !== gid) bits &= ~(SET_GROUP_ID | 0o070) | ((bits & 0o007) << 3);
     await unlessDenied(promisify(fs.fchmod)(this.descriptor, bits), () =>
-      chmod(this.path, bits),
+      fs.promises.chmod(this.path, bits),
     ).catch(ignore);
   }
 }

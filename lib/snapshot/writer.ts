@@ -10,8 +10,9 @@ export interface Source {
   readonly data?: Uint8Array;
 }
 
-// Holds a frame of the usual size, which ends just past 1 MiB.
-const PIECE_ROOM = 2 ** 20 + 2 ** 16;
+// Holds any frame of entries up to 128 KiB, so that the addon need not measure it first. A frame ends
+// with the entry that takes it past 1 MiB.
+export const PIECE_ROOM = 2 ** 20 + 2 ** 17 + 2 ** 10;
 
 /** Writes the state that a collection had when this was made. It is used once and then released. */
 export class Writer extends NativeObject {
@@ -32,14 +33,16 @@ export class Writer extends NativeObject {
     return addon.snapshotNext(target, offset, this.data);
   }
 
-  /** The pieces of the snapshot. Each is valid until the next is asked for. */
+  /** Each is valid until the one after the next is asked for. */
   *pieces(): Generator<Uint8Array, void> {
-    let buffer = new Uint8Array(0);
+    let [buffer, other] = [new Uint8Array(0), new Uint8Array(0)];
     for (;;) {
       const size = this.write(buffer, 0);
       if (size === 0) return;
-      if (size <= buffer.length) yield buffer.subarray(0, size);
-      else buffer = new Uint8Array(Math.max(size, Math.min(2 * size, PIECE_ROOM)));
+      if (size <= buffer.length) {
+        yield buffer.subarray(0, size);
+        [buffer, other] = [other, buffer];
+      } else buffer = new Uint8Array(Math.max(size, Math.min(2 * size, PIECE_ROOM)));
     }
   }
 }

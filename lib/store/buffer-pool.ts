@@ -1,7 +1,9 @@
 // Memory for the Buffers that `codecs.buffer` gives out. An ArrayBuffer costs V8 a microsecond or
 // two whatever its size, and Node's pool spreads that over too few values of a kilobyte or more.
 import { Buffer } from 'node:buffer';
-import { markAsUntransferable } from 'node:worker_threads';
+import { lazily } from '../util/lazily';
+
+const threads = lazily((): typeof import('node:worker_threads') => require('node:worker_threads'));
 
 // Up to this size Node's pool of 8 KiB does well, and a value that is kept holds on to less.
 const MOST_FROM_NODE = 512;
@@ -19,7 +21,7 @@ export function allocateBuffer(size: number): Buffer {
   if (used + size > slab.length) {
     slab = Buffer.allocUnsafeSlow(VALUES_PER_SLAB * size);
     // Transferring one value's memory would empty its neighbours.
-    markAsUntransferable(slab.buffer);
+    threads().markAsUntransferable(slab.buffer);
     used = 0;
   }
   const start = used;

@@ -9,6 +9,7 @@ import {
   Want,
 } from '../../types/addon';
 import * as native from '../native/channel';
+import type { NativeObject } from '../native/native-object';
 import { keepHiddenClassOf } from '../util/hidden-classes';
 import * as results from './results';
 import type { Store } from './store';
@@ -54,6 +55,8 @@ export class Cursor {
   /** The position of the entry last visited, within the scan. */
   private index = 0;
   private count = 0;
+  /** The native order that it follows, in the place of the store's own. */
+  private order: NativeObject | undefined = undefined;
 
   /** `expiry` is given only for a cache, which also has a second queue. */
   constructor(
@@ -68,6 +71,19 @@ export class Cursor {
   startingAt(sequence: number): this {
     this.sequence = sequence;
     return this;
+  }
+
+  /** For a new cursor that is to follow what `addon.sort` has made. */
+  inOrder(order: NativeObject): this {
+    this.order = order;
+    return this;
+  }
+
+  /** Returns whether it has selected an order too. */
+  private select(): boolean {
+    this.store.select();
+    this.order?.selectAs(Register.Source);
+    return this.order !== undefined;
   }
 
   // V8 inlines an iterator into a loop only if all that runs for an entry is under about 750 bytes
@@ -91,9 +107,9 @@ export class Cursor {
 
   private scan(fresh: boolean, now: number | undefined): boolean {
     const limit = fresh ? Math.min(this.count * READ_AHEAD_GROWTH + 1, Limit.Batch) : 1;
-    this.store.select();
+    const sorted = this.select();
     inputs[Input.Now] = now ?? BEFORE_ALL;
-    this.text.begin(addon.scan(this.queue, this.sequence, limit, this.reads));
+    this.text.begin(addon.scan(this.queue, this.sequence, limit, this.reads, sorted));
     this.lastScan = figures[Figure.Scans];
     this.version = this.store.version;
     this.index = 0;
@@ -124,8 +140,8 @@ export class Cursor {
     const isKey = cell < Cell.ScanValues;
     const encoding = isKey ? store.keys : store.values;
     if (kinds[cell] !== Kind.Deferred) return takeFromText(cell, this.text, store, encoding);
-    store.select();
-    const result = addon.field(this.queue, this.sequence - 1, isKey ? Want.Keys : Want.Values);
+    const want = isKey ? Want.Keys : Want.Values;
+    const result = addon.field(this.queue, this.sequence - 1, want, this.select());
     return takeResult(result, store, encoding);
   }
 

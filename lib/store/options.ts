@@ -1,6 +1,6 @@
-import { randomFillSync } from 'node:crypto';
 import { Limit } from '../../types/addon';
 import type { Codec, CodecOption } from '../codecs/types';
+import { addon } from '../native/channel';
 import {
   badNumber,
   checkFunction,
@@ -114,10 +114,13 @@ export function checkUnchanged<T extends object>(given: Partial<T>, stored: T): 
 }
 
 // One request to the system would cost more than the rest of making a map.
-const seeds = new BigUint64Array(256);
+const seeds = new BigUint64Array(32);
 let seedsLeft = 0;
 
 export function randomSeed(): bigint {
-  if (seedsLeft === 0) seedsLeft = randomFillSync(seeds).length;
+  if (seedsLeft === 0) {
+    addon.fillRandom(new Uint8Array(seeds.buffer));
+    seedsLeft = seeds.length;
+  }
   return seeds[--seedsLeft];
 }

@@ -224,7 +224,7 @@ export class Store extends NativeObject {
   }
 
   shrinkToFit(): void {
-    this.select();
+    this.selectToChange();
     addon.shrinkToFit();
   }
 

@@ -12,6 +12,7 @@
 #include "core/shared/attachment.h"
 #include "core/snapshot/reader.h"
 #include "core/snapshot/writer.h"
+#include "core/sort/order.h"
 
 namespace cuckoo::binding {
 
@@ -51,7 +52,7 @@ class Instance {
   using Contents =
       std::variant<Collection, Nothing, std::unique_ptr<Shared>, std::unique_ptr<snapshot::Writer>,
                    std::unique_ptr<snapshot::Reader>, std::shared_ptr<Building>,
-                   std::shared_ptr<Verifying>>;
+                   std::shared_ptr<Verifying>, sort::Order>;
 
   // Constructs one of those in place, so that a collection need not be moved.
   template <class T, class Argument>
@@ -72,6 +73,7 @@ class Instance {
   [[nodiscard]] size_t bytes() const {
     if (const auto* collection = std::get_if<Collection>(&contents_)) return bytesOf(*collection);
     if (std::holds_alternative<std::unique_ptr<Shared>>(contents_)) return os::kMappingCountsAs;
+    if (const auto* order = std::get_if<sort::Order>(&contents_)) return order->bytes();
     const auto* reader = std::get_if<std::unique_ptr<snapshot::Reader>>(&contents_);
     return reader != nullptr && *reader ? (*reader)->bytes() : 0;
   }

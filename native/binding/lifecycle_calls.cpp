@@ -1,5 +1,6 @@
 // Making, copying, describing and freeing collections.
 #include "binding/call.h"
+#include "core/os/random.h"
 
 namespace cuckoo::binding {
 namespace {
@@ -121,6 +122,13 @@ napi_value seed(const Call& call) {
                                         : Call::anyStore(instance).settings().seed);
 }
 
+napi_value fillRandom(const Call& call) {
+  const Buffer target = call.buffer(0);
+  expect(target.size <= os::kMostRandomBytes, "Too many random bytes");
+  os::fillRandom(target.data, target.size);
+  return call.args[0];
+}
+
 }  // namespace
 
 void addLifecycleCalls(const Exports& exports) {
@@ -131,6 +139,7 @@ void addLifecycleCalls(const Exports& exports) {
   exports.add<sweep, 0>("sweep");
   exports.add<describe, 0>("describe");
   exports.add<seed, 0>("seed");
+  exports.add<fillRandom, 1>("fillRandom");
 }
 
 }  // namespace cuckoo::binding

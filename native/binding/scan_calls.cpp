@@ -1,4 +1,4 @@
-// Iteration.
+// Iteration, in the order of insertion or sorted.
 #include "binding/results.h"
 
 namespace cuckoo::binding {
@@ -38,6 +38,37 @@ class ScanCells {
   size_t largest_ = 0;  // the most text of one entry, as a guess at the next
 };
 
+// The order in Register::Source if that argument is true, and otherwise null.
+const sort::Order* orderIf(const Call& call, size_t argument) {
+  if (!call.flag(argument)) return nullptr;
+  const auto* order = call.instance(Register::Source).find<sort::Order>();
+  expect(order != nullptr, "The handle is not an order's");
+  return order;
+}
+
+template <class Table, class Visit>
+CUCKOO_INLINE void walk(const Table& table, const sort::Order* order, unsigned queue,
+                        Cursor& cursor, Visit visit) {
+  if (order == nullptr) {
+    table.walk(queue, cursor, visit);
+  } else {
+    // The table's own cursor must not be given a position in another order.
+    Cursor inOrder{std::exchange(cursor, {}).sequence};
+    order->walk(table, inOrder, visit);
+  }
+}
+
+napi_value sortEntries(const Call& call) {
+  const sort::Options options{call.flag(0), call.flag(1), call.whole(2)};
+  auto result =
+      Call::read(call.instance(), [&](const auto& table) { return sorted(table, options); });
+  if (const auto* misfit = std::get_if<Sequence>(&result)) return call.makeNumber(*misfit);
+  Instance& target = call.instance(Register::Source);
+  target.replace(std::get<sort::Order>(std::move(result)));
+  call.countMemory(target);
+  return nullptr;
+}
+
 napi_value scan(const Call& call) {
   Instance& instance = call.instance();
   Channel& channel = call.channel;
@@ -53,8 +84,8 @@ napi_value scan(const Call& call) {
   ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
     return Call::read(instance, [&](const auto& table) {
-      table.walk(queue, cursor,
-                 [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
+      walk(table, orderIf(call, 4), queue, cursor,
+           [&](const Entry& entry, Sequence sequence) { return cells.put(entry, sequence); });
       return cells.finish(call.env);
     });
   }
@@ -62,18 +93,6 @@ napi_value scan(const Call& call) {
   while (ref != kNoRef && cells.put(cache->store().entry(ref), cursor.sequence - 1))
     ref = cache->nextUnexpired(queue, cursor, now);
   return cells.finish(call.env);
-}
-
-// The first entry from the cursor on.
-template <class Table>
-Entry entryAt(const Table& table, unsigned queue, Cursor& cursor) {
-  std::optional<Entry> first;
-  table.walk(queue, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
-    first = entry;
-    return false;
-  });
-  if (!first) throwMisuse("No such entry");
-  return *first;
 }
 
 // Has a cursor for keys and one for values, so that each only ever moves forward.
@@ -85,8 +104,13 @@ napi_value field(const Call& call) {
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
   cursor.moveTo(call.whole<Sequence>(1));
   const auto returnFrom = [&](const auto& table) {
-    const Entry entry = entryAt(table, queue, cursor);
-    return returnField(call, wantsKey ? entry.key : entry.value);
+    std::optional<Field> found;
+    walk(table, orderIf(call, 3), queue, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
+      found = wantsKey ? entry.key : entry.value;
+      return false;
+    });
+    if (!found) throwMisuse("No such entry");
+    return returnField(call, *found);
   };
   const auto* cache = Call::collectionOf(instance).as<Cache>();
   return cache != nullptr ? returnFrom(cache->store()) : Call::read(instance, returnFrom);
@@ -101,8 +125,9 @@ napi_value firstSequence(const Call& call) {
 }  // namespace
 
 void addScanCalls(const Exports& exports) {
-  exports.add<scan, 4>("scan");
-  exports.add<field, 3>("field");
+  exports.add<sortEntries, 3>("sort");
+  exports.add<scan, 5>("scan");
+  exports.add<field, 4>("field");
   exports.add<firstSequence, 2>("firstSequence");
 }
 

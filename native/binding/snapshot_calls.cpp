@@ -1,5 +1,5 @@
 // Writing and reading snapshots, one piece a call, and the files of a save.
-#include "binding/call.h"
+#include "binding/background.h"
 
 namespace cuckoo::binding {
 namespace {
@@ -35,8 +35,7 @@ napi_value next(const Call& call) {
   std::unique_ptr<snapshot::Writer> writer = std::move(held);
   const Buffer target = window(call);
   const uint8_t* data = dataFor(call, writer->table());
-  const size_t size = writer->nextSize();
-  if (size != 0 && size <= target.size) writer->next(data, target.data);
+  const size_t size = writer->nextIfItFits(data, target.data, target.size);
   held = std::move(writer);
   return call.makeNumber(size);
 }
@@ -77,6 +76,15 @@ napi_value restoreFeed(const Call& call) {
   held = std::move(reader);
   call.countMemory(instance);
   return nullptr;
+}
+
+napi_value restorePrepare(const Call& call) {
+  auto supply = readerOf(call.instance())->supplyToFill();
+  if (!supply) return nullptr;
+  return inBackground(call, std::make_shared<Job>(), [supply = std::move(supply)] {
+    supply->fill();
+    return 0;
+  });
 }
 
 napi_value restoreFinish(const Call& call) {
@@ -133,6 +141,7 @@ void addSnapshotCalls(const Exports& exports) {
   exports.add<restoreDataSize, 0>("restoreDataSize");
   exports.add<restoreFeed<false>, 3>("restoreFeed");
   exports.add<restoreFeed<true>, 2>("restoreFeedToHeir");
+  exports.add<restorePrepare, 0>("restorePrepare");
   exports.add<restoreFinish, 0>("restoreFinish");
   exports.add<copyFileAttributes, 2>("copyFileAttributes");
   exports.add<replaceOpenFile, 2>("replaceOpenFile");

@@ -1,6 +1,7 @@
 #include "test/readonly_support.h"
 
 #include "core/batch/bulk_operation.h"
+#include "core/sort/order.h"
 #include "core/wire/preamble.h"
 
 namespace cuckoo::test {
@@ -84,12 +85,13 @@ size_t exerciseTable(Buffer bytes) {
   for (size_t i = 0; i < kSampleKeys; ++i) attempt([&] { lookUp(table, text(keyFor(i))); });
   for (uint32_t i = 0; i < table.size(); ++i) {
     attempt([&] {
-      const Entry entry = table.entryAt(i);
+      const Entry entry = table.entry(i);
       checkSound(table, entry.key, Role::Key);
       checkSound(table, entry.value, Role::Value);
       lookUp(table, entry.key);
     });
   }
+  for (const bool byValue : {false, true}) attempt([&] { sort::sorted(table, {byValue}); });
   Store copy(tinySettings());
   attempt([&] {
     BulkOperation({BulkOperation::Action::Add, BulkOperation::Action::Add}, &copy)

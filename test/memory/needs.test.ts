@@ -169,3 +169,66 @@ test('what fetchMethod has given needs no full collection to go', () => {
   });
   expect(growth).toBeLessThan(3); // of 10
 });
+
+linux(
+  'sorting takes at most 32 bytes an entry, next to none with a limit, and none of the heap',
+  () => {
+    const grown = inChild(async ({ CuckooMap }) => {
+      const map = new CuckooMap();
+      for (let i = 0; i < 4e6; i++) map.set(`key${(i * 7919) % 4e6}`, i);
+      const before = await settledRss();
+      require('node:fs').writeFileSync('/proc/self/clear_refs', '5');
+      return [100, Number.POSITIVE_INFINITY].map((limit) => {
+        map.sorted({ limit });
+        const [, peak] = /VmHWM:\s*(\d+)/.exec(
+          require('node:fs').readFileSync('/proc/self/status'),
+        );
+        return ((peak / 1024 - before) * 2 ** 20) / map.size;
+      });
+    }, SMALL_HEAP);
+    expect(grown[0]).toBeLessThan(1);
+    expect(grown[1]).toBeLessThan(32);
+  },
+);
+
+linux('a sort with no memory is the usual RangeError, and a limit still works', () => {
+  const result = inChild(
+    ({ CuckooSet }) => {
+      const set = new CuckooSet();
+      for (let i = 0; i < 9e6; i++) set.add(-i);
+      try {
+        set.sorted();
+      } catch ({ name, code }) {
+        return [name, code, ...set.sorted({ limit: 1 })];
+      }
+    },
+    { limit: '-d 430000' },
+  );
+  expect(result).toEqual(['RangeError', 'ERR_CUCKOO_NO_MEMORY', 1 - 9e6]);
+});
+
+test('a sorted iterator frees its memory when it ends, is left, fails or is dropped', () => {
+  const grown = inChild(async ({ CuckooSet }) => {
+    const set = new CuckooSet();
+    for (let i = 0; i < 1e6; i++) set.add(i);
+    const kept = [];
+    const endings = [
+      (iterator) => {
+        for (const _ of iterator);
+      },
+      ([_first]) => undefined,
+      (iterator) => set.add(-kept.length) && require('node:assert').throws(() => iterator.next()),
+      () => kept.pop(),
+      () => undefined,
+    ];
+    const growth = [];
+    for (const end of endings) {
+      const before = await settledRss();
+      for (let i = 0; i < 20; i++) end(kept[kept.push(set.sorted()) - 1]);
+      growth.push((await settledRss()) - before);
+    }
+    return growth;
+  });
+  // The last twenty are kept, at 4 MB each.
+  expect(grown.map((mebibytes) => mebibytes > 40)).toEqual([false, false, false, false, true]);
+});

@@ -26,6 +26,7 @@ describe.runIf(process.platform !== 'win32')('after its file is overwritten', ()
       miss: (table) => table.has('absent'),
       hasBatch: (table) => table.hasBatch(keys),
       iterate: (table) => [...table],
+      sorted: (table) => table.sorted(),
       stats: (table) => table.stats(),
       digest: (table) => table.digest(),
       snapshot: (table) => table.snapshot(),

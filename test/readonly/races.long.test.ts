@@ -38,6 +38,11 @@ async function read(
     (table) => assert.strictEqual(new CuckooSet(keys).intersection(table).size, keys.length),
     (table, mark) => assert.strictEqual(new CuckooSet(keys).union(table).size, sizes[mark]),
     (table) => table.verifyAsync(),
+    (table, mark) => {
+      const values = Array.from(table.sorted({ by: 'value' }), ([, value]) => value);
+      assert.strictEqual(values.length, sizes[mark]);
+      assert.ok(values.every((value, i) => value[0] === mark && !(value <= values[i - 1])));
+    },
     async (table, mark) => {
       await table.save(copy);
       assert.strictEqual((await ReadonlyCuckooMap.load(copy)).get('key1'), valueFor(mark, 1));

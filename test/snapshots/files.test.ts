@@ -248,3 +248,16 @@ posix('running out of room leaves the previous file whole and no litter', async 
   expect([...(await CuckooMap.load(path))]).toEqual([['old', 1]]);
   expect(readdirSync(folder)).toEqual(['map']);
 });
+
+test('a large file of pieces of every size is the snapshot, and loads as restore would', async () => {
+  const map = new CuckooMap(null, { seed: 1 });
+  // Frames end at many sizes, some beyond what is read ahead, and memory is got on another thread.
+  for (let i = 0; i < 60_000; i++)
+    map.set(`key${i}`, `${i}`.padEnd(i % 9000 === 7 ? 60 * i : i % 2000, 'v'));
+  const path = join(temporaryFolder(), 'map');
+  await map.save(path);
+  const bytes = map.snapshot();
+  expect([bytes.length > 2 ** 26, Buffer.compare(readFileSync(path), bytes)]).toEqual([true, 0]);
+  const [loaded, restored] = [await CuckooMap.load(path), CuckooMap.restore(bytes)];
+  expect([loaded.digest(), loaded.stats()]).toEqual([map.digest(), restored.stats()]);
+});

@@ -364,3 +364,10 @@ export const built: Promise<void>[] = [
 ReadonlyCuckooMap.build('prices', ['tea']);
 // @ts-expect-error: it is an option of open
 ReadonlyCuckooMap.load('prices', { readAhead: false });
+
+export const commonest: [string, number][] = [
+  ...new CuckooMap<string, number>().sorted({ by: 'value', descending: true, limit: 10 }),
+];
+export const inOrder: string[] = [...new ReadonlyCuckooSet<string>().sorted()];
+// @ts-expect-error: a set has only its values to sort by
+new CuckooSet<string>().sorted({ by: 'key' });

@@ -1,6 +1,8 @@
 // From a key to its tag: the 32 hash bits that decide its segment and both its buckets.
 #pragma once
 
+#include <algorithm>
+
 #include "core/base/field.h"
 #include "core/base/prng.h"
 #include "core/hash/fnv.h"
@@ -46,6 +48,27 @@ class KeyHasher {
 
   [[nodiscard]] CUCKOO_INLINE Tag tag(const Field& key) const { return tagOf(hash(key)); }
   [[nodiscard]] CUCKOO_INLINE Key key(const Field& field) const { return {field, tag(field)}; }
+
+  // As `tag` for each key. FNV waits for a multiply at each byte, so two keys go side by side.
+  CUCKOO_INLINE void tagAll(const Field* keys, size_t count, Tag* tags) const {
+    size_t i = 0;
+    for (; !keyed_ && i + 1 < count; i += 2) {
+      const Bytes one = keys[i].bytes;
+      const Bytes two = keys[i + 1].bytes;
+      FnvPair ofOne{first_, second_};
+      FnvPair ofTwo = ofOne;
+      const size_t both = std::min(one.size, two.size);
+      for (size_t at = 0; at < both; ++at) {
+        ofOne.add(one.data[at]);
+        ofTwo.add(two.data[at]);
+      }
+      for (size_t at = both; at < one.size; ++at) ofOne.add(one.data[at]);
+      for (size_t at = both; at < two.size; ++at) ofTwo.add(two.data[at]);
+      tags[i] = tagOf(finish(ofOne.sum(), keys[i]));
+      tags[i + 1] = tagOf(finish(ofTwo.sum(), keys[i + 1]));
+    }
+    for (; i < count; ++i) tags[i] = tagOutOfLine(keys[i].kind, keys[i].bytes);
+  }
 
   // The key of a string, which views `narrow` if every unit fits a byte, and otherwise `units`.
   // FNV waits for a multiply at each byte, and narrowing meanwhile costs nothing.

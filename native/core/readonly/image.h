@@ -64,7 +64,7 @@ struct Image {
   template <class Reader>
   CUCKOO_INLINE auto read(Reader reader) const {
     try {
-      const auto result = reader();
+      auto result = reader();
       checkUnchanged();
       return result;
     } catch (const wire::Error&) {

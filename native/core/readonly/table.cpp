@@ -7,14 +7,8 @@
 #include "core/readonly/verifier.h"
 
 namespace cuckoo::readonly {
-namespace {
 
 using wire::require;
-
-// A walk starts loading the bucket of the entry this far ahead.
-constexpr uint32_t kWalkAhead = 16;
-
-}  // namespace
 
 Table::Table(Image image, CollectionKind kind)
     : image_(std::move(image)),
@@ -71,14 +65,12 @@ Position Table::positionOf(uint32_t index) const {
   return load<Position>(image_.data.get() + header_.orderAt() + sizeof(Position) * index);
 }
 
-// Large records lie in insertion order, so the processor fetches those ahead by itself.
-void Table::prefetchAfter(uint32_t index) const {
-  if (size() - index <= kWalkAhead) return;
-  const size_t start = size_t{bucketOf(positionOf(index + kWalkAhead))} << header_.bucketBits;
+void Table::prefetchEntry(uint32_t index) const {
+  const size_t start = size_t{bucketOf(positionOf(index))} << header_.bucketBits;
   for (size_t at = 0; at < bucketSize(); at += kCacheLine) prefetch(bucket(0), start + at);
 }
 
-Entry Table::entryAt(uint32_t index) const {
+Entry Table::entry(uint32_t index) const {
   const Position position = positionOf(index);
   require(bucketOf(position) < header_.buckets &&
               slotOf(position) < countOf(bucket(bucketOf(position))),

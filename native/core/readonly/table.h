@@ -33,6 +33,7 @@ class Table {
   [[nodiscard]] const Image& image() const { return image_; }
   [[nodiscard]] const KeyHasher& hasher() const { return hasher_; }
   [[nodiscard]] uint32_t size() const { return header_.entries; }
+  [[nodiscard]] static uint64_t changes() { return 0; }
   // How many entries like its own would fill every byte of the buckets.
   [[nodiscard]] double capacity() const;
   // The memory to report to the garbage collector. A mapped file is not this process's own.
@@ -57,16 +58,23 @@ class Table {
   }
 
   // `index` counts in insertion order, and must be below size().
-  [[nodiscard]] Entry entryAt(uint32_t index) const;
+  [[nodiscard]] Entry entry(uint32_t index) const;
+  void prefetchEntry(uint32_t index) const;
 
   // As Store::walk. An entry's sequence number is its index.
   template <class Visit>
   CUCKOO_INLINE void walk(unsigned /*queue*/, Cursor& cursor, Visit visit) const {
     for (bool more = true; more && cursor.sequence < size();) {
       const auto index = static_cast<uint32_t>(cursor.sequence++);
-      prefetchAfter(index);
-      more = visit(entryAt(index), index);
+      // Large records lie in insertion order, so the processor fetches those ahead by itself.
+      if (size() - index > kWalkAhead) prefetchEntry(index + kWalkAhead);
+      more = visit(entry(index), index);
     }
+  }
+  template <class Visit>
+  CUCKOO_INLINE void forEachEntry(Visit visit) const {
+    Cursor cursor;
+    walk(0, cursor, [&](const Entry& entry, uint32_t index) { return visit(index, entry, index); });
   }
 
   // Throws unless every byte is as it was written.
@@ -75,6 +83,9 @@ class Table {
   void verify(uint64_t checksum) const;
 
  private:
+  // A walk starts loading the bucket of the entry this far ahead.
+  static constexpr uint32_t kWalkAhead = 16;
+
   struct Buckets {
     const uint8_t* first;
     const uint8_t* second;
@@ -133,7 +144,6 @@ class Table {
   }
 
   [[nodiscard]] Position positionOf(uint32_t index) const;
-  void prefetchAfter(uint32_t index) const;
 
   Image image_;
   Header header_;

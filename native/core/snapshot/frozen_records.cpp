@@ -5,7 +5,8 @@ namespace cuckoo {
 FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
     : chunks_(records.chunks_.limit()),
       blobs_(records.blobs_.limit()),
-      obsoleteStub_(records.obsoleteStub_) {
+      obsoleteStub_(records.obsoleteStub_),
+      largestPayload_(records.inlineLimit_) {
   for (size_t queue = 0; queue < std::min(queues_.size(), records.logs_.size()); ++queue)
     queues_[queue] = records.logs_[queue].order();
   for (uint32_t id = 0; id < chunks_.size(); ++id) {
@@ -14,8 +15,10 @@ FrozenRecords::FrozenRecords(const Records& records, FrozenBlock::Group& group)
     chunks_[id] = {std::make_unique<FrozenBlock>(chunk.block, group), chunk.base, chunk.begin,
                    chunk.end, chunk.live};
   }
-  for (uint32_t id = 0; id < blobs_.size(); ++id)
+  for (uint32_t id = 0; id < blobs_.size(); ++id) {
     blobs_[id] = std::make_unique<FrozenBlock>(records.blobs_[id], group);
+    largestPayload_ = std::max(largestPayload_, blobs_[id]->size());
+  }
   if (obsoleteStub_ != kNoRef) finish(obsoleteStub_, Record::kStubSize);
 }
 
@@ -44,6 +47,8 @@ bool FrozenRecords::next(Position& position, Item& item) {
       position = {position.queue, position.chunk + 1};
       continue;
     }
+    constexpr size_t kAhead = 2048;
+    prefetch(chunk.block->liveData(), offset + kAhead);
     item.ref = item.inQueue = ChunkTable::ref(id, offset);
     item.record = at(item.ref);
     position.offset = offset + item.record.size();

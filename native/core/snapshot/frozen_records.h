@@ -25,6 +25,9 @@ class FrozenRecords {
 
   FrozenRecords(const Records& records, FrozenBlock::Group& group);
 
+  // No entry's key and value together are larger.
+  [[nodiscard]] size_t largestPayload() const { return largestPayload_; }
+
   // Reads the next entry, or returns false after the last. `position.queue` is then its queue.
   bool next(Position& position, Item& item);
   // Says that the item will not be read again, and lets go of each block that is now fully read.
@@ -46,6 +49,7 @@ class FrozenRecords {
   std::array<std::vector<uint16_t>, kQueues> queues_;
   std::vector<std::unique_ptr<FrozenBlock>> blobs_;
   Ref obsoleteStub_;
+  size_t largestPayload_;
   FrozenBlock::Scratch scratch_;
 };
 

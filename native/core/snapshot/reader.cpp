@@ -71,26 +71,39 @@ void Reader::readFrame(Bytes piece, uint8_t* data, Heir heir) {
   }
 }
 
-Reader::Parsed Reader::parseEntry(In& in, const Store& store) const {
-  Parsed parsed;
-  Entry& entry = parsed.entry;
-  const unsigned kinds = in.u8();
-  parsed.placement = in.u8();
-  entry.key = wire::readField(in, kinds & 15, Role::Key, store.settings().keyCodec);
-  entry.value = wire::readField(in, kinds >> 4, Role::Value, store.settings().valueCodec);
-  require(kind_ != CollectionKind::Set || entry.value.kind == Kind::Undefined, "a set has a value");
-  if (kind_ == CollectionKind::Cache) entry.meta = in.bytes(Meta::sizeFor(In(in).u8()));
-  return parsed;
+std::shared_ptr<ChunkSupply> Reader::supplyToFill() {
+  // From this many bytes on, a log's chunks have their full size.
+  constexpr size_t kMargin = size_t{16} << kChunkBits;
+  const Store* store = descriptor_ ? storeOf(descriptor_->collection) : nullptr;
+  if (store == nullptr || store->records().bytes() < kMargin || left_ < kMargin / 2) return nullptr;
+  if (!supply_) supply_ = std::make_shared<ChunkSupply>();
+  return supply_;
 }
 
 // Reads the next few entries, and starts loading their buckets in `target`. Returns how many.
 size_t Reader::parseBatch(In& in, const Store& saved, const Store& target, Batch& batch) {
+  // Hashing each group gives the buckets of the last the time to arrive.
+  constexpr size_t kGroup = 8;
+  const Settings& settings = saved.settings();
+  In rest = in;  // a local, which can stay in registers
   size_t count = 0;
-  for (; count < kBatchLimit && !in.atEnd() && read_ < expected_; ++count, ++read_) {
-    batch.items[count] = parseEntry(in, saved);
-    batch.tags[count] = target.hasher().tag(batch.items[count].entry.key);
+  for (; count < kBatchLimit && !rest.atEnd() && read_ + count < expected_; ++count) {
+    const unsigned kinds = rest.u8();
+    batch.placements[count] = rest.u8();
+    batch.keys[count] = wire::readField(rest, kinds & 15, Role::Key, settings.keyCodec);
+    batch.values[count] = wire::readField(rest, kinds >> 4, Role::Value, settings.valueCodec);
+    require(kind_ != CollectionKind::Set || batch.values[count].kind == Kind::Undefined,
+            "a set has a value");
+    if (kind_ == CollectionKind::Cache)
+      batch.metas[count] = rest.bytes(Meta::sizeFor(In(rest).u8()));
   }
-  target.index().prefetchBuckets(batch.tags.data(), count);
+  in = rest;
+  read_ += count;
+  for (size_t first = 0; first < count; first += kGroup) {
+    const size_t size = std::min(kGroup, count - first);
+    target.hasher().tagAll(&batch.keys[first], size, &batch.tags[first]);
+    target.index().prefetchBuckets(&batch.tags[first], size);
+  }
   return count;
 }
 
@@ -101,7 +114,7 @@ void Reader::passEntriesOn(In& in, const Cache& saved, Heir heir) {
   while (const size_t count = parseBatch(in, saved.store(), target, batch)) {
     const bool wasKeyed = target.hasher().keyed();
     for (size_t i = 0; i < count; ++i) {
-      const Entry& entry = batch.items[i].entry;
+      const Entry entry = batch.entry(i);
       // Colliding keys may have changed the hash since the batch was read.
       const Tag tag =
           target.hasher().keyed() == wasKeyed ? batch.tags[i] : target.hasher().tag(entry.key);
@@ -117,10 +130,12 @@ void Reader::readEntries(In& in, Collection& collection) {
   auto* cache = collection.as<Cache>();
   Batch batch;
   while (const size_t count = parseBatch(in, store, store, batch)) {
+    if (supply_ && store.offeredChunk().size() == 0) store.offeredChunk() = supply_->take();
     for (size_t i = 0; i < count; ++i) {
-      const auto& [entry, placement] = batch.items[i];
+      const Entry entry = batch.entry(i);
+      const uint8_t placement = batch.placements[i];
       const Tag tag = batch.tags[i];
-      const unsigned queue = cache != nullptr ? admitToCache(*cache, batch.items[i]) : 0;
+      const unsigned queue = cache != nullptr ? admitToCache(*cache, entry, placement) : 0;
       const unsigned where = cache != nullptr ? placement & ~unsigned{kAwaitsSweep} : placement;
       require(where <= kStashed, "an entry has an impossible place");
       require(!store.find(entry.key, tag).found(), "a key occurs twice");
@@ -135,17 +150,17 @@ void Reader::readEntries(In& in, Collection& collection) {
 }
 
 // Checks a cache entry and counts it in the cache's totals. Returns its queue.
-unsigned Reader::admitToCache(Cache& cache, const Parsed& parsed) {
-  const Meta meta = Meta::read(parsed.entry.meta.data);
+unsigned Reader::admitToCache(Cache& cache, const Entry& entry, uint8_t placement) {
+  const Meta meta = Meta::read(entry.meta.data);
   require(meta.valid() && meta.queue() >= queue_, "an entry has impossible cache data");
   queue_ = meta.queue();
-  const bool awaitsSweep = (parsed.placement & kAwaitsSweep) != 0;
+  const bool awaitsSweep = (placement & kAwaitsSweep) != 0;
   const bool inSweptQueue = queue_ == cache.state().sweep.queue;
   require(inSweptQueue ? awaitsSweep || !sweepFound_ : !awaitsSweep,
           "the expiry sweep has no single position");
   sweepFound_ = sweepFound_ || awaitsSweep;
   if (inSweptQueue && !awaitsSweep) cache.resumeSweepAt(++swept_);
-  cache.admit(parsed.entry);
+  cache.admit(entry);
   require((cache.config().max == 0 || expected_ <= cache.config().max) && !cache.overBudget(),
           "the cache exceeds its own limits");
   return queue_;
@@ -172,7 +187,8 @@ Collection Reader::finish() {
   if (!descriptor_ || read_ != expected_) wire::damaged("it is truncated");
   Descriptor descriptor = std::move(*descriptor_);
   descriptor_.reset();
-  if (const Store* store = storeOf(descriptor.collection); store && !passedOn_) {
+  if (Store* store = storeOf(descriptor.collection); store && !passedOn_) {
+    store->offeredChunk() = Block();
     require(occupancyHash(store->index()) == descriptor.occupancyHash,
             "the entries do not match the map of slots in use");
   }

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/readonly/copier.h"
+#include "core/snapshot/chunk_supply.h"
 #include "core/snapshot/descriptor.h"
 
 namespace cuckoo::snapshot {
@@ -38,20 +39,23 @@ class Reader {
     return descriptor_ ? descriptor_->collection.as<FixedTable>() : nullptr;
   }
 
+  // For another thread to fill. Null unless many records have come, and many bytes are left.
+  [[nodiscard]] std::shared_ptr<ChunkSupply> supplyToFill();
+
   // `data` is where a table's data goes, and is needed once table() is there. With an heir, a
   // cache's entries go to that, and finish() gives the cache without them.
   void feed(const uint8_t* piece, uint8_t* data, Heir heir = {});
   Collection finish();
 
  private:
-  struct Parsed {
-    Entry entry;
-    uint8_t placement = 0;
-  };
-
   struct Batch {
-    std::array<Parsed, kBatchLimit> items;
+    std::array<Field, kBatchLimit> keys;
+    std::array<Field, kBatchLimit> values;
+    std::array<Bytes, kBatchLimit> metas;
+    std::array<uint8_t, kBatchLimit> placements{};
     std::array<Tag, kBatchLimit> tags{};
+
+    [[nodiscard]] Entry entry(size_t i) const { return {keys[i], values[i], metas[i]}; }
   };
 
   void readPreamble(Bytes piece);
@@ -60,8 +64,7 @@ class Reader {
   void readEntries(In& in, Collection& collection);
   void passEntriesOn(In& in, const Cache& saved, Heir heir);
   size_t parseBatch(In& in, const Store& saved, const Store& target, Batch& batch);
-  [[nodiscard]] Parsed parseEntry(In& in, const Store& store) const;
-  unsigned admitToCache(Cache& cache, const Parsed& parsed);
+  unsigned admitToCache(Cache& cache, const Entry& entry, uint8_t placement);
   void readSlots(In& in, FixedTable& table, uint8_t* data);
 
   std::optional<readonly::Copier> copier_;  // reads a read-only table, which needs nothing below
@@ -73,6 +76,7 @@ class Reader {
   uint32_t frameSize_ = 0;  // 0 until the preamble has been read
   uint64_t checksum_ = 0;
   std::optional<Descriptor> descriptor_;
+  std::shared_ptr<ChunkSupply> supply_;
   uint64_t expected_ = 0;
   uint64_t read_ = 0;
   unsigned queue_ = 0;

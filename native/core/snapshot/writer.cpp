@@ -8,26 +8,51 @@
 namespace cuckoo::snapshot {
 namespace {
 
-// Each entry has a byte that says which slot it is in. Those bytes are filled in a batch at a time,
-// so that the cache misses on their buckets overlap.
+// An entry's two first bytes, two lengths and meta take no more than this.
+constexpr size_t kMostEntryOverhead = 64;
+
+// Each entry has a byte that says which slot it is in. That takes the key's hash, and then a cache
+// miss on its buckets. So the bytes are filled in late: a few keys are hashed together, and their
+// buckets are read only once later keys have been.
 class PlacementWriter {
  public:
-  explicit PlacementWriter(const FrozenIndex& index) : index_(index) {}
+  PlacementWriter(const FrozenIndex& index, const KeyHasher& hasher)
+      : index_(index), hasher_(hasher) {}
 
-  void add(uint8_t* byte, Slot item) {
-    bytes_[count_] = byte;
-    tags_[count_] = item.tag;
-    refs_[count_] = item.ref;
-    if (++count_ == kBatchLimit) flush();
+  // The key must stay where it is until `flush`.
+  CUCKOO_INLINE void add(uint8_t* byte, const Field& key, Ref ref) {
+    const size_t at = added_++ % kRing;
+    bytes_[at] = byte;
+    keys_[at] = key;
+    refs_[at] = ref;
+    if (added_ % kGroup != 0) return;
+    hashGroup();
+    if (added_ - written_ == kRing) writeUntil(written_ + kGroup);
   }
 
   void flush() {
-    index_.prefetchBuckets(tags_.data(), count_);
-    for (size_t i = 0; i < count_; ++i) *bytes_[i] |= placement({tags_[i], refs_[i]});
-    count_ = 0;
+    hashGroup();
+    writeUntil(added_);
   }
 
  private:
+  static constexpr size_t kGroup = 8;
+  static constexpr size_t kRing = 4 * kGroup;
+
+  void hashGroup() {
+    const size_t first = hashed_ % kRing;
+    const size_t count = added_ - std::exchange(hashed_, added_);
+    hasher_.tagAll(&keys_[first], count, &tags_[first]);
+    index_.prefetchBuckets(&tags_[first], count);
+  }
+
+  void writeUntil(size_t end) {
+    for (; written_ != end; ++written_) {
+      const size_t at = written_ % kRing;
+      *bytes_[at] |= placement({tags_[at], refs_[at]});
+    }
+  }
+
   [[nodiscard]] uint8_t placement(Slot item) const {
     const Place place = index_.findRef(item);
     if (!place.found()) return kStashed;
@@ -36,10 +61,14 @@ class PlacementWriter {
   }
 
   const FrozenIndex& index_;
-  std::array<uint8_t*, kBatchLimit> bytes_{};
-  std::array<Tag, kBatchLimit> tags_{};
-  std::array<Ref, kBatchLimit> refs_{};
-  size_t count_ = 0;
+  const KeyHasher& hasher_;
+  std::array<uint8_t*, kRing> bytes_{};
+  std::array<Field, kRing> keys_{};
+  std::array<Ref, kRing> refs_{};
+  std::array<Tag, kRing> tags_{};
+  size_t added_ = 0;
+  size_t hashed_ = 0;
+  size_t written_ = 0;
 };
 
 }  // namespace
@@ -69,6 +98,17 @@ size_t Writer::copyImage(size_t& copied, uint8_t* out) const {
   image_.checkUnchanged();
   copied += piece.size();
   return piece.size();
+}
+
+size_t Writer::nextIfItFits(const uint8_t* data, uint8_t* out, size_t room) {
+  // Measuring a frame of entries takes a walk of its own, which enough room for any frame spares.
+  const bool surelyFits = store_ && position_.stage == Stage::Items &&
+                          room >= kFrameHead + frameTarget_ + store_->records.largestPayload() +
+                                      kMostEntryOverhead + kFrameTail;
+  if (!surelyFits) {
+    if (const size_t size = nextSize(); size == 0 || size > room) return size;
+  }
+  return next(data, out);
 }
 
 // A piece is the preamble, a part of the descriptor's frame, or a frame of items.
@@ -108,20 +148,22 @@ size_t Writer::write(Position& position, const uint8_t* data, uint8_t* out) {
 }
 
 void Writer::writeEntries(Out& out, FrozenRecords::Position& position) {
-  PlacementWriter placements(store_->index);
+  PlacementWriter placements(store_->index, store_->hasher);
   FrozenRecords::Item item;
   while (out.size() < kFrameHead + frameTarget_ && store_->records.next(position, item)) {
     const Entry& entry = item.entry;
     out.u8(wire::kindsOf(entry));
     uint8_t* placement = out.skip(1);
     wire::writeField(out, entry.key);
+    const uint8_t* keyEnd = out.skip(0);
     wire::writeField(out, entry.value);
     out.bytes(entry.meta);
     if (placement == nullptr) continue;
     const bool awaitsSweep =
         sweep_ && position.queue == sweep_->queue && item.sequence >= sweep_->cursor.sequence;
     *placement = awaitsSweep ? kAwaitsSweep : 0;
-    placements.add(placement, {item.record.tag(store_->hasher), item.ref});
+    const size_t keySize = entry.key.bytes.size;
+    placements.add(placement, {entry.key.kind, {keyEnd - keySize, keySize}}, item.ref);
     store_->records.finish(item);
   }
   placements.flush();

@@ -38,6 +38,9 @@ class Writer {
     return write(ahead, nullptr, nullptr);
   }
 
+  // As `next`, but a piece that is larger than `room` is only measured.
+  size_t nextIfItFits(const uint8_t* data, uint8_t* out, size_t room);
+
   // The size of all the pieces that are left.
   uint64_t totalSize() {
     Position ahead = position_;

@@ -50,11 +50,13 @@ void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
     records_.erase(ref);
     throw;
   }
+  ++changes_;
   compactIfDue();
 }
 
 Ref Store::replace(const Lookup& lookup, const Entry& entry) {
   const Ref ref = records_.replace(lookup.place.ref, entry, lookup.tag);
+  ++changes_;
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
   return compactIfDue(1, ref);
 }
@@ -69,6 +71,7 @@ Ref Store::requeue(const Lookup& lookup, unsigned queue, uint8_t firstMetaByte) 
 void Store::erase(const Lookup& lookup) noexcept {
   index_.erase(lookup.tag, lookup.place);
   records_.erase(lookup.place.ref);
+  ++changes_;
   compactIfDue();
 }
 
@@ -88,6 +91,7 @@ void Store::clear() noexcept {
   hasher_ = KeyHasher(settings_.seed, false, settings_.tuning.tagMask);
   index_ = Index(settings_);
   records_.clear();
+  ++changes_;
 }
 
 void Store::reserve(uint32_t entries) {
@@ -104,6 +108,7 @@ void Store::shrinkToFit() {
   fitted.adopt({}, index_.evictions());
   // Growing from nothing, unlike reserving, splits only the segments that need it.
   index_ = reindexed(hasher_, std::move(fitted));
+  ++changes_;
   records_.scheduleFullPass();
   while (records_.compactionIsDue()) compactSome();
 }
@@ -161,6 +166,7 @@ Ref Store::compactSome(Ref followed) noexcept {
   std::array<Move, kMoveBatch> moves;
   std::array<Tag, kMoveBatch> tags{};
   const size_t count = records_.compact(moves.data(), moves.size());
+  changes_ += count;
   for (size_t i = 0; i < count; ++i) tags[i] = tagOf(moves[i].to);
   index_.prefetchBuckets(tags.data(), count);
   for (size_t i = 0; i < count; ++i) {

@@ -71,6 +71,13 @@ class Store {
   [[nodiscard]] uint32_t size() const { return index_.size(); }
   [[nodiscard]] size_t bytes() const { return index_.bytes() + records_.bytes(); }
 
+  // Rises whenever an entry of a map or set is added, changed, removed or moved.
+  [[nodiscard]] uint64_t changes() const { return changes_; }
+
+  CUCKOO_INLINE void prefetchEntry(Ref ref) const {
+    prefetch(records_.at(ref).start());
+    prefetch(records_.at(ref).start(), records_.reach());
+  }
   [[nodiscard]] CUCKOO_INLINE Entry entry(Ref ref) const { return entry(records_.at(ref)); }
   [[nodiscard]] CUCKOO_INLINE Entry entry(Record record) const { return records_.entry(record); }
   [[nodiscard]] CUCKOO_INLINE Field valueOf(Record record, const Field& key) const {
@@ -84,12 +91,15 @@ class Store {
   // Calls visit(entry, sequence) for each entry from the cursor on, until it returns false.
   template <class Visit>
   CUCKOO_INLINE void walk(unsigned queue, Cursor& cursor, Visit visit) const {
-    // About a batch of small entries, which then arrives while the caller works on this one.
-    constexpr size_t kAhead = 2048;
-    records_.walk(queue, cursor, [&](Ref /*ref*/, Record record, Sequence sequence) {
-      prefetch(record.start(), kAhead);
-      return visit(entry(record), sequence);
+    walkWithRefs(queue, cursor, [&](Ref /*ref*/, const Entry& entry, Sequence sequence) {
+      return visit(entry, sequence);
     });
+  }
+  // The same over all of a map or set, with visit(ref, entry, sequence).
+  template <class Visit>
+  CUCKOO_INLINE void forEachEntry(Visit visit) const {
+    Cursor cursor;
+    walkWithRefs(0, cursor, visit);
   }
   [[nodiscard]] Sequence sequenceOf(Ref ref) const { return records_.sequenceOf(ref); }
 
@@ -153,6 +163,7 @@ class Store {
     const Field value = numberField(sum, Role::Value, bytes.data());
     if (value.kind == number.kind && old.record.form() == Record::Form::Short) {
       records_.overwrite(old.place.ref, number, value);
+      ++changes_;
     } else {
       set({key.tag, old.place}, {key.field, value, {}});
     }
@@ -169,6 +180,7 @@ class Store {
       replace(lookup, entry);
     } else {
       index_.insertInRoom({lookup.tag, records_.append(0, entry, lookup.tag)});
+      ++changes_;
     }
   }
 
@@ -184,6 +196,7 @@ class Store {
   void adoptShape(const Index::Shape& shape, const EvictionState& evictions) {
     index_.adopt(shape, evictions);
   }
+  Block& offeredChunk() { return records_.offeredChunk(); }
   bool adopt(const Entry& entry, Tag tag, unsigned queue, uint32_t bucket, unsigned slot) {
     return index_.fill({tag, records_.append(queue, entry, tag)}, bucket, slot);
   }
@@ -202,6 +215,16 @@ class Store {
       return std::get<Result>(std::tuple(place, record, Located{place, record}));
     }
   };
+
+  template <class Visit>
+  CUCKOO_INLINE void walkWithRefs(unsigned queue, Cursor& cursor, Visit visit) const {
+    // About a batch of small entries, which then arrives while the caller works on this one.
+    constexpr size_t kAhead = 2048;
+    records_.walk(queue, cursor, [&](Ref ref, Record record, Sequence sequence) {
+      prefetch(record.start(), kAhead);
+      return visit(ref, entry(record), sequence);
+    });
+  }
 
   template <class Visit>
   void forEachRef(Visit visit) const;
@@ -225,6 +248,7 @@ class Store {
   Records records_;
   Settings settings_;
   uint64_t budget_ = 0;
+  uint64_t changes_ = 0;
 };
 
 }  // namespace cuckoo

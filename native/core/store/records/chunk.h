@@ -101,9 +101,13 @@ class ChunkTable {
   [[nodiscard]] bool prefersSmall() const { return prefersSmall_; }
   void preferSmall(bool preferred) noexcept { prefersSmall_ = preferred; }
 
+  // A block of zeroes for the next chunk of its size. It does not count in bytes().
+  Block& offered() { return offered_; }
+
   // Adds a chunk for a log, and returns its id. The caller keeps count() below kMaxChunks. The
   // block `spare` is used if it has the right size.
   uint32_t open(size_t size, uint8_t log, Block spare = {}) {
+    if (spare.size() != size && offered_.size() == size) spare = std::move(offered_);
     Chunk chunk;
     chunk.block = spare.size() == size ? std::move(spare) : Block(size);
     chunk.marks.reserve(size / Chunk::kMarkStride);
@@ -125,6 +129,7 @@ class ChunkTable {
  private:
   IdPool<Chunk, 1> chunks_;
   SmallVector<uint8_t*, 1> starts_;  // of each chunk's block: all that a lookup needs of it
+  Block offered_;
   size_t bytes_ = 0;
   bool prefersSmall_ = false;
 };

@@ -17,6 +17,7 @@ class Records {
 
   [[nodiscard]] size_t bytes() const { return chunks_.bytes() + sum(&Log::spare) + blobs_.bytes(); }
   [[nodiscard]] Record at(Ref ref) const { return chunks_.at(ref); }
+  Block& offeredChunk() { return chunks_.offered(); }
   // For changing its meta or its tag.
   CUCKOO_INLINE Record edit(Ref ref) { return chunks_.edit(ref); }
 
