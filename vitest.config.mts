@@ -15,7 +15,7 @@ function project(name: string, include: string, exclude: string[], minutes: numb
 // The tests run against dist/, as users do, and Node loads it rather than Vite.
 export default defineConfig({
   resolve: {
-    alias: { 'cuckoo-collections': fileURLToPath(new URL('dist/index.js', import.meta.url)) },
+    alias: { 'cuckoo-collections': fileURLToPath(new URL('dist/bundle.js', import.meta.url)) },
   },
   test: {
     // The default leaves one core idle, which on two is half of them.

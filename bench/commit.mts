@@ -1,5 +1,5 @@
 // Another commit's library, to measure beside ours.
-import { cpSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { cachedFolder, output, root } from '../scripts/shell.mjs';
 
@@ -16,11 +16,12 @@ function buildCommit(hash: string): string {
     output('git', ['archive', '--output', join(folder, 'source.tar'), hash]);
     output('tar', ['xf', 'source.tar'], { cwd: folder });
     // Not through npx, which on Windows needs a shell.
-    output(process.execPath, [
-      join(root, 'node_modules', 'typescript', 'bin', 'tsc'),
-      '--project',
-      folder,
-    ]);
+    const tool = (path: string, ...args: string[]): string =>
+      output(process.execPath, [join(root, 'node_modules', path), ...args], { cwd: folder });
+    tool('typescript/bin/tsc');
+    if (!existsSync(join(folder, 'rolldown.config.mjs'))) return;
+    tool('typescript/bin/tsc', '--project', 'tsconfig.bundle.json');
+    tool('rolldown/bin/cli.mjs', '--config');
   });
 }
 

@@ -1,4 +1,4 @@
-const library = require('../../dist/index.js');
+const library = require('../../dist/bundle.js');
 
 /** The class of one of our collections. The `constructor` of a map or a set is the built-in's. */
 exports.classOf = (collection) =>

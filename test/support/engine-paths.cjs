@@ -3,7 +3,7 @@
 const assert = require('node:assert');
 const { inspect, isDeepStrictEqual } = require('node:util');
 const { serialize } = require('node:v8');
-const library = require('../../dist/index.js');
+const library = require('../../dist/bundle.js');
 
 const ALGEBRA = [
   ...['union', 'intersection', 'difference', 'symmetricDifference'],

@@ -10,7 +10,7 @@ const {
 } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
-const library = require('../../dist/index.js');
+const library = require('../../dist/bundle.js');
 const digests = require('../golden/digests.json');
 const objectEncodings = require('../golden/object.v1.json');
 const keyEncodings = require('../golden/key.v1.json');

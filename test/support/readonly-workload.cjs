@@ -2,7 +2,7 @@
 const assert = require('node:assert');
 const { mkdirSync, readdirSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const library = require('../../dist/index.js');
+const library = require('../../dist/bundle.js');
 const digests = require('../golden/digests.v3.json');
 const { largeReadonlySamples, readonlySamples } = require('./readonly-samples.cjs');
 const { classOf } = require('./class-of.cjs');
