@@ -38,6 +38,9 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['object-keys-1m', 'hit', '1M objects as keys: hit'],
       ['wholes', 'copy', '2M entries: copy'],
       ['wholes', 'entries', '2M entries: iterate'],
+      ['sorted', 'value', '3M entries: `sorted` by value, against `[...map].sort()`'],
+      ['sorted', 'key', '3M entries: `sorted` by key'],
+      ['sorted', 'top', '3M entries: the top 100, against a loop'],
     ],
   ],
   [
@@ -63,6 +66,7 @@ const PARTS: [part: string, measures: Measure[]][] = [
       ['cache', 'hit', '5M strings of 100 B: hit'],
       ['cache', 'evict', '5M strings of 100 B: insert that evicts'],
       ['cache-memory', 'memory', '5M strings of 100 B: memory'],
+      ['start', 'start', 'A new process: `require`, and the first `set`'],
       ['buffers-200', 'buffer', '1M buffers of 200 B: hit'],
       ['records-1m', 'object', '1M objects of 400 B: hit, `codecs.object`'],
       ['objects-2000', 'json', '200k objects of 2 KB: hit, `codecs.json`'],

@@ -2,12 +2,14 @@
 import { CACHE_SUITES } from './caches.mjs';
 import { CODEC_SUITES } from './codecs.mjs';
 import { MAP_SUITES } from './maps.mjs';
+import { OUTPUT_SUITES } from './output.mjs';
 import { READONLY_SUITES } from './readonly.mjs';
 import { SHARED_SUITES } from './shared.mjs';
 import type { Suite } from './suite.mjs';
 
 export const SUITES: Suite[] = [
   ...MAP_SUITES,
+  ...OUTPUT_SUITES,
   ...READONLY_SUITES,
   ...CACHE_SUITES,
   ...CODEC_SUITES,

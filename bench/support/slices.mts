@@ -33,6 +33,16 @@ export function timeOnce(metric: string, count: number, body: () => void): Slice
   return { metric, count, nanoseconds: (milliseconds(body) * 1e6) / count };
 }
 
+export async function timeOnceAsync(
+  metric: string,
+  count: number,
+  body: () => Promise<void>,
+): Promise<Slice> {
+  const began = performance.now();
+  await body();
+  return { metric, count, nanoseconds: ((performance.now() - began) * 1e6) / count };
+}
+
 /**
  * Whether the rivals go in reverse order at this turn. Going first can matter, and plain alternation
  * would give every second metric the same order each time. This sequence (Thue-Morse) has no period.

@@ -5,7 +5,7 @@ import { OURS } from '../support/contenders.mjs';
 import { randomSource } from '../support/keys.mjs';
 import { expect, type Job } from '../support/measure.mjs';
 import { startRedis } from '../support/places.mjs';
-import { SLICE, type Slice } from '../support/slices.mjs';
+import { SLICE, type Slice, timeOnceAsync } from '../support/slices.mjs';
 import { key, value } from './shared.mjs';
 
 const AT_ONCE = 1000;
@@ -58,28 +58,22 @@ async function connect(contender: string, size: number): Promise<Client> {
   };
 }
 
-async function timed(metric: string, count: number, run: () => Promise<void>): Promise<Slice> {
-  const began = performance.now();
-  await run();
-  return { metric, count, nanoseconds: ((performance.now() - began) * 1e6) / count };
-}
-
 /** In slices. */
 export async function* calls({ size, contender }: Job): AsyncGenerator<Slice, void> {
   const client = await connect(contender, size);
   for (let first = 0; first < size; first += SLICE) {
     const end = Math.min(first + SLICE, size);
-    yield timed('miss', end - first, () => client.miss(first, end));
+    yield timeOnceAsync('miss', end - first, () => client.miss(first, end));
   }
   const random = randomSource(1);
   let hits = 0;
   for (; hits < size / 4; hits += SLICE) {
     const keys = Array.from({ length: SLICE }, () => key(random(size)));
-    yield timed('hit', SLICE, async () => {
+    yield timeOnceAsync('hit', SLICE, async () => {
       for (const each of keys) expect((await client.get(each))?.length, 100, 'a hit');
     });
   }
   for (let first = 0; first + SLICE <= size / 4; first += SLICE)
-    yield timed('write', SLICE, () => client.write(first, first + SLICE));
+    yield timeOnceAsync('write', SLICE, () => client.write(first, first + SLICE));
   client.close(hits);
 }
