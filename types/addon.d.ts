@@ -626,7 +626,7 @@ interface FreeCalls {
   /** 32 bits that are the same for processes that are sure to see each other's locks. */
   hostId(): number;
   /** Fills up to 256 bytes from the system's secure source. `node:crypto` is slow to load. */
-  fillRandom<T extends Uint8Array>(bytes: T): T;
+  fillRandom(bytes: Uint8Array): void;
   forgetTemporary(path: Uint8Array): void;
   removeTemporaries(): void;
 }

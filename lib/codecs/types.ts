@@ -51,7 +51,9 @@ interface TypeDefinition<Instance, Stored, Decode> {
 }
 
 /** The short form of a type: its instances are stored as their own enumerable properties. */
-type ClassAlone = abstract new (...args: never) => unknown;
+interface ClassAlone {
+  readonly prototype: object;
+}
 
 /** With no annotation, its parameter serves as a string, and can be taken apart as an array or an object. */
 type LooseDecode<Instance> =

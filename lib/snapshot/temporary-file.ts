@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { addon, nativePath } from '../native/channel';
+import { randomSeed } from '../store/options';
 import { namesIn } from './descriptors';
 
 /** Some systems refuse a single read or write of 2 GiB. */
@@ -90,7 +91,7 @@ export class TemporaryFile {
   ) {
     const start = join(
       dirname(target),
-      stemOf(target) + thisHost() + addon.fillRandom(Buffer.alloc(6)).toString('hex'),
+      stemOf(target) + thisHost() + randomSeed().toString(16).padStart(12, '0').slice(-12),
     );
     this.paths = [`${start}.tmp`, start + LOCKED];
     this.path = this.paths[0];

@@ -126,7 +126,7 @@ napi_value fillRandom(const Call& call) {
   const Buffer target = call.buffer(0);
   expect(target.size <= os::kMostRandomBytes, "Too many random bytes");
   os::fillRandom(target.data, target.size);
-  return call.args[0];
+  return nullptr;
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 // The order itself is tested from JavaScript, against its own sort. These are for the sanitizers.
-#include <algorithm>
+#include <map>
 
 #include "core/sort/order.h"
 #include "test/allocator.h"
@@ -31,9 +31,10 @@ Pairs pairsOf(const Store& store, const sort::Order& order) {
 
 TEST(sortingGivesTheStableOrderOrFailsWhole) {
   const Store store = mixedStore();
-  Pairs expected = contents(store);
-  std::stable_sort(expected.begin(), expected.end(),
-                   [](const auto& a, const auto& b) { return a.second > b.second; });
+  std::multimap<std::string, std::string, std::greater<>> byValue;
+  for (const auto& [key, value] : contents(store)) byValue.emplace(value, key);
+  Pairs expected;
+  for (const auto& [value, key] : byValue) expected.emplace_back(key, value);
   for (const uint32_t limit : {UINT32_MAX, 40U, 1U}) {
     expected.resize(std::min<size_t>(expected.size(), limit));
     std::optional<sort::Order> order;

@@ -139,10 +139,10 @@ test('they have no member that changes them, but for those that refuse to', () =
       .sort()
       .join(' ');
   expect(names(ReadonlyCuckooMap)).toBe(
-    'close constructor digest entries equals forEach get getBatch has hasBatch keys save size snapshot stats values verify verifyAsync',
+    'close constructor digest entries equals forEach get getBatch has hasBatch keys save size snapshot sorted stats values verify verifyAsync',
   );
   expect(names(ReadonlyCuckooSet)).toBe(
-    'close constructor difference digest entries equals forEach has hasBatch intersection isDisjointFrom isSubsetOf isSupersetOf keys save size snapshot stats symmetricDifference union values verify verifyAsync',
+    'close constructor difference digest entries equals forEach has hasBatch intersection isDisjointFrom isSubsetOf isSupersetOf keys save size snapshot sorted stats symmetricDifference union values verify verifyAsync',
   );
 });
 

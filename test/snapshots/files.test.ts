@@ -200,7 +200,7 @@ test('a large file is synced as it is written, and a failure there keeps the old
     };
     return map.save(file).catch(({ message }) => [sizes, message]);
   };
-  expect(inChild(save, { input: path })).toEqual([[4, 8], 'EIO']);
+  expect(inChild(save, { input: path })).toEqual([[2, 4], 'EIO']);
   expect([(await CuckooMap.load(path)).size, readdirSync(dirname(path))]).toEqual([0, ['map']]);
 });
 

@@ -12,6 +12,8 @@ async function saveOnCue({ CuckooMap }, path) {
   const fs = require('node:fs');
   const { fsync } = fs;
   fs.fsync = (...args) => {
+    // The folder is synced next.
+    fs.fsync = fsync;
     console.log(0);
     process.stdin.once('data', () => fsync(...args));
   };

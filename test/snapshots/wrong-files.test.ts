@@ -123,6 +123,7 @@ test('so does one about a folder, a codec, or damage that is found later', async
     Buffer.from(table.toString('latin1').replace('a value', 'A value'), 'latin1'),
   );
   expect(() => ReadonlyCuckooMap.open(path, { keyCodec: codecs.json })).toThrow(path);
-  const damaged = ReadonlyCuckooMap.open(path);
+  expect(() => ReadonlyCuckooMap.open(path)).toThrow(path);
+  const damaged = ReadonlyCuckooMap.open(path, { verify: false });
   expect(() => damaged.verify()).toThrow(path);
 });

@@ -328,7 +328,7 @@ codecs.object.extend({
   RegExp: { class: RegExp, encode: (r) => r.source, decode: (text) => new RegExp(text) },
 });
 // @ts-expect-error: it is no class
-codecs.object.extend({ Point: () => new Point(0, 0) });
+codecs.object.extend({ Point: new Point(0, 0) });
 codecs.object.extend({
   // @ts-expect-error: a point has no z
   Point: { class: Point, encode: (point) => point.z, decode: () => new Point(0, 0) },

@@ -56,7 +56,8 @@ void Store::insert(const Entry& entry, Tag tag, unsigned queue) {
 
 Ref Store::replace(const Lookup& lookup, const Entry& entry) {
   const Ref ref = records_.replace(lookup.place.ref, entry, lookup.tag);
-  ++changes_;
+  // A set's entry is replaced only by itself.
+  if (kind() != CollectionKind::Set || ref != lookup.place.ref) ++changes_;
   if (ref != lookup.place.ref) index_.repoint(lookup.tag, lookup.place, ref);
   return compactIfDue(1, ref);
 }
