@@ -1,5 +1,5 @@
 // The command build.
-import { execFile, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
@@ -10,63 +10,12 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { root, start, temporaryFolder } from './support/child';
 import { classOf } from './support/class-of.cjs';
+import { built, entriesOf, expectRefusal, MAIN, run } from './support/command';
 import { needs } from './support/sandbox';
 import { ODD_PRIMITIVES, range, SEED } from './support/values';
 
 const { CuckooMap, CuckooSet, codecs, ReadonlyCuckooMap } = library;
-const MAIN = join(root, 'dist', 'cli', 'main.js');
 const posix = test.runIf(process.platform !== 'win32');
-
-function run(cwd, args, input = '') {
-  return new Promise((resolve) => {
-    const child = execFile(
-      process.execPath,
-      [MAIN, ...args],
-      { cwd, maxBuffer: 2 ** 26 },
-      (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
-    );
-    child.stdin.on('error', () => undefined).end(input);
-  });
-}
-
-async function attempt(contents, flags, name = 'in.csv') {
-  const cwd = temporaryFolder();
-  if (name !== '-') fs.writeFileSync(join(cwd, name), contents);
-  fs.writeFileSync(join(cwd, 'out'), 'old');
-  const result = await run(
-    cwd,
-    ['build', name, 'out', ...(flags.match(/\S+/g) ?? [])],
-    name === '-' ? contents : '',
-  );
-  expect(fs.readdirSync(cwd).filter((each) => each !== name)).toEqual(['out']);
-  return { ...result, path: join(cwd, 'out') };
-}
-
-/** Opens the table with the very code that the command prints. */
-async function built(contents, flags, name?) {
-  const { status, stdout, stderr, path } = await attempt(contents, flags, name);
-  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-  const lines = stdout.trimEnd().split('\n');
-  const code = lines.pop().replace("'out'", 'path');
-  const table = new Function(...Object.keys(library), 'path', `${code} return table;`)(
-    ...Object.values(library),
-    path,
-  );
-  return { table, lines, code, path };
-}
-
-const entriesOf = async (...args) => [...(await built(...args)).table];
-
-async function expectRefusal(words, ...args) {
-  const { status, stdout, stderr, path } = await attempt(...args);
-  expect({ status, stdout, stderr, old: fs.readFileSync(path, 'utf8') }).toEqual({
-    status: 2,
-    stdout: '',
-    stderr: expect.stringMatching(/^cuckoo-collections: \P{Cc}+\n$/u),
-    old: 'old',
-  });
-  expect(stderr).toContain(words);
-}
 
 describe('a CSV file', () => {
   const HEADER = ['sku', 'name', 'price'];
@@ -104,18 +53,18 @@ describe('a CSV file', () => {
       'nothing odd': csv(),
       'no last line ending': csv().trimEnd(),
       'a byte-order mark': `\ufeff${csv()}`,
-      'UTF-16': utf16(`\ufeff${csv('\t')}`),
+      'UTF-16': [utf16(`\ufeff${csv('\t')}`), '--quotes'],
       'big-endian UTF-16': utf16(`\ufeff${csv()}`).swap16(),
-      'UTF-16 with no mark': utf16(csv()),
-      'big-endian UTF-16 with no mark': utf16(csv()).swap16(),
-      'Windows-1252': windows(csv()),
-      'Windows-1252 that shows only late': windows(csv().replace('\n', '\n'.repeat(200_000))),
-      CRLF: csv().replaceAll('\n', '\r\n'),
-      CR: csv().replaceAll('\n', '\r'),
+      'UTF-16 with no mark': [utf16(csv()), '--encoding utf-16le'],
+      'big-endian UTF-16 with no mark': [utf16(csv()).swap16(), '--encoding utf-16be'],
+      'Windows-1252': [windows(csv()), '--encoding windows-1252'],
+      'a mark that outranks --encoding': [`\ufeff${csv()}`, '--encoding windows-1252'],
+      CRLF: csv().replace(/\n(?!lines)/g, '\r\n'),
+      CR: csv().replace(/\n(?!lines)/g, '\r'),
       'mixed line endings': csv().replace('\n', '\r\n'),
       'Ctrl-Z': `${csv()}\x1a`,
       semicolons: csv(';'),
-      tabs: csv('\t'),
+      tabs: [csv('\t'), '--quotes'],
       bars: csv('|'),
       'every cell quoted': [HEADER, ...ROWS].map((cells) => cells.map(quoted).join(';')).join('\n'),
       'a sep= line': `\ufeffsep=^\r\n${csv('^')}`,
@@ -134,29 +83,27 @@ describe('a CSV file', () => {
       'spaces between thousands': csv(';', withPrices('1\u202f234,5', '-2,5E-1')),
       gzip: gzipSync(utf16(`\ufeff${csv(';')}`)),
     }),
-  )('with %s gives the clean table', async ([, contents]) => {
-    const { table } = await built(contents, FLAGS);
+  )('with %s gives the clean table', async ([, file]) => {
+    const [contents, more = ''] = [file].flat();
+    const { table } = await built(contents, `${FLAGS} ${more}`);
     expect([[...table], table.digest()]).toEqual([[...clean], clean.digest()]);
   });
 
   test('is read alike wherever its chunks end', async () => {
-    const cells = fc.string({ unit: fc.constantFrom(...'aé€😀",;\n \t'), maxLength: 12 });
+    const cells = fc.string({ unit: fc.constantFrom(...'aé€😀",;\r\n \t'), maxLength: 12 });
     const rows = fc
       .sample(fc.tuple(cells, cells), { seed: SEED, numRuns: 30_000 })
       .map((pair, i) => [`k${i}`, ...pair]);
     rows[100][1] = 'a long\n"cell" '.repeat(50_000);
-    const text = [['id', 'a', 'b'], ...rows]
-      .map((row) => row.map(quoted).join(';'))
-      .join('\n')
-      .replaceAll('\n', '\r\n');
+    const text = [['id', 'a', 'b'], ...rows].map((row) => row.map(quoted).join(';')).join('\r\n');
     const expected = new ReadonlyCuckooMap(
       rows.map(([id, a, b]) => [id, { id, a, b }]),
       { valueCodec: codecs.object },
     );
-    for (const contents of [text, utf16(text), gzipSync(text)])
+    for (const contents of [text, utf16(`\ufeff${text}`), gzipSync(text)])
       expect((await built(contents, '--key id')).table.digest()).toBe(expected.digest());
     await expectRefusal(
-      `line ${text.split('\n').length + 1}: the row has too many`,
+      `line ${text.split(/\r\n?|\n/).length + 1}: the row has too many`,
       `${text}\r\n1;2;3;4`,
       '--key id',
     );
@@ -196,7 +143,7 @@ describe('a CSV file', () => {
     ['--key a --set --encoding latin1', 'a\né', ['Ã©']],
     ['--key n --number n --set', 'n\n1.234\n+007\n"1,234,567"\n1e3', [1.234, 7, 1234567, 1000]],
     ['--key n --number n --set', 'n;m\n1.234;\n0.5;', [1.234, 0.5]],
-    ['--key n --number n --set', `n;m\n1,234;\n${'0,5;\n'.repeat(10)}`, [1.234, 0.5]],
+    ['--key n --number n --set', 'n;m\n1,234;\n0,5;', [1.234, 0.5]],
   ])('takes %s (%#)', async ([flags, contents, expected]) => {
     expect(await entriesOf(contents, flags)).toEqual(expected);
   });
@@ -209,9 +156,9 @@ describe('a CSV file', () => {
     expect([empty.table.size, empty.code]).toEqual([0, full.code]);
   });
 
-  test('has its repeats, guesses and odd rows reported', async () => {
+  test('has its repeats and odd rows reported', async () => {
     const { table, lines, path } = await built(
-      Buffer.from('Title\na, b\n1,2\n\xe9\na,b\n1,3', 'latin1'),
+      'Title\na, b\n1,2\né\na,b\n1,3',
       '--key a --value b',
     );
     expect([...table]).toEqual([
@@ -219,9 +166,7 @@ describe('a CSV file', () => {
       ['é', ''],
     ]);
     expect(lines).toEqual([
-      expect.stringMatching(/^Line 4 is not UTF-8, so the file was read as Windows-1252/),
       'The header is line 2, and the lines above it were left out',
-      expect.stringMatching(/^The header has a space after each separator/),
       expect.stringMatching(/^Rows with fewer cells .*: 1, from line 4$/),
       'Rows that repeat the header, and were left out: 1, from line 5',
       `3 rows, 1 repeated key, ${fs.statSync(path).size} bytes`,
@@ -234,14 +179,13 @@ describe('a CSV file', () => {
     ['a,b\n1,"open\n3,"x"\n', '--key a', 'line 2: a quote is not closed'],
     ['"a,b\n1,2\n', '--key a', 'line 1: a quote is never closed'],
     ['Title\n\na,b\n\n1,2,3', '--key a', 'line 5: the row has too many cells: 3, for 2 columns'],
-    ['a,b\n1,2,', '--key a', 'line 2: the row has too many cells'],
     ['a,b,\n1,2,3', '--key a', 'line 2: the row has too many cells'],
     ['a,b\n1', '--key b', 'line 2: the row ends before its key, in column "b"'],
     ['sep=;\na;b; a\n1;2;3', '--key b', 'line 2: two columns are named "a"'],
     [
       'Title\nsku;name\n1;2',
-      '--key SKU',
-      'line 2: there is no column "SKU"; the columns are "sku", "name"',
+      '--key id',
+      'line 2: there is no column "id"; the columns are "sku", "name"',
     ],
     [
       'sku,name\n1,tea\n2,jam',
@@ -255,9 +199,8 @@ describe('a CSV file', () => {
     ['a,b;a\n1,2;3', '--key a', 'line 1: the separator could be "," or ";"; give --delimiter'],
     ['x;1,5\ny;2,5', '--no-header --key 1', 'the separator could be "," or ";"'],
     ['a,b\nx,"1,234"', NUMBERS, 'line 2: "1,234" in column "b" could be thousands or a fraction'],
-    ['a;b\nx;1,5\ny;1,234', NUMBERS, 'line 3: "1,234" in column "b" could be thousands'],
     ['a;b\nx;1.234\ny;999', NUMBERS, 'line 2: "1.234" in column "b" could be thousands'],
-    ['a\tb\nx\t1.234\ny\t2,5', NUMBERS, 'line 2: "1.234" in column "b" could be thousands'],
+    ['a,b\nx,1.234', NUMBERS, 'could be thousands or a fraction; give --decimal'],
     [
       'a;b\nx;1.5\ny;2,5',
       NUMBERS,
@@ -276,15 +219,22 @@ describe('a CSV file', () => {
     [
       Buffer.concat([Buffer.from('a\né\n'), windows('é')]),
       '--key a',
-      'line 3: the text is not UTF-8, though line 2 is;',
+      'line 3: the text is not utf-8;',
     ],
     [
       Buffer.concat([windows('a\né\n'), Buffer.from('é')]),
       '--key a',
-      'line 3: the text is UTF-8, though line 2 is not;',
+      'line 2: the text is not utf-8;',
     ],
-    [windows('a\nb\n\x81'), '--key a', 'line 3: the text is neither UTF-8 nor Windows-1252'],
-    [windows('a\né'), '--key a --encoding utf8', 'line 2: the text is not UTF-8;'],
+    [windows('a\nb\n\x81'), '--key a', 'line 3: the text is not utf-8'],
+    [windows(`a\n${'b\r\n'.repeat(99_999)}é`), '--key a', 'line 100001: the text is not utf-8'],
+    [windows(`a\n${'b\r\n'.repeat(99_999)}éa\nb`), '--key a', 'line 100001: the text is not utf-8'],
+    [
+      utf16('a\nb'),
+      '--key a',
+      'line 1: there is a zero byte; if the file is UTF-16, give --encoding',
+    ],
+    [windows('a\né'), '--key a --encoding utf8', 'line 2: the text is not utf-8;'],
     [utf16('\ufeffa\nb\n\ud800x'), '--key a', 'line 3: the text is not utf-16le'],
     [`a\n${'b\n'.repeat(50)}\0`, '--key a', 'line 52: there is a zero byte'],
     ['PK\x03\x04', '--key a', 'a spreadsheet or a zip archive'],
@@ -298,8 +248,8 @@ describe('a CSV file', () => {
   );
 
   test.for([
-    ['"open', 'more\n', 'line 2: a quote is not closed, or the row is longer than 16 MiB'],
-    ['', 'more', 'line 2: the row is longer than 16 MiB'],
+    ['"open', 'more\n', 'line 2: a quote is not closed, or the row is longer than 4 MiB'],
+    ['', 'more', 'line 2: the row is longer than 4 MiB'],
   ])('whose row never ends is refused (%#)', async ([opening, more, words]) => {
     const cwd = temporaryFolder();
     const args = [
@@ -445,6 +395,10 @@ test.for([
   ['--value b', 'in.csv', '--value needs --key'],
   ['--key a --delimiter "', 'in.csv', '--delimiter must be a separator'],
   ['--key a --encoding klingon', 'in.csv', '--encoding must be a name'],
+  ['--key a --quotes --no-quotes', 'in.csv', '--quotes does not go with --no-quotes'],
+  ['--key a --null NA', 'in.csv', '--decimal and --null need --number'],
+  ['--key a --number b --decimal ;', 'in.csv', '--decimal must be . or ,'],
+  ['--no-quotes', 'in.jsonl', '--no-quotes does not go with the format jsonl'],
   ['--json', 'in.csv', 'The usage is: cuckoo-collections build INPUT OUTPUT'],
 ])('the flags "%s" for %s are refused', ([flags, name, words]) =>
   expectRefusal(words, 'a,b\n1,2', flags, name),

@@ -26,9 +26,14 @@ INPUT may be - for the standard input, and may be gzipped. The options of build:
   --value COLUMN   A map to that column alone
   --set            A set of the keys
   --number COLUMN  Makes a column of CSV numbers. The others stay text
+  --decimal MARK   Says whether . or , is the decimal mark in those columns
+  --null TEXT      A cell of those columns that stands for null, such as NA
+  --comment PREFIX Leaves out the lines that start with it
+  --no-quotes      Takes " as ordinary text. --quotes says that it encloses cells
   --no-header      The columns of CSV are named 1, 2 and so on
   --objects        Gives keys and values codecs, even if the first row needs none
-  --format csv|jsonl|lines, --delimiter TEXT, --encoding NAME
+  --encoding NAME  That of a file with no byte-order mark, if it is not UTF-8
+  --format csv|jsonl|lines, --delimiter TEXT
                    Override what is found. JSON Lines without --key are what dump prints
 
 The exit status is 1 if get finds no such key, and 2 for an error.`;
@@ -47,7 +52,8 @@ const USAGE = new Map([
     {
       words:
         'INPUT OUTPUT [--key COLUMN] [--value COLUMN] [--set] [--number COLUMN] [--no-header] ' +
-        '[--objects] [--format FORMAT] [--delimiter TEXT] [--encoding NAME]',
+        '[--objects] [--format FORMAT] [--delimiter TEXT] [--encoding NAME] ' +
+        '[--quotes] [--no-quotes] [--comment PREFIX] [--decimal MARK] [--null TEXT]',
       counts: [2],
     },
   ],
@@ -73,6 +79,11 @@ async function main(): Promise<void> {
       format: { type: 'string' },
       delimiter: { type: 'string' },
       encoding: { type: 'string' },
+      quotes: { type: 'boolean' },
+      'no-quotes': { type: 'boolean' },
+      comment: { type: 'string' },
+      decimal: { type: 'string' },
+      null: { type: 'string', multiple: true },
     },
   });
   if (values.help) return print([HELP]);

@@ -14,11 +14,11 @@ import { installed, project } from './projects';
 test('the main job runs from the tarball, with scripts off and no compiler', () => {
   const app = installed('tarball');
   expect(app.run('node', 'job.js')).toBe('2000000 true');
-  expect(app.run('npm', 'ls', '--all', '--parseable').split('\n')).toHaveLength(4);
+  expect(app.run('npm', 'ls', '--all', '--parseable').split('\n')).toHaveLength(5);
   const { scripts, dependencies } = JSON.parse(
     readFileSync(join(app.cwd, 'node_modules/cuckoo-collections/package.json'), 'utf8'),
   );
-  expect(Object.keys(dependencies)).toEqual(['node-gyp-build', 'papaparse']);
+  expect(Object.keys(dependencies)).toEqual(['@exodus/bytes', 'node-gyp-build', 'papaparse']);
   expect(Object.keys(scripts).filter((name) => /^(pre|post)?install$/.test(name))).toEqual([]);
 });
 

@@ -14,6 +14,7 @@ import { print } from '../io/output';
 import { csvRows } from './csv';
 import { openInput } from './input';
 import { jsonLine, plainLine, rowsOfLines } from './lines';
+import { ReadAgain } from './numbers';
 import { type Flags, type Request, readRequest } from './request';
 import { problemAt, type Row } from './rows';
 import { textOf } from './text';
@@ -38,7 +39,10 @@ function codeThatOpens(output: string, isSet: boolean, chosen: Codecs): string {
   const options = Object.entries(chosen).flatMap(([option, codec]) =>
     codec === undefined ? [] : `${option}: ${titleOf(traitsOf(codec))}`,
   );
-  const args = [inspect(output), ...(options.length === 0 ? [] : [`{ ${options.join(', ')} }`])];
+  const args = [
+    inspect(output, { breakLength: Number.POSITIVE_INFINITY }),
+    ...(options.length === 0 ? [] : [`{ ${options.join(', ')} }`]),
+  ];
   return `const table = ReadonlyCuckoo${isSet ? 'Set' : 'Map'}.open(${args.join(', ')});`;
 }
 
@@ -66,11 +70,18 @@ class Build {
   private async *batches(): AsyncGenerator<Row[], void> {
     const { request, notes } = this;
     try {
-      const texts = textOf(await openInput(this.input, this.signal), request.encoding, notes);
+      const texts = textOf(await openInput(this.input, this.signal), request.encoding);
       if (request.format === 'csv') yield* csvRows(texts, request, notes);
-      else yield* rowsOfLines(texts, request.format === 'jsonl' ? jsonLine(request) : plainLine);
+      else
+        yield* rowsOfLines(
+          texts,
+          request.format === 'jsonl' ? jsonLine(request) : plainLine,
+          request,
+        );
     } catch (error) {
-      throw this.aboutInput(error);
+      const canReadAgain =
+        error instanceof ReadAgain && this.input !== '-' && statSync(this.input).isFile();
+      throw canReadAgain ? error : this.aboutInput(error);
     }
   }
 
@@ -152,7 +163,13 @@ function keepRowsYoung(): void {
 export async function build(input: string, output: string, flags: Flags): Promise<void> {
   keepRowsYoung();
   const stopping = new AbortController();
-  const run = new Build(input, readRequest(input, output, flags), stopping.signal);
+  const request = readRequest(input, output, flags);
+  let run = new Build(input, request, stopping.signal);
+  const again = (error: unknown): Promise<string[]> => {
+    if (!(error instanceof ReadAgain)) throw error;
+    run = new Build(input, request, stopping.signal);
+    return run.run(output);
+  };
   const stopShowing = showProgress(() => run.progress());
   // By default a signal would end the process at once, and leave the temporary files.
   let interruption: NodeJS.Signals | undefined;
@@ -161,12 +178,15 @@ export async function build(input: string, output: string, flags: Flags): Promis
     stopping.abort();
   };
   for (const signal of INTERRUPTIONS) process.once(signal, interrupt);
-  const lines = await run.run(output).finally(() => {
-    stopShowing();
-    // Closes the input, which may be a pipe that is still open.
-    stopping.abort();
-    for (const signal of INTERRUPTIONS) process.off(signal, interrupt);
-    if (interruption !== undefined) process.kill(process.pid, interruption);
-  });
+  const lines = await run
+    .run(output)
+    .catch(again)
+    .finally(() => {
+      stopShowing();
+      // Closes the input, which may be a pipe that is still open.
+      stopping.abort();
+      for (const signal of INTERRUPTIONS) process.off(signal, interrupt);
+      if (interruption !== undefined) process.kill(process.pid, interruption);
+    });
   await print(lines.map(escapeControls));
 }

@@ -1,148 +1,161 @@
-// Finds the separator and the header of a CSV file, from its first lines.
+// Finds the separator and the header of a CSV file, by reading its start with each separator.
 import { show } from '../../util/checks';
-import { type CsvRecord, isBlank, parseRecords } from './csv-records';
-import { fromLine, linesIn, noSuchColumn, problemAt, type Text } from './rows';
+import { type CsvRecord, type Dialect, gapOf, isBlank, RecordReader } from './csv-records';
+import { fromLine, noSuchColumn, problemAt, type Text, withLineFeeds } from './rows';
 
-const DELIMITERS = [',', ';', '\t', '|'];
-// The header is among this many rows.
-const SAMPLED_ROWS = 50;
 // Excel reads it as naming the separator, and pads it if it saves the file again.
 const SEP_LINE = /^"?sep=(.)"?[,;\t]*\n/i;
+// With no header, the separator is found from this many rows, or from this many characters of them.
+const SAMPLED_ROWS = 50;
+const LONGEST_SAMPLE = 2 ** 18;
+
+export interface LayoutOptions extends Pick<Dialect, 'quotes' | 'comment'> {
+  /** Those that the file may have, the likeliest first. */
+  readonly delimiters: readonly string[];
+  readonly hasHeader: boolean;
+  /** The columns that the user has named. */
+  readonly wanted: readonly string[];
+}
 
 export interface Layout {
-  readonly delimiter: string;
-  /** One for each cell of a row. A column that has no name has ''. */
-  readonly names: readonly string[];
-  /** The line of the header, or 0 if there is none. The rows come after it. */
-  readonly headerLine: number;
-  /** The sample, from the header or else the first row on. */
+  readonly dialect: Dialect;
+  /** The header, or with none the first row. */
+  readonly first: CsvRecord;
+  /** If no separator shows so far: the others that the file may have after all. */
+  readonly rivals: readonly string[];
+  /** What has been read, from that row on. */
   readonly rest: Text;
 }
 
-/** The sample, as one separator divides it. */
-interface Reading {
-  readonly delimiter: string;
-  readonly records: CsvRecord[];
+function filled(record: CsvRecord | undefined): number {
+  return record?.cells.filter((cell) => !isBlank(cell)).length ?? 0;
 }
 
-interface Header {
-  readonly delimiter: string;
-  readonly record: CsvRecord;
+/** A column that has no name, before one that has, is named by its number. */
+export function namesOf(cells: readonly string[]): string[] {
+  const width = cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+  return cells.slice(0, width).map((cell, i) => cell.trim() || String(i + 1));
 }
 
-const namesOf = ({ cells }: CsvRecord): string[] => cells.map((cell) => cell.trim());
-const filled = ({ cells }: CsvRecord): number => cells.filter((cell) => !isBlank(cell)).length;
-
-function ambiguous(line: number, among: { delimiter: string }[]): Error {
-  const names = among.map(({ delimiter }) => show(delimiter)).join(' or ');
-  return problemAt(line, `the separator could be ${names}; give --delimiter`);
-}
-
-/**
- * Whether the rows above it can be titles: a blank line sets them apart, or none has its shape.
- * Otherwise a wrong --key that some cell happens to hold would make that row the header.
- */
-function canBeHeader(record: CsvRecord, index: number, records: CsvRecord[]): boolean {
-  if (record.problem !== undefined) return false;
-  const above = records.slice(0, index);
-  const last = above.at(-1);
-  return (
-    (last !== undefined && record.line > last.line + 1 + linesIn(last.cells.join(''))) ||
-    above.every(
-      (each) => each.cells.length !== record.cells.length || filled(each) < filled(record),
-    )
-  );
-}
-
-function findHeader(readings: Reading[], wanted: readonly string[]): Header {
-  const possible = readings.flatMap(({ delimiter, records }) =>
-    records.filter(canBeHeader).map((record) => ({ delimiter, record })),
-  );
-  const hits = ({ record }: Header): number =>
-    wanted.filter((name) => namesOf(record).includes(name)).length;
-  // A title that is just a column's name loses to a row with several.
-  const isWide = ({ record }: Header): number => Number(filled(record) > 1);
-  const [best, ...others] = possible.toSorted(
-    (a, b) =>
-      hits(b) - hits(a) ||
-      (hits(a) > 0 ? isWide(b) - isWide(a) : filled(b.record) - filled(a.record)) ||
-      a.record.line - b.record.line,
-  );
-  const broken = readings.map(({ records }) =>
-    records.find(({ problem }) => problem !== undefined),
-  );
-  const missing = wanted.find((name) => best === undefined || !namesOf(best.record).includes(name));
-  if (missing !== undefined || wanted.length === 0) {
-    // A stray quote above the header hides it, whatever the separator.
-    const [first] = broken;
-    if (
-      first?.problem &&
-      broken.every(Boolean) &&
-      !(best && isWide(best) && best.record.line < first.line)
-    )
-      throw problemAt(first.line, first.problem);
-    if (best === undefined) throw problemAt(1, 'there is no header, and nothing else');
-    throw noSuchColumn(best.record.line, missing, namesOf(best.record).filter(Boolean));
-  }
-  const rivals = others.filter(
-    (other) =>
-      other.record.line === best.record.line && hits(other) === hits(best) && isWide(other),
-  );
-  if (rivals.length > 0) throw ambiguous(best.record.line, [best, ...rivals]);
-  return best;
-}
-
-/** The separator that divides most rows, and divides them alike. */
-function findWithoutHeader(readings: Reading[]): Reading {
-  const dividing = readings.filter(
-    ({ records }) => 2 * records.filter(({ cells }) => cells.length > 1).length > records.length,
-  );
-  const even = dividing.filter(({ records }) =>
-    // The sample may end within a quoted cell.
-    records.every(
-      ({ cells, problem }, i) =>
-        cells.length === records[0].cells.length || (problem && i === records.length - 1),
-    ),
-  );
-  const likely = even.length > 0 ? even : dividing;
-  // Text seldom has tabs of its own.
-  const tabs = likely.find(({ delimiter }) => delimiter === '\t');
-  if (tabs === undefined && likely.length > 1) throw ambiguous(likely[0].records[0].line, likely);
-  return tabs ?? likely[0] ?? readings[0];
-}
-
-/** `wanted` are the columns that the user has named. */
-export function findLayout(
-  start: string,
+export function missingFrom(
+  cells: readonly string[],
   wanted: readonly string[],
-  hasHeader: boolean,
-  givenDelimiter: string | undefined,
-): Layout {
-  const [sepLine = '', stated] = SEP_LINE.exec(start) ?? [];
-  const sample = { text: start.slice(sepLine.length), line: sepLine === '' ? 1 : 2 };
-  const known = givenDelimiter ?? stated;
-  const readings = (known === undefined ? DELIMITERS : [known]).map((delimiter) => ({
-    delimiter,
-    records: parseRecords(sample, delimiter).slice(0, SAMPLED_ROWS),
-  }));
+): string | undefined {
+  const names = namesOf(cells).map((name) => name.toLowerCase());
+  return wanted.find((name) => !names.includes(name.toLowerCase()));
+}
 
-  if (!hasHeader) {
-    const { delimiter, records } = findWithoutHeader(readings);
-    const [first] = records;
-    if (first?.problem) throw problemAt(first.line, first.problem);
-    const names = first?.cells.map((_, i) => String(i + 1)) ?? wanted;
-    const missing = wanted.find((name) => !names.includes(name));
-    if (missing !== undefined || wanted.length === 0)
-      throw noSuchColumn(first?.line ?? 1, missing, names);
-    return { delimiter, names, headerLine: 0, rest: sample };
+function lacksColumn({ cells, line }: CsvRecord, wanted: readonly string[]): Error {
+  return noSuchColumn(line, missingFrom(cells, wanted), namesOf(cells));
+}
+
+/** The start of the file, as one separator divides it. */
+class Reading extends RecordReader {
+  /** The header, or with none the first rows. */
+  found: CsvRecord[] = [];
+  /** All that it has taken, from the first of those on. */
+  rest: Text = this.text;
+  /** A row that may have swallowed the header. */
+  broken: CsvRecord | undefined = undefined;
+  fullest: CsvRecord | undefined = undefined;
+  /** By their number of cells, the fullest rows that no blank line sets apart from the header. */
+  readonly above = new Map<number, CsvRecord>();
+  private nextLine = 0;
+
+  search(next: Text | undefined, { hasHeader, wanted }: LayoutOptions): void {
+    const hadFound = this.found.length > 0;
+    const records = this.broken || this.found.length >= SAMPLED_ROWS ? [] : this.take(next);
+    if (hasHeader) this.findHeader(records, wanted);
+    else this.found = [...this.found, ...records].slice(0, SAMPLED_ROWS);
+    if (hadFound) this.rest = { ...this.rest, text: this.rest.text + (next?.text ?? '') };
+    else if (this.found.length > 0) this.rest = fromLine(this.text, this.found[0].line);
   }
 
-  const { delimiter, record } = findHeader(readings, wanted);
-  const names = namesOf(record);
-  const seen = new Set<string>();
-  const repeated = names.find((name) => name !== '' && seen.size === seen.add(name).size);
-  if (repeated !== undefined)
-    throw problemAt(record.line, `two columns are named ${show(repeated)}`);
-  const rest = fromLine(sample, record.line);
-  return { delimiter, names, headerLine: record.line, rest };
+  private findHeader(records: CsvRecord[], wanted: readonly string[]): void {
+    // Many a row of data has a cell such as `1`. And R gives the column of row numbers no name.
+    const areNumbers = wanted.every((name) => /^\d+$/.test(name));
+    for (const record of records) {
+      const { cells, line, source, problem } = record;
+      if (line > this.nextLine && !areNumbers) this.above.clear();
+      this.nextLine = line + source.split('\n').length;
+      if (problem !== undefined) this.broken = record;
+      else if (wanted.length > 0 && missingFrom(cells, wanted) === undefined) this.found = [record];
+      if (this.broken || this.found.length > 0) return;
+      if (filled(record) > filled(this.fullest)) this.fullest = record;
+      for (const width of source[0] === '#'
+        ? []
+        : [cells.length, cells.length + Number(areNumbers)])
+        if (filled(record) > filled(this.above.get(width))) this.above.set(width, record);
+    }
+  }
+
+  /** 2 if it divides every row that it has found alike, 1 if it divides most, and otherwise 0. */
+  get fit(): number {
+    const widths = this.found.map(({ cells }) => cells.length);
+    if (2 * widths.filter((width) => width > 1).length <= widths.length) return 0;
+    return widths.every((width) => width === widths[0]) ? 2 : 1;
+  }
+}
+
+function noHeader(readings: Reading[], wanted: readonly string[]): Error {
+  const [{ fullest, broken }] = readings.toSorted((a, b) => filled(b.fullest) - filled(a.fullest));
+  if (broken?.problem && filled(fullest) < 2) return problemAt(broken.line, broken.problem);
+  return fullest
+    ? lacksColumn(fullest, wanted)
+    : problemAt(1, 'there is no header, and nothing else');
+}
+
+function choose(readings: Reading[], { hasHeader, wanted }: LayoutOptions): Layout {
+  const lineOf = ({ found }: Reading): number => found[0]?.line ?? Number.POSITIVE_INFINITY;
+  const lastLine = hasHeader ? Math.min(...readings.map(lineOf)) : Number.MAX_VALUE;
+  const earliest = readings.filter((each) => lineOf(each) <= lastLine);
+  const likely = earliest.filter(({ fit }) => earliest.every((other) => other.fit <= fit));
+  const delimiters = likely.map(({ dialect }) => dialect.delimiter);
+  // Text seldom has tabs of its own.
+  const isTabbed = likely[0].fit > 0 && delimiters.includes('\t');
+  const { dialect, found, fit, above, rest } = likely[isTabbed ? delimiters.indexOf('\t') : 0];
+  const [first] = found;
+  if (fit > 0 && !isTabbed && likely.length > 1)
+    throw problemAt(
+      first.line,
+      `the separator could be ${delimiters.map(show).join(' or ')}; give --delimiter`,
+    );
+  // A wrong --key that some cell happens to hold would make that row the header.
+  const rival = above.get(first.cells.length);
+  if (rival && rival.cells.length - filled(rival) <= first.cells.length - filled(first)) {
+    const advice = `if the header is line ${first.line}, leave this one out with --comment`;
+    throw new Error(`${lacksColumn(rival, wanted).message}; ${advice}`);
+  }
+  return {
+    dialect: { ...dialect, gap: hasHeader ? gapOf(first.source, dialect) : '' },
+    first,
+    rivals: fit > 0 ? [] : delimiters.slice(1),
+    rest,
+  };
+}
+
+/** `undefined` for a file with no header and no row. */
+export async function findLayout(
+  texts: AsyncIterator<Text, undefined>,
+  options: LayoutOptions,
+): Promise<Layout | undefined> {
+  const { delimiters, quotes, comment, hasHeader, wanted } = options;
+  let next = (await texts.next()).value;
+  const stated = SEP_LINE.exec(withLineFeeds(next?.text ?? ''))?.[1];
+  if (next && stated) next = fromLine(next, 2);
+  const readings = (stated && delimiters.length > 1 ? [stated] : delimiters).map(
+    (delimiter) => new Reading({ delimiter, quotes, comment, gap: hasHeader ? ' *' : '' }),
+  );
+  for (; ; next = (await texts.next()).value) {
+    for (const reading of readings) reading.search(next, options);
+    const hasEnough = ({ found, rest }: Reading): boolean =>
+      found.length === SAMPLED_ROWS || rest.text.length > LONGEST_SAMPLE;
+    const isDue = hasHeader || next === undefined || readings.every(hasEnough);
+    if (isDue && readings.some(({ found }) => found.length > 0)) return choose(readings, options);
+    const isHopeless = readings.every(
+      ({ broken, fullest }) => broken || (fullest && wanted.length === 0),
+    );
+    if (next === undefined && !hasHeader) return undefined;
+    if (next === undefined || isHopeless) throw noHeader(readings, wanted);
+  }
 }

@@ -2,23 +2,27 @@
 import { statSync } from 'node:fs';
 import { show } from '../../util/checks';
 import type { CsvOptions } from './csv';
-import { checkEncoding } from './text';
 
-export interface Flags {
-  readonly format?: string | undefined;
-  readonly key?: string[] | undefined;
-  readonly value?: string | undefined;
-  readonly set?: boolean | undefined;
-  readonly number?: string[] | undefined;
-  readonly objects?: boolean | undefined;
-  readonly 'no-header'?: boolean | undefined;
-  readonly delimiter?: string | undefined;
-  readonly encoding?: string | undefined;
-}
+export interface Flags
+  extends Partial<
+      Record<'format' | 'value' | 'delimiter' | 'encoding' | 'comment' | 'decimal', string>
+    >,
+    Partial<Record<'key' | 'number' | 'null', string[]>>,
+    Partial<Record<'set' | 'objects' | 'no-header' | 'quotes' | 'no-quotes', boolean>> {}
 
 /** The flags that only some formats take. */
 const FLAGS_OF = {
-  csv: ['key', 'value', 'number', 'no-header', 'delimiter'],
+  csv: [
+    'key',
+    'value',
+    'number',
+    'no-header',
+    'delimiter',
+    'quotes',
+    'no-quotes',
+    'decimal',
+    'null',
+  ],
   jsonl: ['key', 'value'],
   lines: [],
 } satisfies Record<string, (keyof Flags)[]>;
@@ -46,9 +50,14 @@ function formatOf(input: string, { format, key }: Flags): Format {
   );
 }
 
-function checkDelimiter(given: string): string {
+/** Those that the file may have, the likeliest first. */
+function delimitersOf(input: string, { delimiter: given, comment }: Flags): string[] {
+  if (given === undefined) {
+    const all = /\.(tsv|tab)(\.gz)?$/i.test(input) ? '\t,;|' : ',;\t|';
+    return [...all].filter((each) => each !== comment);
+  }
   const delimiter = ['\\t', 'tab'].includes(given) ? '\t' : given;
-  if (/^[^"\r\n\ufeff]+$/.test(delimiter)) return delimiter;
+  if (/^[^"\r\n\ufeff]+$/.test(delimiter) && delimiter !== comment) return [delimiter];
   throw new Error(`--delimiter must be a separator such as ";" or tab; got ${show(given)}`);
 }
 
@@ -68,20 +77,43 @@ export function readRequest(input: string, output: string, flags: Flags): Reques
   const allowed: string[] = FLAGS_OF[format];
   const unfit = FLAGS_OF.csv.find((flag) => flags[flag] !== undefined && !allowed.includes(flag));
   if (unfit !== undefined) throw new Error(`--${unfit} does not go with the format ${format}`);
-  const { key: keys = [], value, set = false, delimiter, encoding } = flags;
+  const {
+    key: keys = [],
+    value,
+    set = false,
+    number: numbers = [],
+    comment,
+    decimal,
+    encoding,
+  } = flags;
+  if (flags.quotes && flags['no-quotes']) throw new Error('--quotes does not go with --no-quotes');
+  if ((decimal ?? flags.null) !== undefined && numbers.length === 0)
+    throw new Error('--decimal and --null need --number');
+  if (decimal !== undefined && decimal !== '.' && decimal !== ',')
+    throw new Error(`--decimal must be . or ,; got ${show(decimal)}`);
+  if (/^"|[\r\n\ufeff]/.test(comment ?? ''))
+    throw new Error('--comment cannot start with a quote, or have a line break');
   if (value !== undefined && set) throw new Error('--value does not go with --set');
   if (value !== undefined && keys.length === 0) throw new Error('--value needs --key');
-  if (format === 'csv' && [...keys, value, ...(flags.number ?? [])].includes(''))
+  const wanted =
+    keys.length === 0 ? [] : [...keys, ...(value === undefined ? [] : [value]), ...numbers];
+  if (format === 'csv' && wanted.includes(''))
     throw new Error('The name of a column cannot be empty');
   return {
     format,
     keys,
     value,
     isSet: set || format === 'lines',
-    numbers: flags.number ?? [],
+    numbers,
+    wanted,
+    decimal,
+    nulls: flags.null?.map((text) => text.trim()) ?? [],
+    withCommas: new Set(),
     hasHeader: !flags['no-header'],
-    delimiter: delimiter === undefined ? undefined : checkDelimiter(delimiter),
-    encoding: encoding === undefined ? undefined : checkEncoding(encoding),
+    delimiters: delimitersOf(input, flags),
+    quotes: flags['no-quotes'] ? false : flags.quotes,
+    comment,
+    encoding,
     forcesCodecs: flags.objects ?? false,
   };
 }
