@@ -29,6 +29,7 @@ const NO_QUOTES = 'if quotes are ordinary text here, give --no-quotes';
 const UNCLOSED = `a quote is never closed; ${NO_QUOTES}`;
 const STRAY = `a quote is not closed, or one within a quoted cell is not doubled; ${NO_QUOTES}`;
 const SWALLOWS = `a quoted cell has a tab and a line break, and may have swallowed rows; ${NO_QUOTES}, and otherwise --quotes`;
+const UNPAIRED_QUOTE = /(?<!")"(?:"")*(?!")/;
 const ENDINGS = new RegExp(`(?:${LINE_END.source})\ufeff*`, 'g');
 
 export function isBlank(cell: string): boolean {
@@ -103,6 +104,7 @@ export class RecordReader {
   /** A row with a quote that later text may close. */
   private open: Text | undefined = undefined;
   private triedLength = 0;
+  private mayHaveClosed = false;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -112,12 +114,15 @@ export class RecordReader {
     const all =
       open === undefined ? next : { text: open.text + (next?.text ?? ''), line: open.line };
     if (all === undefined) return [];
-    // Waiting until it has doubled keeps the time for a long row linear.
-    if (next !== undefined && all.text.length < Math.min(2 * this.triedLength, LONGEST_ROW)) {
+    // Waiting until it may have closed, and has grown by a quarter, keeps a long row's time linear.
+    this.mayHaveClosed ||= open === undefined || UNPAIRED_QUOTE.test(next?.text ?? '');
+    const isDue = this.mayHaveClosed && all.text.length >= 1.25 * this.triedLength;
+    if (next !== undefined && !isDue && all.text.length <= LONGEST_ROW) {
       this.open = all;
       return [];
     }
     this.text = all;
+    this.mayHaveClosed = false;
     const records = parseRecords(all, this.dialect);
     const last =
       next !== undefined && records.at(-1)?.problem === UNCLOSED ? records.pop() : undefined;

@@ -71,7 +71,7 @@ class RowMaker {
     const { cells, line, source, problem } = record;
     const { names, keyIndexes, options } = this;
     const { first, rivals } = this.layout;
-    if (options.hasHeader && line === first.line) return undefined;
+    if (options.hasHeader && line === first.line && problem === undefined) return undefined;
     const kind =
       cells.length >= names.length ? 'fullRow' : cells.length > 1 ? 'shortRow' : 'loneCell';
     if (options.comment === undefined) refuseComment(source, line, COMMENT_IN[kind]);
