@@ -16,12 +16,12 @@ function buildCommit(hash: string): string {
     output('git', ['archive', '--output', join(folder, 'source.tar'), hash]);
     output('tar', ['xf', 'source.tar'], { cwd: folder });
     // Not through npx, which on Windows needs a shell.
-    const tool = (path: string, ...args: string[]): string =>
-      output(process.execPath, [join(root, 'node_modules', path), ...args], { cwd: folder });
-    tool('typescript/bin/tsc');
-    if (!existsSync(join(folder, 'rolldown.config.mjs'))) return;
-    tool('typescript/bin/tsc', '--project', 'tsconfig.bundle.json');
-    tool('rolldown/bin/cli.mjs', '--config');
+    const node = (...args: string[]): string => output(process.execPath, args, { cwd: folder });
+    const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
+    node(tsc);
+    if (!existsSync(join(folder, 'scripts', 'bundle.mjs'))) return;
+    node(tsc, '--project', 'tsconfig.bundle.json');
+    node(join('scripts', 'bundle.mjs'));
   });
 }
 

@@ -64,7 +64,7 @@ function ofJson(pick: (parsed: unknown, line: number) => Row): Parse {
     } catch (error) {
       throw problemAt(line, `each line must be JSON by itself: ${(error as Error).message}`);
     }
-    const mayBeOdd = text.length > 2 * DEEPEST || /\d{16}|\d[eE][-+]?\d\d/.test(text);
+    const mayBeOdd = text.length > 2 * DEEPEST || /\d{16}|\d[eE][-+]?\d+(?![\w"-])/.test(text);
     const marked = mayBeOdd ? markLongNumbers(text, line) : text;
     if (marked === text) return pick(parsed, line);
     const { key, value } = pick(JSON.parse(marked), line);

@@ -1,6 +1,7 @@
 // Joins the library's modules into the one file that the package's root loads, which takes a third of
 // the time. Nothing is minified, so stack traces stay readable.
 import { basename, join } from 'node:path';
+import { build } from 'rolldown';
 
 // These two find the addon by their own place, and are shared with cuckoo-collections/redis.
 const leaveOutAddon = {
@@ -11,7 +12,8 @@ const leaveOutAddon = {
   },
 };
 
-export default {
+// Not through Rolldown's command, whose report would mix with the name that `npm pack` prints.
+await build({
   input: 'out/lib/index.js',
   platform: 'node',
   plugins: [leaveOutAddon],
@@ -25,4 +27,4 @@ export default {
     esModule: true,
     generatedCode: { symbols: false },
   },
-};
+});
