@@ -208,7 +208,9 @@ test.each([
     }
     const before = peakRss();
     await ReadonlyCuckooMap.build(input.path, rows());
-    return [ReadonlyCuckooMap.open(input.path).size, peakRss() - before];
+    // Before `open`, which maps every page of the file in order to check it.
+    const grown = peakRss() - before;
+    return [ReadonlyCuckooMap.open(input.path).size, grown];
   };
   const input = { path: join(temporaryFolder(), 'table'), count, keys, length };
   const [size, mebibytes] = inChild(program, { input });
