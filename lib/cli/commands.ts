@@ -105,7 +105,5 @@ function* linesOf(contents: Contents, header: Header): Generator<string, void> {
 }
 
 export function dump(path: string): Promise<void> {
-  return withFile(path, (contents, header) => {
-    return print(linesOf(contents, header));
-  });
+  return withFile(path, (contents, header) => print(linesOf(contents, header)));
 }

@@ -3,10 +3,9 @@ import { Limit, Register, Want } from '../../types/addon';
 import { addon } from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { Cursor } from '../store/cursor';
-import { baseOfIterators, type IteratorOf } from '../store/iterators';
+import { type IteratorOf, passAsIterator } from '../store/iterators';
 import type { Store } from '../store/store';
 import { badNumber, checkBoolean, checkOptions, optional, show, wrongType } from '../util/checks';
-import { defineTag } from '../util/members';
 
 /** The options of a set's `sorted`. */
 export interface SortOptions {
@@ -86,9 +85,7 @@ class SortedIterator {
   }
 
   static {
-    Object.setPrototypeOf(SortedIterator.prototype, baseOfIterators);
-    Reflect.deleteProperty(SortedIterator.prototype, 'constructor');
-    defineTag(SortedIterator.prototype, 'Sorted Iterator');
+    passAsIterator(SortedIterator.prototype, 'Sorted Iterator');
   }
 }
 

@@ -14,6 +14,13 @@ interface IteratorType {
 /** The standard's %IteratorPrototype%. */
 export const baseOfIterators: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
 
+/** Gives a class's prototype what a built-in iterator's has: the standard's base, a tag and no constructor. */
+export function passAsIterator(prototype: object, name: string): void {
+  Object.setPrototypeOf(prototype, baseOfIterators);
+  Reflect.deleteProperty(prototype, 'constructor');
+  defineTag(prototype, name);
+}
+
 /**
  * Makes an iterator type like %MapIteratorPrototype%: with `next` and a tag, inheriting the rest,
  * and refusing the iterators of every other type.
@@ -42,9 +49,7 @@ export function defineIterator(name: string): IteratorType {
   }
 
   const prototype = CollectionIterator.prototype;
-  Object.setPrototypeOf(prototype, baseOfIterators);
-  Reflect.deleteProperty(prototype, 'constructor');
-  defineTag(prototype, name);
+  passAsIterator(prototype, name);
   keepHiddenClassOf(new CollectionIterator(undefined));
   return {
     iterate: <T>(cursor: ItemSource): IteratorOf<T> =>

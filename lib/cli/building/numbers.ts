@@ -64,9 +64,10 @@ export class NumberColumn {
 
   read(cell: string, line: number): number | null {
     const { decimal, nulls } = this.options;
-    if (nulls.includes(cell.trim())) return null;
+    const trimmed = cell.trim();
+    if (nulls.includes(trimmed)) return null;
     if (SHORT_INTEGER.test(cell)) return Number(cell);
-    const text = cell.trim().replace('\u2212', '-');
+    const text = trimmed.replace('\u2212', '-');
     if (text === '') return null;
     const marks = (['.', ','] as const).filter((mark) => PATTERNS[mark].test(text));
     if (marks.length === 0)
