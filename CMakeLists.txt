@@ -30,11 +30,23 @@ endif()
 
 include_directories(native)
 link_libraries(${CMAKE_DL_LIBS})
-file(GLOB_RECURSE CUCKOO_CORE_SOURCES CONFIGURE_DEPENDS native/core/*.cpp)
 
-# cmake-js builds the addon. Plain CMake builds the core's tests and fuzzers.
+# The addon and the core's tests share these objects. Each compiles block.cpp for itself, since the
+# tests must see every allocation.
+file(GLOB_RECURSE CUCKOO_CORE_SOURCES CONFIGURE_DEPENDS native/core/*.cpp)
+set(CUCKOO_BLOCK_SOURCE ${PROJECT_SOURCE_DIR}/native/core/memory/block.cpp)
+list(REMOVE_ITEM CUCKOO_CORE_SOURCES ${CUCKOO_BLOCK_SOURCE})
+add_library(core OBJECT ${CUCKOO_CORE_SOURCES})
+if(NOT CMAKE_CROSSCOMPILING)
+  # Much of the time to compile a file is spent in these.
+  target_precompile_headers(core PUBLIC <algorithm> <array> <chrono> <cmath> <functional> <list>
+    <map> <memory> <optional> <stdexcept> <string> <thread> <variant> <vector>)
+endif()
+
 if(CMAKE_JS_VERSION)
   include(cmake/addon.cmake)
-else()
-  add_subdirectory(native/test)
+endif()
+# The package has no tests.
+if(EXISTS ${PROJECT_SOURCE_DIR}/native/test AND NOT CMAKE_CROSSCOMPILING)
+  add_subdirectory(native/test EXCLUDE_FROM_ALL)
 endif()

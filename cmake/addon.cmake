@@ -1,7 +1,7 @@
 file(GLOB CUCKOO_BINDING_SOURCES CONFIGURE_DEPENDS native/binding/*.cpp)
-add_library(cuckoo SHARED ${CUCKOO_CORE_SOURCES} ${CUCKOO_BINDING_SOURCES} ${CMAKE_JS_SRC})
+add_library(cuckoo SHARED ${CUCKOO_BLOCK_SOURCE} ${CUCKOO_BINDING_SOURCES} ${CMAKE_JS_SRC})
 target_include_directories(cuckoo SYSTEM PRIVATE ${CMAKE_JS_INC})
-target_link_libraries(cuckoo PRIVATE ${CMAKE_JS_LIB})
+target_link_libraries(cuckoo PRIVATE core ${CMAKE_JS_LIB})
 target_compile_definitions(cuckoo PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS BUILDING_NODE_EXTENSION)
 set_source_files_properties(native/binding/addon.cpp PROPERTIES

@@ -1,6 +1,6 @@
 // Builds the core without Node, for its tests and fuzzers.
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { cacheDir, output, root } from './shell.mjs';
 
 /** Debian's name for the version of the LLVM tools that the project is checked with. */
@@ -14,18 +14,10 @@ export const SANITIZED = [
   '-DCUCKOO_SANITIZE=ON',
 ];
 
-/** Returns the path of the executable. */
-export function buildCore(name: string, target: string, flags: string[]): string {
-  const folder = join(cacheDir, name);
-  console.log(`Building ${target} (${name})`);
-  output('cmake', [
-    '-S',
-    root,
-    '-B',
-    folder,
-    `-DCMAKE_RUNTIME_OUTPUT_DIRECTORY=$<1:${folder}>`,
-    ...flags,
-  ]);
+/** Builds in a folder that CMake has configured, and returns the path of the executable. */
+export function buildIn(folder: string, target: string): string {
+  console.log(`Building ${target} in ${relative(root, folder)}`);
+  const jobs = String(availableParallelism());
   output('cmake', [
     '--build',
     folder,
@@ -34,7 +26,14 @@ export function buildCore(name: string, target: string, flags: string[]): string
     '--target',
     target,
     '--parallel',
-    String(availableParallelism()),
+    jobs,
   ]);
   return join(folder, target);
+}
+
+/** As `buildIn`, in a folder of the cache that has these flags. */
+export function buildCore(name: string, target: string, flags: string[]): string {
+  const folder = join(cacheDir, name);
+  output('cmake', ['-S', root, '-B', folder, ...flags]);
+  return buildIn(folder, target);
 }

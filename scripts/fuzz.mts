@@ -19,13 +19,11 @@ mkdirSync(corpus, { recursive: true });
 for (let i = 0; name === 'operations' && i < FIRST_PROGRAMS; i++)
   writeFileSync(join(corpus, `random${i}`), randomBytes(PROGRAM_BYTES));
 // Tracing comparisons guides a parser's inputs, but only slows a program down.
-const flags =
-  name === 'operations' ? ['-DCMAKE_CXX_FLAGS=-O2 -fno-sanitize-coverage=trace-cmp'] : [];
-const fuzzer = buildCore(`fuzz-${name}`, `fuzz_${name}`, [
-  ...SANITIZED,
-  ...flags,
-  '-DCUCKOO_FUZZ=ON',
-]);
+const [folder, ...flags] =
+  name === 'operations'
+    ? ['fuzz-programs', '-DCMAKE_CXX_FLAGS=-O2 -fno-sanitize-coverage=trace-cmp']
+    : ['fuzz-parsers'];
+const fuzzer = buildCore(folder, `fuzz_${name}`, [...SANITIZED, ...flags, '-DCUCKOO_FUZZ=ON']);
 const limits = [
   `-max_total_time=${seconds}`,
   `-max_len=${name === 'operations' ? PROGRAM_BYTES : 4096}`,

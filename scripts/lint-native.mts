@@ -1,5 +1,4 @@
-// clang-format and clang-tidy over all C++. With --fix, formats instead of checking. With --quick,
-// the static analyzer gives each function a third of its usual steps.
+// clang-format and clang-tidy over all C++. With --fix, formats instead of checking.
 import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -18,8 +17,6 @@ const FLAGS = [
   ),
   ...['-DNAPI_VERSION=8', '-DNAPI_CPP_EXCEPTIONS', '-DCUCKOO_SOURCE_HASH="lint"'],
 ];
-if (process.argv.includes('--quick'))
-  FLAGS.push('-Xclang', '-analyzer-config', '-Xclang', 'max-nodes=75000');
 
 async function tidy(queue: string[]): Promise<void> {
   for (let file = queue.pop(); file !== undefined; file = queue.pop()) {

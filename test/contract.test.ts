@@ -32,17 +32,23 @@ function enumsOf(source) {
 const enums = enumsOf(declarations);
 
 test('both languages have the same constants', () => {
-  expect(Object.keys(enums)).toHaveLength(16);
+  expect(Object.keys(enums)).toHaveLength(13);
   expect(Object.values(enums).flatMap(Object.values)).not.toContain(Number.NaN);
-  expect(enumsOf(withoutComments('native/binding/contract.h'))).toEqual(enums);
+  const headers = [
+    ...['base/settings', 'batch/bulk_operation', 'shared/attachment', 'shared/shard'].map(
+      (name) => `core/${name}`,
+    ),
+    'binding/contract',
+  ];
+  const native = enumsOf(headers.map((name) => withoutComments(`native/${name}.h`)).join(''));
+  expect(Object.fromEntries(Object.keys(enums).map((name) => [name, native[name]]))).toEqual(enums);
 });
 
-test('no two cells, registers, inputs or figures share a place', () => {
-  const { Cell, Figure, Input, Limit, Register } = enums;
+test('no two cells, registers or inputs share a place', () => {
+  const { Cell, Input, Limit, Register } = enums;
   for (const [names, array] of [
     [Register, channel.registers],
     [Input, channel.inputs],
-    [Figure, channel.figures],
   ])
     expect(Object.values(names)).toEqual([...array.keys(), array.length]);
   const cells = Object.entries(Cell);

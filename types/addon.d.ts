@@ -1,10 +1,11 @@
 // The contract between lib/ and native/binding/. test/contract.test.ts proves that the numbers here
-// are those of native/binding/contract.h, and that the functions are those of the addon.
+// are those of the C++ headers, and that the functions are those of the addon.
 //
-// A function takes arguments and returns a result, as any does. But Node-API takes as long to
-// convert a value as to make the call, so keys, values and figures go through the channel, a buffer
-// that both sides see. Each part of it has one meaning, and each function below names the parts
-// that it reads and writes. No user code may run between filling the channel and reading the result.
+// A function takes arguments and returns a result, as any does, and those that are not called for
+// every key take and return plain objects. But Node-API takes as long to convert a value as to make
+// the call, so keys, values and scans go through the channel, a buffer that both sides see. Each
+// function below names the parts of it that it reads and writes. No user code may run between
+// filling the channel and reading the result.
 
 /** The type of the key or value in a cell, and where the rest of it is. */
 export const enum Kind {
@@ -80,7 +81,18 @@ export const enum Register {
   IfAbsent = 14,
   /** `incrementBatch` writes how many keys it has counted after each, since the next may throw. */
   BatchDone = 15,
-  End = 16,
+  // From `describeReport`: an `Event`, and 1 if only the value has gone.
+  ReportEvent = 16,
+  ReportKeyStays = 17,
+  // The entry's ids, or -1 for what is not held by reference.
+  ReportKeyId = 18,
+  ReportValueId = 19,
+  /** The queue that it has moved from. */
+  ReportQueue = 20,
+  // The two buckets of a table's item.
+  FirstBucket = 21,
+  SecondBucket = 22,
+  End = 23,
 }
 
 /** Indexes into `inputs`, which only a cache reads. */
@@ -93,73 +105,6 @@ export const enum Input {
   /** From `size` or `sizeCalculation`, or 0. */
   Weight = 3,
   End = 4,
-}
-
-/** Indexes into `figures`, which the addon writes, and only a call that makes a collection reads. */
-export const enum Figure {
-  // From `describe`, of any collection.
-  Size = 0,
-  Capacity = 1,
-  Bytes = 2,
-  Displacements = 3,
-  LongestChain = 4,
-  Depth = 5,
-  MaxEvictions = 6,
-  // Of a table.
-  ItemSize = 7,
-  // Of a map, set or cache, and but for the first, of a read-only table.
-  MaxLoad = 8,
-  KeyCodec = 9,
-  ValueCodec = 10,
-  Stashed = 11,
-  Keyed = 12,
-  // Of a cache.
-  Max = 13,
-  MaxBytes = 14,
-  MaxSize = 15,
-  MaxEntrySize = 16,
-  Ttl = 17,
-  Switches = 18,
-  Policy = 19,
-  Hits = 20,
-  Misses = 21,
-  Evictions = 22,
-  Expirations = 23,
-  Charged = 24,
-  TotalSize = 25,
-  Timed = 26,
-  // From `cachePurge`: the earliest deadline that it has passed over, or `Infinity`.
-  Earliest = 27,
-  // The two buckets of a key or an item.
-  FirstBucket = 28,
-  SecondBucket = 29,
-  // Where `locate` found the key. The bucket is -1 for the stash.
-  Bucket = 30,
-  Slot = 31,
-  // From `describeReport`: an `Event`, and 1 if only the value has gone.
-  Event = 32,
-  KeyStays = 33,
-  // Its ids, or -1 for what is not held by reference.
-  KeyId = 34,
-  ValueId = 35,
-  // Where it moved from.
-  Queue = 36,
-  Sequence = 37,
-  // Counts scans, so that a cursor can tell whether the channel still holds its own.
-  Scans = 38,
-  // Of a shared cache.
-  Shards = 39,
-  Recoveries = 40,
-  // From `sharedClaimOn`.
-  ClaimOwner = 41,
-  // Of either cache.
-  Oversized = 42,
-  // From `sharedOpen`.
-  LostEntries = 43,
-  // From `sharedSetbacks`.
-  Damaged = 44,
-  Stuck = 45,
-  End = 46,
 }
 
 export const enum Want {
@@ -183,21 +128,6 @@ export const enum Event {
   Set = 2,
   Delete = 3,
   Move = 4,
-}
-
-export const enum Policy {
-  S3Fifo = 0,
-  Adaptive = 1,
-  Lru = 2,
-}
-
-/** A cache's boolean options, as bits. */
-export const enum Switch {
-  UpdateAgeOnGet = 1,
-  UpdateAgeOnHas = 2,
-  AllowStale = 4,
-  NoUpdateTtl = 8,
-  TtlAutopurge = 16,
 }
 
 /** When a write to a shared cache takes place. */
@@ -276,7 +206,8 @@ export interface Channel {
   readonly floats: Float64Array;
   /** Where a cell's string or bytes start in their text. */
   readonly starts: Int32Array;
-  readonly figures: Float64Array;
+  /** Its one item counts scans, so that a cursor can tell whether the channel still holds its own. */
+  readonly scans: Float64Array;
   /** The sequence number of each entry of a scan. */
   readonly sequences: Float64Array;
   /** The bytes of `Cell.Result`, if there are at most `Limit.SmallBytes`. */
@@ -308,24 +239,89 @@ export interface Owner {
   readonly snapshotError: (code: string, message: string) => Error;
 }
 
+/** The options that decide where entries lie. A read-only table has only a seed. */
+export interface Placement {
+  seed: bigint;
+  bucketDepth?: number;
+  maxEvictions?: number;
+  maxLoadFactor?: number;
+}
+
+/** The codecs, by the numbers that a file records for them. */
+export interface CodecNumbers {
+  keyCodec: number;
+  valueCodec: number;
+}
+
+/** The options that a native cache and its snapshots keep. 0 stands for no limit. */
+export interface CacheConfig {
+  max: number;
+  maxBytes: number;
+  maxSize: number;
+  maxEntrySize: number;
+  ttl: number;
+  policy: 'adaptive' | 'lru' | 's3-fifo';
+  updateAgeOnGet: boolean;
+  updateAgeOnHas: boolean;
+  allowStale: boolean;
+  noUpdateTTL: boolean;
+  ttlAutopurge: boolean;
+}
+
+export interface TableSettings {
+  numBuckets: number;
+  bucketDepth: number;
+  itemSize: number;
+  seed: bigint;
+  name: string;
+  maxEvictions: number;
+}
+
+export type SharedSizes = Record<'maxBytes' | 'max' | 'maxEntrySize', number>;
+export type SharedPlace = Record<'directory' | 'name', string>;
+
+interface SharedOpening extends SharedPlace, SharedSizes, CodecNumbers {
+  access: Access;
+  /** Whether `max` is only a default, and so no reason to resize. */
+  anyMax: boolean;
+  /** Both must be random: one seeds a new cache's hash, and the other this attachment's id. */
+  seed: bigint;
+  entropy: bigint;
+  /** See `Staleness`. */
+  grace: number;
+  now: number;
+}
+
+interface BuildOptions extends CodecNumbers {
+  seed: bigint;
+}
+
+interface FileBuildOptions extends BuildOptions {
+  kind: CollectionKind;
+  /** The path of an empty file. */
+  scratch: string;
+  /** Seeds the search for repeated keys. */
+  secret: bigint;
+}
+
 /** These are about the collection in `Register.Handle`. */
 interface CollectionCalls {
   clone(owner: Owner): Handle;
   /** Frees the contents now. The handle is then of no further use. */
   release(): void;
-  /** Writes the figures that its kind of collection has. */
-  describe(): void;
-  seed(): bigint;
+  size(): number;
+  /** What the class's `stats()` returns. A table has none. */
+  stats(): object;
+  placement(): Placement;
+  codecs(): CodecNumbers;
 
   /** Captures the state, which the next two functions then give under the new handle. */
   snapshotStart(owner: Owner): Handle;
   snapshotSize(): number;
   /** The next piece's size, 0 after the last. Writes it if it fits. `data` is a table's. */
   snapshotNext(target: Uint8Array, offset: number, data: Uint8Array | undefined): number;
-  /** The size of the next piece to feed, 0 after the last. */
-  restoreWanted(): number;
-  /** The size of a table's data, once that is known, and otherwise 0. */
-  restoreDataSize(): number;
+  /** The size of the next piece to feed, 0 after the last; and that of a table's data, 0 until it is known. */
+  restoreNeeds(): { wanted: number; dataSize: number };
   restoreFeed(source: Uint8Array, offset: number, data: Uint8Array | undefined): void;
   /** As `restoreFeed`, but a cache's entries go to the new cache in `Probe`. Reads `Input.Now`. */
   restoreFeedToHeir(source: Uint8Array, offset: number): void;
@@ -334,16 +330,15 @@ interface CollectionCalls {
   restoreFinish(): void;
 }
 
-/** Of a map, a set or a cache. A read-only table has `size`, `scan` and `field`. */
+/** Of a map, a set or a cache. A read-only table has `scan`, `field` and `sort`. */
 interface StoreCalls {
-  size(): number;
   clear(): void;
   reserve(entries: number): void;
-  /** If the key is there, writes the figures from `FirstBucket` to `Slot`. */
-  locate(key: Key): boolean;
+  /** `first` and `second` are the key's two buckets. `bucket` is one of them, or -1 for the stash. */
+  locate(key: Key): Record<'bucket' | 'slot' | 'first' | 'second', number> | undefined;
   /**
    * Reads up to `limit` entries from a sequence number on, but for those expired at `Input.Now`.
-   * Writes `ScanSize`, `ScanKeys`, `ScanValues`, `sequences`, `scanBytes` and `Figure.Scans`. With
+   * Writes `ScanSize`, `ScanKeys`, `ScanValues`, `sequences`, `scanBytes` and `scans`. With
    * `sorted`, sequence numbers are positions in the order in `Source`, and it throws if the
    * collection has changed since `sort`.
    */
@@ -403,10 +398,10 @@ interface MapCalls {
 
 /** Of a read-only table. Any call that reads its entries can find it damaged. */
 interface ReadonlyCalls {
-  /** Makes this the table of the map or set in `Source`. The codecs are numbers to record. */
-  readonlyBuild(seed: bigint, keyCodec: number, valueCodec: number): void;
-  /** Makes this the table in that file. The path is UTF-8. */
-  readonlyOpen(path: Uint8Array, kind: CollectionKind, readAhead: boolean): void;
+  /** Makes this the table of the map or set in `Source`. */
+  readonlyBuild(options: BuildOptions): void;
+  /** Makes this the table in that file. */
+  readonlyOpen(path: string, kind: CollectionKind, readAhead: boolean): void;
   readonlyGet(key: Key): Result;
   readonlyHas(key: Key): boolean;
   readonlyVerify(): void;
@@ -418,16 +413,7 @@ interface ReadonlyCalls {
   verifyStart(owner: Owner): Handle;
   /** 0 once all is checked. */
   verifyStep(): Promise<number>;
-  /** `scratch` is the path of an empty file. `secret` seeds the search for repeated keys. */
-  buildStart(
-    owner: Owner,
-    kind: CollectionKind,
-    scratch: Uint8Array,
-    secret: bigint,
-    seed: bigint,
-    keyCodec: number,
-    valueCodec: number,
-  ): Handle;
+  buildStart(owner: Owner, options: FileBuildOptions): Handle;
   /** True if it is time to flush. */
   buildAdd(key: Key, value: Value): boolean;
   /** Takes the rows that were added to disk. Gives the number of distinct keys so far. */
@@ -441,21 +427,17 @@ interface ReadonlyCalls {
 }
 
 /**
- * Of a cache. Those whose names begin with `cache`, but for `cacheTake`, read `Input.Now`. Those that
- * report write `FirstReport` and `Reports`.
+ * Of a cache. Those with a key, and `cachePurge`, read `Input.Now`. Those that report
+ * write `FirstReport` and `Reports`.
  */
 interface CacheCalls {
   /** Evicts what no longer fits, and reports none of it. For `grace`, see `Staleness`. */
-  cacheConfigure(
-    max: number,
-    maxBytes: number,
-    ttl: number,
-    switches: number,
-    policy: Policy,
-    maxSize: number,
-    maxEntrySize: number,
-    grace: number,
-  ): void;
+  cacheConfigure(config: CacheConfig, grace: number, now: number): void;
+  /** That of a new cache has no limits, and every switch off. */
+  cacheConfig(): CacheConfig;
+  /** The sum of the entries' sizes. */
+  cacheTotalSize(): number;
+  cacheHasDeadlines(): boolean;
   /** Removes nothing. Reads `Renews`, writes `Expired` if it misses, and reports under `Policy.Lru`. */
   cacheGet(key: Key): Result;
   cachePeek(key: Key): Result;
@@ -469,8 +451,11 @@ interface CacheCalls {
   cacheSet(key: Key, value: Value): boolean;
   /** Whether it was there and unexpired. Reports. */
   cacheDelete(key: Key): boolean;
-  /** A short step of removing expired entries. Writes `Earliest`, and reports. Returns where to go on from, or -1. */
-  cachePurge(queue: number, sequence: number): number;
+  /**
+   * A short step of removing expired entries, which it reports. `next` is where to go on from, or -1.
+   * `earliest` is the earliest deadline that it has passed over, or `Infinity`.
+   */
+  cachePurge(queue: number, sequence: number): { next: number; earliest: number };
   /** Clears the cache by giving its entries to a new collection. */
   cacheTake(owner: Owner): Handle;
   /** Whether to report every removed entry whole. Otherwise only ids are. */
@@ -508,17 +493,17 @@ interface SharedCalls {
     keepsExpired: boolean,
     takesOver: number,
   ): number | undefined;
-  /** The ticket of the key's live claim. Writes `ClaimOwner`. */
-  sharedClaimOn(key: Key): number | undefined;
+  /** The key's claim, unless it has lapsed or its owner has died. */
+  sharedClaimOn(key: Key): { ticket: number; owner: number } | undefined;
   /** Does nothing unless the claim is ours. False if the key no longer has one with this ticket. */
   sharedRenewClaim(key: Key, ticket: number): boolean;
   /** Does nothing unless the claim is ours. */
   sharedReleaseClaim(key: Key, ticket: number, removesEntry: boolean): void;
   sharedClear(): void;
-  /** Writes the figures of its `stats()`. */
-  sharedDescribe(): void;
-  /** Writes how often this attachment has met a shard that was `Damaged`, and one that was `Stuck`. */
-  sharedSetbacks(): void;
+  /** Its sizes, which may not be those asked for; and whether resizing it has cost the entries. */
+  sharedOpened(): SharedSizes & { lostEntries: boolean };
+  /** How often this attachment has met a shard that was damaged or stuck, and taken it for empty. */
+  sharedSetbacks(): { damaged: number; stuck: number };
   /** The part in which `sharedScan` would give the key. */
   sharedPartOf(key: Key): number;
   /** Copies the keys of one part of the cache, and counts them. `undefined` after the last part. */
@@ -528,7 +513,7 @@ interface SharedCalls {
 
 /** Of a table. `data` is the array that its items' bytes lie in. */
 interface TableCalls {
-  tableName(): string;
+  tableSettings(): TableSettings;
   tableInsert(
     id: bigint,
     bucket1: number,
@@ -550,58 +535,39 @@ interface TableCalls {
 /** These need no handle. */
 interface FreeCalls {
   /**
-   * Reads the figures `Depth`, `MaxEvictions`, `MaxLoad`, `KeyCodec` and `ValueCodec`, which costs
-   * less than arguments would. A `MaxLoad` of 0 is the default for the depth. A cache starts with
-   * no limits.
+   * Each small result of set algebra calls it, so it takes no object, which would be slower to read.
+   * A `maxLoadFactor` of 0 is the default for the depth.
    */
-  createStore(owner: Owner, kind: CollectionKind, seed: bigint): Handle;
-  createTable(
+  createStore(
     owner: Owner,
-    buckets: number,
-    depth: number,
-    itemSize: number,
-    maxEvictions: number,
+    kind: CollectionKind,
     seed: bigint,
-    name: string,
+    bucketDepth: number,
+    maxEvictions: number,
+    maxLoadFactor: number,
+    keyCodec: CodecId,
+    valueCodec: CodecId,
   ): Handle;
+  createTable(owner: Owner, settings: TableSettings): Handle;
   /** A handle that stands for nothing, until `readonlyBuild` or `readonlyOpen` gives it a table. */
   createEmpty(owner: Owner): Handle;
   restoreStart(owner: Owner, kind: CollectionKind, totalSize: number): Handle;
-  /**
-   * Reads `Input.Now` and the figures `MaxBytes`, `Max` and `MaxEntrySize`. Writes those as the cache
-   * has them, which may not be as asked, and `KeyCodec`, `ValueCodec` and `LostEntries`. With `anyMax`,
-   * another `Max` is no reason to resize. Paths are UTF-8.
-   */
-  sharedOpen(
-    owner: Owner,
-    directory: Uint8Array,
-    name: Uint8Array,
-    access: Access,
-    anyMax: boolean,
-    keyCodec: number,
-    valueCodec: number,
-    seed: bigint,
-    entropy: bigint,
-    grace: number,
-  ): Handle;
-  /**
-   * The largest entry of a new cache with the figures that `sharedOpen` reads, or 0 if there can be
-   * no such cache.
-   */
-  sharedLargestEntry(): number;
-  sharedUnlink(directory: Uint8Array, name: Uint8Array): boolean;
+  sharedOpen(owner: Owner, options: SharedOpening): Handle;
+  /** The largest entry of a new cache of these sizes, or 0 if there can be no such cache. */
+  sharedLargestEntry(sizes: SharedSizes): number;
+  sharedUnlink(place: SharedPlace): boolean;
   /** The effective user id, or `undefined` on Windows. */
   userId(): number | undefined;
   /** False if the folder is absent or read-only, and on Windows. True if in doubt. */
-  mayWriteIn(directory: Uint8Array): boolean;
+  mayWriteIn(directory: string): boolean;
   /** Frees the thread's collections whose owners have been collected, and counts the rest. */
   sweep(): number;
 
   /** Copies out the bytes of the last call's `Result`, if there are more than `Limit.SmallBytes`. */
   copyResult(target: Uint8Array): void;
 
-  /** Writes the figures from `Event` to `Sequence`. */
-  describeReport(index: number): void;
+  /** Writes the registers from `ReportEvent` to `ReportQueue`. For a move, gives the old sequence number. */
+  describeReport(index: number): number | undefined;
   /** The key or the value of a report. */
   reportField(index: number, want: Want): Result;
   /** Forgets the reports from `first` on. Throws if any could not be made, for lack of memory. */
@@ -610,28 +576,28 @@ interface FreeCalls {
   /** Continues the hash `state`. */
   fnv(bits: number, variantA: boolean, state: bigint, input: Uint8Array): bigint;
 
-  /** Copies a file's access list and extended attributes, as far as it may. Paths are UTF-8. */
-  copyFileAttributes(from: Uint8Array, to: Uint8Array): void;
+  /** Copies a file's access list and extended attributes, as far as it may. */
+  copyFileAttributes(from: string, to: string): void;
   /** Renames a file over one that is open or mapped, as Node cannot on Windows. False if that fails. */
-  replaceOpenFile(from: Uint8Array, to: Uint8Array): boolean;
+  replaceOpenFile(from: string, to: string): boolean;
   /** Until it is forgotten, the file is removed if the thread ends, or by `removeTemporaries`. */
-  addTemporary(path: Uint8Array): void;
+  addTemporary(path: string): void;
   /**
    * Takes a lock on the file, which shows that it is in use under whatever name it is given. The
    * lock is kept until `path` is forgotten. False if it cannot be had.
    */
-  lockTemporary(path: Uint8Array): boolean;
+  lockTemporary(path: string): boolean;
   /** Whether nobody holds such a lock on the file. False if in doubt. */
-  isAbandoned(path: Uint8Array): boolean;
+  isAbandoned(path: string): boolean;
   /** 32 bits that are the same for processes that are sure to see each other's locks. */
   hostId(): number;
   /** Fills up to 256 bytes from the system's secure source. `node:crypto` is slow to load. */
   fillRandom(bytes: Uint8Array): void;
-  forgetTemporary(path: Uint8Array): void;
+  forgetTemporary(path: string): void;
   removeTemporaries(): void;
 }
 
-/** A failed allocation or a limit is a `RangeError`. */
+/** A failed allocation or a limit is a `RangeError`. Paths are as `toNamespacedPath` gives them. */
 export interface Addon
   extends CollectionCalls,
     StoreCalls,

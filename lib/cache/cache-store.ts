@@ -1,3 +1,4 @@
+import type { CacheConfig } from '../../types/addon';
 import { CollectionKind, Input, Register, type Result } from '../../types/addon';
 import {
   type CacheStatus,
@@ -18,9 +19,9 @@ import { warnOnce } from '../util/background';
 import * as missing from '../util/missing';
 import { Autopurge } from './autopurge';
 import { LocalClaims } from './claims';
-import { Clock, hasDeadlines, Purge } from './expiry';
+import { Clock, Purge } from './expiry';
 import type { Callbacks } from './options';
-import { applyConfig, type CacheConfig, completeConfig } from './options';
+import { completeConfig } from './options';
 import { Disposal, Removals } from './removals';
 import { Sizing } from './sizing';
 import { VisitTracker } from './visit-tracker';
@@ -77,23 +78,25 @@ export class CacheStore implements Entries, Expiry {
     this.defaults = staleness.defaults;
     this.maxStale = staleness.maxStale;
     this.purgeDelay = Number.isFinite(this.maxStale) ? this.maxStale : 0;
-    this.clock = new Clock(store, callbacks.now);
+    this.clock = new Clock(callbacks.now);
     this.sizing = new Sizing(store, config, callbacks.sizeCalculation);
     this.visits = new VisitTracker(store);
     this.loader = fetchMethod && new Loader(this, this.claims, fetchMethod, onFetchError);
     this.autopurge = config.ttlAutopurge ? this.makeAutopurge() : undefined;
     this.hitsMove = config.policy === 'lru';
-    const now = this.now();
-    inputs[Input.Now] = now;
-    applyConfig(store, config, staleness.grace);
+    const now = this.noteDeadlines();
+    store.select();
+    addon.cacheConfigure(config, staleness.grace, now);
     addon.reportEntries(callbacks.dispose !== undefined);
-    if (this.clock.timed) this.noteDeadlines(now);
   }
 
-  /** Follows the arrival of entries from a snapshot. */
-  noteDeadlines(now: number): void {
-    this.clock.timed = hasDeadlines(this.store);
+  /** Follows the arrival of entries from a snapshot. Returns the time, as `now` does. */
+  noteDeadlines(): number {
+    this.store.select();
+    this.clock.timed = addon.cacheHasDeadlines();
+    const now = this.now();
     if (this.clock.timed) this.autopurge?.expect(BEFORE_ALL, now - this.purgeDelay);
+    return now;
   }
 
   private makeAutopurge(): Autopurge {

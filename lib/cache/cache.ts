@@ -21,7 +21,7 @@ import { fromBytes, type Restorer } from '../snapshot/reader';
 import { snapshottable, storeRestorer } from '../snapshot/stores';
 import { Cursor, drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { type CacheStats, readCacheStats } from '../store/stats';
+import type { CacheStats } from '../store/stats';
 import { Store } from '../store/store';
 import { checkFunction, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstEntries } from '../util/inspection';
@@ -298,8 +298,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
 
   /** Figures on size, memory, hits and removals. */
   stats(): CacheStats {
-    CuckooCache.#of(this, 'stats').store.describe();
-    return readCacheStats();
+    return CuckooCache.#of(this, 'stats').store.stats();
   }
 
   static readonly #expose = exposeEntries(CuckooCache.prototype, {

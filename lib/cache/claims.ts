@@ -1,5 +1,7 @@
 // The claims of a private cache; see `Claim`. They are kept apart from the entries, so eviction
 // cannot disturb them.
+
+import type { CacheConfig } from '../../types/addon';
 import { CollectionKind, Want } from '../../types/addon';
 import { LOAD_OPTIONS, parseWriteOptions, type WriteOptions } from '../loading/call-options';
 import type { Call, Claim, Load } from '../loading/load';
@@ -7,7 +9,6 @@ import type { Claims } from '../loading/loader';
 import { Cursor, drain } from '../store/cursor';
 import { Store } from '../store/store';
 import { MISSING } from '../util/missing';
-import type { CacheConfig } from './options';
 import type { Sizing } from './sizing';
 
 /** What the claims need of their cache. */

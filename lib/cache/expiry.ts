@@ -1,28 +1,18 @@
 // A cache's clock, and the search for its expired entries.
-import { Figure, Input } from '../../types/addon';
+import { Input } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import { checkFinite } from '../util/checks';
 import type { Callbacks } from './options';
 
-const { addon, figure } = native;
+const { addon } = native;
 const { inputs } = native.channel;
-
-export function hasDeadlines(store: Store): boolean {
-  store.describe();
-  return figure(Figure.Timed) !== 0;
-}
 
 export class Clock {
   /** Whether any entry may have a deadline. Until then the clock is never read. */
-  timed: boolean;
+  timed = false;
 
-  constructor(
-    store: Store,
-    private readonly now: Callbacks['now'],
-  ) {
-    this.timed = hasDeadlines(store);
-  }
+  constructor(private readonly now: Callbacks['now']) {}
 
   /** The time, if it can matter. */
   time(): number | undefined {
@@ -59,8 +49,9 @@ export class Purge {
     const before = store.size;
     store.selectToChange();
     inputs[Input.Now] = now;
-    this.sequence = addon.cachePurge(this.queue, this.sequence);
-    this.earliest = Math.min(this.earliest, figure(Figure.Earliest));
+    const { next, earliest } = addon.cachePurge(this.queue, this.sequence);
+    this.sequence = next;
+    this.earliest = Math.min(this.earliest, earliest);
     this.removed += before - store.size;
     if (this.sequence >= 0) return;
     this.queue++;

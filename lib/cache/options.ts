@@ -1,10 +1,10 @@
-// The options of a cache's constructor: their types, their checks, and their way to the native cache.
+// The options of a cache's constructor: their types and their checks.
 // Those of single calls are in call-options.ts.
 
-import { Figure, Policy, Switch } from '../../types/addon';
+import type { CacheConfig } from '../../types/addon';
 import { checkTtl, type FetchMethod } from '../loading/call-options';
 import { LOADING, type LoadingOptions } from '../loading/options';
-import { addon, figure } from '../native/channel';
+import { addon } from '../native/channel';
 import {
   MAP_OPTIONS,
   MAX_ENTRIES,
@@ -88,21 +88,6 @@ export type NewCacheOptions<K, V, C> = CacheOptions<K, V, C> &
     | { ttl: number | undefined }
   );
 
-/** The options that the native cache and its snapshots keep. 0 stands for no limit. */
-export interface CacheConfig {
-  max: number;
-  maxBytes: number;
-  maxSize: number;
-  maxEntrySize: number;
-  ttl: number;
-  policy: CachePolicy;
-  updateAgeOnGet: boolean;
-  updateAgeOnHas: boolean;
-  allowStale: boolean;
-  noUpdateTTL: boolean;
-  ttlAutopurge: boolean;
-}
-
 /** The options that stay in JavaScript, and so must be given to `restore` again. */
 export type Callbacks = Pick<
   CacheOptions,
@@ -116,15 +101,10 @@ export interface CacheSettings {
   callbacks: Callbacks;
 }
 
-const POLICIES: Record<CachePolicy, Policy> = {
-  adaptive: Policy.Adaptive,
-  lru: Policy.Lru,
-  's3-fifo': Policy.S3Fifo,
-};
-const POLICY_NAMES = Object.keys(POLICIES) as CachePolicy[];
+const POLICIES: readonly unknown[] = ['adaptive', 'lru', 's3-fifo'];
 
 function checkPolicy(name: string, value: unknown): CachePolicy {
-  if (POLICY_NAMES.includes(value as CachePolicy)) return value as CachePolicy;
+  if (POLICIES.includes(value)) return value as CachePolicy;
   throw wrongType(name, "'adaptive', 'lru' or 's3-fifo'", value);
 }
 
@@ -172,25 +152,9 @@ export function usesCustomSizes({ maxBytes, maxSize, maxEntrySize }: CacheConfig
   return maxBytes === 0 && maxSize + maxEntrySize !== 0;
 }
 
-/**
- * The config that the native cache has. That of a new cache has no limits, and every switch off.
- */
 function storedConfig(store: Store): CacheConfig {
-  store.describe();
-  const isOn = (bit: Switch): boolean => (figure(Figure.Switches) & bit) !== 0;
-  return {
-    max: figure(Figure.Max),
-    maxBytes: figure(Figure.MaxBytes),
-    maxSize: figure(Figure.MaxSize),
-    maxEntrySize: figure(Figure.MaxEntrySize),
-    ttl: figure(Figure.Ttl),
-    policy: POLICY_NAMES.find((name) => POLICIES[name] === figure(Figure.Policy)) as CachePolicy,
-    updateAgeOnGet: isOn(Switch.UpdateAgeOnGet),
-    updateAgeOnHas: isOn(Switch.UpdateAgeOnHas),
-    allowStale: isOn(Switch.AllowStale),
-    noUpdateTTL: isOn(Switch.NoUpdateTtl),
-    ttlAutopurge: isOn(Switch.TtlAutopurge),
-  };
+  store.select();
+  return addon.cacheConfig();
 }
 
 function checkTogether(config: CacheConfig): void {
@@ -232,26 +196,4 @@ export function completeConfig(store: Store, given: Partial<CacheConfig>): Cache
   if (store.size !== 0 && lacksSizesFor(config, store))
     throw new TypeError(`${NO_SIZES}; limit it with max or maxBytes`);
   return config;
-}
-
-/** Passes the config to the native cache, which evicts what no longer fits as of `Input.Now`. */
-export function applyConfig(store: Store, config: CacheConfig, grace: number): void {
-  const switches =
-    (config.updateAgeOnGet ? Switch.UpdateAgeOnGet : 0) |
-    (config.updateAgeOnHas ? Switch.UpdateAgeOnHas : 0) |
-    (config.allowStale ? Switch.AllowStale : 0) |
-    (config.noUpdateTTL ? Switch.NoUpdateTtl : 0) |
-    (config.ttlAutopurge ? Switch.TtlAutopurge : 0);
-  const { max, maxBytes, ttl, policy, maxSize, maxEntrySize } = config;
-  store.select();
-  addon.cacheConfigure(
-    max,
-    maxBytes,
-    ttl,
-    switches,
-    POLICIES[policy],
-    maxSize,
-    maxEntrySize,
-    grace,
-  );
 }

@@ -1,12 +1,12 @@
 // What follows a native call that removed entries: letting go of objects, then telling the user.
-import { Event, Figure, Register, Want } from '../../types/addon';
+import { Event, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { Store } from '../store/store';
 import * as missing from '../util/missing';
 import type { Callbacks, DisposeReason } from './options';
 import type { VisitTracker } from './visit-tracker';
 
-const { addon, figure } = native;
+const { addon } = native;
 const { registers } = native.channel;
 const MISSING: symbol = missing.MISSING;
 
@@ -68,14 +68,12 @@ export class Removals {
   ) {
     if (!store.holdsReferences && !visits.wantsMoves) return;
     for (let index = this.first; index < this.end; index++) {
-      addon.describeReport(index);
-      if (figure(Figure.Event) === Event.Move) {
-        visits.noteMove(figure(Figure.Queue), figure(Figure.Sequence), () =>
+      const movedFrom = addon.describeReport(index);
+      if (movedFrom === undefined) this.freeIds();
+      else
+        visits.noteMove(registers[Register.ReportQueue], movedFrom, () =>
           this.field(index, Want.Keys),
         );
-      } else {
-        this.freeIds();
-      }
     }
     visits.closeNextIfEmpty();
   }
@@ -83,12 +81,12 @@ export class Removals {
   private freeIds(): void {
     const { references } = this.store;
     if (references === undefined) return;
-    const keyId = figure(Figure.KeyId);
-    const valueId = figure(Figure.ValueId);
+    const keyId = registers[Register.ReportKeyId];
+    const valueId = registers[Register.ReportValueId];
     if (keyId >= 0) this.objects.push(references.at(keyId));
     if (valueId >= 0) this.objects.push(references.at(valueId));
     if (valueId >= 0) references.remove(valueId);
-    if (keyId >= 0 && figure(Figure.KeyStays) === 0) references.removeKey(keyId);
+    if (keyId >= 0 && registers[Register.ReportKeyStays] === 0) references.removeKey(keyId);
   }
 
   private field(index: number, which: Want): unknown {
@@ -115,11 +113,12 @@ export class Removals {
     noDisposeOnSet: boolean,
   ): void {
     addon.describeReport(index);
-    const event: Event = figure(Figure.Event);
+    const event: Event = registers[Register.ReportEvent];
     if (event === Event.Move) return;
-    const overwritten = figure(Figure.KeyStays) !== 0;
-    const keyObject = figure(Figure.KeyId) < 0 ? undefined : this.objects[this.taken++];
-    const valueObject = figure(Figure.ValueId) < 0 ? undefined : this.objects[this.taken++];
+    const overwritten = registers[Register.ReportKeyStays] !== 0;
+    const keyObject = registers[Register.ReportKeyId] < 0 ? undefined : this.objects[this.taken++];
+    const valueObject =
+      registers[Register.ReportValueId] < 0 ? undefined : this.objects[this.taken++];
     if (overwritten && noDisposeOnSet) return;
     const value = valueObject ?? this.field(index, Want.Values);
     // As in lru-cache, setting a key to the value that it has disposes of nothing. This is the

@@ -1,13 +1,14 @@
 // What an entry counts for under `maxBytes`, `maxSize` and `maxEntrySize`.
-import { Figure } from '../../types/addon';
+
+import type { CacheConfig } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
 import type { WriteOptions } from '../loading/call-options';
-import { figure } from '../native/channel';
+import { addon } from '../native/channel';
 import { isReference } from '../store/references';
 import type { Store } from '../store/store';
 import { checkSize, show } from '../util/checks';
 import type { Callbacks } from './options';
-import { type CacheConfig, usesCustomSizes } from './options';
+import { usesCustomSizes } from './options';
 
 export class Sizing {
   private readonly unit: 'bytes' | 'own' | 'none';
@@ -23,8 +24,8 @@ export class Sizing {
 
   /** The sum of the entries' sizes. */
   total(): number {
-    this.store.describe();
-    return this.unit === 'none' ? 0 : figure(Figure.TotalSize);
+    this.store.select();
+    return this.unit === 'none' ? 0 : addon.cacheTotalSize();
   }
 
   /** The weight for the native cache, which is 0 for the stored size. */

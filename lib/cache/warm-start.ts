@@ -27,7 +27,7 @@ function restorerInto(cache: CacheStore): Restorer<Store, void> {
       if (cache.store.size !== 0 && lacksSizesFor(cache.config, saved))
         throw new SnapshotError('ERR_SNAPSHOT_KIND', NO_SIZES);
       saved.release();
-      cache.noteDeadlines(now);
+      cache.noteDeadlines();
     },
   };
 }

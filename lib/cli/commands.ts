@@ -6,7 +6,7 @@ import { defaultDirectory } from '../shared/location';
 import { type Contents, openContents } from './contents';
 import { type Header, readHeader } from './header';
 import { aboutFile } from './io/file-error';
-import { escapeControls, readingsOf } from './io/json';
+import { escapeControls, fromJson } from './io/json';
 import { print } from './io/output';
 import { lookUp, printStored } from './stored';
 
@@ -74,9 +74,9 @@ export function info(path: string, asJson: boolean): Promise<void> {
   });
 }
 
-function parseKey(text: string): unknown[] {
+function parseKey(text: string): unknown {
   try {
-    return readingsOf(text);
+    return fromJson(JSON.parse(text));
   } catch (error) {
     throw new Error(`With --json, KEY must be JSON: ${(error as Error).message}`);
   }
@@ -84,9 +84,9 @@ function parseKey(text: string): unknown[] {
 
 /** False if the key is absent. A set's value is its key. */
 export function get(path: string, text: string, isJson: boolean): Promise<boolean> {
-  const readings = isJson ? parseKey(text) : [text];
+  const key = isJson ? parseKey(text) : text;
   return withFile(path, async (contents, header) => {
-    const entry = lookUp(contents, header.keyCodec, readings);
+    const entry = lookUp(contents, header.keyCodec, key);
     if (entry === undefined) return false;
     await print([
       isSet(header)

@@ -13,13 +13,7 @@ import { readSharedSettings } from '../shared/options';
 import { fromFile } from '../snapshot/files';
 import { storeRestorer } from '../snapshot/stores';
 import { BEFORE_ALL, drain, everyEntry } from '../store/cursor';
-import {
-  readCacheStats,
-  readSharedStats,
-  readStoreStats,
-  type SharedCacheStats,
-  type Stats,
-} from '../store/stats';
+import type { Stats } from '../store/stats';
 import type { Codecs, Store } from '../store/store';
 import { CuckooTable } from '../table/table';
 import { MISSING } from '../util/missing';
@@ -46,10 +40,7 @@ const AS_STORED: Codec<unknown> = {
 function ofStore(store: Store, kind: CollectionKind): Contents {
   const isCache = kind === CollectionKind.Cache;
   return {
-    stats(): Stats {
-      store.describe();
-      return isCache ? readCacheStats() : readStoreStats();
-    },
+    stats: () => store.stats(),
     // A cache's expired entries count too, so that what is printed does not depend on the time.
     find: (key) => (isCache ? peekAt(store, key, BEFORE_ALL) : store.get(key)),
     entries: () => drain(everyEntry(store, kind)),
@@ -106,10 +97,7 @@ function ofShared(given: string, codecs: Codecs): Contents {
     check(): void {
       for (const _ of entries());
     },
-    stats(): SharedCacheStats {
-      cache.describe();
-      return checked(readSharedStats());
-    },
+    stats: () => checked(cache.stats()),
     find(key: unknown): unknown {
       const value = cache.peek(key, cache.now());
       // A damaged key is only not found.

@@ -1,12 +1,12 @@
 // Between keys or values and their stored form, for a file that only names the kind of its codecs.
 import { Buffer } from 'node:buffer';
-import { ALL_TRAITS } from '../codecs/codecs';
+import { ALL_TRAITS, codecs, traitsOf } from '../codecs/codecs';
 import { CUSTOM, NO_CODEC, type Traits } from '../codecs/traits';
 import { isReference } from '../store/references';
-import { isBytes } from '../util/checks';
+import { isBytes, isObject } from '../util/checks';
 import { MISSING } from '../util/missing';
 import type { Contents } from './contents';
-import { MOST_READINGS, toJson } from './io/json';
+import { toJson } from './io/json';
 
 // Snapshots record these as custom, and their encodings tell them apart.
 const MARKED = ALL_TRAITS.filter((traits) => traits.marked);
@@ -48,19 +48,26 @@ function storedForms(key: unknown, traits: Traits): unknown[] {
   return traits === CUSTOM ? [...forms, ...markedForms(key)] : forms;
 }
 
-/** The stored key and value of the entry whose key is one of these readings of a text. */
+/**
+ * Whether a key that is printed as this one may be stored in another form. `codecs.object` tells a
+ * `Buffer` from other bytes, and a null prototype from the usual one, which are printed alike.
+ */
+function hasOtherForms(key: unknown, traits: Traits): boolean {
+  return traits.unstable ?? (isObject(key) && [CUSTOM, traitsOf(codecs.object)].includes(traits));
+}
+
+/** The stored key and value of the entry that has this key. */
 export function lookUp(
   contents: Contents,
   traits: Traits,
-  readings: unknown[],
+  key: unknown,
 ): [unknown, unknown] | undefined {
-  for (const storedKey of new Set(readings.flatMap((key) => storedForms(key, traits)))) {
+  for (const storedKey of storedForms(key, traits)) {
     const value = contents.find(storedKey);
     if (value !== MISSING) return [storedKey, value];
   }
-  // Where not every form could be listed, each key is compared as it is printed.
-  if (!traits.unstable && readings.length < MOST_READINGS) return undefined;
-  const printed = toJson(readings[0]);
+  if (!hasOtherForms(key, traits)) return undefined;
+  const printed = toJson(key);
   for (const entry of contents.entries())
     if (printStored(entry[0], traits) === printed) return entry;
   return undefined;

@@ -1,6 +1,6 @@
 // The built-in codecs, each with its traits. No other file lists them.
 import { Buffer } from 'node:buffer';
-import { CodecId } from '../../types/addon';
+import { CodecId, type CodecNumbers } from '../../types/addon';
 import { checkBytes, isBytes } from '../util/checks';
 import type { OwnBytes } from '../util/own-bytes';
 import { encodeJson, isJson } from './json';
@@ -33,6 +33,13 @@ export function traitsOf(codec: object | undefined): Traits {
   if (codec === undefined) return NO_CODEC;
   const name: unknown = Object.getOwnPropertyDescriptor(codec, BUILT_IN)?.value;
   return known.find((traits) => traits.name === name) ?? CUSTOM;
+}
+
+export function codecNumbers(given: { keyCodec?: object; valueCodec?: object }): CodecNumbers {
+  return {
+    keyCodec: traitsOf(given.keyCodec).number,
+    valueCodec: traitsOf(given.valueCodec).number,
+  };
 }
 
 /** A number that a later release has added is of a codec that this one does not have. */

@@ -6,7 +6,7 @@ import { snapshottable } from '../snapshot/stores';
 import type { ItemSource } from '../store/cursor';
 import { type Location, locate } from '../store/locate';
 import { checkEntryCount } from '../store/options';
-import { readStats, readStoreStats, type StoreStats } from '../store/stats';
+import type { StoreStats } from '../store/stats';
 import type { Store } from '../store/store';
 import { checkFunction } from '../util/checks';
 import { type Disposes, defineMembers } from '../util/members';
@@ -115,8 +115,7 @@ export function readingMembers(kind: CollectionKind, storeOf: StoreOf): object {
       return hasBatch(storeOf(this, 'hasBatch'), keys);
     },
     stats(): StoreStats {
-      storeOf(this, 'stats').describe();
-      return readStoreStats();
+      return storeOf(this, 'stats').stats();
     },
   };
 }
@@ -133,12 +132,10 @@ export function defineCommonMembers(
   defineMembers(prototype, readingMembers(kind, storeOf));
   defineMembers(prototype, {
     get capacity(): number {
-      storeOf(this, 'capacity').describe();
-      return readStats().capacity;
+      return storeOf(this, 'capacity').stats<StoreStats>().capacity;
     },
     get loadFactor(): number {
-      storeOf(this, 'loadFactor').describe();
-      return readStats().loadFactor;
+      return storeOf(this, 'loadFactor').stats<StoreStats>().loadFactor;
     },
     get seed(): bigint {
       return storeOf(this, 'seed').placement().seed;

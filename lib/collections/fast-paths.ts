@@ -1,8 +1,7 @@
-// When a collection may be read without calling its methods: only if the standard's steps would run
-// nothing but our code and the engine's, so that nobody can tell. Deciding runs no user code either.
+// When a collection may be read without calling its methods: only if those, and the members of its
+// iterators, are the ones that its class had as the library loaded. Deciding runs no user code.
 
 import { types } from 'node:util';
-import { baseOfIterators } from '../store/iterators';
 import type { Store } from '../store/store';
 import { BuiltInMap, BuiltInSet } from '../util/built-ins';
 import { isObject } from '../util/checks';
@@ -12,58 +11,34 @@ const UNKNOWN = Symbol('unknown');
 /** With fewer keys, the standard's steps take less time than making sure that they can be skipped. */
 export const FEWEST_KEYS = 16;
 
-/** The object's own property, or UNKNOWN for a getter. It must not be a proxy. */
-function ownValue(object: object, key: PropertyKey): unknown {
-  const descriptor = Object.getOwnPropertyDescriptor(object, key);
-  return descriptor && (Object.hasOwn(descriptor, 'value') ? descriptor.value : UNKNOWN);
-}
-
 /** What `object[key]` would give; or, if a getter or a proxy has a say, something that equals nothing. */
 export function peekProperty(object: object, key: PropertyKey): unknown {
   for (let holder = object; holder !== null; holder = Object.getPrototypeOf(holder)) {
     if (types.isProxy(holder)) return UNKNOWN;
-    if (Object.hasOwn(holder, key)) return ownValue(holder, key);
+    const descriptor = Object.getOwnPropertyDescriptor(holder, key);
+    if (descriptor) return Object.hasOwn(descriptor, 'value') ? descriptor.value : UNKNOWN;
   }
   return undefined;
 }
 
-/**
- * Whether the function is the engine's own, rather than a polyfill or a spy that was installed
- * before this library. Proxies and bound functions also print as native code, but without a name.
- */
-function isBuiltIn(method: unknown): boolean {
-  return (
-    typeof method === 'function' &&
-    /^function [^(]+\(\) \{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(method))
-  );
-}
-
-const returnsItself = ownValue(baseOfIterators, Symbol.iterator);
-const iteratorsWereIntact = isBuiltIn(returnsItself);
-
-/**
- * Returns a test of whether a `for...of` over an iterator with this prototype would call only the
- * `next` that it has now.
- */
+/** Returns a test of whether iterators with this prototype still have the members that they have now. */
 function watchIterators(prototype: object): () => boolean {
-  const next = ownValue(prototype, 'next');
+  const [next, itself] = [
+    peekProperty(prototype, 'next'),
+    peekProperty(prototype, Symbol.iterator),
+  ];
   return () =>
-    iteratorsWereIntact &&
-    Object.getPrototypeOf(prototype) === baseOfIterators &&
-    Object.getPrototypeOf(baseOfIterators) === Object.prototype &&
-    !('return' in prototype) &&
-    !Object.hasOwn(prototype, Symbol.iterator) &&
-    ownValue(prototype, 'next') === next &&
-    ownValue(baseOfIterators, Symbol.iterator) === returnsItself;
+    peekProperty(prototype, 'next') === next &&
+    peekProperty(prototype, Symbol.iterator) === itself &&
+    peekProperty(prototype, 'return') === undefined;
 }
 
-const builtInKeys = new BuiltInMap<unknown, () => boolean>();
-for (const sample of [new BuiltInSet(), new BuiltInMap()]) {
-  const keys = peekProperty(sample, 'keys');
-  const prototype = isBuiltIn(keys) && Object.getPrototypeOf(sample.keys());
-  if (prototype && isBuiltIn(ownValue(prototype, 'next')))
-    builtInKeys.set(keys, watchIterators(prototype));
-}
+const builtInKeys = new BuiltInMap<unknown, () => boolean>(
+  [new BuiltInSet(), new BuiltInMap()].map((sample) => [
+    sample.keys,
+    watchIterators(Object.getPrototypeOf(sample.keys())),
+  ]),
+);
 
 /** Whether this is the `keys` of `Set` or `Map`, and a loop over its result runs no user code. */
 export function isBuiltInKeys(method: unknown): boolean {

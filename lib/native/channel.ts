@@ -1,13 +1,12 @@
 // Puts JavaScript values into the channel's cells.
 import { Buffer } from 'node:buffer';
-import { toNamespacedPath } from 'node:path';
-import { type Addon, type Channel, type Figure, Kind } from '../../types/addon';
+import { type Addon, type Channel, Kind } from '../../types/addon';
 import { loadAddon } from './load';
 
 // A copy, because V8 looks up each property of the loaded object in a dictionary.
 export const addon: Addon = { ...loadAddon() };
 export const channel: Channel = addon.channel;
-const { figures, floats, integers, kinds } = channel;
+const { floats, integers, kinds } = channel;
 
 const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
   Buffer.from(buffer, byteOffset, length);
@@ -26,31 +25,23 @@ export function put(cell: number, value: unknown, encoded: boolean): boolean {
     kinds[cell] = Kind.Integer;
     integers[cell] = value;
   } else {
-    return putRarer(cell, value, encoded);
+    return putOtherKind(cell, value, encoded);
   }
   return true;
 }
 
-function putRarer(cell: number, value: unknown, encoded: boolean): boolean {
+/** For what is neither a string nor a small integer. It is apart so that V8 can inline `put`. */
+function putOtherKind(cell: number, value: unknown, encoded: boolean): boolean {
   if (typeof value === 'number') floats[cell] = value;
-  kinds[cell] = rarerKind(value, encoded);
+  kinds[cell] = otherKindOf(value, encoded);
   return kinds[cell] !== Kind.Reference;
 }
 
-function rarerKind(value: unknown, encoded: boolean): Kind {
+function otherKindOf(value: unknown, encoded: boolean): Kind {
   if (value === undefined) return Kind.Undefined;
   if (encoded) return Kind.Binary;
   if (typeof value === 'number') return Kind.Float;
   if (value === null) return Kind.Null;
   if (typeof value === 'boolean') return value ? Kind.True : Kind.False;
   return typeof value === 'bigint' ? Kind.BigInt : Kind.Reference;
-}
-
-export function figure(which: Figure): number {
-  return figures[which];
-}
-
-/** An absolute path, as the addon takes it. */
-export function nativePath(path: string): Uint8Array {
-  return Buffer.from(toNamespacedPath(path));
 }

@@ -46,10 +46,15 @@ export class NativeObject implements Owner {
     registers[register] = this.handle;
   }
 
-  /** Loads its figures, for `figure` to read. */
-  describe(): void {
+  get size(): number {
     this.select();
-    addon.describe();
+    return addon.size();
+  }
+
+  /** `T` is the type that the public class gives its `stats()`. */
+  stats<T>(): T {
+    this.select();
+    return addon.stats() as T;
   }
 
   /** Frees it now, rather than when it is collected. */

@@ -1,8 +1,9 @@
 // The native builder of a table's file. Its slow work, and all that touches the disk, is done on
 // another thread, while this one goes on to the next rows or writes the last piece.
+import { toNamespacedPath } from 'node:path';
 import { Cell, CollectionKind } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
-import { traitsOf } from '../codecs/codecs';
+import { codecNumbers } from '../codecs/codecs';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { awaitedLater, ignore } from '../snapshot/temporary-file';
@@ -11,7 +12,7 @@ import { randomSeed, type Settings } from '../store/options';
 import { checkPair, show } from '../util/checks';
 import type { ReadonlyKind } from './store';
 
-const { addon, nativePath, put } = native;
+const { addon, put } = native;
 
 function needsCodec(role: 'key' | 'value', item: unknown): TypeError {
   return new TypeError(
@@ -31,10 +32,8 @@ export class FileBuilder extends NativeObject {
     { seed = 0n, keyCodec, valueCodec }: Settings,
     scratch: string,
   ) {
-    const [keys, values] = [traitsOf(keyCodec).number, traitsOf(valueCodec).number];
-    super((owner) =>
-      addon.buildStart(owner, kind, nativePath(scratch), randomSeed(), seed, keys, values),
-    );
+    const options = { kind, seed, secret: randomSeed(), ...codecNumbers({ keyCodec, valueCodec }) };
+    super((owner) => addon.buildStart(owner, { ...options, scratch: toNamespacedPath(scratch) }));
     this.keys = encodingOf('keyCodec', keyCodec);
     this.values = encodingOf('valueCodec', valueCodec);
   }

@@ -1,10 +1,12 @@
 // The three ways to come by a read-only table: building it, copying its bytes, and mapping its file.
+
 import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
+import { toNamespacedPath } from 'node:path';
 import { CollectionKind, Register } from '../../types/addon';
-import { traitsOf } from '../codecs/codecs';
+import { codecNumbers } from '../codecs/codecs';
 import { Contents } from '../collections/contents';
-import { addon, nativePath } from '../native/channel';
+import { addon } from '../native/channel';
 import { explainRefusal, START_SIZE } from '../snapshot/diagnosis';
 import { checkPath, type FilePath, readStart } from '../snapshot/files';
 import { checkOptionsMatch } from '../snapshot/matching';
@@ -80,7 +82,7 @@ export function build(
     const table = new ReadonlyStore(entries, addon.createEmpty);
     entries.selectAs(Register.Source);
     table.select();
-    addon.readonlyBuild(seed, traitsOf(keyCodec).number, traitsOf(valueCodec).number);
+    addon.readonlyBuild({ seed, ...codecNumbers(entries) });
     return table;
   } finally {
     entries.release();
@@ -128,7 +130,7 @@ export function open<T>(
   const table = createOwner(addon.createEmpty);
   try {
     table.select();
-    addon.readonlyOpen(nativePath(path), kind, readAhead ?? fitsInMemory(path));
+    addon.readonlyOpen(toNamespacedPath(path), kind, readAhead ?? fitsInMemory(path));
     const opened = finish(table, undefined);
     if (verify) table.verify();
     table.path = path;

@@ -1,11 +1,11 @@
-import { CollectionKind, type Register } from '../../types/addon';
+import { CollectionKind, type Placement, type Register } from '../../types/addon';
 import { emptySetLike } from '../collections/equality';
 import { addAll } from '../collections/operand';
 import * as native from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { aboutFile } from '../snapshot/diagnosis';
 import { randomSeed } from '../store/options';
-import { type Placement, Store } from '../store/store';
+import { Store } from '../store/store';
 
 const { addon } = native;
 
@@ -60,11 +60,6 @@ export class ReadonlyStore extends Store {
 
   override snapshotError(code: string, message: string): Error {
     return super.snapshotError(code, aboutFile(this.path, message));
-  }
-
-  override placement(): Placement {
-    this.select();
-    return { seed: addon.seed() };
   }
 
   /** The default seed is no secret, so keys could be chosen to slow a set that had it. */

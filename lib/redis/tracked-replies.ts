@@ -1,9 +1,9 @@
+import type { CacheConfig } from '../../types/addon';
 import { CollectionKind } from '../../types/addon';
 import { CacheStore } from '../cache/cache-store';
-import type { CacheConfig } from '../cache/options';
 import { get } from '../loading/stale';
 import { BEFORE_ALL } from '../store/cursor';
-import { readStoreStats } from '../store/stats';
+import type { Stats } from '../store/stats';
 import { Store } from '../store/store';
 import { BuiltInMap } from '../util/built-ins';
 import { MISSING } from '../util/missing';
@@ -43,8 +43,7 @@ export class TrackedReplies {
   }
 
   get bytes(): number {
-    this.replies.store.describe();
-    return readStoreStats().bytes + this.dependents.bytes;
+    return this.replies.store.stats<Stats>().bytes + this.dependents.bytes;
   }
 
   reply(name: string): Packed | undefined {

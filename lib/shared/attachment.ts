@@ -1,12 +1,4 @@
-import {
-  Cell,
-  Condition,
-  Figure,
-  Input,
-  type Outcome,
-  Register,
-  type Result,
-} from '../../types/addon';
+import { Cell, Condition, Input, type Outcome, Register, type Result } from '../../types/addon';
 import { adviseCodec } from '../codecs/advice';
 import type { FetchRequest, WriteOptions } from '../loading/call-options';
 import { type Entries, UNDECODABLE } from '../loading/entries';
@@ -22,7 +14,7 @@ import { show } from '../util/checks';
 import { checkOpened, opener } from './opening';
 import type { SharedSettings } from './options';
 
-const { addon, figure, put } = native;
+const { addon, put } = native;
 const { inputs, registers } = native.channel;
 const { takeResult } = results;
 
@@ -54,6 +46,7 @@ export class Attachment extends NativeObject implements Entries {
   constructor(settings: SharedSettings) {
     super(opener(settings));
     try {
+      this.select();
       checkOpened(settings);
     } catch (error) {
       this.release();
@@ -68,11 +61,6 @@ export class Attachment extends NativeObject implements Entries {
   override select(): void {
     if (this.closed) throw closedError();
     super.select();
-  }
-
-  override describe(): void {
-    this.select();
-    addon.sharedDescribe();
   }
 
   close(): void {
@@ -185,8 +173,7 @@ export class Attachment extends NativeObject implements Entries {
   /** How often its calls have met a shard that was damaged or stuck, and taken it for empty. */
   setbacks(): { damaged: number; stuck: number } {
     this.select();
-    addon.sharedSetbacks();
-    return { damaged: figure(Figure.Damaged), stuck: figure(Figure.Stuck) };
+    return addon.sharedSetbacks();
   }
 
   partOf(key: unknown): number {
@@ -211,8 +198,7 @@ export class Attachment extends NativeObject implements Entries {
   /** The key's claim, unless it has lapsed or its owner has died. */
   claimOn(key: unknown): { ticket: number; owner: number } | undefined {
     this.putKey(key);
-    const ticket = addon.sharedClaimOn(key);
-    return ticket === undefined ? undefined : { ticket, owner: figure(Figure.ClaimOwner) };
+    return addon.sharedClaimOn(key);
   }
 
   releaseClaim(key: unknown, ticket: number, removesEntry: boolean): void {

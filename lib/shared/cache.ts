@@ -1,4 +1,4 @@
-import { Condition, Figure, Outcome, Want } from '../../types/addon';
+import { Condition, Outcome, Want } from '../../types/addon';
 import {
   type CacheFetchOptions,
   type CacheGetOptions,
@@ -16,11 +16,10 @@ import {
 import { Loader } from '../loading/loader';
 import * as stale from '../loading/stale';
 import type { FetchStats } from '../loading/stats';
-import { figure } from '../native/channel';
 import { adopt, wrap } from '../native/native-object';
 import { drain } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import { readSharedStats, type SharedCacheStats } from '../store/stats';
+import type { SharedCacheStats } from '../store/stats';
 import { checkFinite, checkFunction, checkOptions, optional, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstEntries } from '../util/inspection';
 import { type Disposes, defineMembers, defineTag, dispose } from '../util/members';
@@ -103,8 +102,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
 
   /** The number of entries, with any expired ones that have not been reclaimed yet. */
   get size(): number {
-    SharedCuckooCache.#of(this, 'size').describe();
-    return figure(Figure.Size);
+    return SharedCuckooCache.#of(this, 'size').size;
   }
 
   /** A copy of the key's value, or `undefined` if it is absent or expired. Counts as a use. */
@@ -279,8 +277,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
 
   /** Figures on size, hits, removals and recoveries. */
   stats(): SharedCacheStats {
-    SharedCuckooCache.#of(this, 'stats').describe();
-    return readSharedStats();
+    return SharedCuckooCache.#of(this, 'stats').stats();
   }
 
   /**

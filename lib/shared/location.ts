@@ -1,8 +1,8 @@
 // Where a shared cache's file is. The addon checks that the place is private.
 import { Buffer } from 'node:buffer';
 import { tmpdir, userInfo } from 'node:os';
-import { join, resolve } from 'node:path';
-import { addon, nativePath } from '../native/channel';
+import { join, resolve, toNamespacedPath } from 'node:path';
+import { addon } from '../native/channel';
 import { wrongType } from '../util/checks';
 
 /** Names a shared cache. */
@@ -38,7 +38,7 @@ export function defaultDirectory(): string {
   const folder = `cuckoo-collections-${addon.userId() ?? userInfo().username}`;
   const inMemory =
     process.platform === 'linux' &&
-    [MEMORY, join(MEMORY, folder)].some((path) => addon.mayWriteIn(nativePath(path)));
+    [MEMORY, join(MEMORY, folder)].some((path) => addon.mayWriteIn(toNamespacedPath(path)));
   return join(inMemory ? MEMORY : tmpdir(), folder);
 }
 

@@ -1,17 +1,16 @@
 // Opening a shared cache's file, and checking that it is the cache that was asked for.
-import { Buffer } from 'node:buffer';
 import { mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { Access, Figure, Input } from '../../types/addon';
-import { traitsOf, traitsOfNumber } from '../codecs/codecs';
+import { dirname, join, toNamespacedPath } from 'node:path';
+import { Access, type SharedSizes } from '../../types/addon';
+import { codecNumbers, traitsOf, traitsOfNumber } from '../codecs/codecs';
 import { titleOf } from '../codecs/traits';
-import { addon, channel, figure, nativePath } from '../native/channel';
+import { addon } from '../native/channel';
 import type { CreateNative } from '../native/native-object';
 import { randomSeed } from '../store/options';
 import { WARNING } from '../util/background';
 import type { Place } from './location';
 import type { SharedSettings } from './options';
-import { putSizes, type Sizes } from './sizes';
+import { type Sizes, withDefaults } from './sizes';
 
 /** The name of a codec in an error message. */
 function codecName(number: number): string {
@@ -35,23 +34,20 @@ function madeParents(directory: string, failure: NodeJS.ErrnoException): boolean
 }
 
 export function opener(settings: SharedSettings): CreateNative {
-  const { directory, name, access, sizes, keyCodec, valueCodec } = settings;
-  const open: CreateNative = (owner) => {
-    channel.inputs[Input.Now] = Date.now();
-    putSizes(sizes ?? { maxBytes: 0, max: 0, maxEntrySize: 0 });
-    return addon.sharedOpen(
-      owner,
-      nativePath(directory),
-      Buffer.from(name),
+  const { directory, name, access, sizes, grace } = settings;
+  const open: CreateNative = (owner) =>
+    addon.sharedOpen(owner, {
+      directory: toNamespacedPath(directory),
+      name,
+      ...withDefaults(sizes ?? { maxBytes: 0, max: 0, maxEntrySize: 0 }),
+      ...codecNumbers(settings),
       access,
-      sizes?.max === undefined,
-      traitsOf(keyCodec).number,
-      traitsOf(valueCodec).number,
-      randomSeed(),
-      randomSeed(),
-      settings.grace,
-    );
-  };
+      anyMax: sizes?.max === undefined,
+      seed: randomSeed(),
+      entropy: randomSeed(),
+      grace,
+      now: Date.now(),
+    });
   if (sizes === undefined) return open;
   // The addon makes the folder itself, so that it is private on every system, but not its parents.
   // Those are made only after a first attempt has failed, since a runtime may forbid JavaScript
@@ -74,29 +70,30 @@ function differences(...comparisons: Comparison[]): string[] {
     .map(([option, stored, given]) => `its ${option} is ${stored}, not ${given}`);
 }
 
-function sizeDifferences(sizes: Sizes | undefined): string[] {
-  const largest = figure(Figure.MaxEntrySize);
+function sizeDifferences(stored: SharedSizes, sizes: Sizes | undefined): string[] {
   return differences(
-    ['maxBytes', figure(Figure.MaxBytes), sizes?.maxBytes],
-    ['max', figure(Figure.Max), sizes?.max],
+    ['maxBytes', stored.maxBytes, sizes?.maxBytes],
+    ['max', stored.max, sizes?.max],
     // More room than was asked for will do.
-    ['maxEntrySize', largest, Math.max(largest, sizes?.maxEntrySize ?? 0)],
+    ['maxEntrySize', stored.maxEntrySize, Math.max(stored.maxEntrySize, sizes?.maxEntrySize ?? 0)],
   );
 }
 
 function codecDifferences({ keyCodec, valueCodec }: SharedSettings): string[] {
+  const stored = addon.codecs();
   return differences(
-    ['keyCodec', codecName(figure(Figure.KeyCodec)), titleOf(traitsOf(keyCodec))],
-    ['valueCodec', codecName(figure(Figure.ValueCodec)), titleOf(traitsOf(valueCodec))],
+    ['keyCodec', codecName(stored.keyCodec), titleOf(traitsOf(keyCodec))],
+    ['valueCodec', codecName(stored.valueCodec), titleOf(traitsOf(valueCodec))],
   );
 }
 
-/** Follows the opening. Throws, or under `resize` warns, if the cache is not the one asked for. */
+/** Throws, or under `resize` warns, if the selected cache is not the one asked for. */
 export function checkOpened(settings: SharedSettings): void {
   const { access } = settings;
   if (access === Access.Inspect) return;
   const subject = `The shared cache ${join(settings.directory, settings.name)}`;
-  const [sizes, codecs] = [sizeDifferences(settings.sizes), codecDifferences(settings)];
+  const opened = addon.sharedOpened();
+  const [sizes, codecs] = [sizeDifferences(opened, settings.sizes), codecDifferences(settings)];
   if (codecs.length !== 0 || (sizes.length !== 0 && access !== Access.Resize)) {
     const error = new Error(
       `${subject} exists, and ${[...sizes, ...codecs].join('; ')}. Give ` +
@@ -106,7 +103,7 @@ export function checkOpened(settings: SharedSettings): void {
   }
   const warn = (code: string, message: string): void =>
     process.emitWarning(`${subject} ${message}`, { type: WARNING, code });
-  if (figure(Figure.LostEntries) !== 0) {
+  if (opened.lostEntries) {
     warn(
       'SHARED_CACHE_EMPTIED',
       'was resized without its entries, since its folder has no room for the old file beside the new',
@@ -120,5 +117,5 @@ export function checkOpened(settings: SharedSettings): void {
 }
 
 export function unlink({ directory, name }: Place): boolean {
-  return addon.sharedUnlink(nativePath(directory), Buffer.from(name));
+  return addon.sharedUnlink({ directory: toNamespacedPath(directory), name });
 }

@@ -1,6 +1,6 @@
 // The sizes that a shared cache is asked for, and what can be had of them.
-import { Figure } from '../../types/addon';
-import { addon, channel } from '../native/channel';
+import type { SharedSizes } from '../../types/addon';
+import { addon } from '../native/channel';
 import { MAX_ENTRIES } from '../store/options';
 import { checkInteger, optional } from '../util/checks';
 
@@ -25,18 +25,13 @@ function mostEntries(maxBytes: number, bytesEach: number): number {
   return Math.min(Math.floor(maxBytes / bytesEach), MAX_ENTRIES);
 }
 
-/** Writes the sizes to the channel, for the next native call. */
-export function putSizes({ maxBytes, max, maxEntrySize }: Sizes): void {
-  channel.figures[Figure.MaxBytes] = maxBytes;
-  channel.figures[Figure.Max] = max ?? mostEntries(maxBytes, USUAL_ENTRY_BYTES);
-  channel.figures[Figure.MaxEntrySize] = maxEntrySize ?? 0;
+export function withDefaults({ maxBytes, max, maxEntrySize = 0 }: Sizes): SharedSizes {
+  return { maxBytes, max: max ?? mostEntries(maxBytes, USUAL_ENTRY_BYTES), maxEntrySize };
 }
 
 function checkRoomForEntry(sizes: Sizes, maxEntrySize: number): void {
-  const fits = (maxBytes: number): boolean => {
-    putSizes({ ...sizes, maxBytes });
-    return addon.sharedLargestEntry() >= maxEntrySize;
-  };
+  const fits = (maxBytes: number): boolean =>
+    addon.sharedLargestEntry(withDefaults({ ...sizes, maxBytes })) >= maxEntrySize;
   if (fits(sizes.maxBytes)) return;
   // The sizes are tried in turn rather than by bisection, since the index doubles now and then, and
   // a larger cache can have less room.

@@ -1,9 +1,9 @@
 // Replaces a file so that, whatever happens, it holds either its old contents or its new ones.
 import { fsync, promises, type Stats } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep, toNamespacedPath } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { addon, nativePath } from '../native/channel';
+import { addon } from '../native/channel';
 import { inBackground } from '../util/background';
 import { BuiltInSet } from '../util/built-ins';
 import { globalState } from '../util/global-state';
@@ -45,7 +45,7 @@ async function renameWithRetries(from: string, to: string): Promise<void> {
     } catch (error) {
       // Node cannot replace a file that is mapped. An error of its permission model stands.
       const refused = (error as NodeJS.ErrnoException).code === 'ERR_ACCESS_DENIED';
-      if (!refused && addon.replaceOpenFile(nativePath(from), nativePath(to))) return;
+      if (!refused && addon.replaceOpenFile(toNamespacedPath(from), toNamespacedPath(to))) return;
       await sleep(delay);
     }
   }

@@ -1,9 +1,9 @@
 // The text of layout(). Users pin it in tests, so it owes nothing to util.inspect or the locale.
 import { Buffer } from 'node:buffer';
-import { CollectionKind, Figure } from '../../types/addon';
-import { figure } from '../native/channel';
+import { CollectionKind } from '../../types/addon';
 import { everyEntry } from '../store/cursor';
 import { type Location, locate } from '../store/locate';
+import type { Stats } from '../store/stats';
 import type { Store } from '../store/store';
 import { isBytes, isObject } from '../util/checks';
 
@@ -45,6 +45,6 @@ export function storeLayout(store: Store, kind: CollectionKind): string {
     const value = formatRaw(rawValue, store.valueCodec !== undefined);
     lines.push({ bucket, slot, text: kind === CollectionKind.Set ? key : `${key} => ${value}` });
   }
-  store.describe();
-  return formatLayout(figure(Figure.Capacity) / figure(Figure.Depth), figure(Figure.Depth), lines);
+  const depth = store.placement().bucketDepth as number;
+  return formatLayout(store.stats<Stats>().capacity / depth, depth, lines);
 }

@@ -1,8 +1,8 @@
 // Whether the options that a reader is given suit the snapshot or table that it has read.
-import { type CollectionKind, Figure } from '../../types/addon';
+import type { CollectionKind } from '../../types/addon';
 import { traitsOf, traitsOfNumber } from '../codecs/codecs';
 import { CUSTOM, NO_CODEC, type Traits, titleOf } from '../codecs/traits';
-import { figure } from '../native/channel';
+import { addon } from '../native/channel';
 import { SnapshotError } from '../native/snapshot-error';
 import { everyEntry } from '../store/cursor';
 import { checkUnchanged, type Settings } from '../store/options';
@@ -44,12 +44,10 @@ export function checkOptionsMatch(
   settings: Settings,
   holder = store,
 ): void {
-  store.describe();
-  for (const [option, recorded] of [
-    ['keyCodec', figure(Figure.KeyCodec)],
-    ['valueCodec', figure(Figure.ValueCodec)],
-  ] as const) {
-    const [stored, given] = [traitsOfNumber(recorded), traitsOf(settings[option])];
+  store.select();
+  const recorded = addon.codecs();
+  for (const option of ['keyCodec', 'valueCodec'] as const) {
+    const [stored, given] = [traitsOfNumber(recorded[option]), traitsOf(settings[option])];
     const mismatch = (what: string): Error =>
       new SnapshotError(
         'ERR_SNAPSHOT_CODEC',

@@ -30,14 +30,14 @@ export class Reader<O extends NativeObject, T> {
       addon.restoreStart(owner, restorer.kind, totalSize),
     );
     this.owner.select();
-    this.wanted = addon.restoreWanted();
+    this.wanted = addon.restoreNeeds().wanted;
   }
 
   feed(source: Uint8Array, offset: number): void {
     this.owner.select();
     (this.restorer.feed ?? addon.restoreFeed)(source, offset, this.data);
-    this.wanted = addon.restoreWanted();
-    const dataSize = addon.restoreDataSize();
+    const { wanted, dataSize } = addon.restoreNeeds();
+    this.wanted = wanted;
     if (dataSize !== 0) this.data ??= new Uint8Array(dataSize);
   }
 

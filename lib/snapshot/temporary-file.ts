@@ -1,9 +1,9 @@
 // The file that a save writes, before it takes the place of the old one; or that a build works in.
 import { Buffer } from 'node:buffer';
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, toNamespacedPath } from 'node:path';
 import { promisify } from 'node:util';
-import { addon, nativePath } from '../native/channel';
+import { addon } from '../native/channel';
 import { randomSeed } from '../store/options';
 import { namesIn } from './descriptors';
 
@@ -68,7 +68,7 @@ export async function removeAbandoned(target: string): Promise<void> {
     if (!name.startsWith(stem) || !name.endsWith(LOCKED)) continue;
     const unique = UNIQUE_PART.exec(name.slice(stem.length, -LOCKED.length));
     const path = join(folder, name);
-    if (unique === null || !addon.isAbandoned(nativePath(path))) continue;
+    if (unique === null || !addon.isAbandoned(toNamespacedPath(path))) continue;
     if (unique[1] === thisHost() || (await isLongUntouched(path)))
       await fs.promises.unlink(path).catch(ignore);
   }
@@ -99,7 +99,7 @@ export class TemporaryFile {
     try {
       // A worker can be stopped between any two statements, so the addon learns both names before
       // there is a file of either.
-      for (const path of this.paths) addon.addTemporary(nativePath(path));
+      for (const path of this.paths) addon.addTemporary(toNamespacedPath(path));
       // Synchronous, or the file could appear just after the process has tried to remove it.
       this.descriptor = fs.openSync(this.path, 'wx', isPrivate ? 0o600 : 0o666);
     } catch (error) {
@@ -112,7 +112,7 @@ export class TemporaryFile {
   /** Locks the file, and gives it the name that says so. */
   private tryToLock(): void {
     try {
-      if (!addon.lockTemporary(nativePath(this.path))) return;
+      if (!addon.lockTemporary(toNamespacedPath(this.path))) return;
       fs.renameSync(...this.paths);
       this.path = this.paths[1];
     } catch {
@@ -158,7 +158,7 @@ export class TemporaryFile {
 
   /** Stops guarding the file, once it has been renamed or removed, or could not be made. */
   forget(): void {
-    for (const path of this.paths) addon.forgetTemporary(nativePath(path));
+    for (const path of this.paths) addon.forgetTemporary(toNamespacedPath(path));
     if (--unfinished === 0) process.off('exit', addon.removeTemporaries);
   }
 
@@ -187,7 +187,7 @@ export class TemporaryFile {
     await this.setOwner(uid, gid)
       .catch(() => this.setOwner(-1, gid))
       .catch(ignore);
-    addon.copyFileAttributes(nativePath(this.target), nativePath(this.path));
+    addon.copyFileAttributes(toNamespacedPath(this.target), toNamespacedPath(this.path));
     // If the owner or the group could not be kept, the new one must gain nothing from the old one's
     // rights.
     const owner = await fs.promises.stat(this.path);

@@ -1,13 +1,4 @@
-import {
-  Cell,
-  CollectionKind,
-  Figure,
-  Input,
-  Kind,
-  Limit,
-  Register,
-  Want,
-} from '../../types/addon';
+import { Cell, CollectionKind, Input, Kind, Limit, Register, Want } from '../../types/addon';
 import * as native from '../native/channel';
 import type { NativeObject } from '../native/native-object';
 import { keepHiddenClassOf } from '../util/hidden-classes';
@@ -15,7 +6,7 @@ import * as results from './results';
 import type { Store } from './store';
 
 const { addon } = native;
-const { figures, inputs, integers, kinds, registers, sequences } = native.channel;
+const { inputs, integers, kinds, registers, scans, sequences } = native.channel;
 const { scanBytes } = native;
 const { Text, takeFromText, takeResult } = results;
 
@@ -87,7 +78,7 @@ export class Cursor {
   }
 
   // V8 inlines an iterator into a loop only if all that runs for an entry is under about 750 bytes
-  // of bytecode. So the rarer cases have methods of their own.
+  // of bytecode. So scanning, and reading anything but strings and integers, have methods of their own.
 
   /**
    * Moves to the next entry. False if there is none at present. Read it with `rawKey`, `rawValue`
@@ -97,9 +88,7 @@ export class Cursor {
     const now = this.expiry?.time();
     // An entry that was read ahead might expire before its turn.
     const fresh =
-      now === undefined &&
-      this.lastScan === figures[Figure.Scans] &&
-      this.version === this.store.version;
+      now === undefined && this.lastScan === scans[0] && this.version === this.store.version;
     if (!(fresh && ++this.index < this.count) && !this.scan(fresh, now)) return false;
     this.sequence = sequences[this.index] + 1;
     return true;
@@ -110,7 +99,7 @@ export class Cursor {
     const sorted = this.select();
     inputs[Input.Now] = now ?? BEFORE_ALL;
     this.text.begin(addon.scan(this.queue, this.sequence, limit, this.reads, sorted));
-    this.lastScan = figures[Figure.Scans];
+    this.lastScan = scans[0];
     this.version = this.store.version;
     this.index = 0;
     this.count = registers[Register.ScanSize];
@@ -132,10 +121,10 @@ export class Cursor {
   private read(cell: number): unknown {
     const kind: Kind = kinds[cell];
     if (kind === Kind.Integer) return integers[cell];
-    return kind === Kind.String ? this.text.sliceFirst(cell) : this.readRarer(cell);
+    return kind === Kind.String ? this.text.sliceFirst(cell) : this.readOtherKind(cell);
   }
 
-  private readRarer(cell: number): unknown {
+  private readOtherKind(cell: number): unknown {
     const { store } = this;
     const isKey = cell < Cell.ScanValues;
     const encoding = isKey ? store.keys : store.values;

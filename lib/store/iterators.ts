@@ -12,7 +12,7 @@ interface IteratorType {
 }
 
 /** The standard's %IteratorPrototype%. */
-export const baseOfIterators: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
+const baseOfIterators: object = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
 
 /** Gives a class's prototype what a built-in iterator's has: the standard's base, a tag and no constructor. */
 export function passAsIterator(prototype: object, name: string): void {

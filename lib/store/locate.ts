@@ -1,6 +1,5 @@
 // `locate`: where a key is in a store's index.
-import { Figure } from '../../types/addon';
-import { addon, figure } from '../native/channel';
+import { addon } from '../native/channel';
 import type { Store } from './store';
 
 /** Where a key is in the index. */
@@ -15,10 +14,8 @@ export interface Location {
 
 export function locate(store: Store, rawKey: unknown): Location | undefined {
   store.putKey(rawKey);
-  if (!addon.locate(rawKey)) return undefined;
-  return {
-    bucket: figure(Figure.Bucket),
-    slot: figure(Figure.Slot),
-    candidates: [figure(Figure.FirstBucket), figure(Figure.SecondBucket)],
-  };
+  const found = addon.locate(rawKey);
+  return (
+    found && { bucket: found.bucket, slot: found.slot, candidates: [found.first, found.second] }
+  );
 }

@@ -45,7 +45,8 @@ function takeLongString(kind: Kind): string {
   return bytes.toString(kind === Kind.LongLatin1 ? 'latin1' : 'utf16le');
 }
 
-function takeRarer(result: Result, holder: Holder, encoding: Encoding): unknown {
+/** For what is neither a string nor a small integer. It is apart so that V8 can inline `takeResult`. */
+function takeOtherKind(result: Result, holder: Holder, encoding: Encoding): unknown {
   const kind: Kind = kinds[Cell.Result];
   if (kind === Kind.Binary) return takeBytes(encoding);
   if (kind === Kind.BigInt) return result;
@@ -56,7 +57,7 @@ function takeRarer(result: Result, holder: Holder, encoding: Encoding): unknown 
 export function takeResult(result: Result, holder: Holder, encoding: Encoding): unknown {
   const kind: Kind = kinds[Cell.Result];
   if (kind === Kind.Integer) return integers[Cell.Result];
-  return kind === Kind.String ? result : takeRarer(result, holder, encoding);
+  return kind === Kind.String ? result : takeOtherKind(result, holder, encoding);
 }
 
 /**

@@ -1,6 +1,3 @@
-import { Figure } from '../../types/addon';
-import { figure } from '../native/channel';
-
 /** What `stats()` returns. */
 export interface Stats {
   /** Entries. */
@@ -51,51 +48,4 @@ export interface SharedCacheStats extends CacheStats {
   shards: number;
   /** Shards that were emptied, since they were damaged or a process died while changing them. */
   recoveries: number;
-}
-
-/** Reads the figures that the collection's `describe()` has just written, as the next three do. */
-export function readStats(): Stats {
-  const size = figure(Figure.Size);
-  const capacity = figure(Figure.Capacity);
-  return {
-    size,
-    capacity,
-    loadFactor: capacity === 0 ? 0 : size / capacity,
-    bytes: figure(Figure.Bytes),
-    displacements: figure(Figure.Displacements),
-    longestChain: figure(Figure.LongestChain),
-  };
-}
-
-/** For a map or a set. */
-export function readStoreStats(): StoreStats {
-  return {
-    ...readStats(),
-    stashed: figure(Figure.Stashed),
-    hash: figure(Figure.Keyed) ? 'siphash' : 'fnv',
-  };
-}
-
-/** For a cache. */
-export function readCacheStats(): CacheStats {
-  return {
-    ...readStoreStats(),
-    hits: figure(Figure.Hits),
-    misses: figure(Figure.Misses),
-    evictions: figure(Figure.Evictions),
-    expirations: figure(Figure.Expirations),
-    chargedBytes: figure(Figure.Charged),
-    oversized: figure(Figure.Oversized),
-  };
-}
-
-/** For a shared cache. */
-export function readSharedStats(): SharedCacheStats {
-  return {
-    ...readCacheStats(),
-    maxBytes: figure(Figure.Bytes),
-    maxEntrySize: figure(Figure.MaxEntrySize),
-    shards: figure(Figure.Shards),
-    recoveries: figure(Figure.Recoveries),
-  };
 }

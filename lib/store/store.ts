@@ -1,4 +1,11 @@
-import { Cell, type CollectionKind, Figure, Kind, Register, type Result } from '../../types/addon';
+import {
+  Cell,
+  type CollectionKind,
+  Kind,
+  type Placement,
+  Register,
+  type Result,
+} from '../../types/addon';
 import { traitsOf } from '../codecs/codecs';
 import { numberInSnapshots } from '../codecs/traits';
 import type { Codec } from '../codecs/types';
@@ -10,20 +17,14 @@ import { References } from './references';
 import * as results from './results';
 
 // Local constants, which V8 folds into the hot paths, unlike properties of another module.
-const { addon, figure, put } = native;
-const { figures, floats, integers, kinds, registers } = native.channel;
+const { addon, put } = native;
+const { floats, integers, kinds, registers } = native.channel;
 const { takeResult } = results;
 
 // No entry has this id.
 const NOT_A_KEY = -1;
 
 export type Codecs = Pick<Settings, 'keyCodec' | 'valueCodec'>;
-
-/** The options that decide where entries lie. */
-export interface Placement
-  extends Pick<Settings, 'bucketDepth' | 'maxEvictions' | 'maxLoadFactor'> {
-  seed: bigint;
-}
 
 /**
  * The native store of a map, set or cache, with the objects that it holds by reference. Most
@@ -45,14 +46,18 @@ export class Store extends NativeObject {
   }
 
   static create(kind: CollectionKind, settings: Settings): Store {
-    const store = new Store(settings, (owner) => {
-      figures[Figure.Depth] = settings.bucketDepth ?? DEFAULT_DEPTH;
-      figures[Figure.MaxEvictions] = settings.maxEvictions ?? MAX_EVICTIONS;
-      figures[Figure.MaxLoad] = settings.maxLoadFactor ?? 0;
-      figures[Figure.KeyCodec] = numberInSnapshots(traitsOf(settings.keyCodec));
-      figures[Figure.ValueCodec] = numberInSnapshots(traitsOf(settings.valueCodec));
-      return addon.createStore(owner, kind, settings.seed ?? randomSeed());
-    });
+    const store = new Store(settings, (owner) =>
+      addon.createStore(
+        owner,
+        kind,
+        settings.seed ?? randomSeed(),
+        settings.bucketDepth ?? DEFAULT_DEPTH,
+        settings.maxEvictions ?? MAX_EVICTIONS,
+        settings.maxLoadFactor ?? 0,
+        numberInSnapshots(traitsOf(settings.keyCodec)),
+        numberInSnapshots(traitsOf(settings.valueCodec)),
+      ),
+    );
     if (settings.capacity !== undefined) store.reserve(settings.capacity);
     return store;
   }
@@ -71,11 +76,6 @@ export class Store extends NativeObject {
     this.version++;
   }
 
-  get size(): number {
-    this.select();
-    return addon.size();
-  }
-
   get holdsReferences(): boolean {
     return this.references !== undefined && this.references.count !== 0;
   }
@@ -90,13 +90,8 @@ export class Store extends NativeObject {
   }
 
   placement(): Placement {
-    this.describe();
-    return {
-      seed: addon.seed(),
-      bucketDepth: figure(Figure.Depth),
-      maxEvictions: figure(Figure.MaxEvictions),
-      maxLoadFactor: figure(Figure.MaxLoad),
-    };
+    this.select();
+    return addon.placement();
   }
 
   /** For the sets that its algebra makes. */

@@ -1,5 +1,5 @@
-import { Figure } from '../../types/addon';
-import { addon, figure } from '../native/channel';
+import { Register, type TableSettings } from '../../types/addon';
+import { addon, channel } from '../native/channel';
 import { NativeObject } from '../native/native-object';
 import { formatLayout, hex } from '../snapshot/layout';
 import type { Snapshottable } from '../snapshot/members';
@@ -13,8 +13,13 @@ import {
   DEFAULT_TABLE_DEPTH,
   readTableOptions,
   type TableOptions,
-  type TableSettings,
 } from './options';
+
+const { registers } = channel;
+
+function takeBuckets(): [number, number] {
+  return [registers[Register.FirstBucket], registers[Register.SecondBucket]];
+}
 
 /** The native side of a table, and the array that its items' bytes lie in. */
 export class NativeTable extends NativeObject implements Snapshottable {
@@ -29,18 +34,15 @@ export class NativeTable extends NativeObject implements Snapshottable {
     checkInteger('numBuckets * bucketDepth', buckets * depth, 1, MAX_ENTRIES);
     const size = buckets * depth * itemSize;
     const data = given.data === undefined ? allocateData(size) : checkDataSize(given.data, size);
-    const seed = given.seed ?? randomSeed();
-    const slots = new NativeTable((owner) =>
-      addon.createTable(
-        owner,
-        buckets,
-        depth,
-        itemSize,
-        given.maxEvictions ?? MAX_EVICTIONS,
-        seed,
-        given.name ?? '',
-      ),
-    );
+    const settings = {
+      numBuckets: buckets,
+      bucketDepth: depth,
+      itemSize,
+      maxEvictions: given.maxEvictions ?? MAX_EVICTIONS,
+      seed: given.seed ?? randomSeed(),
+      name: given.name ?? '',
+    };
+    const slots = new NativeTable((owner) => addon.createTable(owner, settings));
     slots.data = data;
     return slots;
   }
@@ -53,22 +55,17 @@ export class NativeTable extends NativeObject implements Snapshottable {
   }
 
   get settings(): TableSettings {
-    if (this.cachedSettings !== undefined) return this.cachedSettings;
-    this.describe();
-    this.cachedSettings = {
-      name: addon.tableName(),
-      numBuckets: figure(Figure.Capacity) / figure(Figure.Depth),
-      bucketDepth: figure(Figure.Depth),
-      itemSize: figure(Figure.ItemSize),
-      seed: addon.seed(),
-      maxEvictions: figure(Figure.MaxEvictions),
-    };
+    this.select();
+    this.cachedSettings ??= addon.tableSettings();
     return this.cachedSettings;
   }
 
+  get capacity(): number {
+    return this.settings.numBuckets * this.settings.bucketDepth;
+  }
+
   check(): void {
-    const { numBuckets, bucketDepth, itemSize } = this.settings;
-    const size = numBuckets * bucketDepth * itemSize;
+    const size = this.capacity * this.settings.itemSize;
     if (this.data.length < size) {
       throw new TypeError(
         `The table's data was detached or shrunk: it must have ${size} bytes; got ${this.data.length}`,
@@ -107,7 +104,7 @@ export class NativeTable extends NativeObject implements Snapshottable {
   bucketsFor(id: bigint): [number, number] {
     this.select();
     addon.tableBucketsFor(id);
-    return [figure(Figure.FirstBucket), figure(Figure.SecondBucket)];
+    return takeBuckets();
   }
 
   /** A copy. (`slice` would not make one of a Buffer.) */
@@ -125,7 +122,7 @@ export class NativeTable extends NativeObject implements Snapshottable {
       if (used === undefined) return;
       slot = used;
       const id = addon.tableItem(slot);
-      const [bucket1, bucket2] = [figure(Figure.FirstBucket), figure(Figure.SecondBucket)];
+      const [bucket1, bucket2] = takeBuckets();
       yield [slot, { id, data: this.dataAt(slot), bucket1, bucket2 }];
     }
   }

@@ -1,3 +1,4 @@
+import type { TableSettings } from '../../types/addon';
 import { checkMaxEvictions, MAX_ENTRIES } from '../store/options';
 import {
   checkBytes,
@@ -25,15 +26,6 @@ export interface TableOptions {
   name?: string | undefined;
   /** The longest eviction chain, from 0 to 1,000,000. Default: `MAX_EVICTIONS`. */
   maxEvictions?: number | undefined;
-}
-
-export interface TableSettings {
-  numBuckets: number;
-  bucketDepth: number;
-  itemSize: number;
-  seed: bigint;
-  name: string;
-  maxEvictions: number;
 }
 
 export const DEFAULT_TABLE_DEPTH = 2;

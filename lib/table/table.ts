@@ -3,7 +3,6 @@ import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { type Snapshots, snapshotMembers } from '../snapshot/members';
 import { fromBytes, type Restorer } from '../snapshot/reader';
-import { readStats, type Stats } from '../store/stats';
 import { checkUint64, wrongReceiver } from '../util/checks';
 import { exposeEntries, firstEntries } from '../util/inspection';
 import { defineMembers, defineTag } from '../util/members';
@@ -83,22 +82,18 @@ export class CuckooTable {
 
   /** The number of items. */
   get size(): number {
-    return CuckooTable.#stats(this, 'size').size;
+    return CuckooTable.#of(this, 'size').size;
   }
 
   /** The number of slots: `numBuckets * bucketDepth`. */
   get capacity(): number {
-    return CuckooTable.#stats(this, 'capacity').capacity;
+    return CuckooTable.#of(this, 'capacity').capacity;
   }
 
   /** `size / capacity`. */
   get loadFactor(): number {
-    return CuckooTable.#stats(this, 'loadFactor').loadFactor;
-  }
-
-  static #stats(receiver: unknown, member: string): Stats {
-    CuckooTable.#of(receiver, member).describe();
-    return readStats();
+    const slots = CuckooTable.#of(this, 'loadFactor');
+    return slots.size / slots.capacity;
   }
 
   /**
@@ -149,7 +144,7 @@ export class CuckooTable {
 
   static readonly #expose = exposeEntries(CuckooTable.prototype, {
     name: 'CuckooTable',
-    size: (table) => CuckooTable.#stats(table, 'size').size,
+    size: (table) => CuckooTable.#of(table, 'size').size,
     contents: (table, limit) => firstEntries(byPosition(table.#slots), limit),
     key: 'slots',
   });

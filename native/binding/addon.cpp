@@ -30,7 +30,7 @@ napi_value makeChannel(napi_env env, State& state) {
   view("integers", napi_int32_array, shared.integers.items);
   view("floats", napi_float64_array, shared.floats.items);
   view("starts", napi_int32_array, shared.starts.items);
-  view("figures", napi_float64_array, shared.figures.items);
+  view("scans", napi_float64_array, shared.scans);
   view("sequences", napi_float64_array, shared.sequences);
   view("resultBytes", napi_uint8_array, shared.resultBytes);
   view("batchBytes", napi_uint8_array, shared.batchBytes);
@@ -51,6 +51,7 @@ void fillExports(Napi::Env env, Napi::Object object) {
                                 Napi::String::New(env, "cuckoo-sources:" CUCKOO_SOURCE_HASH)));
   const Exports exports{env, object, state};
   addLifecycleCalls(exports);
+  addDescribingCalls(exports);
   addStoreCalls(exports);
   addBatchCalls(exports);
   addScanCalls(exports);

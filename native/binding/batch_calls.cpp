@@ -1,6 +1,7 @@
 // Many keys in one call, so that their cache misses overlap.
 #include "binding/readers.h"
 #include "binding/results.h"
+#include "core/batch/bulk_operation.h"
 
 namespace cuckoo::binding {
 namespace {

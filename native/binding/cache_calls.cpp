@@ -10,6 +10,17 @@ using CacheCall = KeyedCall<Cache>;
 // Bounds one purge call to about a thousand reports, and a fraction of a millisecond.
 constexpr int kPurgeEffort = 8192;
 
+// By their numbers.
+constexpr std::array<const char*, 3> kPolicies{"s3-fifo", "adaptive", "lru"};
+
+constexpr std::array<std::pair<const char*, Switch>, 5> kSwitches{{
+    {"updateAgeOnGet", Switch::UpdateAgeOnGet},
+    {"updateAgeOnHas", Switch::UpdateAgeOnHas},
+    {"allowStale", Switch::AllowStale},
+    {"noUpdateTTL", Switch::NoUpdateTtl},
+    {"ttlAutopurge", Switch::TtlAutopurge},
+}};
+
 CUCKOO_INLINE Cache::Context reporting(const Call& call, const Instance& instance) {
   return call.state.reports.listenTo(instance, call.now());
 }
@@ -56,7 +67,7 @@ CUCKOO_INLINE napi_value set(const CacheCall& op) {
   const Field value = op.value(scratch);
   auto& inputs = op.call.channel.inputs;
   const Cache::WriteOptions options{inputs[Input::Ttl], inputs[Input::Start],
-                                    Call::toWhole<uint64_t>(inputs[Input::Weight]),
+                                    toWhole<uint64_t>(inputs[Input::Weight]),
                                     op.call.isSet(Register::KeepsDeadline)};
   bool stored = false;
   try {
@@ -77,31 +88,55 @@ CUCKOO_INLINE napi_value erase(const CacheCall& op) {
 
 napi_value configure(const Call& call) {
   Instance& instance = call.instance();
-  const CacheConfig config{call.whole(0),
-                           call.whole<uint64_t>(1),
-                           call.number(2),
-                           call.whole<uint8_t>(3),
-                           static_cast<Policy>(call.whole<uint8_t>(4)),
-                           call.whole<uint64_t>(5),
-                           call.whole<uint64_t>(6)};
-  const double grace = call.number(7);
+  const Argument given = call[0];
+  CacheConfig config;
+  config.max = given["max"].whole();
+  config.maxBytes = given["maxBytes"].whole<uint64_t>();
+  config.maxSize = given["maxSize"].whole<uint64_t>();
+  config.maxEntrySize = given["maxEntrySize"].whole<uint64_t>();
+  config.ttl = given["ttl"].number();
+  config.policy = static_cast<Policy>(
+      std::find(kPolicies.begin(), kPolicies.end(), given["policy"].text()) - kPolicies.begin());
+  for (const auto& [name, bit] : kSwitches) config.switches |= given[name].flag() ? number(bit) : 0;
+  const double grace = call[1].number();
   expect(config.valid() && grace >= 0, "A cache option is out of range");
   Call::as<Cache>(instance).setGrace(grace);
-  Call::as<Cache>(instance).configure(config, {call.now(), nullptr});
+  Call::as<Cache>(instance).configure(config, {call[2].number(), nullptr});
   call.countMemory(instance);
   return nullptr;
+}
+
+napi_value config(const Call& call) {
+  const CacheConfig& config = Call::as<Cache>(call.instance()).config();
+  Result result(call.env);
+  for (const auto& [name, bit] : kSwitches) result.with(name, (config.switches & number(bit)) != 0);
+  return result.with("max", config.max)
+      .with("maxBytes", config.maxBytes)
+      .with("maxSize", config.maxSize)
+      .with("maxEntrySize", config.maxEntrySize)
+      .with("ttl", config.ttl)
+      .with("policy", kPolicies[number(config.policy)]);
+}
+
+napi_value totalSize(const Call& call) {
+  return call.makeNumber(Call::as<Cache>(call.instance()).totalSize());
+}
+
+napi_value hasDeadlines(const Call& call) {
+  return call.makeFlag(Call::as<Cache>(call.instance()).timedCount() != 0);
 }
 
 napi_value purge(const Call& call) {
   Instance& instance = call.instance();
   auto& cache = Call::as<Cache>(instance);
-  Cache::Purge search{call.queue(0), {call.whole<Sequence>(1)}};
+  Cache::Purge search{call.queue(0), {call[1].whole<Sequence>()}};
   const Cache::Context listening = reporting(call, instance);
   const bool more = cache.timedCount() != 0 && cache.purge(search, kPurgeEffort, listening);
-  call.channel.setFigure(Figure::Earliest, search.earliest);
   call.state.reports.publish(call.channel);
   call.countMemory(instance);
-  return call.makeNumber(more ? static_cast<double>(search.cursor.sequence) : -1);
+  return Result(call.env)
+      .with("next", more ? static_cast<double>(search.cursor.sequence) : -1)
+      .with("earliest", search.earliest);
 }
 
 napi_value take(const Call& call) {
@@ -125,7 +160,10 @@ void addCacheCalls(const Exports& exports) {
   exports.add<recountHitAsMiss, 0>("cacheRecountHitAsMiss");
   exports.add<WithKey<Cache, set>::run, 2>("cacheSet");
   exports.add<WithKey<Cache, erase>::run, 1>("cacheDelete");
-  exports.add<configure, 8>("cacheConfigure");
+  exports.add<configure, 3>("cacheConfigure");
+  exports.add<config, 0>("cacheConfig");
+  exports.add<totalSize, 0>("cacheTotalSize");
+  exports.add<hasDeadlines, 0>("cacheHasDeadlines");
   exports.add<purge, 2>("cachePurge");
   exports.add<take, 1>("cacheTake");
 }

@@ -1,14 +1,10 @@
 // One call from JavaScript: its arguments, its channel and its collection.
 #pragma once
 
-#include <napi.h>
-
-#include <limits>
-
 #include "binding/channel.h"
-#include "binding/errors.h"
 #include "binding/registry.h"
 #include "binding/reports.h"
+#include "binding/values.h"
 #include "core/snapshot/temporary_files.h"
 
 namespace cuckoo::binding {
@@ -35,24 +31,6 @@ struct State {
   Bytes unread;  // the last call's result, if it waits for copyResult
 };
 
-struct Buffer {
-  uint8_t* data = nullptr;
-  size_t size = 0;
-};
-
-// The bytes of a Uint8Array, which stay valid until JavaScript next runs.
-inline Buffer bufferOf(napi_env env, napi_value value) {
-  napi_typedarray_type type = napi_int8_array;
-  Buffer buffer;
-  void* data = nullptr;
-  const napi_status status =
-      napi_get_typedarray_info(env, value, &type, &buffer.size, &data, nullptr, nullptr);
-  expect(status == napi_ok && type == napi_uint8_array, "Expected a Uint8Array");
-  buffer.data = static_cast<uint8_t*>(data);
-  return buffer;
-}
-
-// lib/ validates and words the errors. The checks here are those that memory safety depends on.
 struct Call {
   Call(napi_env env, State& state, const napi_value* args)
       : env(env), state(state), args(args), channel(*state.channel) {}
@@ -113,57 +91,12 @@ struct Call {
     return reader(std::as_const(as<Store>(instance)));
   }
 
-  [[nodiscard]] double number(size_t i) const {
-    double value = 0;
-    expect(napi_get_value_double(env, args[i], &value) == napi_ok, "Expected a number");
-    return value;
-  }
-
-  [[nodiscard]] bool flag(size_t i) const {
-    bool value = false;
-    expect(napi_get_value_bool(env, args[i], &value) == napi_ok, "Expected a boolean");
-    return value;
-  }
-
-  [[nodiscard]] uint64_t word(size_t i) const {
-    uint64_t value = 0;
-    bool exact = false;
-    expect(napi_get_value_bigint_uint64(env, args[i], &value, &exact) == napi_ok && exact,
-           "Expected a bigint of 64 bits");
-    return value;
-  }
-
-  template <class T = uint32_t>
-  [[nodiscard]] T whole(size_t i) const {
-    return toWhole<T>(number(i));
-  }
-
-  template <class T>
-  static T toWhole(double number) {
-    constexpr auto kMax = std::min<uint64_t>(std::numeric_limits<T>::max(), Meta::kMaxWeight);
-    expect(number >= 0 && number <= static_cast<double>(kMax), "A number is out of range");
-    return static_cast<T>(number);
-  }
-
-  [[nodiscard]] CollectionKind kind(size_t i) const {
-    const auto kind = static_cast<CollectionKind>(whole<uint8_t>(i));
-    expect(kind >= CollectionKind::Map && kind <= CollectionKind::ReadonlySet,
-           "No such kind of collection");
-    return kind;
-  }
+  Argument operator[](size_t i) const { return {env, args[i]}; }
 
   [[nodiscard]] unsigned queue(size_t i) const {
-    const auto queue = whole(i);
+    const auto queue = (*this)[i].whole();
     expect(queue < kQueues, "No such queue");
     return queue;
-  }
-
-  [[nodiscard]] Buffer buffer(size_t i) const { return bufferOf(env, args[i]); }
-
-  // A path, which is passed as a Uint8Array of UTF-8.
-  [[nodiscard]] std::string path(size_t i) const {
-    const Buffer bytes = buffer(i);
-    return {bytes.data, bytes.data + bytes.size};
   }
 
   [[nodiscard]] CUCKOO_INLINE double now() const { return channel.inputs[Input::Now]; }
@@ -173,7 +106,7 @@ struct Call {
 
   // A table's data, which its owner may have detached or shrunk since the last call.
   [[nodiscard]] uint8_t* tableData(size_t i, const FixedTable& table) const {
-    const Buffer data = buffer(i);
+    const Buffer data = (*this)[i].buffer();
     expect(data.size >= table.settings().dataSize(), "The table's data was detached or shrunk");
     return data.data;
   }
@@ -191,20 +124,16 @@ struct Call {
     return result;
   }
 
-  [[nodiscard]] napi_value makeWord(uint64_t value) const {
-    napi_value result = nullptr;
-    check(napi_create_bigint_uint64(env, value, &result));
-    return result;
-  }
+  [[nodiscard]] napi_value makeWord(uint64_t value) const { return Napi::BigInt::New(env, value); }
 
   // Registers one of the kinds of Instance::Contents under the owner in the first argument, and
   // returns its handle.
-  template <class T, class Argument>
-  [[nodiscard]] int32_t create(Argument&& argument) const {
+  template <class T, class Source>
+  [[nodiscard]] int32_t create(Source&& source) const {
     expect(Napi::Value(env, args[0]).IsObject(), "Expected an owner");
     return state.registry.add(
         env, args[0],
-        std::make_unique<Instance>(std::in_place_type<T>, std::forward<Argument>(argument)));
+        std::make_unique<Instance>(std::in_place_type<T>, std::forward<Source>(source)));
   }
 
   // As `create`, for the pointer that `held` will give.
@@ -259,6 +188,7 @@ struct Exports {
 };
 
 void addLifecycleCalls(const Exports& exports);
+void addDescribingCalls(const Exports& exports);
 void addStoreCalls(const Exports& exports);
 void addBatchCalls(const Exports& exports);
 void addScanCalls(const Exports& exports);

@@ -8,7 +8,6 @@
 namespace cuckoo::binding {
 
 using contract::Cell;
-using contract::Figure;
 using contract::Input;
 using contract::Limit;
 using contract::number;
@@ -41,7 +40,7 @@ struct Channel {
   Named<Cell, int32_t> integers;
   Named<Cell, double> floats;
   Named<Cell, int32_t> starts;
-  Named<Figure, double> figures;
+  std::array<double, 1> scans;
   std::array<double, kBatchLimit> sequences;
   std::array<uint8_t, kSmallBytes> resultBytes;
   TextBytes batchBytes;
@@ -49,10 +48,6 @@ struct Channel {
 
   WireKind kindOf(Cell cell) { return static_cast<WireKind>(kinds[cell]); }
   void setKind(Cell cell, WireKind kind) { kinds[cell] = static_cast<int32_t>(kind); }
-  template <class T>
-  void setFigure(Figure figure, T value) {
-    figures[figure] = static_cast<double>(value);
-  }
 };
 
 }  // namespace cuckoo::binding

@@ -15,8 +15,7 @@ inline void expect(bool holds, const char* otherwise) {
   if (!holds) throwMisuse(otherwise);
 }
 
-// Calls that can fail in a terminating worker go through here rather than through node-addon-api,
-// which makes further calls to build its Error and aborts the process if those fail too.
+// For the hot paths' calls of Node-API, into which node-addon-api would inline its error handling.
 inline void check(napi_status status) {
   if (status != napi_ok) throwFailedCall();
 }

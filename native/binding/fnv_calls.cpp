@@ -6,11 +6,11 @@ namespace cuckoo::binding {
 namespace {
 
 napi_value fnv(const Call& call) {
-  const bool variantA = call.flag(1);
-  const uint64_t hash = call.word(2);
-  const Buffer buffer = call.buffer(3);
+  const bool variantA = call[1].flag();
+  const uint64_t hash = call[2].word();
+  const Buffer buffer = call[3].buffer();
   const Bytes input{buffer.data, buffer.size};
-  if (call.whole(0) == 64)
+  if (call[0].whole() == 64)
     return call.makeWord(variantA ? Fnv64::hash1a(input, hash) : Fnv64::hash1(input, hash));
   const auto low = static_cast<uint32_t>(hash);
   return call.makeWord(variantA ? Fnv32::hash1a(input, low) : Fnv32::hash1(input, low));

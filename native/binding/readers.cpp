@@ -17,7 +17,7 @@ Field readBigInt(const Source& source, Scratch& scratch) {
 }
 
 Field readBinary(const Source& source, Role role, Scratch& scratch) {
-  const Buffer buffer = bufferOf(source.env, source.argument);
+  const Buffer buffer = Argument{source.env, source.argument}.buffer();
   if (buffer.size > kMaxFieldUnits) Source::throwTooLong();
   if (role == Role::Value) return {Kind::Binary, {buffer.data, buffer.size}};
   // Another thread could change a shared buffer between hashing the key and storing it.

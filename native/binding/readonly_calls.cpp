@@ -30,20 +30,21 @@ napi_value replaceWith(const Call& call, Instance& instance, readonly::Table tab
   return nullptr;
 }
 
-readonly::BuildOptions optionsFrom(const Call& call, size_t first) {
-  return {call.word(first), call.whole<uint8_t>(first + 1), call.whole<uint8_t>(first + 2)};
+readonly::BuildOptions buildOptions(Argument given) {
+  return {given["seed"].word(), given["keyCodec"].whole<uint8_t>(),
+          given["valueCodec"].whole<uint8_t>()};
 }
 
 napi_value build(const Call& call) {
   const Store& entries = Call::as<Store>(call.instance(Register::Source));
-  return replaceWith(call, call.instance(), readonly::build(entries, optionsFrom(call, 0)));
+  return replaceWith(call, call.instance(), readonly::build(entries, buildOptions(call[0])));
 }
 
 napi_value open(const Call& call) {
-  const CollectionKind kind = call.kind(1);
+  const CollectionKind kind = call[1].kind();
   expect(isReadonly(kind), "Only a read-only table can be opened");
   return replaceWith(call, call.instance(),
-                     readonly::Table(readonly::Image::map(call.path(0), call.flag(2)), kind));
+                     readonly::Table(readonly::Image::map(call[0].text(), call[2].flag()), kind));
 }
 
 napi_value verify(const Call& call) {
@@ -69,13 +70,14 @@ napi_value verifyStep(const Call& call) {
 }
 
 napi_value buildStart(const Call& call) {
-  const CollectionKind kind = call.kind(1);
+  const Argument given = call[1];
+  const CollectionKind kind = given["kind"].kind();
   expect(isReadonly(kind), "Only a read-only table can be built");
   Settings repeats;
-  repeats.seed = call.word(3);
+  repeats.seed = given["secret"].word();
   auto job = std::make_shared<Building>();
-  job->builder =
-      std::make_unique<readonly::FileBuilder>(kind, optionsFrom(call, 4), call.path(2), repeats);
+  job->builder = std::make_unique<readonly::FileBuilder>(kind, buildOptions(given),
+                                                         given["scratch"].text(), repeats);
   return call.hold(std::move(job));
 }
 
@@ -109,7 +111,7 @@ napi_value buildStep(const Call& call) {
 
 napi_value buildTake(const Call& call) {
   const Bytes piece = ready<Building>(call)->builder->piece();
-  const Buffer target = call.buffer(0);
+  const Buffer target = call[0].buffer();
   expect(piece.size <= target.size, "The piece does not fit");
   copyBytes(target.data, piece);
   return nullptr;
@@ -126,12 +128,12 @@ napi_value buildEnd(const Call& call) {
 }  // namespace
 
 void addReadonlyCalls(const Exports& exports) {
-  exports.add<build, 3>("readonlyBuild");
+  exports.add<build, 1>("readonlyBuild");
   exports.add<open, 3>("readonlyOpen");
   exports.add<verify, 0>("readonlyVerify");
   exports.add<verifyStart, 1>("verifyStart");
   exports.add<verifyStep, 0>("verifyStep");
-  exports.add<buildStart, 7>("buildStart");
+  exports.add<buildStart, 2>("buildStart");
   exports.add<buildAdd, 2>("buildAdd");
   exports.add<buildFlush, 0>("buildFlush");
   exports.add<buildStep, 0>("buildStep");

@@ -46,33 +46,33 @@ void Reports::dropFrom(size_t first) {
 namespace {
 
 napi_value describeReport(const Call& call) {
-  const Report& report = call.state.reports.at(call.whole(0));
-  call.channel.setFigure(Figure::Event, report.event);
-  call.channel.setFigure(Figure::KeyStays, report.keyStays);
-  call.channel.setFigure(Figure::KeyId, idOf(report.key()));
-  call.channel.setFigure(Figure::ValueId, idOf(report.value()));
-  call.channel.setFigure(Figure::Queue, report.position % kQueues);
-  call.channel.setFigure(Figure::Sequence, report.position / kQueues);
-  return nullptr;
+  const Report& report = call.state.reports.at(call[0].whole());
+  auto& registers = call.channel.registers;
+  registers[Register::ReportEvent] = static_cast<int32_t>(report.event);
+  registers[Register::ReportKeyStays] = report.keyStays ? 1 : 0;
+  registers[Register::ReportKeyId] = idOf(report.key());
+  registers[Register::ReportValueId] = idOf(report.value());
+  registers[Register::ReportQueue] = static_cast<int32_t>(report.position % kQueues);
+  return report.event == Event::Move ? call.makeNumber(report.position / kQueues) : nullptr;
 }
 
 napi_value reportField(const Call& call) {
-  const Report& report = call.state.reports.at(call.whole(0));
-  return returnField(call, call.whole(1) == number(Want::Keys) ? report.key() : report.value());
+  const Report& report = call.state.reports.at(call[0].whole());
+  return returnField(call, call[1].whole() == number(Want::Keys) ? report.key() : report.value());
 }
 
 napi_value dropReports(const Call& call) {
-  call.state.reports.dropFrom(call.whole(0));
+  call.state.reports.dropFrom(call[0].whole());
   return nullptr;
 }
 
 napi_value reportEntries(const Call& call) {
-  call.instance().extras().reportsEntries = call.flag(0);
+  call.instance().extras().reportsEntries = call[0].flag();
   return nullptr;
 }
 
 napi_value reportMoves(const Call& call) {
-  call.instance().extras().reportsMoves = call.flag(0);
+  call.instance().extras().reportsMoves = call[0].flag();
   return nullptr;
 }
 

@@ -64,7 +64,7 @@ napi_value returnPayload(napi_env env, State& state, Kind kind, Bytes bytes) {
 
 napi_value copyResult(const Call& call) {
   const Bytes unread = std::exchange(call.state.unread, {});
-  const Buffer target = call.buffer(0);
+  const Buffer target = call[0].buffer();
   expect(target.size == unread.size, "No result of that size is waiting");
   copyBytes(target.data, unread);
   // Bytes from a read-only table's file count only if it has not been overwritten meanwhile.

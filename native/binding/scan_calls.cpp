@@ -40,7 +40,7 @@ class ScanCells {
 
 // The order in Register::Source if that argument is true, and otherwise null.
 const sort::Order* orderIf(const Call& call, size_t argument) {
-  if (!call.flag(argument)) return nullptr;
+  if (!call[argument].flag()) return nullptr;
   const auto* order = call.instance(Register::Source).find<sort::Order>();
   expect(order != nullptr, "The handle is not an order's");
   return order;
@@ -59,7 +59,7 @@ CUCKOO_INLINE void walk(const Table& table, const sort::Order* order, unsigned q
 }
 
 napi_value sortEntries(const Call& call) {
-  const sort::Options options{call.flag(0), call.flag(1), call.whole(2)};
+  const sort::Options options{call[0].flag(), call[1].flag(), call[2].whole()};
   auto result =
       Call::read(call.instance(), [&](const auto& table) { return sorted(table, options); });
   if (const auto* misfit = std::get_if<Sequence>(&result)) return call.makeNumber(*misfit);
@@ -75,11 +75,11 @@ napi_value scan(const Call& call) {
   auto* cache = Call::collectionOf(instance).as<Cache>();
   const unsigned queue = call.queue(0);
   Cursor& cursor = instance.extras().cursors[queue].scan;
-  cursor.moveTo(call.whole<Sequence>(1));
-  const size_t limit = std::min<size_t>(call.whole(2), kBatchLimit);
-  const auto want = static_cast<Want>(call.whole<uint8_t>(3));
+  cursor.moveTo(call[1].whole<Sequence>());
+  const size_t limit = std::min<size_t>(call[2].whole(), kBatchLimit);
+  const auto want = static_cast<Want>(call[3].whole<uint8_t>());
   const double now = channel.inputs[Input::Now];
-  ++channel.figures[Figure::Scans];
+  ++channel.scans[0];
 
   ScanCells cells(channel, want, limit);
   if (cache == nullptr) {
@@ -99,10 +99,10 @@ napi_value scan(const Call& call) {
 napi_value field(const Call& call) {
   Instance& instance = call.instance();
   const unsigned queue = call.queue(0);
-  const bool wantsKey = call.whole(2) == number(Want::Keys);
+  const bool wantsKey = call[2].whole() == number(Want::Keys);
   Cursors& cursors = instance.extras().cursors[queue];
   Cursor& cursor = wantsKey ? cursors.key : cursors.value;
-  cursor.moveTo(call.whole<Sequence>(1));
+  cursor.moveTo(call[1].whole<Sequence>());
   const auto returnFrom = [&](const auto& table) {
     std::optional<Field> found;
     walk(table, orderIf(call, 3), queue, cursor, [&](const Entry& entry, Sequence /*sequence*/) {
@@ -117,7 +117,7 @@ napi_value field(const Call& call) {
 }
 
 napi_value firstSequence(const Call& call) {
-  Cursor cursor{call.whole<Sequence>(1)};
+  Cursor cursor{call[1].whole<Sequence>()};
   const Ref ref = Call::anyStore(call.instance()).next(call.queue(0), cursor);
   return call.makeNumber(ref == kNoRef ? HUGE_VAL : static_cast<double>(cursor.sequence - 1));
 }

@@ -92,71 +92,72 @@ napi_value eraseIfExpired(const SharedCall& op) {
 }
 
 napi_value claim(const SharedCall& op) {
-  const std::optional<double> ticket =
-      op.cache.claim(op.key, {op.call.flag(1), op.call.flag(2), op.call.number(3)}, op.call.now());
+  const std::optional<double> ticket = op.cache.claim(
+      op.key, {op.call[1].flag(), op.call[2].flag(), op.call[3].number()}, op.call.now());
   return ticket ? op.call.makeNumber(*ticket) : nullptr;
 }
 
 napi_value claimOn(const SharedCall& op) {
   const std::optional<shared::Claim> claim = op.cache.claimOn(op.key, op.call.now());
   if (!claim) return nullptr;
-  op.call.channel.setFigure(Figure::ClaimOwner, claim->owner);
-  return op.call.makeNumber(claim->ticket);
+  return Result(op.call.env).with("ticket", claim->ticket).with("owner", claim->owner);
 }
 
 napi_value partOf(const SharedCall& op) { return op.call.makeNumber(op.cache.partOf(op.key)); }
 
 napi_value releaseClaim(const SharedCall& op) {
-  op.cache.releaseClaim(op.key, op.call.number(1), op.call.flag(2), op.call.now());
+  op.cache.releaseClaim(op.key, op.call[1].number(), op.call[2].flag(), op.call.now());
   return nullptr;
 }
 
 napi_value renewClaim(const SharedCall& op) {
-  return op.call.makeFlag(op.cache.renewClaim(op.key, op.call.number(1), op.call.now()));
+  return op.call.makeFlag(op.cache.renewClaim(op.key, op.call[1].number(), op.call.now()));
 }
 
-// The sizes that `attach` and `largestEntry` are asked about.
-shared::Request requestOf(const Call& call) {
-  auto& figures = call.channel.figures;
+shared::Request requestOf(Argument sizes) {
   shared::Request request;
-  request.maxBytes = Call::toWhole<uint64_t>(figures[Figure::MaxBytes]);
-  request.max = Call::toWhole<uint32_t>(figures[Figure::Max]);
-  request.maxEntrySize = Call::toWhole<uint32_t>(figures[Figure::MaxEntrySize]);
+  request.maxBytes = sizes["maxBytes"].whole<uint64_t>();
+  request.max = sizes["max"].whole();
+  request.maxEntrySize = sizes["maxEntrySize"].whole();
   return request;
 }
 
+os::Location locationOf(Argument place) {
+  return {place["directory"].text(), place["name"].text()};
+}
+
 napi_value largestEntry(const Call& call) {
-  const auto header = shared::Header::of(requestOf(call));
+  const auto header = shared::Header::of(requestOf(call[0]));
   return call.makeNumber(header.valid() ? shared::ShardLayout(header).largestEntry : 0);
 }
 
 napi_value attach(const Call& call) {
-  const auto access = call.whole<uint8_t>(3);
-  expect(access <= number(shared::Access::Inspect), "No such access");
-  shared::Request request = requestOf(call);
-  request.keyCodec = call.whole<uint8_t>(5);
-  request.valueCodec = call.whole<uint8_t>(6);
-  request.seed = call.word(7);
-  request.grace = call.number(9);
-  auto opened = std::make_unique<Shared>(shared::OpenOptions{{call.path(1), call.path(2)},
-                                                             request,
-                                                             static_cast<shared::Access>(access),
-                                                             call.flag(4),
-                                                             call.word(8),
-                                                             call.now()});
-  const SharedCache& cache = opened->attachment.cache();
-  const shared::Header& header = cache.header();
-  call.channel.setFigure(Figure::MaxBytes, header.maxBytes);
-  call.channel.setFigure(Figure::Max, header.max);
-  call.channel.setFigure(Figure::MaxEntrySize, cache.layout().largestEntry);
-  call.channel.setFigure(Figure::LostEntries, opened->attachment.lostEntries());
-  call.channel.setFigure(Figure::KeyCodec, header.keyCodec);
-  call.channel.setFigure(Figure::ValueCodec, header.valueCodec);
-  return call.hold(std::move(opened));
+  const Argument given = call[1];
+  shared::OpenOptions options{locationOf(given), requestOf(given)};
+  options.request.keyCodec = given["keyCodec"].whole<uint8_t>();
+  options.request.valueCodec = given["valueCodec"].whole<uint8_t>();
+  options.request.seed = given["seed"].word();
+  options.request.grace = given["grace"].number();
+  options.access = static_cast<shared::Access>(given["access"].whole<uint8_t>());
+  options.anyMax = given["anyMax"].flag();
+  options.entropy = given["entropy"].word();
+  options.now = given["now"].number();
+  expect(options.access <= shared::Access::Inspect, "No such access");
+  return call.hold(std::make_unique<Shared>(std::move(options)));
+}
+
+napi_value opened(const Call& call) {
+  shared::Attachment& attachment = sharedOf(call).attachment;
+  const SharedCache& cache = attachment.cache();
+  return Result(call.env)
+      .with("maxBytes", cache.header().maxBytes)
+      .with("max", cache.header().max)
+      .with("maxEntrySize", cache.layout().largestEntry)
+      .with("lostEntries", attachment.lostEntries());
 }
 
 napi_value removeFile(const Call& call) {
-  return call.makeFlag(shared::Attachment::unlink({call.path(0), call.path(1)}));
+  return call.makeFlag(shared::Attachment::unlink(locationOf(call[0])));
 }
 
 napi_value userId(const Call& call) {
@@ -164,48 +165,22 @@ napi_value userId(const Call& call) {
   return id ? call.makeNumber(*id) : nullptr;
 }
 
-napi_value mayWriteIn(const Call& call) { return call.makeFlag(os::mayWriteIn(call.path(0))); }
+napi_value mayWriteIn(const Call& call) { return call.makeFlag(os::mayWriteIn(call[0].text())); }
 
 napi_value clear(const Call& call) {
   sharedOf(call).attachment.cache().clear();
   return nullptr;
 }
 
-napi_value describe(const Call& call) {
-  SharedCache& cache = sharedOf(call).attachment.cache();
-  const shared::Header& header = cache.header();
-  const shared::Totals totals = cache.totals();
-  Channel& channel = call.channel;
-  channel.setFigure(Figure::Size, totals.entries);
-  channel.setFigure(Figure::Capacity, uint64_t{header.shards} << header.slotBits);
-  channel.setFigure(Figure::Bytes, header.maxBytes);
-  channel.setFigure(Figure::Displacements, totals.displacements);
-  channel.setFigure(Figure::LongestChain, totals.longestChain);
-  channel.setFigure(Figure::Stashed, 0);
-  channel.setFigure(Figure::Keyed, true);
-  channel.setFigure(Figure::MaxEntrySize, cache.layout().largestEntry);
-  channel.setFigure(Figure::Hits, totals.counters.hits);
-  channel.setFigure(Figure::Misses, totals.counters.misses);
-  channel.setFigure(Figure::Evictions, totals.counters.evictions);
-  channel.setFigure(Figure::Expirations, totals.counters.expirations);
-  channel.setFigure(Figure::Charged, totals.bytes);
-  channel.setFigure(Figure::Oversized, cache.oversized());
-  channel.setFigure(Figure::Shards, header.shards);
-  channel.setFigure(Figure::Recoveries, totals.counters.recoveries);
-  return nullptr;
-}
-
 napi_value setbacks(const Call& call) {
   const shared::Setbacks met = sharedOf(call).attachment.cache().setbacks();
-  call.channel.setFigure(Figure::Damaged, met.damaged);
-  call.channel.setFigure(Figure::Stuck, met.stuck);
-  return nullptr;
+  return Result(call.env).with("damaged", met.damaged).with("stuck", met.stuck);
 }
 
 napi_value scan(const Call& call) {
   Shared& shared = sharedOf(call);
   SharedCache& cache = shared.attachment.cache();
-  const uint32_t part = call.whole(0);
+  const uint32_t part = call[0].whole();
   if (part >= cache.parts()) return nullptr;
   cache.copyKeys(part, shared.keys);
   return call.makeNumber(shared.keys.items.size());
@@ -213,7 +188,7 @@ napi_value scan(const Call& call) {
 
 napi_value scannedKey(const Call& call) {
   const shared::Keys& keys = sharedOf(call).keys;
-  const uint32_t index = call.whole(0);
+  const uint32_t index = call[0].whole();
   expect(index < keys.items.size(), "No such entry");
   return returnField(call, keys.at(index));
 }
@@ -221,9 +196,10 @@ napi_value scannedKey(const Call& call) {
 }  // namespace
 
 void addSharedCalls(const Exports& exports) {
-  exports.add<attach, 10>("sharedOpen");
-  exports.add<largestEntry, 0>("sharedLargestEntry");
-  exports.add<removeFile, 2>("sharedUnlink");
+  exports.add<attach, 2>("sharedOpen");
+  exports.add<opened, 0>("sharedOpened");
+  exports.add<largestEntry, 1>("sharedLargestEntry");
+  exports.add<removeFile, 1>("sharedUnlink");
   exports.add<userId, 0>("userId");
   exports.add<mayWriteIn, 1>("mayWriteIn");
   exports.add<withKey<get<true>>, 1>("sharedGet");
@@ -240,7 +216,6 @@ void addSharedCalls(const Exports& exports) {
   exports.add<withKey<releaseClaim>, 3>("sharedReleaseClaim");
   exports.add<withKey<renewClaim>, 2>("sharedRenewClaim");
   exports.add<clear, 0>("sharedClear");
-  exports.add<describe, 0>("sharedDescribe");
   exports.add<setbacks, 0>("sharedSetbacks");
   exports.add<withKey<partOf>, 1>("sharedPartOf");
   exports.add<scan, 1>("sharedScan");

@@ -11,8 +11,8 @@ uint8_t* dataFor(const Call& call, const FixedTable* table) {
 
 // The first argument, from the offset in the second.
 Buffer window(const Call& call) {
-  const Buffer buffer = call.buffer(0);
-  const auto offset = call.whole<uint64_t>(1);
+  const Buffer buffer = call[0].buffer();
+  const auto offset = call[1].whole<uint64_t>();
   expect(offset <= buffer.size, "The offset is past the end");
   return {buffer.data + offset, buffer.size - static_cast<size_t>(offset)};
 }
@@ -41,20 +41,19 @@ napi_value next(const Call& call) {
 }
 
 napi_value restoreStart(const Call& call) {
-  return call.hold(std::make_unique<snapshot::Reader>(call.kind(1), call.whole<uint64_t>(2)));
+  return call.hold(std::make_unique<snapshot::Reader>(call[1].kind(), call[2].whole<uint64_t>()));
 }
 
 std::unique_ptr<snapshot::Reader>& readerOf(Instance& instance) {
   return Call::held<std::unique_ptr<snapshot::Reader>>(instance);
 }
 
-napi_value restoreWanted(const Call& call) {
-  return call.makeNumber(readerOf(call.instance())->wanted());
-}
-
-napi_value restoreDataSize(const Call& call) {
-  const auto* table = readerOf(call.instance())->table();
-  return call.makeNumber(table != nullptr ? table->settings().dataSize() : 0);
+napi_value restoreNeeds(const Call& call) {
+  const auto& reader = readerOf(call.instance());
+  const FixedTable* table = reader->table();
+  return Result(call.env)
+      .with("wanted", reader->wanted())
+      .with("dataSize", table != nullptr ? table->settings().dataSize() : 0);
 }
 
 template <bool ToHeir>
@@ -97,31 +96,31 @@ napi_value restoreFinish(const Call& call) {
 // What `save` must do to a file, and Node has no function for.
 
 napi_value copyFileAttributes(const Call& call) {
-  os::copyAttributes(call.path(0), call.path(1));
+  os::copyAttributes(call[0].text(), call[1].text());
   return nullptr;
 }
 
 napi_value replaceOpenFile(const Call& call) {
-  return call.makeFlag(os::replaceOpenFile(call.path(0), call.path(1)));
+  return call.makeFlag(os::replaceOpenFile(call[0].text(), call[1].text()));
 }
 
 napi_value addTemporary(const Call& call) {
-  call.state.temporaryFiles.paths.try_emplace(call.path(0));
+  call.state.temporaryFiles.paths.try_emplace(call[0].text());
   return nullptr;
 }
 
 napi_value lockTemporary(const Call& call) {
-  return call.makeFlag(call.state.temporaryFiles.lock(call.path(0)));
+  return call.makeFlag(call.state.temporaryFiles.lock(call[0].text()));
 }
 
 napi_value isAbandoned(const Call& call) {
-  return call.makeFlag(snapshot::TemporaryFiles::isAbandoned(call.path(0)));
+  return call.makeFlag(snapshot::TemporaryFiles::isAbandoned(call[0].text()));
 }
 
 napi_value hostId(const Call& call) { return call.makeNumber(snapshot::TemporaryFiles::hostId()); }
 
 napi_value forgetTemporary(const Call& call) {
-  call.state.temporaryFiles.paths.erase(call.path(0));
+  call.state.temporaryFiles.paths.erase(call[0].text());
   return nullptr;
 }
 
@@ -137,8 +136,7 @@ void addSnapshotCalls(const Exports& exports) {
   exports.add<start, 1>("snapshotStart");
   exports.add<next, 3>("snapshotNext");
   exports.add<restoreStart, 3>("restoreStart");
-  exports.add<restoreWanted, 0>("restoreWanted");
-  exports.add<restoreDataSize, 0>("restoreDataSize");
+  exports.add<restoreNeeds, 0>("restoreNeeds");
   exports.add<restoreFeed<false>, 3>("restoreFeed");
   exports.add<restoreFeed<true>, 2>("restoreFeedToHeir");
   exports.add<restorePrepare, 0>("restorePrepare");

@@ -84,13 +84,6 @@ CUCKOO_INLINE napi_value erase(const StoreCall& op) {
   return op.call.makeFlag(lookup.found());
 }
 
-napi_value size(const Call& call) {
-  Instance& instance = call.instance();
-  if (const auto* cache = Call::collectionOf(instance).as<Cache>())
-    return call.makeNumber(cache->store().size());
-  return call.makeNumber(Call::read(instance, [](const auto& table) { return table.size(); }));
-}
-
 napi_value clear(const Call& call) {
   Instance& instance = call.instance();
   if (auto* cache = Call::collectionOf(instance).as<Cache>()) {
@@ -104,7 +97,7 @@ napi_value clear(const Call& call) {
 
 napi_value reserve(const Call& call) {
   Instance& instance = call.instance();
-  Call::anyStore(instance).reserve(call.whole(0));
+  Call::anyStore(instance).reserve(call[0].whole());
   call.countMemory(instance);
   return nullptr;
 }
@@ -122,15 +115,15 @@ napi_value locate(const Call& call) {
   Scratch scratch(memory);
   const auto [tag, place] = store.find(
       readKey({call.env, call.channel, Cell::Key, call.args[0]}, store.hasher(), scratch));
-  if (!place.found()) return call.makeFlag(false);
+  if (!place.found()) return nullptr;
   const auto base = static_cast<double>(store.index().bucketBase(tag));
   const Segment& segment = store.index().segmentOf(tag);
   const bool stashed = place.bucket == Place::kStash;
-  call.channel.setFigure(Figure::Bucket, stashed ? -1 : base + place.bucket);
-  call.channel.setFigure(Figure::Slot, stashed ? 0 : place.slot);
-  call.channel.setFigure(Figure::FirstBucket, base + segment.firstBucket(tag));
-  call.channel.setFigure(Figure::SecondBucket, base + segment.secondBucket(tag));
-  return call.makeFlag(true);
+  return Result(call.env)
+      .with("bucket", stashed ? -1 : base + place.bucket)
+      .with("slot", stashed ? 0 : place.slot)
+      .with("first", base + segment.firstBucket(tag))
+      .with("second", base + segment.secondBucket(tag));
 }
 
 }  // namespace
@@ -146,7 +139,6 @@ void addStoreCalls(const Exports& exports) {
   exports.add<WithKey<Store, increment>::run, 1>("increment");
   exports.add<WithKey<Store, erase>::run, 1>("delete");
   exports.add<copyResult, 1>("copyResult");
-  exports.add<size, 0>("size");
   exports.add<clear, 0>("clear");
   exports.add<reserve, 1>("reserve");
   exports.add<shrinkToFit, 0>("shrinkToFit");

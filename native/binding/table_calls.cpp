@@ -6,47 +6,46 @@ namespace {
 
 FixedTable& tableOf(const Call& call) { return Call::as<FixedTable>(call.instance()); }
 
-TableItem itemOf(const Call& call) { return {call.word(0), call.whole(1), call.whole(2)}; }
+TableItem itemOf(const Call& call) { return {call[0].word(), call[1].whole(), call[2].whole()}; }
 
 // The first argument, as a slot that holds an item.
 uint32_t usedSlot(const Call& call, const FixedTable& table) {
-  const auto slot = call.whole(0);
+  const auto slot = call[0].whole();
   expect(slot < table.settings().slots() && table.at(slot), "No such item");
   return slot;
 }
 
 void putBuckets(const Call& call, uint32_t first, uint32_t second) {
-  call.channel.setFigure(Figure::FirstBucket, first);
-  call.channel.setFigure(Figure::SecondBucket, second);
-}
-
-std::u16string readName(napi_env env, napi_value value) {
-  size_t length = 0;
-  check(napi_get_value_string_utf16(env, value, nullptr, 0, &length));
-  std::u16string name(length, 0);
-  check(napi_get_value_string_utf16(env, value, name.data(), length + 1, &length));
-  return name;
+  call.channel.registers[Register::FirstBucket] = static_cast<int32_t>(first);
+  call.channel.registers[Register::SecondBucket] = static_cast<int32_t>(second);
 }
 
 napi_value create(const Call& call) {
-  const TableSettings settings{call.whole(1), call.whole(2), call.whole(3),
-                               call.whole(4), call.word(5),  readName(call.env, call.args[6])};
+  const Argument given = call[1];
+  const TableSettings settings{
+      given["numBuckets"].whole(), given["bucketDepth"].whole(),
+      given["itemSize"].whole(),   given["maxEvictions"].whole(),
+      given["seed"].word(),        Napi::String(call.env, given["name"].value)};
   expect(settings.valid(), "A table option is out of range");
   return call.makeNumber(
       call.create<Collection>(FixedTable(settings, EvictionState(settings.seed))));
 }
 
-napi_value name(const Call& call) {
-  const std::u16string& name = tableOf(call).settings().name;
-  napi_value string = nullptr;
-  check(napi_create_string_utf16(call.env, name.c_str(), name.size(), &string));
-  return string;
+napi_value settings(const Call& call) {
+  const TableSettings& settings = tableOf(call).settings();
+  return Result(call.env)
+      .with("name", settings.name)
+      .with("numBuckets", settings.buckets)
+      .with("bucketDepth", settings.depth)
+      .with("itemSize", settings.itemSize)
+      .with("seed", call.makeWord(settings.seed))
+      .with("maxEvictions", settings.maxEvictions);
 }
 
 napi_value insert(const Call& call) {
   FixedTable& table = tableOf(call);
   const TableItem item = itemOf(call);
-  const Buffer bytes = call.buffer(3);
+  const Buffer bytes = call[3].buffer();
   uint8_t* data = call.tableData(4, table);
   expect(table.inRange(item) && bytes.size == table.settings().itemSize, "The item does not fit");
   return call.makeFlag(table.insert(item, bytes.data, data));
@@ -65,7 +64,7 @@ napi_value remove(const Call& call) {
 
 napi_value next(const Call& call) {
   const FixedTable& table = tableOf(call);
-  for (auto slot = call.whole(0); slot < table.settings().slots(); ++slot) {
+  for (auto slot = call[0].whole(); slot < table.settings().slots(); ++slot) {
     if (table.at(slot)) return call.makeNumber(slot);
   }
   return nullptr;
@@ -79,7 +78,7 @@ napi_value item(const Call& call) {
 }
 
 napi_value bucketsFor(const Call& call) {
-  const auto [first, second] = tableOf(call).bucketsFor(call.word(0));
+  const auto [first, second] = tableOf(call).bucketsFor(call[0].word());
   putBuckets(call, first, second);
   return nullptr;
 }
@@ -87,8 +86,8 @@ napi_value bucketsFor(const Call& call) {
 }  // namespace
 
 void addTableCalls(const Exports& exports) {
-  exports.add<create, 7>("createTable");
-  exports.add<name, 0>("tableName");
+  exports.add<create, 2>("createTable");
+  exports.add<settings, 0>("tableSettings");
   exports.add<insert, 5>("tableInsert");
   exports.add<find, 3>("tableFind");
   exports.add<remove, 2>("tableRemove");

@@ -134,10 +134,10 @@ TEST(aScratchFileThatIsChangedMeanwhileIsReadSafely) {
     FileBuilder builder(CollectionKind::ReadonlyMap, {}, scratch.path, {}, kSmallRanges);
     addRows(builder, pairs);
     for (uint32_t step = 0; step < trial % 6; ++step) builder.step();
-    const auto file = os::File::openScratch(scratch.path);
+    const auto file = os::File::openTemporary(scratch.path, true);
     for (int i = 0; i < 3; ++i) {
       const auto byte = static_cast<uint8_t>(prng.below(256));
-      file->writeAt(prng.below(static_cast<uint32_t>(file->size())), {&byte, 1});
+      file->write(prng.below(static_cast<uint32_t>(file->size())), &byte, 1);
     }
     noticed += throws<std::exception>([&] { finish(builder); }) ? 1 : 0;
   }

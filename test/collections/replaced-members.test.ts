@@ -115,11 +115,11 @@ test('every replaced member is called, and changes no result', async () => {
 });
 
 test("the calls and results are those of the standard's steps", async () => {
-  // A library that is loaded after this change can take no shortcut.
-  const withoutShortcuts = `() => {
+  // After this change the library can take no shortcut.
+  const withoutShortcuts = `(library) => {
     const allIterators = Object.getPrototypeOf(Object.getPrototypeOf([].keys()));
     allIterators[Symbol.iterator] = function () { return this; };
-    return (${traceEachChange})(reload());
+    return (${traceEachChange})(library);
   }`;
   const [quick, stepByStep] = await Promise.all(
     [traceEachChange, withoutShortcuts].map((body) => startProgram(body).next()),

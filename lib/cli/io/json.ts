@@ -87,17 +87,14 @@ function hexToBytes(text: string): Uint8Array {
 }
 
 /**
- * The inverse of `toJson` for parsed text, but for `$cycle` and `$other`. Two things are printed like
- * a commoner one: an object with a null prototype, and bytes that are no `Buffer`. At each place where
- * one could be, `isRarer` decides.
+ * The inverse of `toJson` for parsed text, but for `$cycle` and `$other`. Bytes come back as a `Buffer`,
+ * and objects with the usual prototype, whatever they were.
  */
-function revive(parsed: unknown, isRarer: () => boolean): unknown {
+export function fromJson(parsed: unknown): unknown {
   if (typeof parsed !== 'object' || parsed === null) return parsed;
-  const each = (items: unknown[]): unknown[] => items.map((item) => revive(item, isRarer));
+  const each = (items: unknown[]): unknown[] => items.map(fromJson);
   const properties = (source: object): object =>
-    Object.fromEntries(Object.entries(source).map(([key, item]) => [key, revive(item, isRarer)]));
-  const object = (source: object): object =>
-    Object.setPrototypeOf(properties(source), isRarer() ? null : Object.prototype);
+    Object.fromEntries(Object.entries(source).map(([key, item]) => [key, fromJson(item)]));
 
   if (Array.isArray(parsed)) return each(parsed);
   const keys = Object.keys(parsed);
@@ -110,7 +107,7 @@ function revive(parsed: unknown, isRarer: () => boolean): unknown {
     case '$bigint':
       return BigInt(body);
     case '$bytes':
-      return isRarer() ? new Uint8Array(hexToBytes(body)) : hexToBytes(body);
+      return hexToBytes(body);
     case '$date':
       return new Date(body ?? Number.NaN);
     case '$map':
@@ -120,40 +117,18 @@ function revive(parsed: unknown, isRarer: () => boolean): unknown {
     case '$array':
       return Object.assign([], properties(body));
     case '$object':
-      return object(body);
+      return properties(body);
     case '$cycle':
     case '$other':
       throw new SyntaxError(`${keys[0]} stands for a value that cannot be made again`);
     case '$instance':
-      return new StandIn(String(body[0]), revive(body[1], isRarer));
+      return new StandIn(String(body[0]), fromJson(body[1]));
     case '$ArrayBuffer':
       return new Uint8Array(hexToBytes(body)).buffer;
     default: {
       const name = isTag(keys) ? keys[0].slice(1) : '';
       const Class = TYPED_ARRAYS.includes(name) && typedArrayClass(name);
-      return Class ? new Class(each(body)) : object(parsed);
+      return Class ? new Class(each(body)) : properties(parsed);
     }
   }
-}
-
-/** The commonest value that `toJson` would print as the text of which this is the result of parsing. */
-export function fromJson(parsed: unknown): unknown {
-  return revive(parsed, () => false);
-}
-
-/** Each object in a text doubles its readings, so there has to be a limit. */
-export const MOST_READINGS = 1024;
-
-/** The values that `toJson` would print as this text, the commonest first. */
-export function readingsOf(text: string): unknown[] {
-  const parsed: unknown = JSON.parse(text);
-  const readings: unknown[] = [];
-  let places = 0;
-  do {
-    // The bits of a reading's number are its choices.
-    const number = readings.length;
-    places = 0;
-    readings.push(revive(parsed, () => Math.floor(number / 2 ** places++) % 2 === 1));
-  } while (readings.length < Math.min(2 ** places, MOST_READINGS));
-  return readings;
 }

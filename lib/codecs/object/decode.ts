@@ -68,7 +68,7 @@ class Decoder extends Reader {
     if (++this.depth > Limit.Depth) throw this.damaged();
     let object: unknown;
     if (tag <= Tag.NullPrototypeObject) object = this.shape(tag).build(this);
-    else object = tag === Tag.Array ? this.array() : this.rarer(tag);
+    else object = tag === Tag.Array ? this.array() : this.builtInOrUserType(tag);
     this.depth--;
     return object;
   }
@@ -146,7 +146,7 @@ class Decoder extends Reader {
     return instance;
   }
 
-  private rarer(tag: number): unknown {
+  private builtInOrUserType(tag: number): unknown {
     switch (tag) {
       case Tag.Date:
         return new Date(this.number(this.byte()));

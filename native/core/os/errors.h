@@ -49,8 +49,8 @@ constexpr const char* kUnsafe = "ERR_SHARED_CACHE_UNSAFE";
                                                 ". Use load, which reads a copy of the file");
 }
 
-[[noreturn]] inline void throwOfScratch(const char* code, const std::string& reason,
-                                        const char* action, const std::string& path) {
+[[noreturn]] inline void throwAsNodeWould(const char* code, const std::string& reason,
+                                          const char* action, const std::string& path) {
   throw CodedError(code, std::string(code) + ": " + reason + ", " + action + " '" + path + "'");
 }
 

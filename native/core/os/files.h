@@ -10,7 +10,8 @@
 
 namespace cuckoo::os {
 
-// In UTF-8. The directory is absolute, and has no separator at its end.
+// In UTF-8. The directory is absolute, and has no separator at its end. A temporary file has none,
+// and its whole path for a name.
 struct Location {
   std::string directory;
   std::string name;
@@ -58,12 +59,9 @@ class File {
   // Null if there is none. With `create`, makes the directory and the file, for this user alone.
   // Refuses links, and whatever another user owns or can write.
   static std::unique_ptr<File> open(const Location& location, bool create);
-  // Opens any file but a link, whoever owns it, to lock it or to look at its locks. Null if that
-  // fails.
-  static std::unique_ptr<File> openForLocks(const std::string& path, bool toLock);
-  // Opens a temporary file that this process has made. The errors of this, `readAt` and `writeAt`
-  // have the codes that Node would give, such as ENOSPC.
-  static std::unique_ptr<File> openScratch(const std::string& path);
+  // Opens a temporary file of a save or a build, whoever owns it, but no link. Its errors have the
+  // codes that Node would give, such as ENOSPC.
+  static std::unique_ptr<File> openTemporary(const std::string& path, bool toWrite);
   // Frees the name, even while others have the file open. False if there was none.
   static bool remove(const Location& location);
   // As replaceOpenFile.
@@ -77,13 +75,10 @@ class File {
 
   [[nodiscard]] std::pair<uint64_t, uint64_t> identity() const;
   [[nodiscard]] uint64_t size() const;
-  // Reads from the start of the file, and returns how many bytes there were.
-  size_t read(void* to, size_t size) const;
-  // Writes at the start of the file, and syncs it.
-  void write(const void* from, size_t size) const;
   // Returns how many bytes there were.
-  size_t readAt(uint64_t at, uint8_t* to, size_t size) const;
-  void writeAt(uint64_t at, Bytes bytes) const;
+  size_t read(uint64_t at, void* to, size_t size) const;
+  void write(uint64_t at, const void* from, size_t size) const;
+  void sync() const;
   void empty() const;
   // Takes away others' right to read a file that was copied or made beforehand, where it can.
   void hide() const noexcept;

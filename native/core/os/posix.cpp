@@ -59,7 +59,9 @@ auto retried(Call call) {
   throwSystem(action, path, std::strerror(error));
 }
 
-[[noreturn]] void failOnScratch(const char* action, const std::string& path, int error) {
+// For a failure to open, read or write.
+[[noreturn]] void failOn(const Location& file, const char* action, int error) {
+  if (!file.directory.empty()) fail(action, file.path(), error);
   constexpr std::array<std::pair<int, const char*>, 7> kCodes{{{ENOSPC, "ENOSPC"},
                                                                {EDQUOT, "EDQUOT"},
                                                                {EFBIG, "EFBIG"},
@@ -71,7 +73,7 @@ auto retried(Call call) {
   for (const auto& [number, name] : kCodes) {
     if (number == error) code = name;
   }
-  throwOfScratch(code, std::strerror(error), action, path);
+  throwAsNodeWould(code, std::strerror(error), action, file.name);
 }
 
 struct stat statusOf(intptr_t handle, const Location& location) {
@@ -266,17 +268,12 @@ std::unique_ptr<File> File::open(const Location& location, bool create) {
   return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, location);
 }
 
-std::unique_ptr<File> File::openForLocks(const std::string& path, bool toLock) {
-  const int flags = (toLock ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
+std::unique_ptr<File> File::openTemporary(const std::string& path, bool toWrite) {
+  const Location location{{}, path};
+  const int flags = (toWrite ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
   const int descriptor = retried([&] { return ::open(path.c_str(), flags); });
-  return descriptor < 0 ? nullptr : std::make_unique<File>(descriptor, Location{});
-}
-
-std::unique_ptr<File> File::openScratch(const std::string& path) {
-  const int descriptor =
-      retried([&] { return ::open(path.c_str(), O_RDWR | O_NOFOLLOW | O_CLOEXEC); });
-  if (descriptor < 0) failOnScratch("open", path, errno);
-  return std::make_unique<File>(descriptor, Location{{}, path});
+  if (descriptor < 0) failOn(location, "open", errno);
+  return std::make_unique<File>(descriptor, location);
 }
 
 bool File::remove(const Location& location) {
@@ -301,43 +298,32 @@ std::pair<uint64_t, uint64_t> File::identity() const {
 
 uint64_t File::size() const { return static_cast<uint64_t>(statusOf(handle_, location_).st_size); }
 
-size_t File::read(void* to, size_t size) const {
-  const std::string path = location_.path();
-  const ssize_t count = retried([&] { return pread(descriptorOf(handle_), to, size, 0); });
-  if (count < 0) fail("read", path, errno);
-  return static_cast<size_t>(count);
-}
-
-void File::write(const void* from, size_t size) const {
-  const std::string path = location_.path();
-  const int descriptor = descriptorOf(handle_);
-  int error = writeAll(descriptor, {static_cast<const uint8_t*>(from), size}, 0);
-  // Other errors mean that syncing is forbidden or unknown here. They are ignored, since that
-  // matters only after a power cut.
-  if (error == 0 && retried([&] { return fsync(descriptor); }) < 0 &&
-      (errno == EIO || meansNoRoom(errno)))
-    error = errno;
-  if (meansNoRoom(error)) throwNoSpace(location_, size, 0);
-  if (error != 0) fail("write", path, error);
-}
-
-size_t File::readAt(uint64_t at, uint8_t* to, size_t size) const {
+size_t File::read(uint64_t at, void* to, size_t size) const {
   size_t done = 0;
   while (done < size) {
     const ssize_t count = retried([&] {
-      return pread(descriptorOf(handle_), to + done, std::min(size - done, kMostAtOnce),
-                   static_cast<off_t>(at + done));
+      return pread(descriptorOf(handle_), static_cast<uint8_t*>(to) + done,
+                   std::min(size - done, kMostAtOnce), static_cast<off_t>(at + done));
     });
-    if (count < 0) failOnScratch("read", location_.name, errno);
+    if (count < 0) failOn(location_, "read", errno);
     if (count == 0) break;
     done += static_cast<size_t>(count);
   }
   return done;
 }
 
-void File::writeAt(uint64_t at, Bytes bytes) const {
-  const int error = writeAll(descriptorOf(handle_), bytes, at);
-  if (error != 0) failOnScratch("write", location_.name, error);
+void File::write(uint64_t at, const void* from, size_t size) const {
+  const int error = writeAll(descriptorOf(handle_), {static_cast<const uint8_t*>(from), size}, at);
+  if (meansNoRoom(error) && !location_.directory.empty()) throwNoSpace(location_, size, 0);
+  if (error != 0) failOn(location_, "write", error);
+}
+
+void File::sync() const {
+  const int error = retried([&] { return fsync(descriptorOf(handle_)); }) < 0 ? errno : 0;
+  if (meansNoRoom(error)) throwNoSpace(location_, size(), 0);
+  // Other errors mean that syncing is forbidden or unknown here. They are ignored, since that
+  // matters only after a power cut.
+  if (error == EIO) failOn(location_, "write", error);
 }
 
 void File::empty() const {

@@ -31,9 +31,12 @@ void check(BOOL done, const char* action, const Location& location) {
   if (!done) fail(action, location.path(), error);
 }
 
-[[noreturn]] void failOnScratch(const char* action, const std::string& path, DWORD error) {
+// For a failure to open, read or write.
+[[noreturn]] void failOn(const Location& file, const char* action, DWORD error) {
+  if (!file.directory.empty()) fail(action, file.path(), error);
   const bool isFull = error == ERROR_DISK_FULL || error == ERROR_HANDLE_DISK_FULL;
-  throwOfScratch(isFull ? "ENOSPC" : "EIO", "Windows error " + std::to_string(error), action, path);
+  throwAsNodeWould(isFull ? "ENOSPC" : "EIO", "Windows error " + std::to_string(error), action,
+                   file.name);
 }
 
 OVERLAPPED startingAt(uint64_t at) {
@@ -123,23 +126,10 @@ void checkPrivate(HANDLE handle, const std::string& path, bool isFolder, const U
   }
 }
 
-OVERLAPPED at(uint64_t byte) {
-  OVERLAPPED position{};
-  position.Offset = static_cast<DWORD>(byte);
-  position.OffsetHigh = static_cast<DWORD>(byte >> 32);
-  return position;
-}
-
 BOOL lockAtOnce(intptr_t handle, uint64_t byte, uint64_t count, DWORD kind) {
-  OVERLAPPED position = at(byte);
+  OVERLAPPED position = startingAt(byte);
   return LockFileEx(handleOf(handle), kind | LOCKFILE_FAIL_IMMEDIATELY, 0,
                     static_cast<DWORD>(count), static_cast<DWORD>(count >> 32), &position);
-}
-
-void unlockRange(intptr_t handle, uint64_t byte, uint64_t count) {
-  OVERLAPPED position = at(byte);
-  UnlockFileEx(handleOf(handle), 0, static_cast<DWORD>(count), static_cast<DWORD>(count >> 32),
-               &position);
 }
 
 BOOL resize(intptr_t handle, uint64_t size) {
@@ -270,17 +260,13 @@ std::unique_ptr<File> File::open(const Location& location, bool create) {
   return file;
 }
 
-std::unique_ptr<File> File::openForLocks(const std::string& path, bool /*toLock*/) {
-  Handle file = openExisting(widen(path), GENERIC_READ, FILE_FLAG_OPEN_REPARSE_POINT);
-  if (!file) return nullptr;
-  return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), Location{});
-}
-
-std::unique_ptr<File> File::openScratch(const std::string& path) {
+std::unique_ptr<File> File::openTemporary(const std::string& path, bool toWrite) {
+  const Location location{{}, path};
   const std::wstring wide = widen(path);
-  Handle file = openExisting(wide, GENERIC_READ | GENERIC_WRITE, FILE_FLAG_OPEN_REPARSE_POINT);
-  if (!file) failOnScratch("open", path, GetLastError());
-  return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), Location{{}, path});
+  const DWORD access = toWrite ? GENERIC_READ | GENERIC_WRITE : GENERIC_READ;
+  Handle file = openExisting(wide, access, FILE_FLAG_OPEN_REPARSE_POINT);
+  if (!file) failOn(location, "open", GetLastError());
+  return std::make_unique<File>(reinterpret_cast<intptr_t>(file.release()), location);
 }
 
 bool File::remove(const Location& location) {
@@ -309,40 +295,26 @@ uint64_t File::size() const {
   return static_cast<uint64_t>(size.QuadPart);
 }
 
-size_t File::read(void* to, size_t size) const {
-  OVERLAPPED start{};
-  DWORD count = 0;
-  const BOOL done = ReadFile(handleOf(handle_), to, static_cast<DWORD>(size), &count, &start);
-  check(done || GetLastError() == ERROR_HANDLE_EOF, "read", location_);
-  return count;
-}
-
-void File::write(const void* from, size_t size) const {
-  OVERLAPPED start{};
-  DWORD count = 0;
-  check(WriteFile(handleOf(handle_), from, static_cast<DWORD>(size), &count, &start) &&
-            FlushFileBuffers(handleOf(handle_)),
-        "write", location_);
-}
-
 // ReadFile and WriteFile take less than 4 GiB a call, and no row is as long.
-size_t File::readAt(uint64_t at, uint8_t* to, size_t size) const {
+size_t File::read(uint64_t at, void* to, size_t size) const {
   OVERLAPPED start = startingAt(at);
   DWORD count = 0;
   if (!ReadFile(handleOf(handle_), to, static_cast<DWORD>(size), &count, &start) &&
       GetLastError() != ERROR_HANDLE_EOF)
-    failOnScratch("read", location_.name, GetLastError());
+    failOn(location_, "read", GetLastError());
   return count;
 }
 
-void File::writeAt(uint64_t at, Bytes bytes) const {
-  if (bytes.size == 0) return;
+void File::write(uint64_t at, const void* from, size_t size) const {
+  if (size == 0) return;
   OVERLAPPED start = startingAt(at);
   DWORD count = 0;
-  if (!WriteFile(handleOf(handle_), bytes.data, static_cast<DWORD>(bytes.size), &count, &start))
-    failOnScratch("write", location_.name, GetLastError());
-  if (count != bytes.size) failOnScratch("write", location_.name, ERROR_DISK_FULL);
+  if (!WriteFile(handleOf(handle_), from, static_cast<DWORD>(size), &count, &start))
+    failOn(location_, "write", GetLastError());
+  if (count != size) failOn(location_, "write", ERROR_DISK_FULL);
 }
+
+void File::sync() const { check(FlushFileBuffers(handleOf(handle_)), "write", location_); }
 
 void File::empty() const { check(resize(handle_, 0), "empty", location_); }
 
@@ -389,13 +361,15 @@ bool File::tryLock(uint64_t byte, uint64_t count) const {
 }
 
 void File::unlock(uint64_t byte, uint64_t count) const noexcept {
-  unlockRange(handle_, byte, count);
+  OVERLAPPED position = startingAt(byte);
+  UnlockFileEx(handleOf(handle_), 0, static_cast<DWORD>(count), static_cast<DWORD>(count >> 32),
+               &position);
 }
 
 // The trial lock is a shared one, so that two who ask at once do not see each other.
 bool File::isLocked(uint64_t byte, uint64_t count) const noexcept {
   if (!lockAtOnce(handle_, byte, count, 0)) return true;
-  unlockRange(handle_, byte, count);
+  unlock(byte, count);
   return false;
 }
 

@@ -17,18 +17,18 @@ inline void requireIntact(bool holds) {
 class ScratchFile {
  public:
   // The file must exist, and be empty.
-  explicit ScratchFile(const std::string& path) : file_(os::File::openScratch(path)) {}
+  explicit ScratchFile(const std::string& path) : file_(os::File::openTemporary(path, true)) {}
 
   [[nodiscard]] uint64_t size() const { return size_; }
 
   // Returns where the bytes start.
   uint64_t append(Bytes bytes) {
-    file_->writeAt(size_, bytes);
+    file_->write(size_, bytes.data, bytes.size);
     return std::exchange(size_, size_ + bytes.size);
   }
 
   void read(uint64_t at, uint8_t* to, size_t size) const {
-    requireIntact(file_->readAt(at, to, size) == size);
+    requireIntact(file_->read(at, to, size) == size);
   }
 
  private:

@@ -81,7 +81,7 @@ bool Attachment::tryToOpen() {
   // A cache that is ready needs no lock, so that no stopped process can keep others out of it.
   Header header;
   const bool ready =
-      locks_->read(&header, sizeof header) == sizeof header && header.valid() &&
+      locks_->read(0, &header, sizeof header) == sizeof header && header.valid() &&
       (header.boot == wanted_.boot || wanted_.boot == 0 || options_.access == Access::Inspect) &&
       !wantsToResize(header);
   return ready ? joinWithoutLock(header) : locks_->tryLock(kOpeningByte) && openUnderLock();
@@ -138,7 +138,7 @@ bool Attachment::openUnderLock() {
   // next of those users take the cache for one from before a restart, and empty it.
   if (!sameBootAfterAll && wanted_.boot != 0 && options_.access != Access::Inspect &&
       std::exchange(header.boot, wanted_.boot) != wanted_.boot)
-    file->write(&header, sizeof header);
+    writeHeader(*file, header);
   locks_->unlock(kOpeningByte);
   return true;
 }

@@ -19,7 +19,7 @@ void attempt(Step step) {
 
 Header readHeader(const File& file, const Location& location) {
   Header header;
-  const size_t size = file.read(&header, sizeof header);
+  const size_t size = file.read(0, &header, sizeof header);
   if (size == 0) header.magic = kMagicUnfinished;
   if (size != 0 && (size < sizeof header.magic ||
                     (header.magic != kMagic && header.magic != kMagicUnfinished))) {
@@ -27,6 +27,11 @@ Header readHeader(const File& file, const Location& location) {
                                    " is not a shared cache. Give another name, or remove the file");
   }
   return header;
+}
+
+void writeHeader(const File& file, const Header& header) {
+  file.write(0, &header, sizeof header);
+  file.sync();
 }
 
 void checkHeader(const Header& header, const File& file, const Location& location) {
@@ -47,10 +52,10 @@ void create(const File& file, Header header, const Location& location) {
   try {
     if (file.size() != 0) file.empty();
     header.magic = kMagicUnfinished;
-    file.write(&header, sizeof header);
+    writeHeader(file, header);
     file.reserve(header.maxBytes);
     header.magic = kMagic;
-    file.write(&header, sizeof header);
+    writeHeader(file, header);
   } catch (...) {
     discard(file, location);
     throw;

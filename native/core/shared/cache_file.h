@@ -11,6 +11,7 @@ using os::Location;
 
 // Refuses a file of another program, which is never touched. An empty one counts as unfinished.
 Header readHeader(const File& file, const Location& location);
+void writeHeader(const File& file, const Header& header);
 // Refuses a newer layout, and damage.
 void checkHeader(const Header& header, const File& file, const Location& location);
 

@@ -6,19 +6,22 @@
 namespace cuckoo::snapshot {
 
 bool TemporaryFiles::lock(const std::string& path) {
-  std::unique_ptr<os::File> file = os::File::openForLocks(path, true);
   try {
-    if (!file || !file->tryLock(os::File::kFirstLockByte)) return false;
+    std::unique_ptr<os::File> file = os::File::openTemporary(path, true);
+    if (!file->tryLock(os::File::kFirstLockByte)) return false;
+    paths[path] = std::move(file);
+    return true;
   } catch (const CodedError&) {
     return false;
   }
-  paths[path] = std::move(file);
-  return true;
 }
 
 bool TemporaryFiles::isAbandoned(const std::string& path) {
-  const std::unique_ptr<os::File> file = os::File::openForLocks(path, false);
-  return file && !file->isLocked(os::File::kFirstLockByte);
+  try {
+    return !os::File::openTemporary(path, false)->isLocked(os::File::kFirstLockByte);
+  } catch (const CodedError&) {
+    return false;
+  }
 }
 
 // The boot tells sandboxes of one name apart, and the name tells apart machines that were resumed

@@ -19,11 +19,12 @@ class PlacementWriter {
   PlacementWriter(const FrozenIndex& index, const KeyHasher& hasher)
       : index_(index), hasher_(hasher) {}
 
-  // The key must stay where it is until `flush`.
-  CUCKOO_INLINE void add(uint8_t* byte, const Field& key, Ref ref) {
+  // The key must stay where it is until `flush`. It is not hashed if its record has kept its tag.
+  CUCKOO_INLINE void add(uint8_t* byte, const Field& key, Tag keptTag, Ref ref) {
     const size_t at = added_++ % kRing;
     bytes_[at] = byte;
-    keys_[at] = key;
+    keys_[at] = {key.kind, {key.bytes.data, keptTag == 0 ? key.bytes.size : 0}};
+    keptTags_[at] = keptTag;
     refs_[at] = ref;
     if (added_ % kGroup != 0) return;
     hashGroup();
@@ -43,6 +44,9 @@ class PlacementWriter {
     const size_t first = hashed_ % kRing;
     const size_t count = added_ - std::exchange(hashed_, added_);
     hasher_.tagAll(&keys_[first], count, &tags_[first]);
+    for (size_t at = first; at < first + count; ++at) {
+      if (keptTags_[at] != 0) tags_[at] = keptTags_[at];
+    }
     index_.prefetchBuckets(&tags_[first], count);
   }
 
@@ -65,6 +69,7 @@ class PlacementWriter {
   std::array<uint8_t*, kRing> bytes_{};
   std::array<Field, kRing> keys_{};
   std::array<Ref, kRing> refs_{};
+  std::array<Tag, kRing> keptTags_{};
   std::array<Tag, kRing> tags_{};
   size_t added_ = 0;
   size_t hashed_ = 0;
@@ -163,7 +168,8 @@ void Writer::writeEntries(Out& out, FrozenRecords::Position& position) {
         sweep_ && position.queue == sweep_->queue && item.sequence >= sweep_->cursor.sequence;
     *placement = awaitsSweep ? kAwaitsSweep : 0;
     const size_t keySize = entry.key.bytes.size;
-    placements.add(placement, {entry.key.kind, {keyEnd - keySize, keySize}}, item.ref);
+    placements.add(placement, {entry.key.kind, {keyEnd - keySize, keySize}}, item.record.keptTag(),
+                   item.ref);
     store_->records.finish(item);
   }
   placements.flush();

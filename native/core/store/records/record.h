@@ -91,6 +91,8 @@ class Record {
   [[nodiscard]] CUCKOO_INLINE Tag tag(const KeyHasher& hasher) const {
     return form() == Form::Wide ? word(4) : hasher.tag(shortEntry().key);
   }
+  // 0 if it keeps none.
+  [[nodiscard]] CUCKOO_INLINE Tag keptTag() const { return form() == Form::Wide ? word(4) : 0; }
   void setWideTag(Tag tag) { setWord(4, tag); }
 
   [[nodiscard]] Ref stubTarget() const { return word(2); }
