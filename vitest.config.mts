@@ -33,7 +33,7 @@ export default defineConfig({
       project(
         'native',
         'test/{collections/*,readonly/answers,snapshots/{determinism,golden,saving},user-code}.test.ts',
-        ['test/collections/{heap,engines}.test.ts'],
+        ['test/collections/{heap,engines}.long.test.ts'],
         3,
         { setupFiles: 'test/support/always-native.ts' },
       ),

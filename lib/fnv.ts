@@ -47,7 +47,12 @@ export function fnv32a(input: string | Uint8Array): number {
   return Number(hash(32, true, input));
 }
 
-/** Starts a hash that takes its input in parts. */
+/**
+ * Starts a hash that takes its input in parts.
+ * @throws RangeError for an unknown name.
+ * @example
+ * console.log(createFnv('fnv32a').update('Hello').update('World').digest()); // → 926844193
+ */
 export function createFnv(name: 'fnv32' | 'fnv32a'): FnvHash<number>;
 export function createFnv(name: 'fnv64' | 'fnv64a'): FnvHash<bigint>;
 export function createFnv(name: FnvName): FnvHash<number | bigint>;
@@ -70,7 +75,10 @@ export function createFnv(name: FnvName): FnvHash<number | bigint> {
   };
 }
 
-/** Shortens a 64-bit hash to `bits` bits, from 1 to 63, as FNV's authors recommend. */
+/**
+ * Shortens a 64-bit hash to `bits` bits, as FNV's authors recommend.
+ * @throws RangeError unless `bits` is from 1 to 63, and `hash` from 0 to 2^64-1.
+ */
 export function xorFold(hash: bigint, bits: number): bigint {
   if (typeof hash !== 'bigint') throw wrongType('hash', 'a bigint from 0 to 2^64-1', hash);
   checkUint64('hash', hash);

@@ -1,6 +1,14 @@
 // The manual: its samples run, and its links lead somewhere.
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import * as library from 'cuckoo-collections';
 import GithubSlugger from 'github-slugger';
 import { describe, expect, test } from 'vitest';
 import { output } from '../out/scripts/shell.mjs';
@@ -13,7 +21,15 @@ const pagesIn = (folder) =>
     .filter((name) => name.endsWith('.md'))
     .map((name) => `${folder}/${name}`);
 const usersPages = pagesIn('docs');
-const pages = ['README.md', 'CHANGELOG.md', ...usersPages, ...pagesIn('docs/internals')];
+const written = [
+  'README.md',
+  'CHANGELOG.md',
+  'CONTRIBUTING.md',
+  ...usersPages,
+  ...pagesIn('docs/internals'),
+];
+const reference = pagesIn('docs/api');
+const pages = [...written, ...reference];
 const read = (page) => readFileSync(join(root, page), 'utf8');
 
 describe('samples', () => {
@@ -27,16 +43,28 @@ describe('samples', () => {
 
   const arrowsOf = (code) => Array.from(code.matchAll(/\/\/ → (.*)/g), ([, line]) => line);
 
-  /** Runs a command in an empty project that has the package, and gives the lines that it prints. */
-  function linesOf(command, args, env = {}) {
+  /** An empty project that has the package. */
+  function newProject() {
     const cwd = temporaryFolder();
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(root, join(cwd, 'node_modules', 'cuckoo-collections'), 'junction');
-    for (const peer of ['redis', 'dataloader', 'prom-client', 'bson', 'decimal.js', 'luxon'])
+    for (const peer of [
+      '@types',
+      'redis',
+      'dataloader',
+      'prom-client',
+      'bson',
+      'decimal.js',
+      'luxon',
+    ])
       symlinkSync(join(root, 'node_modules', peer), join(cwd, 'node_modules', peer), 'junction');
-    return output(command, args, { cwd, env: { ...process.env, FORCE_COLOR: '0', ...env } }).split(
-      '\n',
-    );
+    return cwd;
+  }
+
+  /** Runs a command in such a project, and gives the lines that it prints. */
+  function linesOf(command, args, env = {}) {
+    const options = { cwd: newProject(), env: { ...process.env, FORCE_COLOR: '0', ...env } };
+    return output(command, args, options).split('\n');
   }
 
   // Performance opens with its table instead.
@@ -60,6 +88,34 @@ describe('samples', () => {
       );
     },
   );
+
+  const examples = new Set(
+    reference.flatMap((page) =>
+      Array.from(read(page).matchAll(/^#+ Example\n\n```ts\n(.*?)```/gms), ([, code]) => code),
+    ),
+  );
+  test('the examples in the reference print what their arrows say', () => {
+    expect(examples.size).toBeGreaterThan(20);
+    const names = Object.keys(library).filter((name) => name !== 'default');
+    const blocks = [...examples].map((code) => `{${code}}`).join('\n');
+    const program = `import { ${names} } from 'cuckoo-collections';\n${blocks}`;
+    expect(linesOf(process.execPath, ['--input-type=module', '-e', program])).toEqual(
+      arrowsOf(blocks),
+    );
+  });
+
+  test('those of the README and of the guide to caching compile in strict TypeScript', () => {
+    const cwd = newProject();
+    const samples = samplesOf('js').filter(([page]) =>
+      ['README.md', 'docs/caching.md'].includes(page),
+    );
+    expect(samples.length).toBeGreaterThan(3);
+    for (const [i, [, code]] of samples.entries()) writeFileSync(join(cwd, `${i}.mts`), code);
+    const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', types: ['node'] };
+    writeFileSync(join(cwd, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    const tsc = join(root, 'node_modules', 'typescript', 'bin', 'tsc');
+    expect(output(process.execPath, [tsc], { cwd })).toBe('');
+  });
 
   const recipes = read('docs/loading.md').split('\n## Recipes')[1];
   test.for(samplesOf('js').filter(([, code]) => recipes.includes(code)))(
@@ -92,6 +148,24 @@ describe('samples', () => {
       );
     },
   );
+});
+
+test('the reference has a page for every export, and a heading for every member of a class', () => {
+  const headingsOf = (name) => read(`docs/api/${name}.md`).match(/(?<=^### )\w+/gm) ?? [];
+  const ofEveryClass = ['constructor', 'length', 'name', 'prototype'];
+  const missing = Object.entries(library).flatMap(([name, value]) => {
+    if (name === 'default') return [];
+    const headings = headingsOf(name);
+    if (!name.includes('Cuckoo')) return [];
+    // A read-only collection has these only to refuse them.
+    const refused = name.startsWith('Readonly') ? /^(set|add|delete|clear|getOrInsert.*)$/ : /^$/;
+    return [value, value.prototype]
+      .flatMap(Object.getOwnPropertyNames)
+      .filter((member) => /^\w+$/.test(member) && !refused.test(member))
+      .filter((member) => !ofEveryClass.includes(member) && !headings.includes(member))
+      .map((member) => `${name}.${member}`);
+  });
+  expect(missing).toEqual([]);
 });
 
 test("users' pages name releases by version, never by commit", () => {
@@ -128,6 +202,8 @@ describe('links', () => {
     const reached = links
       .filter(({ page }) => page === 'README.md')
       .map(({ target }) => join(target));
-    expect(pages.slice(1).filter((page) => !reached.includes(join(page)))).toEqual([]);
+    expect(
+      [...written.slice(1), 'docs/api/README.md'].filter((page) => !reached.includes(join(page))),
+    ).toEqual([]);
   });
 });

@@ -49,6 +49,7 @@ test('terminating workers in the middle of native calls never aborts', () => {
         (i) => cache.set(i, 2n ** 999n),
         (i) => CuckooMap.restore(map.set(i % 999, i).snapshot()).clone(),
         (i) => [...map.setBatch([i % 99], [2n ** 999n])],
+        () => new CuckooCache({ max: 1 }).stats(),
         () => {
           try {
             CuckooMap.restore(new Uint8Array(50));
@@ -58,9 +59,9 @@ test('terminating workers in the middle of native calls never aborts', () => {
       port.postMessage('busy');
       for (let i = 0; ; i++) jobs[id % jobs.length](i);
     },
-    { count: 80, terminate: true },
+    { count: 96, terminate: true },
   );
-  expect(codes).toHaveLength(80);
+  expect(codes).toHaveLength(96);
 });
 
 test.runIf(process.platform === 'linux').each([

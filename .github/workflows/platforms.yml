@@ -11,7 +11,7 @@ permissions:
 
 jobs:
   fresh:
-    name: The binaries are of these sources
+    name: The binaries and the reference are of these sources
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v6
@@ -20,6 +20,7 @@ jobs:
           node-version: 22
       - run: npm ci
       - run: npm run prebuild -- --check
+      - run: npm run docs -- --check
 
   source:
     name: From source on ${{ matrix.os }}
@@ -33,6 +34,12 @@ jobs:
       - uses: actions/setup-node@v6
         with:
           node-version: 22
+      - name: Redis, without which its tests are skipped
+        if: runner.os == 'Linux'
+        run: sudo apt-get update && sudo apt-get install -y redis-server
+      - name: Redis, on macOS
+        if: runner.os == 'macOS'
+        run: brew install redis
       - run: npm ci
       - run: npm test
       - run: npm run test:long

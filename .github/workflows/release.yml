@@ -22,13 +22,15 @@ jobs:
       - uses: actions/checkout@v6
       - uses: actions/setup-node@v6
         with:
-          node-version: 24
+          node-version: 24 # its npm is past 11.5.1, which trusted publishing needs
           registry-url: https://registry.npmjs.org
       - name: The tag is the package's version
         run: test "$GITHUB_REF_NAME" = "v$(node -p "require('./package.json').version")"
       - run: npm ci
       - name: Name the repository, which provenance requires
         run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
-      - run: npm publish --provenance --access public
-        env:
-          NODE_AUTH_TOKEN: ${{ secrets.NPM_TOKEN }}
+      # As a trusted publisher, with no token. The first version is published by hand, before its tag.
+      - name: Publish, unless npm has this version
+        run: |
+          npm view "cuckoo-collections@${GITHUB_REF_NAME#v}" version ||
+            npm publish --provenance --access public

@@ -43,6 +43,15 @@ export const OUTPUT_SUITES: Suite[] = [
   snapshots('map', 'A map of 5M strings'),
   snapshots('cache', 'A cache of 5M values of 100 B'),
   suite(
+    'snapshot-long-keys',
+    'A map of 50k keys of 2 KB',
+    'transfers.longKeys',
+    50_000,
+    [OURS],
+    [ns('digest', 'digest')],
+    together,
+  ),
+  suite(
     'start',
     'A new process',
     'starting.firstSet',

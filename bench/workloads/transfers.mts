@@ -54,3 +54,11 @@ export async function* snapshots({ size, contender, variant }: Job): AsyncGenera
   for (let repeat = 0; isOurs && repeat < 2 * REPEATS; repeat++)
     yield timeOnce('digest', size, () => subject.digest());
 }
+
+/** In slices. A long key's record keeps its tag, so that no snapshot need hash the key again. */
+export function* longKeys({ size }: Job): Generator<Slice, void> {
+  const map = new CuckooMap<string, number>();
+  for (let i = 0; i < size; i++) map.set(KEY_OF_20(i).repeat(100), i);
+  for (let repeat = 0; repeat < 5 * REPEATS; repeat++)
+    yield timeOnce('digest', size, () => map.digest());
+}

@@ -63,13 +63,13 @@ function holdsNothingExpired(cache: CacheStore): boolean {
 
 /** What a cache tells of itself. Assigning to one of these is a `TypeError`. */
 export interface CacheProperties {
-  /** The limit on entries, or 0. */
+  /** The limit on entries, or 0 for none. Assigning to it is a `TypeError`. */
   readonly max: number;
-  /** The limit on bytes, or 0. */
+  /** The limit on bytes, or 0 for none. Assigning to it is a `TypeError`. */
   readonly maxBytes: number;
-  /** The limit on the sum of sizes, or 0. */
+  /** The limit on the sum of sizes, or 0 for none. Assigning to it is a `TypeError`. */
   readonly maxSize: number;
-  /** The default TTL, or 0. */
+  /** The default TTL, or 0 for none. Assigning to it is a `TypeError`. */
   readonly ttl: number;
   /** The policy in force. */
   readonly policy: CachePolicy;
@@ -112,14 +112,26 @@ export interface CuckooCache<K = unknown, V = unknown, C = unknown>
 }
 
 /**
- * A cache bounded by entries, size or time, with its entries and its policy off the JS heap. Names
- * follow `lru-cache`. `C` is the type of the `context` of `fetch`.
+ * A cache bounded by entries, size or time, with its entries off the JavaScript heap. Its names are
+ * those of `lru-cache`.
+ *
+ * A member throws a `TypeError` or a `RangeError` for a bad argument, and passes on the error of a
+ * codec or a callback. A member that adds entries throws a `RangeError` when memory runs out.
+ *
+ * The type parameter `C` is that of the `context` of `fetch`.
+ * @example
+ * const cache = new CuckooCache({ maxBytes: 2 ** 28, ttl: 60_000, valueCodec: codecs.object });
+ * console.log(cache.set('user:1', { plan: 'free' }).get('user:1')); // → { plan: 'free' }
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   readonly #cache: CacheStore;
 
-  /** @throws TypeError without one of `max`, `maxBytes`, `maxSize` and `ttl`. */
+  /**
+   * Makes an empty cache.
+   * @throws TypeError for an unknown option, or without one of `max`, `maxBytes`, `maxSize` and
+   * `ttl`.
+   */
   constructor(options: Declaring<CacheOptions<K, V, C>, 'max'>);
   constructor(options: Declaring<CacheOptions<K, V, C>, 'maxBytes'>);
   constructor(options: Declaring<CacheOptions<K, V, C>, 'maxSize'>);
@@ -137,10 +149,13 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   }
 
   /**
-   * The inverse of `snapshot`, deadlines and policy included. `options` brings back codecs,
-   * callbacks, the clock and the options on loading, `allowStale` among them. Any other cache option
-   * given there replaces the stored one, and 0 removes a limit.
-   * @throws SnapshotError if the bytes are not a whole snapshot of such a cache.
+   * Makes a cache from the bytes of `snapshot`, with the limits, deadlines, policy and counts that
+   * it had. Give the codecs, the callbacks, the clock, `noDisposeOnSet` and the options on loading
+   * again, `allowStale` among them. Any other cache option replaces the stored one, and 0 removes a
+   * limit.
+   * @throws SnapshotError if the bytes are not a whole snapshot of a cache with such codecs.
+   * @throws TypeError if `options` has another `seed`, or a `maxSize` for entries that have no
+   * sizes.
    */
   static restore<K = unknown, V = unknown, C = unknown>(
     bytes: Uint8Array,
@@ -149,7 +164,11 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     return fromBytes(restorer(options), bytes);
   }
 
-  /** The inverse of `save`; otherwise as `restore`. */
+  /**
+   * Makes a cache from the file that `save` wrote, as `restore` does. To restart a server warm, use
+   * `loadOrCreate`.
+   * @throws The errors of `restore`, and those of the file system, such as `ENOENT`.
+   */
   static async load<K = unknown, V = unknown, C = unknown>(
     path: FilePath,
     options?: CacheOptions<K, V, C>,
@@ -158,10 +177,14 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   }
 
   /**
-   * The cache that `new CuckooCache(options)` would be, holding the entries of a saved one as far as
-   * they fit, with their deadlines. No option comes from the file. With no such file the cache is
-   * empty. So it is, with a process warning, if the file is damaged, newer, of other codecs, or lacks
-   * the sizes that `maxSize` needs. Rejects for bad options, and for other errors of the file system.
+   * Gives the cache that `new CuckooCache(options)` would be, holding the entries of a saved one as
+   * far as they fit, with their deadlines. No option comes from the file. If there is no such file,
+   * the cache is empty. If the file is damaged, newer, of other codecs, or lacks the sizes that
+   * `maxSize` needs, the cache is empty and a process warning gives the cause.
+   * @throws The errors of the constructor, and those of the file system other than `ENOENT`.
+   * @example
+   * await new CuckooCache({ max: 5 }).set('a', 1).save('warm.cache');
+   * console.log((await CuckooCache.loadOrCreate('warm.cache', { max: 1000 })).get('a')); // → 1
    */
   static async loadOrCreate<K = unknown, V = unknown, C = unknown>(
     path: FilePath,
@@ -178,7 +201,12 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
 
   // The signatures without options come last, so that `keys.map(cache.get, cache)` compiles.
 
-  /** The key's value, or `undefined` if it is absent or expired. Counts as a use. */
+  /**
+   * Returns the key's value, or `undefined` if it is absent or expired. It counts as a use.
+   * @example
+   * const cache = new CuckooCache({ max: 10 }).set('a', 1);
+   * console.log(cache.get('a'), cache.get('b')); // → 1 undefined
+   */
   get(key: K, options?: CacheGetOptions): V | undefined;
   get(key: K): V | undefined;
   get(key: K, options?: CacheGetOptions): V | undefined {
@@ -188,7 +216,7 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     return cache.values.decodeResult(get(cache, cache.rawKey(key), getOptions)) as V | undefined;
   }
 
-  /** As `get`, but changes nothing. */
+  /** Returns what `get` would, but does not count as a use, and changes nothing. */
   peek(key: K, options?: CachePeekOptions): V | undefined;
   peek(key: K): V | undefined;
   peek(key: K, options?: CachePeekOptions): V | undefined {
@@ -218,8 +246,14 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
   }
 
   /**
-   * Stores a value, evicting others as needed. A number for `options` is the `ttl`. An entry with a
-   * negative `ttl`, or too large for the limits, is not stored, and removes the key's old value.
+   * Stores a value, and evicts other entries as needed. A number for `options` is the `ttl`. An
+   * entry that has a negative `ttl`, or is too large for the limits, is not stored, and removes the
+   * key's old value.
+   * @throws TypeError for an unknown option, or if a limit needs the value's size and nothing gives
+   * it.
+   * @example
+   * const cache = new CuckooCache({ max: 10 }).set('a', 1, { ttl: 5000 }).set('b', 2);
+   * console.log(cache.getRemainingTTL('a') <= 5000, cache.getRemainingTTL('b')); // → true Infinity
    */
   set(key: K, value: V, options?: EntryOptions<K, V>): this {
     const cache = CuckooCache.#of(this, 'set');
@@ -234,16 +268,25 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     return cache.delete(cache.rawKey(key), cache.now());
   }
 
-  /** Removes every entry, with the reason `'delete'`, and frees the native memory. */
+  /**
+   * Removes every entry, with the reason `'delete'`, and frees the native memory.
+   * `[Symbol.dispose]()` does the same, so `using` works.
+   */
   clear(): void {
     CuckooCache.#of(this, 'clear').clear();
   }
 
   /**
-   * The key's value, from `fetchMethod` if it is absent or expired. Callers who overlap share one
-   * load, which fails at its `fetchTimeout`. A failure is not cached, and by default removes the old
-   * value. After a `set`, `delete` or `clear`, a load in flight answers its callers but is not stored.
-   * Without a `fetchMethod` this is `get`.
+   * Gives the key's value, and calls `fetchMethod` for it if it is absent or expired. Callers who
+   * overlap share one load. A failure is not cached, and by default removes the old value. After a
+   * `set`, `delete` or `clear`, a load in flight answers its callers but is not stored. Without a
+   * `fetchMethod`, `fetch` gives what `get` would. `options` may be left out, unless the type `C`
+   * requires a `context`.
+   * @throws What `fetchMethod` throws, a `TimeoutError` after the `fetchTimeout`, or the reason of
+   * the caller's `signal`.
+   * @example
+   * const users = new CuckooCache({ max: 1000, fetchMethod: async (id) => `user ${id}` });
+   * console.log(await users.fetch(7)); // → user 7
    */
   fetch(key: K, options: CacheFetchOptions<C, K, V> & { context: C }): Promise<V | undefined>;
   fetch(key: K, options: PassedOn<CacheFetchOptions<C, K, V>>): Promise<V | undefined>;
@@ -262,25 +305,29 @@ export class CuckooCache<K = unknown, V = unknown, C = unknown> {
     return { ...CuckooCache.#of(this, 'fetchStats').fetchStats };
   }
 
-  /** Removes every entry that has expired, or with `maxStale` is past that, and returns whether there were any. */
+  /**
+   * Removes every expired entry, and returns whether there was any. With `maxStale`, it removes
+   * only the entries that are past that too.
+   */
   purgeStale(): boolean {
     return CuckooCache.#of(this, 'purgeStale').purge();
   }
 
   /**
-   * The keys that have not expired (with `allowStale`, all keys), in the policy's order. Whatever is
-   * done to the cache meanwhile, each key that stays in it comes exactly once.
+   * Iterates over the keys that have not expired, or with `allowStale` over all. Under the policy
+   * `'lru'` it starts from the least recently used. Whatever is done to the cache meanwhile, each
+   * key that stays in it comes exactly once.
    */
   keys(): IteratorOf<K> {
     return iterate(new CacheCursor(CuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
-  /** The values of `keys`. */
+  /** Iterates over the values of the keys that `keys` gives. */
   values(): IteratorOf<V> {
     return iterate(new CacheCursor(CuckooCache.#of(this, 'values'), Want.Values));
   }
 
-  /** The `[key, value]` pairs of `keys`. */
+  /** Iterates over the `[key, value]` pairs of the keys that `keys` gives. */
   entries(): IteratorOf<[K, V]> {
     return iterate(new CacheCursor(CuckooCache.#of(this, 'entries'), Want.Entries));
   }

@@ -41,20 +41,33 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
    * `'s3-fifo'` does not adapt. Default: `'adaptive'`.
    */
   policy?: CachePolicy | undefined;
-  /** The most entries, or 0 for no such limit. Memory is taken as entries arrive, not in advance. */
+  /**
+   * The most entries. Memory is taken as entries arrive, not in advance. Default: 0, which is no
+   * limit.
+   */
   max?: number | undefined;
-  /** The budget for keys, values and bookkeeping, in bytes, or 0 for none. */
+  /** The budget for keys, values and bookkeeping, in bytes. Default: 0, which is no limit. */
   maxBytes?: number | undefined;
-  /** The limit on the sum of `sizeCalculation` or `size`, in your own units. Not with `maxBytes`. */
+  /**
+   * The limit on the sum of the sizes from `sizeCalculation` or `size`, in your own units. It
+   * cannot go with `maxBytes`. Default: 0, which is no limit.
+   */
   maxSize?: number | undefined;
-  /** A larger entry is not stored. It is in bytes as charged under `maxBytes`, else in your own units. */
+  /**
+   * A larger entry is not stored. Under `maxBytes` it limits the entry's charge in bytes, and
+   * otherwise its size in your own units. Default: 0, which leaves only the cache's own limit.
+   */
   maxEntrySize?: number | undefined;
   /**
-   * A value's size. Under `maxSize` it is a whole number above 0. Under `maxBytes` it is in bytes, is
-   * needed only for values held by reference, and counts only if it exceeds the stored size.
+   * Gives a value's size. Under `maxSize` the size is a whole number above 0. Under `maxBytes` it
+   * is in bytes, is needed only for objects that have no codec, and counts only if it exceeds the
+   * stored size.
    */
   sizeCalculation?: ((value: V, key: K) => number) | undefined;
-  /** How long an entry lives, in milliseconds, unless `set` says otherwise. 0 and `Infinity` mean for ever. */
+  /**
+   * How long an entry lives, in milliseconds, unless `set` says otherwise. Default: 0, which like
+   * `Infinity` means for ever.
+   */
   ttl?: number | undefined;
   /** Whether `get` and `fetch` start an entry's TTL again. Default: `false`. */
   updateAgeOnGet?: boolean | undefined;
@@ -63,11 +76,14 @@ export interface CacheOptions<K = unknown, V = unknown, C = unknown>
   /** Whether overwriting an entry keeps its deadline. Default: `false`. */
   noUpdateTTL?: boolean | undefined;
   /**
-   * Whether expired values are given out: by `get`, once; by `peek` and iteration; and by `fetch`,
-   * while it loads a new one. Default: `false`.
+   * Whether expired values are given out. `get` gives one once. `peek` and iteration give it, and
+   * `fetch` gives it while it loads a new one. Default: `false`.
    */
   allowStale?: boolean | undefined;
-  /** Whether one timer, which keeps nothing alive, removes expired entries. Default: `false`. */
+  /**
+   * Whether a timer removes expired entries. It keeps neither the process nor the cache alive.
+   * Default: `false`.
+   */
   ttlAutopurge?: boolean | undefined;
   /** Called once for each removal, after the cache is consistent again. It may use the cache. */
   dispose?: ((value: V, key: K, reason: DisposeReason) => void) | undefined;

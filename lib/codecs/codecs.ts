@@ -63,7 +63,12 @@ function objectCodec(types: Types | undefined): CodecOfAnything<string> {
   };
 }
 
-/** The built-in codecs. */
+/**
+ * The built-in codecs, for the options `keyCodec` and `valueCodec`.
+ * @example
+ * const users = new CuckooMap(null, { keyCodec: codecs.key, valueCodec: codecs.object });
+ * console.log(users.set(['acme', 7], { plan: 'free' }).get(['acme', 7])); // → { plan: 'free' }
+ */
 export const codecs: {
   /** Any `Uint8Array`, compared by content and copied in and out. A `Buffer` comes back plain. */
   readonly bytes: {

@@ -68,6 +68,7 @@ type OneKey<Keys, All = Keys> = Keys extends All
     : never
   : unknown;
 
+/** What `codecs.object` has beyond other codecs. */
 export interface Extensible {
   /**
    * A codec like this one, through which instances of your classes come back as themselves. Each key
@@ -75,6 +76,10 @@ export interface Extensible {
    * instances are stored as their own enumerable properties; or a class with an `encode` and a `decode`.
    * Other values keep their encoding, so an existing cache or table can take on types.
    * @throws TypeError if a type is no class, and lacks `class`, `encode` or `decode`.
+   * @example
+   * const link = { class: URL, encode: (url) => url.href, decode: (href) => new URL(href) };
+   * const links = new CuckooMap(null, { valueCodec: codecs.object.extend({ link }) });
+   * console.log(links.set(1, new URL('https://example.com')).get(1).host); // → example.com
    */
   extend<Name extends string, Instance, Stored>(
     this: OneKey<Name>,

@@ -28,13 +28,22 @@ export interface CollectionMembers<K> extends Snapshots, Disposes {
   hasBatch(keys: Batch<K>): OwnBytes;
   /** Deletes each key in turn, and returns how many were present. */
   deleteBatch(keys: Batch<K>): number;
-  /** Makes room in the index for this many entries in all, until `clear` or `shrinkToFit`. */
+  /**
+   * Makes room in the index for this many entries in all, until `clear` or `shrinkToFit`.
+   * @throws RangeError unless `entries` is an integer from 0 to 2^30.
+   */
   reserve(entries: number): void;
   /** Frees all spare memory now, in time proportional to the size. Changes the placement. */
   shrinkToFit(): void;
   /** Figures on size, memory and eviction chains. */
   stats(): StoreStats;
-  /** Where the key is in the index, or `undefined` if it is absent. */
+  /**
+   * Where the key is in the index, or `undefined` if it is absent. It is for tests and for studying
+   * the table, and shows effects of the seed, so keep the result from whoever chooses the keys.
+   * @example
+   * const { bucket, candidates } = new CuckooSet(['a']).locate('a');
+   * console.log(candidates.includes(bucket)); // → true
+   */
   locate(key: K): Location | undefined;
 }
 

@@ -55,14 +55,23 @@ export interface CuckooMap<K = unknown, V = unknown>
 }
 
 /**
- * A `Map` whose primitive keys and values live off the JS heap, in a cuckoo hash table.
- * It extends `Map` and has its semantics, insertion order and live iterators included.
+ * A `Map` whose primitive keys and values live off the JavaScript heap, in a cuckoo hash table. It
+ * extends `Map` and has its semantics, insertion order and live iterators included.
+ *
+ * A member throws a `TypeError` or a `RangeError` for a bad argument, and passes on a codec's
+ * error. A member that adds entries throws a `RangeError` at a limit or when memory runs out.
+ * @example
+ * const ages = new CuckooMap([['ada', 36]]).set('alan', 41);
+ * console.log(ages.get('ada'), ages.size); // → 36 2
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooMap<K = unknown, V = unknown> extends MapBase {
   readonly #contents: Contents;
 
-  /** Calls `set` for each `[key, value]` of `entries`. */
+  /**
+   * Calls `set` for each `[key, value]` of `entries`.
+   * @throws TypeError for an unknown option, or an entry that is no object.
+   */
   constructor(
     entries: Iterable<readonly [K, V]> | null | undefined = undefined,
     options: Options<K, V> | undefined = undefined,
@@ -100,8 +109,10 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * Groups items under the keys that `callback` gives them, as `Map.groupBy` does. The groups are arrays
-   * that are held by reference, so there can be no `valueCodec`.
+   * Groups items under the keys that `callback` gives them, as `Map.groupBy` does. The groups are
+   * arrays on the heap, so the options can have no `valueCodec`.
+   * @example
+   * console.log(CuckooMap.groupBy([1, 2, 3], (n) => n % 2).get(1)); // → [ 1, 3 ]
    */
   static groupBy<K, T>(
     items: Iterable<T>,
@@ -122,8 +133,9 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * The inverse of `snapshot`. `options` must have the codecs that the map had.
-   * @throws SnapshotError if the bytes are not a whole snapshot of such a map.
+   * Makes a map from the bytes of `snapshot`. `options` must have the codecs that the map had.
+   * @throws SnapshotError if the bytes are not a whole snapshot of a map with such codecs.
+   * @throws TypeError if `options` has another `seed`, or other tuning options, than the snapshot.
    */
   static restore<K = unknown, V = unknown>(
     bytes: Uint8Array,
@@ -132,7 +144,10 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
     return fromBytes(restorer(options), bytes);
   }
 
-  /** The inverse of `save`; otherwise as `restore`. */
+  /**
+   * Makes a map from the file that `save` wrote.
+   * @throws The errors of `restore`, and those of the file system, such as `ENOENT`.
+   */
   static async load<K = unknown, V = unknown>(
     path: FilePath,
     options?: Options<K, V>,
@@ -171,8 +186,12 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * Adds to the key's value, from 0 if it is absent, and returns the sum. Faster than `get` and `set`.
-   * @throws TypeError if the value or `by` is no number.
+   * Adds `by` to the key's value, and returns the sum. An absent key counts as 0. One `increment`
+   * is faster than a `get` and a `set`.
+   * @throws TypeError if the key's value or `by` is no number.
+   * @example
+   * const visits = new CuckooMap();
+   * console.log(visits.increment('/home'), visits.increment('/home', 5)); // → 1 6
    */
   increment(this: HoldsNumbers, key: K, by = 1): number {
     const contents = CuckooMap.#contentsOf(this, 'increment');
@@ -184,9 +203,11 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * As `increment` for each key in turn, so repeats count. `by` is one number, or one for each key.
+   * Does what `increment` does for each key in turn, so a repeated key counts again. `by` is one
+   * number, or a list with a number for each key.
    * @throws TypeError at the first value that is no number. The keys before it stay counted, and
    * without a `valueCodec` the message gives its index.
+   * @throws RangeError if `by` is a list of another length than `keys`.
    */
   incrementBatch(this: this & HoldsNumbers, keys: Batch<K>, by: number | Batch<number> = 1): this {
     incrementBatch(CuckooMap.#of(this, 'incrementBatch'), keys, by);
@@ -201,12 +222,18 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
     return store.delete(store.keys.encode(key));
   }
 
-  /** Removes every entry and frees the native memory. */
+  /**
+   * Removes every entry and frees the native memory. `[Symbol.dispose]()` does the same, so `using`
+   * works.
+   */
   clear(): void {
     CuckooMap.#contentsOf(this, 'clear').clear(KIND);
   }
 
-  /** The key's value, after setting it to `value` if the key was absent. */
+  /**
+   * Returns the key's value, after setting it to `value` if the key was absent. With a `valueCodec`
+   * the result is a copy, so changing it does not change the map.
+   */
   getOrInsert(key: K, value: V): V {
     return CuckooMap.#upsert(CuckooMap.#contentsOf(this, 'getOrInsert'), key, () => value);
   }
@@ -260,29 +287,45 @@ export class CuckooMap<K = unknown, V = unknown> extends MapBase {
     return iterate(cursorOver(CuckooMap.#contentsOf(this, 'entries'), Want.Entries));
   }
 
-  /** The value of each key, or `undefined`. Several times faster than single calls. */
+  /**
+   * Returns the value of each key, or `undefined`. On a large map it is several times faster than
+   * single calls.
+   * @example
+   * console.log(new CuckooMap([['a', 1]]).getBatch(['a', 'b'])); // → [ 1, undefined ]
+   */
   getBatch(keys: Batch<K>): (V | undefined)[];
   /**
-   * Fills and returns `out`, with `NaN` for a missing key.
-   * @throws TypeError at the first value that is not a number.
+   * Writes the value of each key into `out`, with `NaN` for a missing key, and returns `out`.
+   * @throws TypeError at the first value that is no number. `out` then has the values before it.
+   * @throws RangeError if `out` is shorter than `keys`.
    */
   getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
   getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
     return getBatch(CuckooMap.#of(this, 'getBatch'), keys, out);
   }
 
-  /** Sets `keys[i]` to `values[i]` in turn. The two must be equally long. */
+  /**
+   * Sets `keys[i]` to `values[i]` in turn.
+   * @throws RangeError if the lists differ in length.
+   */
   setBatch(keys: Batch<K>, values: Batch<V>): this {
     setBatch(CuckooMap.#of(this, 'setBatch'), keys, values);
     return this;
   }
 
-  /** Whether both have the same entries, in any order. Values compare as keys would, or under a built-in codec by their contents. */
+  /**
+   * Whether both maps have the same entries, in any order. Values are compared as keys would be.
+   * Under a built-in codec they are compared by their contents, whatever the order of their
+   * properties.
+   */
   equals(other: ReadonlyMap<K, V>): boolean {
     return mapEquals(CuckooMap.#of(this, 'equals'), other);
   }
 
-  /** An independent copy with the same state. Objects held by reference are shared. */
+  /**
+   * Returns an independent `CuckooMap` with the same state, even for a subclass. Objects that have
+   * no codec are shared, and not copied.
+   */
   clone(): CuckooMap<K, V> {
     return wrapped(CuckooMap.#of(this, 'clone').clone());
   }

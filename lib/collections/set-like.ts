@@ -2,8 +2,11 @@ import { checkFunction, isObject, outOfRange, wrongType } from '../util/checks';
 
 /** What the set methods accept: a `Set`, a `Map`, a `CuckooSet`, or anything with these members. */
 export interface SetLike<T> {
+  /** The number of values. */
   readonly size: number;
+  /** Whether the value is present. */
   has(value: T): boolean;
+  /** Iterates over the values. */
   keys(): Iterator<T>;
 }
 

@@ -56,9 +56,17 @@ export interface CuckooSet<T = unknown> extends CollectionMembers<T>, SortsValue
 }
 
 /**
- * A `Set` whose primitive values live off the JS heap, in a cuckoo hash table.
- * It extends `Set` and has its semantics, insertion order and live iterators included.
- * The sets that its methods return have its seed, its options and its codec.
+ * A `Set` whose primitive values live off the JavaScript heap, in a cuckoo hash table. It extends
+ * `Set` and has its semantics, insertion order and live iterators included. The sets that its
+ * methods return have its seed, its options and its codec.
+ *
+ * A member throws a `TypeError` or a `RangeError` for a bad argument, such as an `other` that is no
+ * {@link SetLike}, and passes on a codec's error. A member that adds values throws a `RangeError`
+ * at a limit or when memory runs out. The methods that change a set in place, such as `formUnion`,
+ * make all their calls of `other` before the first change.
+ * @example
+ * const paid = new CuckooSet([1, 2, 3]);
+ * console.log([...paid.difference(new Set([2]))]); // → [ 1, 3 ]
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooSet<T = unknown> extends SetBase {
@@ -110,14 +118,18 @@ export class CuckooSet<T = unknown> extends SetBase {
   }
 
   /**
-   * The inverse of `snapshot`. `options` must have the codec that the set had.
-   * @throws SnapshotError if the bytes are not a whole snapshot of such a set.
+   * Makes a set from the bytes of `snapshot`. `options` must have the codec that the set had.
+   * @throws SnapshotError if the bytes are not a whole snapshot of a set with such a codec.
+   * @throws TypeError if `options` has another `seed`, or other tuning options, than the snapshot.
    */
   static restore<T = unknown>(bytes: Uint8Array, options?: SetOptions<T>): CuckooSet<T> {
     return fromBytes(restorer(options), bytes);
   }
 
-  /** The inverse of `save`; otherwise as `restore`. */
+  /**
+   * Makes a set from the file that `save` wrote.
+   * @throws The errors of `restore`, and those of the file system, such as `ENOENT`.
+   */
   static async load<T = unknown>(path: FilePath, options?: SetOptions<T>): Promise<CuckooSet<T>> {
     return fromFile(restorer(options), path);
   }
@@ -150,7 +162,12 @@ export class CuckooSet<T = unknown> extends SetBase {
     return this;
   }
 
-  /** As `add`, and returns whether the value was new. */
+  /**
+   * Adds the value, and returns whether it was new.
+   * @example
+   * const seen = new CuckooSet();
+   * console.log(seen.insert('a'), seen.insert('a')); // → true false
+   */
   insert(value: T): boolean {
     const contents = CuckooSet.#contentsOf(this, 'insert');
     if (contents.store === undefined && contents.has(value)) return false;
@@ -159,7 +176,7 @@ export class CuckooSet<T = unknown> extends SetBase {
     return store.insert(store.keys.encode(value));
   }
 
-  /** As `insert` for each value in turn: 1 where it was new, and 0 where not. */
+  /** Adds each value in turn. The result has 1 where the value was new, and 0 where it was not. */
   insertBatch(values: Batch<T>): OwnBytes {
     return insertBatch(CuckooSet.#of(this, 'insertBatch'), values);
   }
@@ -172,7 +189,10 @@ export class CuckooSet<T = unknown> extends SetBase {
     return store.delete(store.keys.encode(value));
   }
 
-  /** Removes every value and frees the native memory. */
+  /**
+   * Removes every value and frees the native memory. `[Symbol.dispose]()` does the same, so `using`
+   * works.
+   */
   clear(): void {
     CuckooSet.#contentsOf(this, 'clear').clear(KIND);
   }
@@ -270,7 +290,10 @@ export class CuckooSet<T = unknown> extends SetBase {
     return this;
   }
 
-  /** An independent copy with the same state. Objects held by reference are shared. */
+  /**
+   * Returns an independent `CuckooSet` with the same state, even for a subclass. Objects that have
+   * no codec are shared, and not copied.
+   */
   clone(): CuckooSet<T> {
     return wrapSet(CuckooSet.#of(this, 'clone').clone());
   }

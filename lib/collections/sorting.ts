@@ -9,7 +9,10 @@ import { badNumber, checkBoolean, checkOptions, optional, show, wrongType } from
 
 /** The options of a set's `sorted`. */
 export interface SortOptions {
-  /** Default: `false`. Either way, equal items keep their order of insertion, and `NaN` comes last. */
+  /**
+   * Whether the largest comes first. Either way, equal items keep their order of insertion, and
+   * `NaN` comes last. Default: `false`.
+   */
   descending?: boolean | undefined;
   /** Gives at most this many, and takes memory in proportion. Default: `Infinity`. */
   limit?: number | undefined;
@@ -17,18 +20,21 @@ export interface SortOptions {
 
 /** The options of a map's `sorted`. */
 export interface MapSortOptions extends SortOptions {
-  /** Default: `'key'`. */
+  /** What to sort by. Default: `'key'`. */
   by?: 'key' | 'value' | undefined;
 }
 
 /** What maps have for sorting. */
 export interface SortsEntries<K, V> {
   /**
-   * The `[key, value]` pairs in the order that `<` gives their keys, or their values. The sort is
-   * done at the call, off the heap. Once the map has changed, the iterator's `next` throws.
-   * @throws TypeError unless what it sorts by has no codec, and is all strings, or all numbers and bigints.
+   * Iterates over the `[key, value]` pairs in the order that `<` gives their keys, or their values.
+   * The sort is done at the call, off the heap. Once the map has changed, the iterator's `next`
+   * throws.
+   * @throws TypeError unless what it sorts by has no codec, and is all strings, or all numbers and
+   * bigints.
    * @example
-   * const topTen = [...counts.sorted({ by: 'value', descending: true, limit: 10 })];
+   * const counts = new CuckooMap([['a', 1], ['b', 3], ['c', 2]]);
+   * console.log(...counts.sorted({ by: 'value', descending: true, limit: 1 })); // → [ 'b', 3 ]
    */
   sorted(options?: MapSortOptions): IteratorOf<[K, V]>;
 }

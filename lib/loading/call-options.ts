@@ -16,12 +16,21 @@ import {
 
 /** An object that a call writes its outcome to, in the words of `lru-cache`. */
 export interface CacheStatus {
-  /** The last two are for a key that is being loaded. */
+  /**
+   * The outcome of `get`. `'fetching'` and `'stale-fetching'` are for a key that is being loaded.
+   */
   get?: 'hit' | 'miss' | 'stale' | 'fetching' | 'stale-fetching';
+  /** The outcome of `has`. */
   has?: 'hit' | 'miss' | 'stale';
-  /** `'update'` is for the value that the key had, and `'miss'` for an entry that was not stored. */
+  /**
+   * The outcome of `set`. `'update'` is for the value that the key had, `'replace'` for another,
+   * and `'miss'` for an entry that was not stored.
+   */
   set?: 'add' | 'update' | 'replace' | 'miss';
-  /** `'get'` is for a cache without a `fetchMethod`, and `'refresh'` for a value that was fresh. */
+  /**
+   * The outcome of `fetch`. `'inflight'` is for a call that joined a load, `'refresh'` for a load
+   * that was forced on a fresh value, and `'get'` for a cache without a `fetchMethod`.
+   */
   fetch?: 'hit' | 'miss' | 'stale' | 'refresh' | 'inflight' | 'get';
   /** Whether the call gave an old value. Of a failed load, only the call that started it is told. */
   returnedStale?: true;
@@ -34,17 +43,22 @@ interface StatusOption {
 
 /** How a value is stored. */
 export interface ResultOptions<K = unknown, V = unknown> {
-  /** In milliseconds. 0 and `Infinity` mean for ever. */
+  /**
+   * How long the entry lives, in milliseconds. 0 and `Infinity` mean for ever. Default: the cache's
+   * `ttl`.
+   */
   ttl?: number | null | undefined;
   /** What the TTL counts from, on the cache's clock. Default: now. */
   start?: number | undefined;
-  /** In place of the result of `sizeCalculation`. 0 is as if left out. */
+  /** The entry's size. Default: the result of `sizeCalculation`, as also for 0. */
   size?: number | undefined;
-  /** Whether to keep the deadline of the key's old value. */
+  /** Whether to keep the deadline of the key's old value. Default: the cache's option. */
   noUpdateTTL?: boolean | undefined;
-  /** In place of the cache's own. */
+  /** Gives the entry's size. Default: the cache's `sizeCalculation`. */
   sizeCalculation?(value: V, key: K): number;
-  /** Whether to leave out `dispose` for the value that is overwritten. */
+  /**
+   * Whether to leave out `dispose` for the value that is overwritten. Default: the cache's option.
+   */
   noDisposeOnSet?: boolean | undefined;
 }
 
@@ -55,19 +69,31 @@ export interface CacheSetOptions<K = unknown, V = unknown>
 
 /** The options of `peek`. */
 export interface CachePeekOptions {
-  /** Whether an expired value will do. */
+  /** Whether an expired value will do. Default: the cache's option. */
   allowStale?: boolean | undefined;
 }
 
-/** Options of a cache, and of each `fetch`. The switches are `false` by default. */
+/** Options of a cache, and of each `fetch`. */
 export interface FailureOptions {
-  /** Whether a failed load gives the old value, or `undefined`, and leaves it in the cache. */
+  /**
+   * Whether a failed load, a timeout or the caller's `signal` gives the old value, or `undefined`,
+   * in the place of an error. The old value stays in the cache. Default: `false`.
+   */
   allowStaleOnFetchRejection?: boolean | undefined;
-  /** Whether a failed load leaves the old value in the cache, though its callers are rejected. */
+  /**
+   * Whether a failed load leaves the old value in the cache, though its callers are rejected.
+   * Default: `false`.
+   */
   noDeleteOnFetchRejection?: boolean | undefined;
-  /** Whether a timeout, or the caller's `signal`, gives the old value or `undefined`. That value stays. */
+  /**
+   * Whether a timeout or the caller's `signal` gives the old value, or `undefined`, in the place of
+   * an error. The old value stays in the cache. Default: `false`.
+   */
   allowStaleOnFetchAbort?: boolean | undefined;
-  /** Has no effect, since no caller's `signal` ends a load. `lru-cache` needs it for that. */
+  /**
+   * Has no effect. In `lru-cache` it keeps a caller's `signal` from ending a load, which here no
+   * signal does.
+   */
   ignoreFetchAbort?: boolean | undefined;
   /**
    * Milliseconds after which a load has failed with a `TimeoutError`, and after which a caller who
@@ -81,22 +107,25 @@ export interface FailureOptions {
 export interface CacheGetOptions extends CachePeekOptions, StatusOption {
   /** Whether `get` leaves an expired value in the cache. Default: `false`. */
   noDeleteOnStaleGet?: boolean | undefined;
-  /** Whether to start the entry's TTL again. */
+  /** Whether a hit starts the entry's TTL again. Default: the cache's option. */
   updateAgeOnGet?: boolean | undefined;
 }
 
 /** The options of `has`. */
 export interface CacheHasOptions extends StatusOption {
-  /** Whether to start the entry's TTL again. */
+  /** Whether `has` starts the entry's TTL again. Default: the cache's option. */
   updateAgeOnHas?: boolean | undefined;
 }
 
-/** The options of `fetch`. Those on failure and on the result count only in the call that starts a load. */
+/**
+ * The options of `fetch`. One that is left out is the cache's, if the constructor was given it. The
+ * options on failure and on the result count only in the call that starts a load.
+ */
 export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
   extends CacheGetOptions,
     FailureOptions,
     Omit<ResultOptions<K, V>, 'start'> {
-  /** Whether to load the value even if the cache has a fresh one. */
+  /** Whether to load the value even if the cache has a fresh one. Default: `false`. */
   forceRefresh?: boolean | undefined;
   /** Passed to `fetchMethod`. */
   context?: C | undefined;
@@ -104,7 +133,10 @@ export interface CacheFetchOptions<C = unknown, K = unknown, V = unknown>
   signal?: Signal | undefined;
 }
 
-/** What `fetchMethod` may set. As in `lru-cache`, those of `get` come too late to have an effect. */
+/**
+ * What `fetchMethod` may set for its own load. Only `ttl`, `size` and `noUpdateTTL` are filled in.
+ * As in `lru-cache`, the options of `get` come too late to have an effect.
+ */
 export interface LoadOptions<K = unknown, V = unknown>
   extends ResultOptions<K, V>,
     Omit<FailureOptions, 'fetchTimeout'>,
@@ -112,9 +144,12 @@ export interface LoadOptions<K = unknown, V = unknown>
 
 /** The third argument of `fetchMethod`. */
 export interface FetchMethodOptions<C = unknown, K = unknown, V = unknown> {
-  /** Aborts at the `fetchTimeout`, at a `CuckooCache`'s write of the key, and at a shared one's `close`. */
+  /**
+   * Aborts at the `fetchTimeout`. In a `CuckooCache` it also aborts when the key is written, and in
+   * a `SharedCuckooCache` at `close`.
+   */
   readonly signal: Signal;
-  /** From `fetch`, which must then be given one. */
+  /** The `context` of the `fetch` that started the load. */
   readonly context: C;
   /** How the result will be stored, and what a failure will do. It may be changed until then. */
   readonly options: LoadOptions<K, V>;

@@ -19,7 +19,11 @@ export interface LoadingOptions<K = unknown>
    * sweep takes it, and afterwards it counts as absent. Default: no limit.
    */
   maxStale?: number | undefined;
-  /** Hears of each failed load once, in the process that ran it, whether or not anyone waits. */
+  /**
+   * Hears of each failed load once, in the process that ran it, whether or not anyone waits. A
+   * timeout counts as a failure. A caller's `signal` does not, nor does a load that stops because
+   * the cache has aborted it.
+   */
   onFetchError?: ((error: unknown, key: K) => void) | undefined;
 }
 

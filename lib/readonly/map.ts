@@ -37,6 +37,13 @@ export interface ReadonlyCuckooMap<K = unknown, V = unknown>
 /**
  * A map that is built once and then only read. It is faster and smaller than a `CuckooMap`, and any
  * number of processes and threads can `open` one copy of its file.
+ *
+ * The methods of `Map` that would change it throw a `TypeError`. A member that finds the file
+ * damaged or overwritten throws a {@link SnapshotError}. After `close`, members throw
+ * `ERR_CUCKOO_CLOSED`.
+ * @example
+ * await ReadonlyCuckooMap.build('prices.cuckoo', [['tea', 350]]);
+ * console.log(ReadonlyCuckooMap.open('prices.cuckoo').get('tea')); // → 350
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
@@ -63,9 +70,11 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * Writes the file that the constructor and `save` would, from any iterable or async iterable, such as a
-   * stream or a database cursor. The rows wait on disk beside `path`, so it needs about 40 bytes of memory
-   * for each key. If it fails, the source is closed and the old file stays.
+   * Writes a table's file from any iterable or async iterable, such as a stream or a database
+   * cursor. The rows wait on disk beside `path`, so a build needs only about 40 bytes of memory for
+   * each key. If it fails, the source is closed and the old file stays.
+   * @throws The source's own error, the reason of `signal`, or an error of the file system. For a
+   * row that cannot be stored, the error gives the row's number and has a `cause`.
    */
   static async build<K = unknown, V = unknown>(
     path: FilePath,
@@ -76,10 +85,11 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
   }
 
   /**
-   * Maps a file that `build` or `save` wrote, and checks every byte. While it is open the file may be
-   * replaced, as `save` does, or removed. If it is overwritten, as by `cp`, every use throws
-   * `ERR_SNAPSHOT_DAMAGED`.
-   * @throws SnapshotError if it is not a whole file of such a map, with these codecs.
+   * Maps a file that `build` or `save` wrote, and checks every byte. It keeps no file descriptor.
+   * While the table is open, the file may be replaced, as `save` does, or removed. If the file is
+   * overwritten, as by `cp`, every use throws `ERR_SNAPSHOT_DAMAGED`.
+   * @throws SnapshotError if it is not a whole file of a read-only map with such codecs.
+   * @throws Errors of the file system, and `ERR_CUCKOO_CANNOT_MAP` where the system cannot map it.
    */
   static open<K = unknown, V = unknown>(
     path: FilePath,
@@ -88,7 +98,11 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
     return open(KIND, path, options, wrapped<K, V>);
   }
 
-  /** As `open`, but copies the file into memory, so that nothing done to the file later matters. */
+  /**
+   * Checks a table's file and copies it into memory, so that nothing done to the file later
+   * matters.
+   * @throws The `SnapshotError` of `open`, and errors of the file system.
+   */
   static async load<K = unknown, V = unknown>(
     path: FilePath,
     options?: ReadonlyOptions<K, V>,
@@ -96,7 +110,10 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
     return fromFile(readonlyRestorer(KIND, options, wrapped<K, V>), path);
   }
 
-  /** The inverse of `snapshot`; otherwise as `load`. */
+  /**
+   * Checks and copies the bytes of `snapshot`.
+   * @throws The `SnapshotError` of `open`.
+   */
   static restore<K = unknown, V = unknown>(
     bytes: Uint8Array,
     options?: ReadonlyOptions<K, V>,
@@ -148,15 +165,20 @@ export class ReadonlyCuckooMap<K = unknown, V = unknown> extends MapBase {
   /** The value of each key, or `undefined`. Several times faster than single calls. */
   getBatch(keys: Batch<K>): (V | undefined)[];
   /**
-   * Fills and returns `out`, with `NaN` for a missing key.
-   * @throws TypeError at the first value that is not a number.
+   * Writes the value of each key into `out`, with `NaN` for a missing key, and returns `out`.
+   * @throws TypeError at the first value that is no number. `out` then has the values before it.
+   * @throws RangeError if `out` is shorter than `keys`.
    */
   getBatch<Out extends Float64Array>(keys: Batch<K>, out: Out): Out;
   getBatch(keys: Batch<K>, out: Float64Array | undefined = undefined): unknown {
     return getBatch(ReadonlyCuckooMap.#of(this, 'getBatch').checkOpen(), keys, out);
   }
 
-  /** Whether both have the same entries, in any order. Values compare as keys would, or under a built-in codec by their contents. */
+  /**
+   * Whether both maps have the same entries, in any order. Values are compared as keys would be.
+   * Under a built-in codec they are compared by their contents, whatever the order of their
+   * properties.
+   */
   equals(other: ReadonlyMap<K, V>): boolean {
     return mapEquals(ReadonlyCuckooMap.#of(this, 'equals'), other);
   }

@@ -31,7 +31,10 @@ export interface ReadonlyMembers<K>
    * @throws SnapshotError if any is damaged.
    */
   verify(): void;
-  /** As `verify`, on another thread. It finishes even if the table is closed meanwhile. */
+  /**
+   * Checks every byte on another thread. It finishes even if the table is closed meanwhile.
+   * @throws SnapshotError if any is damaged.
+   */
   verifyAsync(): Promise<void>;
   /**
    * Frees or unmaps it, as `[Symbol.dispose]` does. A save under way finishes. Any other use then

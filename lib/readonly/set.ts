@@ -40,7 +40,14 @@ export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T>, Sort
 /**
  * A set that is built once and then only read. It is faster and smaller than a `CuckooSet`, and any
  * number of processes and threads can `open` one copy of its file. The sets that its methods return
- * are `CuckooSet`s with its codec, and with its seed unless that is the default.
+ * are `CuckooSet`s with its codec. They have its seed, or a random one if its seed is the default.
+ *
+ * The methods of `Set` that would change it throw a `TypeError`. A member that finds the file
+ * damaged or overwritten throws a {@link SnapshotError}. After `close`, members throw
+ * `ERR_CUCKOO_CLOSED`.
+ * @example
+ * await ReadonlyCuckooSet.build('blocked.cuckoo', ['spam.example']);
+ * console.log(ReadonlyCuckooSet.open('blocked.cuckoo').has('spam.example')); // → true
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class ReadonlyCuckooSet<T = unknown> extends SetBase {
@@ -75,9 +82,11 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
   }
 
   /**
-   * Writes the file that the constructor and `save` would, from any iterable or async iterable, such as a
-   * stream or a database cursor. The rows wait on disk beside `path`, so it needs about 40 bytes of memory
-   * for each key. If it fails, the source is closed and the old file stays.
+   * Writes a table's file from any iterable or async iterable, such as a stream or a database
+   * cursor. The rows wait on disk beside `path`, so a build needs only about 40 bytes of memory for
+   * each key. If it fails, the source is closed and the old file stays.
+   * @throws The source's own error, the reason of `signal`, or an error of the file system. For a
+   * row that cannot be stored, the error gives the row's number and has a `cause`.
    */
   static async build<T = unknown>(
     path: FilePath,
@@ -88,10 +97,11 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
   }
 
   /**
-   * Maps a file that `build` or `save` wrote, and checks every byte. While it is open the file may be
-   * replaced, as `save` does, or removed. If it is overwritten, as by `cp`, every use throws
-   * `ERR_SNAPSHOT_DAMAGED`.
-   * @throws SnapshotError if it is not a whole file of such a set, with this codec.
+   * Maps a file that `build` or `save` wrote, and checks every byte. It keeps no file descriptor.
+   * While the table is open, the file may be replaced, as `save` does, or removed. If the file is
+   * overwritten, as by `cp`, every use throws `ERR_SNAPSHOT_DAMAGED`.
+   * @throws SnapshotError if it is not a whole file of a read-only set with such a codec.
+   * @throws Errors of the file system, and `ERR_CUCKOO_CANNOT_MAP` where the system cannot map it.
    */
   static open<T = unknown>(
     path: FilePath,
@@ -100,7 +110,11 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
     return open(KIND, path, options, wrapped<T>);
   }
 
-  /** As `open`, but copies the file into memory, so that nothing done to the file later matters. */
+  /**
+   * Checks a table's file and copies it into memory, so that nothing done to the file later
+   * matters.
+   * @throws The `SnapshotError` of `open`, and errors of the file system.
+   */
   static async load<T = unknown>(
     path: FilePath,
     options?: ReadonlySetOptions<T>,
@@ -108,7 +122,10 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
     return fromFile(readonlyRestorer(KIND, options, wrapped<T>), path);
   }
 
-  /** The inverse of `snapshot`; otherwise as `load`. */
+  /**
+   * Checks and copies the bytes of `snapshot`.
+   * @throws The `SnapshotError` of `open`.
+   */
   static restore<T = unknown>(
     bytes: Uint8Array,
     options?: ReadonlySetOptions<T>,

@@ -26,7 +26,7 @@ import { Writes } from './writes';
 export interface ClientSideCacheOptions {
   /** The budget for the replies and for the index from keys to them, in bytes. */
   maxBytes: number;
-  /** The most replies, or 0 for no such limit. */
+  /** The most replies. Default: 0, which is no limit. */
   max?: number | undefined;
   /**
    * The longest that a reply is kept, in milliseconds, which bounds the harm of a change that Redis
@@ -67,8 +67,9 @@ interface Miss {
 }
 
 /**
- * node-redis's client-side cache, kept off the JS heap and invalidated by the server. Give it to a
- * client, pool, cluster or Sentinel as `clientSideCache`, with `RESP: 3`.
+ * node-redis's client-side cache, kept off the JavaScript heap and invalidated by the server.
+ * Import it from `cuckoo-collections/redis`, and give it to a client, pool, cluster or Sentinel as
+ * `clientSideCache`, with `RESP: 3`.
  */
 export class CuckooClientSideCache extends Provider {
   readonly #tracked: TrackedReplies;
@@ -77,6 +78,7 @@ export class CuckooClientSideCache extends Provider {
   #counts = noCounts();
   #servesCluster = false;
 
+  /** @throws TypeError or RangeError for a bad or unknown option. */
   constructor(options: ClientSideCacheOptions) {
     const given = checkOptions(options, ['maxBytes', 'max', 'ttl']);
     const config = {
@@ -103,7 +105,10 @@ export class CuckooClientSideCache extends Provider {
     return Object.assign(Stats.of(hits, misses, successes, failures, time, evictions), { bytes });
   }
 
-  /** Forgets every reply, those in flight included. As node-redis's does, it resets the counts. */
+  /**
+   * Forgets every reply, those in flight included. Unless `resetStats` is `false`, the counts start
+   * again.
+   */
   clear(resetStats = true): void {
     this.#tracked.clear();
     if (!resetStats) return;

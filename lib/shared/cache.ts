@@ -50,10 +50,18 @@ export interface SharedCuckooCache<K = unknown, V = unknown, C = undefined> exte
 }
 
 /**
- * One cache for every process and thread on a machine that opens the same name, in shared memory.
- * No process is in charge, and the entries outlive them all. If a stalled process holds a shard's
- * lock, then after 250 ms reads of that shard miss, and writes throw `ERR_SHARED_CACHE_BUSY`.
- * `C` is the type of the `context` of `fetch`.
+ * One cache for every process and thread on a machine that opens the same name. It lies in shared
+ * memory: no process is in charge, and the entries outlive them all.
+ *
+ * A member throws a `TypeError` for a key or value that is an object and has no codec. If a stalled
+ * process holds a shard's lock, then after 250 ms reads of that shard miss, and writes throw
+ * `ERR_SHARED_CACHE_BUSY`. After `close`, members throw `ERR_SHARED_CACHE_CLOSED`.
+ *
+ * The type parameter `C` is that of the `context` of `fetch`.
+ * @example
+ * const options = { name: 'pages', directory: 'caches', maxBytes: 2 ** 20 };
+ * new SharedCuckooCache(options).set('/home', 'Welcome');
+ * console.log(new SharedCuckooCache(options).get('/home')); // → Welcome
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
@@ -63,7 +71,9 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
 
   /**
    * Opens the cache, and creates it if there is none.
-   * @throws Error with a `code` that starts with `ERR_SHARED_CACHE_`.
+   * @throws Error with the code `ERR_SHARED_CACHE_MISMATCH` if it exists with other codecs or
+   * sizes, or with another code that starts with `ERR_SHARED_CACHE_` if its file cannot be used.
+   * @throws TypeError or RangeError for a bad option.
    */
   constructor(options: SharedCacheOptions<K, V, C>) {
     const settings = adopt<SharedSettings>() ?? readSharedSettings(options);
@@ -81,9 +91,10 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   /**
-   * Opens a cache that exists, at whatever size it has, and creates nothing. It needs the same kinds
-   * of codec.
-   * @throws Error with the code `ERR_SHARED_CACHE_ABSENT` if there is none.
+   * Opens a cache that exists, at whatever size it has, and creates nothing. `options` must have
+   * the cache's codecs.
+   * @throws Error with the code `ERR_SHARED_CACHE_ABSENT` if there is none, and the constructor's
+   * errors.
    */
   static open<K = unknown, V = unknown, C = undefined>(
     options: SharedCacheOpenOptions<K, V, C>,
@@ -93,14 +104,18 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
 
   /**
    * Removes the cache, and returns whether there was one. Those who have it open keep the old one
-   * among themselves, and its memory is freed when the last has closed it. The constructor's options
-   * will do.
+   * among themselves, and its memory is freed when the last has closed it. `location` may be the
+   * constructor's options.
+   * @throws Error with the code `ERR_SHARED_CACHE_FOREIGN` if the file is no shared cache.
    */
   static unlink(location: SharedCacheLocation): boolean {
     return unlink(readPlace(checkOptions(location, SHARED_OPTIONS)));
   }
 
-  /** The number of entries, with any expired ones that have not been reclaimed yet. */
+  /**
+   * The number of entries, with any expired ones that have not been reclaimed yet. Reading it
+   * visits every shard.
+   */
   get size(): number {
     return SharedCuckooCache.#of(this, 'size').size;
   }
@@ -117,7 +132,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
       | undefined;
   }
 
-  /** As `get`, but changes nothing. */
+  /** Returns what `get` would, but does not count as a use, and changes nothing. */
   peek(key: K, options?: CachePeekOptions): V | undefined;
   peek(key: K): V | undefined;
   peek(key: K, options?: CachePeekOptions): V | undefined {
@@ -147,24 +162,28 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   /**
-   * Stores a value for all to see, evicting others as needed. A number for `options` is the `ttl`. An
-   * entry with a negative `ttl`, or over `stats().maxEntrySize`, is not stored, and removes the old one.
+   * Stores a value, which every process sees once the call returns. A number for `options` is the
+   * `ttl`, and the options `size`, `sizeCalculation` and `noDisposeOnSet` are ignored. An entry
+   * that has a negative `ttl`, or is over `stats().maxEntrySize`, is not stored, and removes the
+   * key's old value.
    */
   set(key: K, value: V, options?: EntryOptions<K, V>): this {
     write(SharedCuckooCache.#of(this, 'set'), key, value, options, Condition.Always);
     return this;
   }
 
-  /** As `set`, but only if the key is absent or expired. Atomic. Returns whether it was stored. */
+  /**
+   * Stores a value only if the key is absent or expired, and returns whether it did. It is atomic.
+   */
   add(key: K, value: V, ttl?: number): boolean {
     const cache = SharedCuckooCache.#of(this, 'add');
     return write(cache, key, value, ttl, Condition.Absent) === Outcome.Stored;
   }
 
   /**
-   * Adds to the key's number, from 0 if it is absent or expired, and returns the sum. Atomic. `ttl`
-   * is for a new entry: one that is there keeps its deadline.
-   * @throws TypeError if the key has a value that is not a number.
+   * Adds `by` to the key's number, and returns the sum. An absent or expired key counts as 0. It is
+   * atomic. `ttl` is for a new entry: one that is there keeps its deadline.
+   * @throws TypeError if the key has a value that is no number.
    * @throws RangeError if the key is too long to store.
    */
   increment(key: K, by = 1, ttl?: number): number {
@@ -178,10 +197,16 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   /**
-   * Stores and returns `change(value)`. Atomic. `undefined` stands for absent, both ways. `change` is
-   * synchronous, runs under no lock, and runs again if the key was written meanwhile. `ttl` is as in
-   * `increment`.
+   * Stores and returns `change(value)`, atomically. `change` gets `undefined` for an absent key,
+   * and returns `undefined` to remove the key. It runs under no lock, and runs again if the key was
+   * written meanwhile. `ttl` is for a new entry: one that is there keeps its deadline.
+   * @throws TypeError if `change` returns a promise.
    * @throws RangeError if the result is too large to store.
+   * @throws Error with the code `ERR_SHARED_CACHE_BUSY` if for five seconds the key is always
+   * written before `change` has returned.
+   * @example
+   * const cache = new SharedCuckooCache({ name: 'scores', directory: 'caches', maxBytes: 2 ** 20 });
+   * console.log(cache.update('best', (best = 0) => Math.max(best, 7))); // → 7
    */
   update<Result extends V | undefined>(
     key: K,
@@ -223,9 +248,13 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   /**
-   * The key's value, from `fetchMethod` if it is absent or expired. All processes share one load, and
-   * another takes over if it fails or its process dies. After a `set`, `delete` or `clear`, a load in
-   * flight answers its callers but is not stored. Without a `fetchMethod` this is `get`.
+   * Gives the key's value, and calls `fetchMethod` for it if it is absent or expired. All processes
+   * share one load, and another process takes over if that fails or its process dies. After a
+   * `set`, `delete` or `clear`, a load in flight answers its callers but is not stored. Without a
+   * `fetchMethod`, `fetch` gives what `get` would. `options` may be left out, unless the type `C`
+   * requires a `context`.
+   * @throws What `fetchMethod` throws, a `TimeoutError` after the `fetchTimeout`, or the reason of
+   * the caller's `signal`.
    */
   fetch(key: K, options: CacheFetchOptions<C, K, V> & { context: C }): Promise<V | undefined>;
   fetch(key: K, options: PassedOn<CacheFetchOptions<C, K, V>>): Promise<V | undefined>;
@@ -247,19 +276,19 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
   }
 
   /**
-   * The keys that have not expired (with `allowStale`, all keys), in no order. Whatever any process does meanwhile, each key that
-   * stays in the cache comes exactly once.
+   * Iterates over the keys that have not expired, or with `allowStale` over all, in no order.
+   * Whatever any process does meanwhile, each key that stays in the cache comes exactly once.
    */
   keys(): IteratorOf<K> {
     return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'keys'), Want.Keys));
   }
 
-  /** The values of `keys`. */
+  /** Iterates over the values of the keys that `keys` gives. */
   values(): IteratorOf<V> {
     return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'values'), Want.Values));
   }
 
-  /** The `[key, value]` pairs of `keys`. */
+  /** Iterates over the `[key, value]` pairs of the keys that `keys` gives. */
   entries(): IteratorOf<[K, V]> {
     return iterate(new SharedCursor(SharedCuckooCache.#of(this, 'entries'), Want.Entries));
   }
@@ -275,7 +304,7 @@ export class SharedCuckooCache<K = unknown, V = unknown, C = undefined> {
       Reflect.apply(callback, thisArg, [value, key, this]);
   }
 
-  /** Figures on size, hits, removals and recoveries. */
+  /** Figures on size, hits, removals and recoveries. Reading them visits every shard. */
   stats(): SharedCacheStats {
     return SharedCuckooCache.#of(this, 'stats').stats();
   }

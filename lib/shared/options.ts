@@ -30,11 +30,14 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
    * which makes other sizes an error.
    */
   resize?: boolean | undefined;
-  /** How long this instance's entries live, in milliseconds. 0 and `Infinity` mean for ever. */
+  /**
+   * How long this instance's entries live, in milliseconds. Default: 0, which like `Infinity` means
+   * for ever.
+   */
   ttl?: number | undefined;
   /**
-   * Whether this instance gives out expired values: by `get`, once; by `peek` and iteration; and by
-   * `fetch`, while any process loads a new one. Default: `false`.
+   * Whether this instance gives out expired values. `get` gives one once. `peek` and iteration give
+   * it, and `fetch` gives it while any process loads a new one. Default: `false`.
    */
   allowStale?: boolean | undefined;
   /** Needed for keys that are objects, which `codecs.key` suits. */
@@ -45,7 +48,10 @@ export interface SharedCacheOptions<K = unknown, V = unknown, C = undefined>
   fetchMethod?: FetchMethod<K, V, C> | undefined;
 }
 
-/** The options of `SharedCuckooCache.open`. Those of the constructor will do: it ignores the sizes. */
+/**
+ * The options of `SharedCuckooCache.open`. It takes those of the constructor, and ignores the
+ * sizes.
+ */
 export type SharedCacheOpenOptions<K = unknown, V = unknown, C = undefined> = SharedCacheLocation &
   Partial<SharedCacheOptions<K, V, C>>;
 

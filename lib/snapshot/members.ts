@@ -5,16 +5,24 @@ import { digestOf, type Source, toBytes, Writer } from './writer';
 /** The snapshot methods of every collection. */
 export interface Snapshots {
   /**
-   * The whole state, placement and PRNG included, for the class's `restore`.
-   * @throws TypeError if an entry is held by reference.
+   * Returns the whole state as bytes, for the class's `restore`.
+   * @throws TypeError if a key or value is an object or a symbol, and has no codec.
+   * @throws RangeError if the state does not fit in one `Uint8Array`.
    */
   snapshot(): OwnBytes;
   /**
    * Writes the state as of this call to a file, for the class's `load`. The file is replaced
    * atomically. A map, set or cache is not copied, and can be used meanwhile.
+   * @throws The `TypeError` of `snapshot`, and errors of the file system, such as `ENOSPC`.
+   * @example
+   * await new CuckooMap([['a', 1]]).save('map.snapshot');
+   * console.log((await CuckooMap.load('map.snapshot')).get('a')); // → 1
    */
   save(path: FilePath): Promise<void>;
-  /** Sixteen hex digits that change whenever the snapshot would. Not cryptographic. */
+  /**
+   * Returns sixteen hex digits that change whenever the snapshot would. They are not cryptographic.
+   * @throws The `TypeError` of `snapshot`.
+   */
   digest(): string;
   /** The slots in use, one a line, as text that is stable for a seed. */
   layout(): string;

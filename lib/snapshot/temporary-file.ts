@@ -20,7 +20,7 @@ const SYNC_EVERY = 2 ** 25;
 const LOCKED = '.saving.tmp';
 // But a lock may be visible only on its own host, as on NFS with `nolock` or in a sandbox. So a name
 // has the host's id before its random part.
-const UNIQUE_PART = /^([0-9a-f]{8})[0-9a-f]{12}$/;
+const AFTER_STEM = /^([0-9a-f]{8})[0-9a-f]{12}(?:\.saving)?\.tmp$/;
 // A running save writes all the time. This allows for a stalled one, and for clocks that differ.
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 // Names to read from a folder at a time.
@@ -65,11 +65,11 @@ export async function removeAbandoned(target: string): Promise<void> {
   // A long name may have been cut within a character, which the system then replaced.
   const [folder, stem] = [dirname(target), Buffer.from(stemOf(target)).toString()];
   for await (const name of namesIn(folder, LISTING_BATCH)) {
-    if (!name.startsWith(stem) || !name.endsWith(LOCKED)) continue;
-    const unique = UNIQUE_PART.exec(name.slice(stem.length, -LOCKED.length));
+    const host = name.startsWith(stem) ? AFTER_STEM.exec(name.slice(stem.length))?.[1] : undefined;
     const path = join(folder, name);
-    if (unique === null || !addon.isAbandoned(toNamespacedPath(path))) continue;
-    if (unique[1] === thisHost() || (await isLongUntouched(path)))
+    const wasLocked = name.endsWith(LOCKED);
+    if (host === undefined || (wasLocked && !addon.isAbandoned(toNamespacedPath(path)))) continue;
+    if ((wasLocked && host === thisHost()) || (await isLongUntouched(path)))
       await fs.promises.unlink(path).catch(ignore);
   }
 }

@@ -4,7 +4,10 @@ import type { Store } from './store';
 
 /** Where a key is in the index. */
 export interface Location {
-  /** One of the candidates; or -1 for the rare key that found no slot and is in the stash. */
+  /**
+   * The key's bucket, which is one of the candidates. It is -1 for the rare key that found no slot,
+   * and is in the stash.
+   */
   bucket: number;
   /** From 0 to `bucketDepth - 1`. */
   slot: number;

@@ -12,7 +12,7 @@ import {
   wrongType,
 } from '../util/checks';
 
-/** The default for `maxEvictions`. */
+/** The default for the option `maxEvictions`. */
 export const MAX_EVICTIONS = 500;
 
 export const MAX_ENTRIES: number = Limit.Entries;
@@ -20,27 +20,40 @@ export const MAX_ENTRIES: number = Limit.Entries;
 const MIN_LOAD_FACTOR = 0.01;
 export const DEFAULT_DEPTH = 8;
 
-/** The options of a map, a set or a cache. */
+/**
+ * The options of a map, a set or a cache. Most programs need only the codecs. `bucketDepth`,
+ * `maxEvictions` and `maxLoadFactor` tune the hash table.
+ */
 export interface Options<K = unknown, V = unknown> {
   /**
-   * From 0 to 2^64-1; `7` and `7n` are one seed. With the same options and mutations, it gives the
-   * same placement and snapshot. Default: from the system's random source.
+   * Decides where entries lie, and some of a cache's evictions, but never the order of a map or
+   * set. With the same options and mutations, a seed gives the same snapshot. It is from 0 to
+   * 2^64-1, and `7` and `7n` are one seed. Default: a secret random one.
    */
   seed?: number | bigint | undefined;
-  /** Entries to make room for in the index. See `reserve`. */
+  /** Entries to make room for in the index, as `reserve` does. Default: 0. */
   capacity?: number | undefined;
   /** Slots in each of a key's two buckets. Default: 8, the fastest. */
   bucketDepth?: 1 | 2 | 4 | 8 | undefined;
-  /** The longest eviction chain, from 0 to 1,000,000. Default: {@link MAX_EVICTIONS}. */
+  /**
+   * The most entries that an insert may move aside, from 0 to 1,000,000. It has nothing to do with
+   * a cache's evictions. Default: {@link MAX_EVICTIONS}.
+   */
   maxEvictions?: number | undefined;
   /**
    * The index grows rather than exceed this load, from 0.01 to 1.
    * Default: 0.45, 0.8, 0.9 and 0.95 at depths 1, 2, 4 and 8.
    */
   maxLoadFactor?: number | undefined;
-  /** Stores keys by their encoding: for several parts, `codecs.key`. Without it, object keys are compared by identity. */
+  /**
+   * Stores keys by their encoding. Use `codecs.key` for keys of several parts. Default: none, so
+   * that object keys are compared by identity.
+   */
   keyCodec?: CodecOption<K> | undefined;
-  /** Stores values by their encoding: for objects, `codecs.object`. Without it they stay on the JS heap. */
+  /**
+   * Stores values by their encoding. Use `codecs.object` for objects. Default: none, so that
+   * objects stay on the JavaScript heap.
+   */
   valueCodec?: CodecOption<V> | undefined;
 }
 

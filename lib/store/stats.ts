@@ -4,9 +4,14 @@ export interface Stats {
   size: number;
   /** Slots in the index. */
   capacity: number;
-  /** `size / capacity`, or 0 with no capacity. */
+  /**
+   * `size / capacity`, or 0 with no capacity. For a read-only table, that is the share of the
+   * buckets' bytes in use.
+   */
   loadFactor: number;
-  /** Native memory held, in bytes. */
+  /**
+   * Native memory held, in bytes. For a read-only table or a shared cache, the size of its file.
+   */
   bytes: number;
   /** Entries moved to their other bucket by eviction chains. */
   displacements: number;
@@ -38,7 +43,10 @@ export interface CacheStats extends StoreStats {
   oversized: number;
 }
 
-/** What `stats()` of a shared cache returns. The counts are of all processes, since its creation. */
+/**
+ * What `stats()` of a shared cache returns. All counts but `oversized` are of all processes, since
+ * the cache was created or resized.
+ */
 export interface SharedCacheStats extends CacheStats {
   /** Its real size, which after `open` or with `resize` may not be the one that was given. */
   maxBytes: number;

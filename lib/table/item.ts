@@ -21,6 +21,7 @@ export interface Item extends ItemKey {
 
 /** An item as a table returns it. */
 export interface StoredItem extends Item {
+  /** From 0 to 2^64-1. */
   id: bigint;
 }
 

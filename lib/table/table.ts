@@ -40,6 +40,13 @@ export interface CuckooTable extends Snapshots {
 /**
  * A cuckoo table of fixed size, for callers who choose each item's two buckets and own the memory.
  * It never grows, and allows duplicates.
+ *
+ * A member throws a `TypeError` or a `RangeError` for a bad item, and a `TypeError` if `data` has
+ * been detached or shrunk.
+ * @example
+ * const table = new CuckooTable({ numBuckets: 1024, itemSize: 1 });
+ * const [bucket1, bucket2] = table.bucketsFor(42);
+ * console.log(table.insert({ id: 42, data: Uint8Array.of(7), bucket1, bucket2 })); // → true
  */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines those members
 export class CuckooTable {
@@ -65,7 +72,10 @@ export class CuckooTable {
     return fromBytes(restorer(options), bytes);
   }
 
-  /** The inverse of `save`; otherwise as `restore`. */
+  /**
+   * Makes a table from the file that `save` wrote.
+   * @throws The errors of `restore`, and those of the file system, such as `ENOENT`.
+   */
   static async load(path: FilePath, options?: Partial<TableOptions>): Promise<CuckooTable> {
     return fromFile(restorer(options), path);
   }
@@ -105,7 +115,7 @@ export class CuckooTable {
     return CuckooTable.#of(this, 'insert').insert(item);
   }
 
-  /** Whether an item has this id and these buckets. */
+  /** Whether an item has this id and these buckets, in this order. */
   contains(item: ItemKey): boolean {
     return CuckooTable.#of(this, 'contains').find(item) !== undefined;
   }

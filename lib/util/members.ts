@@ -5,7 +5,7 @@ type DisposeKey = SymbolConstructor extends { readonly dispose: infer Key extend
   ? Key
   : never;
 
-/** `[Symbol.dispose]()` frees the memory as `clear()` does, so `using` works. */
+/** `[Symbol.dispose]()`, which is a class's `clear` or `close`. */
 export type Disposes = Record<DisposeKey, () => void>;
 
 /** Copies methods and accessors to a prototype, with the attributes that a class would give them. */

@@ -10,9 +10,9 @@ file(GLOB tests CONFIGURE_DEPENDS *_test.cpp)
 add_executable(core_tests main.cpp allocator.cpp races.cpp ${tests})
 find_package(Threads REQUIRED)
 target_link_libraries(core_tests PRIVATE core support Threads::Threads)
-if(CUCKOO_SANITIZE)
-  target_compile_definitions(core_tests PRIVATE CUCKOO_SANITIZED)
-endif()
+# Apart, since stepping through a process takes long.
+add_executable(crash_tests main.cpp shared_crashes.cpp)
+target_link_libraries(crash_tests PRIVATE core support)
 
 # For ThreadSanitizer, which cannot go with the others.
 set(raced ${CUCKOO_CORE_SOURCES})

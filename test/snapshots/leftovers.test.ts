@@ -92,6 +92,24 @@ test.for([
   },
 );
 
+test('a file that could not be locked is removed once it is old', async () => {
+  const folder = temporaryFolder();
+  const path = join(folder, 'map');
+  const saver = await heldSave(startProgram, path);
+  await once(saver.kill('SIGKILL') && saver, 'exit');
+  const [locked] = readdirSync(folder);
+  const name = locked.replace('.saving.tmp', '.tmp');
+  renameSync(join(folder, locked), join(folder, name));
+  const listAfterSave = async (minutesOld) => {
+    const then = new Date(Date.now() - minutesOld * 60_000);
+    utimesSync(join(folder, name), then, then);
+    await new CuckooMap().save(path);
+    return readdirSync(folder).sort();
+  };
+  expect(await listAfterSave(50)).toEqual(['map', name]);
+  expect(await listAfterSave(61)).toEqual(['map']);
+});
+
 test.for([
   ['EBUSY', (folder) => `mount --bind ${folder}/outside ${folder}/map`],
   [

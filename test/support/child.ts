@@ -1,4 +1,5 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -67,10 +68,28 @@ export function inChild(
   return JSON.parse(stdout);
 }
 
+let leftByTest: { children: ChildProcess[]; workers: Worker[]; folders: string[] } | undefined;
+
+/** What the running test has made. Its folders go last, since Windows refuses to remove one that is in use. */
+function toCleanUp() {
+  if (leftByTest !== undefined) return leftByTest;
+  leftByTest = { children: [], workers: [], folders: [] };
+  const { children, workers, folders } = leftByTest;
+  onTestFinished(async () => {
+    leftByTest = undefined;
+    await Promise.all([
+      ...children.map((child) => child.kill('SIGKILL') && once(child, 'exit')),
+      ...workers.map((worker) => worker.terminate()),
+    ]);
+    for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+  });
+  return leftByTest;
+}
+
 /** Starts a process that is killed, at the latest, when the test ends. */
 export function start(file, args, options = {}) {
   const child = spawn(file, args, { cwd: root, stdio: ['pipe', 'pipe', 'inherit'], ...options });
-  onTestFinished(() => void child.kill('SIGKILL'));
+  toCleanUp().children.push(child);
   return child;
 }
 
@@ -93,12 +112,12 @@ export function startProgram(body, input, { wrapper = [], ...options } = {}) {
 /** The same in a thread. */
 export function startThread(body, input) {
   const worker = new Worker(programOf(body, input), { eval: true, stdout: true, stdin: true });
-  onTestFinished(() => worker.terminate());
+  toCleanUp().workers.push(worker);
   return Object.assign(worker, { next: reading(worker.stdout) });
 }
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'cuckoo-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  toCleanUp().folders.push(folder);
   return folder;
 }

@@ -1,6 +1,6 @@
 // A writer is run one machine instruction at a time. Whenever the memory has changed, a survivor
 // gets a copy of it, just as if the writer had been killed there.
-#if defined(__linux__) && !defined(CUCKOO_SANITIZED)
+#if defined(__linux__)
 
 #include <sys/mman.h>
 #include <sys/ptrace.h>

@@ -1,5 +1,5 @@
 // The options on stale values and failing loads, in any combination, beside lru-cache. A caller's
-// signal means something else there, so model.test.ts has those.
+// signal means something else there, so model.long.test.ts has those.
 import assert from 'node:assert/strict';
 import { CuckooCache, SharedCuckooCache } from 'cuckoo-collections';
 import fc from 'fast-check';
