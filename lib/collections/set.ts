@@ -20,6 +20,7 @@ import {
   defineEmpty,
   forEachValue,
   Pairs,
+  type StoreOf,
 } from './common';
 import { Contents, cursorOver } from './contents';
 import { peekProperty, registerOwnClass } from './fast-paths';
@@ -39,7 +40,7 @@ const KIND = CollectionKind.Set;
 const { iterate, iteratorPrototype } = defineIterator('CuckooSet Iterator');
 
 /** A set around a store that exists. */
-export function wrapSet<T>(store: Store): CuckooSet<T> {
+function wrapSet<T>(store: Store): CuckooSet<T> {
   return wrap(CuckooSet<T>, Contents.around(store));
 }
 
@@ -47,7 +48,53 @@ function restorer<T>(options: SetOptions<T> | undefined): Restorer<Store, Cuckoo
   return storeRestorer(KIND, readSettings(options, SET_OPTIONS), wrapSet<T>);
 }
 
-export interface CuckooSet<T = unknown> extends CollectionMembers<T>, SortsValues<T> {
+/** The algebra that read-only sets have too. */
+export interface SetAlgebra<T> {
+  /** A new set with the values of this one and then those of `other`. */
+  union<U>(other: SetLike<U>): CuckooSet<T | U>;
+  /** A new set with the values that are in both. */
+  intersection<U>(other: SetLike<U>): CuckooSet<T & U>;
+  /** A new set with the values of this one that are not in `other`. */
+  difference<U>(other: SetLike<U>): CuckooSet<T>;
+  /** A new set with the values that are in exactly one of the two. */
+  symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U>;
+  /** Whether `other` has every value of this set. */
+  isSubsetOf(other: SetLike<unknown>): boolean;
+  /** Whether this set has every value of `other`. */
+  isSupersetOf(other: SetLike<unknown>): boolean;
+  /** Whether the two have no value in common. */
+  isDisjointFrom(other: SetLike<unknown>): boolean;
+  /** Whether both have the same values, in any order. */
+  equals(other: SetLike<unknown>): boolean;
+}
+
+const OF_EVERY_SET: (keyof SetAlgebra<unknown>)[] = [
+  'union',
+  'intersection',
+  'difference',
+  'symmetricDifference',
+  'isSubsetOf',
+  'isSupersetOf',
+  'isDisjointFrom',
+  'equals',
+];
+
+export function defineAlgebra(prototype: object, storeOf: StoreOf): void {
+  for (const name of OF_EVERY_SET) {
+    const operation: (store: Store, operand: Operand) => Store | boolean = ALGEBRA[name];
+    defineMembers(prototype, {
+      [name](other: SetLike<unknown>): unknown {
+        const result = withOperand(storeOf(this, name), other, operation);
+        return typeof result === 'boolean' ? result : wrapSet(result);
+      },
+    });
+  }
+}
+
+export interface CuckooSet<T = unknown>
+  extends CollectionMembers<T>,
+    SetAlgebra<T>,
+    SortsValues<T> {
   /** The same function as `values`. */
   keys(): IteratorOf<T>;
   /** The same function as `values`. */
@@ -216,41 +263,6 @@ export class CuckooSet<T = unknown> extends SetBase {
     return iterate(new Pairs(cursorOver(CuckooSet.#contentsOf(this, 'entries'), Want.Keys)));
   }
 
-  /** A new set with the values of this one and then those of `other`. */
-  union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrapSet(CuckooSet.#apply(this, 'union', other));
-  }
-
-  /** A new set with the values that are in both. */
-  intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrapSet(CuckooSet.#apply(this, 'intersection', other));
-  }
-
-  /** A new set with the values of this one that are not in `other`. */
-  difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrapSet(CuckooSet.#apply(this, 'difference', other));
-  }
-
-  /** A new set with the values that are in exactly one of the two. */
-  symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrapSet(CuckooSet.#apply(this, 'symmetricDifference', other));
-  }
-
-  /** Whether `other` has every value of this set. */
-  isSubsetOf(other: SetLike<unknown>): boolean {
-    return CuckooSet.#apply(this, 'isSubsetOf', other);
-  }
-
-  /** Whether this set has every value of `other`. */
-  isSupersetOf(other: SetLike<unknown>): boolean {
-    return CuckooSet.#apply(this, 'isSupersetOf', other);
-  }
-
-  /** Whether the two have no value in common. */
-  isDisjointFrom(other: SetLike<unknown>): boolean {
-    return CuckooSet.#apply(this, 'isDisjointFrom', other);
-  }
-
   /** Whether `other` has every value of this set, and more. */
   isStrictSubsetOf(other: SetLike<unknown>): boolean {
     return CuckooSet.#apply(this, 'isStrictSubsetOf', other);
@@ -259,11 +271,6 @@ export class CuckooSet<T = unknown> extends SetBase {
   /** Whether this set has every value of `other`, and more. */
   isStrictSupersetOf(other: SetLike<unknown>): boolean {
     return CuckooSet.#apply(this, 'isStrictSupersetOf', other);
-  }
-
-  /** Whether both have the same values, in any order. */
-  equals(other: SetLike<unknown>): boolean {
-    return CuckooSet.#apply(this, 'equals', other);
   }
 
   /** Adds the values of `other`. */
@@ -309,6 +316,7 @@ export class CuckooSet<T = unknown> extends SetBase {
       [Symbol.iterator]: prototype.values,
     });
     defineCommonMembers(prototype, KIND, CuckooSet.#of);
+    defineAlgebra(prototype, CuckooSet.#of);
     defineEmpty(CuckooSet, CuckooSet.#contentsOf);
     defineInspector(
       prototype,

@@ -2,17 +2,13 @@ import { CollectionKind, Want } from '../../types/addon';
 import { forEachValue, Pairs } from '../collections/common';
 import { registerOwnClass } from '../collections/fast-paths';
 import { fillSet } from '../collections/filling';
-import { type Operand, withOperand } from '../collections/operand';
-import { type CuckooSet, wrapSet } from '../collections/set';
-import * as algebra from '../collections/set-algebra';
-import type { SetLike } from '../collections/set-like';
+import { defineAlgebra, type SetAlgebra } from '../collections/set';
 import type { SortsValues } from '../collections/sorting';
 import { adopt, wrap } from '../native/native-object';
 import { type FilePath, fromFile } from '../snapshot/files';
 import { fromBytes } from '../snapshot/reader';
 import { Cursor } from '../store/cursor';
 import { defineIterator, type IteratorOf } from '../store/iterators';
-import type { Store } from '../store/store';
 import { wrongReceiver } from '../util/checks';
 import { markSet, SetBase } from '../util/inherited-table';
 import { defineInspector, firstValues } from '../util/inspection';
@@ -29,7 +25,10 @@ function wrapped<T>(table: ReadonlyStore): ReadonlyCuckooSet<T> {
   return wrap(ReadonlyCuckooSet<T>, table);
 }
 
-export interface ReadonlyCuckooSet<T = unknown> extends ReadonlyMembers<T>, SortsValues<T> {
+export interface ReadonlyCuckooSet<T = unknown>
+  extends ReadonlyMembers<T>,
+    SetAlgebra<T>,
+    SortsValues<T> {
   /** The same function as `values`. */
   keys(): IteratorOf<T>;
   /** The same function as `values`. */
@@ -71,14 +70,6 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
     if (typeof receiver === 'object' && receiver !== null && #table in receiver)
       return receiver.#table;
     throw wrongReceiver('ReadonlyCuckooSet', member, receiver);
-  }
-
-  static #apply<Result>(
-    receiver: unknown,
-    operation: (table: Store, operand: Operand) => Result,
-    other: SetLike<unknown>,
-  ): Result {
-    return withOperand(ReadonlyCuckooSet.#of(receiver, operation.name), other, operation);
   }
 
   /**
@@ -165,47 +156,6 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
     );
   }
 
-  /** A new set with the values of this one and then those of `other`. */
-  union<U>(other: SetLike<U>): CuckooSet<T | U> {
-    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.union, other));
-  }
-
-  /** A new set with the values that are in both. */
-  intersection<U>(other: SetLike<U>): CuckooSet<T & U> {
-    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.intersection, other));
-  }
-
-  /** A new set with the values of this one that are not in `other`. */
-  difference<U>(other: SetLike<U>): CuckooSet<T> {
-    return wrapSet(ReadonlyCuckooSet.#apply(this, algebra.difference, other));
-  }
-
-  /** A new set with the values that are in exactly one of the two. */
-  symmetricDifference<U>(other: SetLike<U>): CuckooSet<T | U> {
-    const result = ReadonlyCuckooSet.#apply(this, algebra.symmetricDifference, other);
-    return wrapSet(result);
-  }
-
-  /** Whether `other` has every value of this set. */
-  isSubsetOf(other: SetLike<unknown>): boolean {
-    return ReadonlyCuckooSet.#apply(this, algebra.isSubsetOf, other);
-  }
-
-  /** Whether this set has every value of `other`. */
-  isSupersetOf(other: SetLike<unknown>): boolean {
-    return ReadonlyCuckooSet.#apply(this, algebra.isSupersetOf, other);
-  }
-
-  /** Whether the two have no value in common. */
-  isDisjointFrom(other: SetLike<unknown>): boolean {
-    return ReadonlyCuckooSet.#apply(this, algebra.isDisjointFrom, other);
-  }
-
-  /** Whether both have the same values, in any order. */
-  equals(other: SetLike<unknown>): boolean {
-    return ReadonlyCuckooSet.#apply(this, algebra.equals, other);
-  }
-
   static {
     const prototype = ReadonlyCuckooSet.prototype;
     defineMembers(prototype, { keys: prototype.values, [Symbol.iterator]: prototype.values });
@@ -218,6 +168,7 @@ export class ReadonlyCuckooSet<T = unknown> extends SetBase {
       },
       (value) => #table in value,
     );
+    defineAlgebra(prototype, ReadonlyCuckooSet.#of);
     defineReadonlyMembers(ReadonlyCuckooSet, KIND, ReadonlyCuckooSet.#of);
     registerOwnClass(
       (value) => (#table in value ? value.#table : undefined),

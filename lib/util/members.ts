@@ -20,5 +20,5 @@ export function defineTag(prototype: object, name: string): void {
   Object.defineProperty(prototype, Symbol.toStringTag, { value: name, configurable: true });
 }
 
-/** Early releases of Node 20 lack the symbol; later ones define it as this. */
+/** On Node 20 a `vm` context, such as Jest's, lacks the symbol, which elsewhere is this one. */
 export const dispose: symbol = Symbol.dispose ?? Symbol.for('nodejs.dispose');
