@@ -30,8 +30,8 @@ function parse(page: string): Section {
   return open[0];
 }
 
-/** An overload that says nothing new joins the signature of the one before. */
-function joinOverloads(sections: Section[]): Section[] {
+/** An overload that says nothing new joins the signature of the one before. So do further errors. */
+function joinRepeats(sections: Section[]): Section[] {
   const joined: Section[] = [];
   for (const section of sections) {
     const last = joined.at(-1);
@@ -39,6 +39,8 @@ function joinOverloads(sections: Section[]): Section[] {
     if (last?.title === section.title && last.text.endsWith(description)) {
       last.text = last.text.replace('\n```', () => `\n${signature}\n\`\`\``);
       last.children.push(...section.children.filter(({ title }) => REPEATS.test(title)));
+    } else if (last?.title === 'Throws' && section.title === 'Throws') {
+      last.text += `\n\n${section.text}`;
     } else joined.push(section);
   }
   return joined;
@@ -52,7 +54,7 @@ function keepOnlyLinks(section: Section): void {
 }
 
 function tidy(section: Section): void {
-  section.children = joinOverloads(section.children.filter(({ title }) => !OF_NO_USE.test(title)));
+  section.children = joinRepeats(section.children.filter(({ title }) => !OF_NO_USE.test(title)));
   keepOnlyLinks(section);
   section.children.forEach(tidy);
   // A lone signature needs no heading of its own.

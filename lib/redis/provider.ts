@@ -41,7 +41,7 @@ export interface Client {
 
 export type Transform = (reply: unknown, preserve: unknown, typeMapping: unknown) => unknown;
 
-/** node-redis's `CacheStats`. */
+/** node-redis's `CacheStats`, whose members mean what they do there. */
 export interface RedisCacheStats {
   readonly hitCount: number;
   readonly missCount: number;
@@ -63,10 +63,13 @@ export interface Provider {
   /** The longest that a reply is kept, in milliseconds, or 0. */
   readonly ttl: number;
   stats(): RedisCacheStats;
-  /** The server has said that a key has changed, or with `null` that all may have. */
+  /** Listens for the server's word that a key has changed. With `null`, all keys may have. */
   on(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  /** Listens for only the next such word. */
   once(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  /** Stops listening. */
   off(event: 'invalidate', listener: (key: Uint8Array | null) => void): this;
+  /** Calls the listeners, and forgets no reply. */
   emit(event: 'invalidate', key: Argument | null): boolean;
 }
 
