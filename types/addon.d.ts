@@ -310,6 +310,7 @@ interface CollectionCalls {
   /** Frees the contents now. The handle is then of no further use. */
   release(): void;
   size(): number;
+  capacity(): number;
   /** What the class's `stats()` returns. A table has none. */
   stats(): object;
   placement(): Placement;

@@ -141,10 +141,11 @@ export function defineCommonMembers(
   defineMembers(prototype, readingMembers(kind, storeOf));
   defineMembers(prototype, {
     get capacity(): number {
-      return storeOf(this, 'capacity').stats<StoreStats>().capacity;
+      return storeOf(this, 'capacity').capacity;
     },
     get loadFactor(): number {
-      return storeOf(this, 'loadFactor').stats<StoreStats>().loadFactor;
+      const { size, capacity } = storeOf(this, 'loadFactor');
+      return capacity === 0 ? 0 : size / capacity;
     },
     get seed(): bigint {
       return storeOf(this, 'seed').placement().seed;

@@ -38,6 +38,8 @@ export class Store extends NativeObject {
   references: References | undefined = undefined;
   readonly keys: Encoding;
   readonly values: Encoding;
+  /** It never changes, and to read it costs as much as a small set's algebra. */
+  private knownPlacement: Placement | undefined = undefined;
 
   constructor({ keyCodec, valueCodec }: Codecs, make: CreateNative) {
     super(make);
@@ -89,9 +91,15 @@ export class Store extends NativeObject {
     );
   }
 
+  get capacity(): number {
+    this.select();
+    return addon.capacity();
+  }
+
   placement(): Placement {
     this.select();
-    return addon.placement();
+    this.knownPlacement ??= addon.placement();
+    return this.knownPlacement;
   }
 
   /** For the sets that its algebra makes. */

@@ -78,6 +78,11 @@ napi_value size(const Call& call) {
   return call.makeNumber(Call::read(instance, [](const auto& table) { return table.size(); }));
 }
 
+// Apart from `stats`, since a loop that fills a map may ask after every insertion.
+napi_value capacity(const Call& call) {
+  return call.makeNumber(Call::anyStore(call.instance()).index().capacity());
+}
+
 napi_value placement(const Call& call) {
   Instance& instance = call.instance();
   if (const auto* table = Call::collectionOf(instance).as<readonly::Table>())
@@ -111,6 +116,7 @@ napi_value codecs(const Call& call) {
 void addDescribingCalls(const Exports& exports) {
   exports.add<stats, 0>("stats");
   exports.add<size, 0>("size");
+  exports.add<capacity, 0>("capacity");
   exports.add<placement, 0>("placement");
   exports.add<codecs, 0>("codecs");
 }
